@@ -1,0 +1,1 @@
+"""Fast functions and exported code from a solution; life tables."""

@@ -1,0 +1,1 @@
+"""Declaring models and claims, reading what is printed, solving and proving."""

@@ -1,0 +1,1 @@
+"""Exact algebra and rigorous evaluation, with no knowledge of models or claims."""

@@ -1,0 +1,1 @@
+"""From claims to results: a module for each kind of claim, and the processes that run them."""

@@ -1,0 +1,319 @@
+"""Declaring a model: symbols, primitive equations, assumptions and a calibration."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from nareken_symbolic import declaring
+from nareken_symbolic.declaring import Formula, as_expression, as_relation, default_tex
+from nareken_symbolic.errors import ModelError, listed
+from nareken_symbolic.operators import Expectation, Total
+from nareken_symbolic.ranges import Range
+from nareken_symbolic.reading.formulas import read_formula
+from nareken_symbolic.system import (
+    Assumption,
+    Distribution,
+    Equation,
+    Function,
+    Role,
+    System,
+    Variable,
+    substituted,
+)
+
+Symbols = sp.Symbol | Sequence[sp.Symbol]
+
+
+class Model:
+    """The primitives of a model. `system` is an immutable copy of what is declared so far."""
+
+    def __init__(self, title: str = "Model") -> None:
+        self.system = System(str(title))
+
+    @property
+    def title(self) -> str:
+        return self.system.title
+
+    def __getitem__(self, name: str) -> Any:
+        """The symbol or function that was declared with this name."""
+        return self.system.lookup(name).symbol
+
+    def __repr__(self) -> str:
+        return f"Model({self.title!r})"
+
+    def parameter(
+        self,
+        name: str,
+        range: str | None = None,
+        *,
+        about: str = "",
+        tex: str | None = None,
+        integer: bool = False,
+    ) -> sp.Symbol:
+        """A quantity that the model takes as given, anywhere in its range."""
+        return self._declare(name, Role.PARAMETER, range, about, tex, integer)
+
+    def parameters(
+        self, names: str, range: str | None = None, *, about: str = "", integer: bool = False
+    ) -> tuple[sp.Symbol, ...]:
+        """Several parameters with one range: "a b c"."""
+        return tuple(self.parameter(n, range, about=about, integer=integer) for n in _split(names))
+
+    def unknown(
+        self,
+        name: str,
+        range: str | None = None,
+        *,
+        about: str = "",
+        tex: str | None = None,
+        integer: bool = False,
+    ) -> sp.Symbol:
+        """A quantity that the equations determine. A range picks the branch."""
+        return self._declare(name, Role.UNKNOWN, range, about, tex, integer)
+
+    def unknowns(
+        self, names: str, range: str | None = None, *, about: str = "", integer: bool = False
+    ) -> tuple[sp.Symbol, ...]:
+        """Several unknowns with one range: "p x"."""
+        return tuple(self.unknown(n, range, about=about, integer=integer) for n in _split(names))
+
+    def index(
+        self, name: str, range: str | None = None, *, about: str = "", tex: str | None = None
+    ) -> sp.Symbol:
+        """A whole number for sums, products, arguments and assumptions on a whole sequence."""
+        return self._declare(name, Role.INDEX, range, about, tex, integer=True)
+
+    def shock(
+        self,
+        name: str,
+        range: str | None = None,
+        *,
+        mean: Formula = 0,
+        deviation: Formula | None = None,
+        normal: bool = False,
+        about: str = "",
+        tex: str | None = None,
+    ) -> sp.Symbol:
+        """A random parameter, independent of other shocks, for use in `expectation`."""
+        if normal and (deviation is None or range is not None):
+            raise ModelError(f"The normal shock {name} needs a deviation= and takes no range.")
+        spread = None if deviation is None else as_expression(deviation, self.system)
+        distribution = Distribution(as_expression(mean, self.system), spread, normal)
+        return self._declare(name, Role.PARAMETER, range, about, tex, distribution=distribution)
+
+    def function(
+        self, name: str, range: str | None = None, *, about: str = "", tex: str | None = None
+    ) -> Any:
+        """An unspecified smooth function or a sequence, with all its values in the range."""
+        return self._declare_function(name, range, about, tex, body=None)
+
+    def define(
+        self, name: str, value: Formula, *, of: Symbols = (), about: str = "", tex: str | None = None
+    ) -> Any:
+        """A name for a formula; with `of`, a function of those symbols."""
+        arguments = _several(of)
+        formula = as_expression(value, self.system, free=arguments)
+        if arguments:
+            return self._declare_function(name, None, about, tex, sp.Lambda(arguments, formula))
+        return self._declare(name, Role.DEFINITION, None, about, tex, value=formula)
+
+    def equation(self, name: str, relation: Formula, *, about: str = "") -> None:
+        """A primitive equation, such as a budget constraint."""
+        if any(equation.name == name for equation in self.system.equations):
+            raise ModelError(f"There is already an equation {name!r}.\nGive this one another name.")
+        equality = as_relation(relation, self.system)
+        if equality in (sp.true, sp.false):
+            raise ModelError(
+                f"The equation {name!r} is always {str(equality).lower()}, so it determines "
+                "nothing.\nCheck its sides; for a first-order condition use model.maximise."
+            )
+        if not isinstance(equality, sp.Eq):
+            raise ModelError(
+                f"{name!r} is not one equation: {equality}.\n"
+                "Write sp.Eq(left, right); an inequality goes in model.assume."
+            )
+        added = Equation(str(name), equality.lhs, equality.rhs, about)
+        self.system = replace(self.system, equations=(*self.system.equations, added))
+
+    def maximise(
+        self, name: str, objective: Formula, over: Symbols, subject_to: Sequence[Formula] = ()
+    ) -> tuple[sp.Symbol, ...]:
+        """Add the first-order conditions for an interior optimum, and the constraints.
+
+        The Lagrangian is objective + multiplier * (right - left) for each constraint. Returns
+        the multipliers, which are new unknowns. Unknowns not in `over` are taken as given.
+        """
+        choices = [declaring.variable(choice, self.system).symbol for choice in _several(over)]
+        lagrangian = as_expression(objective, self.system)
+        multipliers = []
+        for number, constraint in enumerate(_several(subject_to), 1):
+            self.equation(f"{name}: constraint {number}", constraint)
+            added = self.system.equations[-1]
+            count = sum(declared.startswith("lambda_") for declared in self.system.declared)
+            multipliers.append(self.unknown(f"lambda_{count + 1}", about=f"multiplier in {name}"))
+            lagrangian += multipliers[-1] * (added.right - added.left)
+        lagrangian = self._written_out(lagrangian)
+        for choice in choices:
+            self.equation(f"{name}: {choice}", sp.Eq(lagrangian.diff(choice), 0))
+        return tuple(multipliers)
+
+    def assume(self, *relations: Formula, about: str = "", everywhere: bool | None = None) -> None:
+        """Narrow the domain.
+
+        An assumption on functions alone, such as D(p).diff(p) < 0 or l(x + 1) <= l(x), holds for
+        every argument in the range of p or x. `everywhere=False` states it at the model's own p
+        only; `everywhere=True` makes any assumption hold for all arguments.
+        """
+        for formula in relations:
+            free = self._running_symbols(formula)
+            relation = as_relation(formula, self.system, free=free)
+            parts = relation.args if isinstance(relation, sp.And) else (relation,)
+            added = [Assumption(p, about, _quantified(p, free, everywhere)) for p in parts]
+            self.system = replace(self.system, assumptions=(*self.system.assumptions, *added))
+
+    def calibrate(self, values: Mapping[Any, object] | None = None, /, **named: object) -> None:
+        """Give parameters their values, and functions their data."""
+        added = declaring.settings({**(values or {}), **named}, self.system)
+        self.system = replace(self.system, calibration=(*{**self.system.settings, **added}.items(),))
+
+    def parse(self, text: str, *, decimal: str | None = None) -> sp.Basic:
+        """Plain text or LaTeX as sympy, over this model's symbols."""
+        return read_formula(text, self.system, decimal)
+
+    def derivative(self, of: Formula, by: Formula) -> sp.Expr:
+        """The effect of a parameter on a quantity once all unknowns adjust, for use in claims."""
+        return Total(as_expression(of, self.system), declaring.direction(by, self.system))
+
+    def expectation(self, of: Formula) -> sp.Expr:
+        """The mean of a quantity over the model's shocks."""
+        return Expectation(as_expression(of, self.system, free=self._running_symbols(of)))
+
+    def extend(self, title: str | None = None) -> "Model":
+        """A copy to declare more in; this model stays as it is."""
+        copy = Model()
+        copy.system = replace(self.system, title=title or self.title)
+        return copy
+
+    def reclose(self, title: str | None = None, *, fix: Symbols, free: Symbols) -> "Model":
+        """A copy in which the unknowns or definitions `fix` are given, and `free` adjust."""
+        fixed = [declaring.variable(symbol, self.system) for symbol in _several(fix)]
+        freed = [declaring.parameter(symbol, self.system) for symbol in _several(free)]
+        if len(fixed) != len(freed) or any(v.role is Role.PARAMETER for v in fixed):
+            raise ModelError(
+                f"Cannot fix {listed(v.name for v in fixed)} by freeing {listed(freed)}.\n"
+                "Free one parameter for each unknown or definition that you fix."
+            )
+        copy = self.extend(title or f"{self.title}, given {listed(v.name for v in fixed)}")
+        for old in fixed:
+            copy._change(old.symbol, role=Role.PARAMETER, value=None)
+            if old.value is not None:
+                copy.equation(f"definition of {old.name}", sp.Eq(old.symbol, old.value))
+        for symbol in freed:
+            copy._change(symbol, role=Role.UNKNOWN)
+        return copy
+
+    def redefine(self, parameter: sp.Symbol, value: Formula) -> None:
+        """Replace a parameter by a formula in other symbols. Its range stays in force."""
+        symbol = declaring.parameter(parameter, self.system)
+        formula = as_expression(value, self.system)
+        if symbol in self._written_out(formula).free_symbols:
+            raise ModelError(
+                f"The new formula for {symbol} depends on {symbol} itself.\n"
+                "Write it in a new parameter with another name."
+            )
+        self._change(symbol, role=Role.DEFINITION, value=formula)
+
+    def _declare(
+        self,
+        name: str,
+        role: Role,
+        range: str | None,
+        about: str,
+        tex: str | None,
+        integer: bool = False,
+        **details: Any,
+    ) -> sp.Symbol:
+        self._check_new(name)
+        # Ranges stay out of sympy's assumptions: no verdict should rest on its own rewriting.
+        symbol = sp.Symbol(name, integer=True) if integer else sp.Symbol(name, real=True)
+        bounds = Range.read(range).whole() if integer else Range.read(range)
+        if bounds.low > bounds.high:
+            raise ModelError(f"The range {range} of {name} holds no whole number.\nWiden it.")
+        added = Variable(symbol, role, bounds, tex or default_tex(name), about, **details)
+        self.system = replace(self.system, variables=(*self.system.variables, added))
+        return symbol
+
+    def _declare_function(
+        self, name: str, range: str | None, about: str, tex: str | None, body: sp.Lambda | None
+    ) -> Any:
+        self._check_new(name)
+        added = Function(name, Range.read(range), tex or default_tex(name), about, body)
+        self.system = replace(self.system, functions=(*self.system.functions, added))
+        return added.symbol
+
+    def _check_new(self, name: str) -> None:
+        if not isinstance(name, str) or not name.isidentifier():
+            raise ModelError(
+                f"{name!r} is not a name.\nUse letters, digits and _, and give the printed form "
+                'as tex=; for several at once use the plural, such as parameters("a b").'
+            )
+        if name in self.system.declared:
+            raise ModelError(f"{name} is already declared in {self.title!r}.\nUse another name.")
+
+    def _change(self, symbol: sp.Symbol, **changes: Any) -> None:
+        system = self.system
+        variables = [replace(v, **changes) if v.symbol == symbol else v for v in system.variables]
+        calibration = [pair for pair in system.calibration if pair[0] != symbol.name]
+        self.system = replace(system, variables=tuple(variables), calibration=tuple(calibration))
+
+    def _written_out(self, expression: sp.Expr) -> sp.Expr:
+        expression = self.system.without_bodies(expression)
+        if expression.free_symbols & self.system.definitions.keys():
+            return self._written_out(substituted(expression, self.system.definitions))
+        return expression
+
+    def _running_symbols(self, formula: Formula) -> tuple[sp.Symbol, ...]:
+        """Indices, and undeclared symbols that serve as a function's argument."""
+        running = {v.symbol for v in self.system.variables if v.role is Role.INDEX}
+        if isinstance(formula, sp.Basic):
+            arguments = _argument_symbols(formula)
+            running |= {s for s in arguments if s.name not in self.system.declared}
+        return tuple(sorted(running, key=str))
+
+
+def _split(names: str) -> list[str]:
+    return [name for name in re.split(r"[\s,]+", names) if name]
+
+
+def _several(items: Any) -> tuple[Any, ...]:
+    is_many = isinstance(items, Iterable) and not isinstance(items, str | sp.Basic)
+    return tuple(items) if is_many else (items,)
+
+
+def _argument_symbols(formula: sp.Basic) -> set[sp.Symbol]:
+    holders = formula.atoms(AppliedUndef, sp.Subs)
+    return {s for holder in holders for s in holder.free_symbols & formula.free_symbols}
+
+
+def _quantified(
+    relation: sp.Basic, running: tuple[sp.Symbol, ...], everywhere: bool | None
+) -> tuple[sp.Symbol, ...]:
+    """The symbols for all of whose values an assumption is meant."""
+    symbols = relation.free_symbols & set(running)
+    if everywhere is None and not symbols:
+        holders = relation.atoms(sp.Subs, sp.Derivative, AppliedUndef)
+        outside = relation.xreplace({holder: sp.Dummy() for holder in holders})
+        calls = relation.atoms(AppliedUndef)
+        everywhere = (
+            not relation.has(sp.Sum, sp.Product)
+            and not outside.free_symbols & relation.free_symbols
+            and all(call.free_symbols == relation.free_symbols for call in calls)
+            and all(len(arg.free_symbols) <= 1 for call in calls for arg in call.args)
+        )
+    if everywhere:
+        symbols |= _argument_symbols(relation)
+    return tuple(sorted(symbols, key=str))

@@ -1,0 +1,36 @@
+"""Operators that only a solved model can evaluate."""
+
+from typing import Any
+
+import sympy as sp
+
+
+class Total(sp.Expr):
+    """Total(y, x): the change in y as parameter x rises and the unknowns adjust."""
+
+    is_commutative = True
+    is_real = True
+
+    def _sympystr(self, printer: Any) -> str:
+        of, by = (printer.parenthesize(part, 100) for part in self.args)
+        return f"d{of}/d{by}"
+
+    def _latex(self, printer: Any) -> str:
+        of, by = (printer.parenthesize(part, 100) for part in self.args)
+        return rf"\frac{{\mathrm{{d}} {of}}}{{\mathrm{{d}} {by}}}"
+
+
+class Expectation(sp.Expr):
+    """Expectation(y): the mean of y over the model's shocks."""
+
+    is_commutative = True
+    is_real = True
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+        return Expectation(self.args[0].diff(symbol))
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"E[{printer.doprint(self.args[0])}]"
+
+    def _latex(self, printer: Any) -> str:
+        return rf"\mathrm{{E}}\left[{printer._print(self.args[0])}\right]"

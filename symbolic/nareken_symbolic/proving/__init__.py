@@ -1,0 +1,1 @@
+"""Proofs and counterexamples for one statement on one domain."""

@@ -1,0 +1,1 @@
+"""Readers of what papers print: formulas, numbers, tables and manuscripts."""

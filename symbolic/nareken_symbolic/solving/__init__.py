@@ -1,0 +1,1 @@
+"""From equations to a solution: ordering into blocks, and solving each."""

@@ -1,0 +1,213 @@
+"""A model as immutable data: what the solver, the provers and the exports are given."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from nareken_symbolic.errors import ModelError, suggestion
+from nareken_symbolic.ranges import Range
+
+
+class Role(StrEnum):
+    PARAMETER = "parameter"
+    UNKNOWN = "unknown"
+    DEFINITION = "definition"
+    INDEX = "index"
+
+
+@dataclass(frozen=True)
+class Distribution:
+    """What is known of a random parameter. Different random parameters are independent."""
+
+    mean: sp.Expr
+    deviation: sp.Expr | None
+    normal: bool
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A declared symbol. A definition has a `value`; a shock has a `distribution`."""
+
+    symbol: sp.Symbol
+    role: Role
+    range: Range
+    tex: str
+    about: str = ""
+    value: sp.Expr | None = None
+    distribution: Distribution | None = None
+
+    @property
+    def name(self) -> str:
+        return str(self.symbol.name)
+
+    @property
+    def integer(self) -> bool:
+        return bool(self.symbol.is_integer)
+
+
+@dataclass(frozen=True)
+class Function:
+    """A declared function or sequence: unspecified, unless it has a `body`."""
+
+    name: str
+    range: Range
+    tex: str
+    about: str = ""
+    body: sp.Lambda | None = None
+
+    @property
+    def symbol(self) -> Any:
+        return sp.Function(self.name, real=True)
+
+
+@dataclass(frozen=True)
+class Equation:
+    name: str
+    left: sp.Expr
+    right: sp.Expr
+    about: str = ""
+
+
+@dataclass(frozen=True)
+class Assumption:
+    """A relation that holds on the domain, for every value of the symbols in `for_all`."""
+
+    relation: sp.Basic
+    about: str = ""
+    for_all: tuple[sp.Symbol, ...] = ()
+
+
+@dataclass(frozen=True)
+class Tabulated:
+    """A sequence given by data: `values` from index `first` on, then `after` if that is known."""
+
+    first: int
+    values: tuple[sp.Rational, ...]
+    after: sp.Rational | None = None
+
+    def at(self, index: int) -> sp.Rational | None:
+        if index < self.first:
+            return None
+        offset = index - self.first
+        return self.values[offset] if offset < len(self.values) else self.after
+
+
+@dataclass(frozen=True)
+class Input:
+    """A calibrated number.
+
+    It is exact, unless it was printed rounded to `step`. It is `assumed` when the paper does
+    not print it.
+    """
+
+    value: sp.Expr
+    step: sp.Rational | None = None
+    assumed: bool = False
+
+
+Setting = Input | Tabulated | sp.Lambda
+
+
+@dataclass(frozen=True)
+class System:
+    """Everything declared in a model. `calibration` is keyed by name."""
+
+    title: str
+    variables: tuple[Variable, ...] = ()
+    functions: tuple[Function, ...] = ()
+    equations: tuple[Equation, ...] = ()
+    assumptions: tuple[Assumption, ...] = ()
+    calibration: tuple[tuple[str, Setting], ...] = ()
+
+    @cached_property
+    def declared(self) -> Mapping[str, Variable | Function]:
+        everything: tuple[Variable | Function, ...] = (*self.variables, *self.functions)
+        return {item.name: item for item in everything}
+
+    @cached_property
+    def by_symbol(self) -> Mapping[sp.Symbol, Variable]:
+        return {variable.symbol: variable for variable in self.variables}
+
+    @cached_property
+    def parameters(self) -> tuple[sp.Symbol, ...]:
+        return self._with_role(Role.PARAMETER)
+
+    @cached_property
+    def unknowns(self) -> tuple[sp.Symbol, ...]:
+        return self._with_role(Role.UNKNOWN)
+
+    @cached_property
+    def definitions(self) -> Mapping[sp.Symbol, sp.Expr]:
+        """Each defined symbol with its formula as declared, which may use other definitions."""
+        return {v.symbol: v.value for v in self.variables if v.value is not None}
+
+    @cached_property
+    def settings(self) -> Mapping[str, Setting]:
+        return dict(self.calibration)
+
+    def lookup(self, name: str) -> Variable | Function:
+        """What the name was declared as."""
+        if name not in self.declared:
+            raise ModelError(
+                f"{name} is not declared in the model {self.title!r}."
+                f"{suggestion(name, self.declared)}\n"
+                "Declare it with model.parameter, model.unknown, model.define or model.function."
+            )
+        return self.declared[name]
+
+    def without_bodies(self, expression: sp.Basic) -> sp.Basic:
+        """The expression with each call of a defined function written out."""
+        bodies = {f.name: f.body for f in self.functions if f.body is not None}
+        if not bodies:
+            return expression
+
+        def written_out(call: AppliedUndef) -> sp.Expr:
+            return self.without_bodies(applied(bodies[call.name], call.args))
+
+        return expression.replace(
+            lambda part: isinstance(part, AppliedUndef) and part.name in bodies, written_out
+        )
+
+    def _with_role(self, role: Role) -> tuple[sp.Symbol, ...]:
+        return tuple(variable.symbol for variable in self.variables if variable.role is role)
+
+
+def applied(body: sp.Lambda, arguments: tuple[sp.Expr, ...]) -> sp.Expr:
+    """The body at the arguments, with no argument captured by a sum inside the body."""
+    return substituted(body.expr, dict(zip(body.variables, arguments, strict=True)))
+
+
+def substituted(expression: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
+    """Simultaneous substitution that leaves the index of a sum or product alone."""
+    if expression in values:
+        return values[expression]
+    if not expression.args:
+        return expression
+    if isinstance(expression, sp.Sum | sp.Product):
+        return _substituted_in_series(expression, values)
+    if isinstance(expression, sp.Derivative | sp.Subs):
+        return expression.subs(values, simultaneous=True)
+    arguments = [substituted(argument, values) for argument in expression.args]
+    if all(new is old for new, old in zip(arguments, expression.args, strict=True)):
+        return expression
+    if isinstance(expression, sp.Rel):
+        return expression.func(*arguments, evaluate=False)
+    return expression.func(*arguments)
+
+
+def _substituted_in_series(series: sp.Expr, values: Mapping[sp.Basic, sp.Basic]) -> sp.Expr:
+    *inner, (index, first, last) = series.limits
+    term = series.func(series.function, *inner) if inner else series.function
+    inside = {old: new for old, new in values.items() if not old.has(index) and term.has(old)}
+    taken = {s.name for new in inside.values() for s in new.free_symbols}
+    if index.name in taken:
+        taken |= {symbol.name for symbol in term.atoms(sp.Symbol)}
+        names = (f"{index.name}_{number}" for number in range(1, len(taken) + 2))
+        inside[index] = sp.Symbol(next(n for n in names if n not in taken), integer=True)
+    limits = (inside.get(index, index), substituted(first, values), substituted(last, values))
+    return series.func(substituted(term, inside), limits)
