@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
+from sympy.printing.latex import translate
 
 from nareken_symbolic.errors import ModelError
 from nareken_symbolic.exact import exact
@@ -144,7 +145,7 @@ def _tex_word(word: str) -> str:
         return f"{{{_tex_word(numbered[1])}_{{{numbered[2]}}}}}"
     if len(word) == 1 or word.isdigit():
         return word
-    known = str(sp.printing.latex.__globals__["translate"](word))
+    known = str(translate(word))
     return known if re.fullmatch(r"\\[A-Za-z]+", known) else rf"\mathit{{{word}}}"
 
 
