@@ -1,0 +1,106 @@
+"""Text files in the encodings that editors and spreadsheets write."""
+
+import codecs
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO, TextIO
+
+from nareken_symbolic.errors import ReadError, suggestion
+
+MEGABYTE = 2**20
+LARGEST_FILE = 50 * MEGABYTE
+
+# UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+
+
+def read_text(path: Path) -> str:
+    """The whole file, with every line ending as \\n."""
+    check_size(path)
+    with open_text(path) as file:
+        return file.read()
+
+
+@contextmanager
+def open_text(path: Path) -> Iterator[TextIO]:
+    """The file as a stream of text, of any size."""
+    encoding = _encoding(path)
+    try:
+        with path.open(encoding=encoding) as file:
+            yield file
+    except UnicodeError as error:
+        raise _not_text(path) from error
+
+
+def open_bytes(path: Path) -> BinaryIO:
+    """The file, opened; or an error that says why it cannot be."""
+    try:
+        if path.is_file():
+            return path.open("rb")
+        if path.exists():
+            raise ReadError(f"{path} is a folder or a stream, not a file.\nName a file.")
+        neighbours = [other.name for other in path.parent.glob("*") if other.is_file()]
+    except OSError as error:
+        raise ReadError(
+            f"Cannot read {path}: {error.strerror}.\n"
+            "Check the name, and close the file if another program has it open."
+        ) from error
+    raise ReadError(
+        f"There is no file {path}.{suggestion(path.name, neighbours)}\n"
+        "A relative name is looked up beside the paper's file, then in the working folder."
+    )
+
+
+def check_size(path: Path) -> None:
+    """Refuse a file that is too large to hold in memory whole."""
+    with open_bytes(path):
+        size = path.stat().st_size
+    if size > LARGEST_FILE:
+        raise ReadError(
+            f"{path.name} has {size / MEGABYTE:.0f} MB, and the limit is "
+            f"{LARGEST_FILE // MEGABYTE} MB.\nSave the part that you need as a file of its own."
+        )
+
+
+def _encoding(path: Path) -> str:
+    with open_bytes(path) as file:
+        start = file.read(4096)
+        for mark, encoding in _MARKS.items():
+            if start.startswith(mark):
+                return encoding
+        if b"\0" in start:
+            return _unmarked_utf16(start, path)
+        file.seek(0)
+        return "utf-8" if _is_utf8(file) else "cp1252"
+
+
+def _unmarked_utf16(start: bytes, path: Path) -> str:
+    """In UTF-16, most characters of a Western text have a zero as their high byte."""
+    for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
+        if high_bytes.count(0) > len(high_bytes) / 2 and b"\0\0\0" not in start:
+            return encoding
+    raise _not_text(path)
+
+
+def _is_utf8(file: BinaryIO) -> bool:
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    try:
+        while block := file.read(MEGABYTE):
+            decoder.decode(block)
+        decoder.decode(b"", final=True)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _not_text(path: Path) -> ReadError:
+    return ReadError(
+        f"{path.name} is not text in UTF-8, UTF-16 or Windows-1252.\nSave it as UTF-8 text."
+    )
