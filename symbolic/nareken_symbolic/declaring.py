@@ -1,7 +1,7 @@
 """Checks on what a user declares, shared by models and claims."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -73,6 +73,26 @@ def as_relation(
     if not isinstance(value, Boolean) or isinstance(value, sp.Symbol):
         raise ModelError(f"{value} is not a relation.\nWrite one such as x > 0 or sp.Eq(x, y).")
     return value
+
+
+def sides(chain: sp.Basic) -> list[sp.Expr]:
+    """The sides of a = b, or of a = b = c."""
+    links = chain.args if isinstance(chain, sp.And) else (chain,)
+    if not all(isinstance(link, sp.Eq) for link in links):
+        raise ModelError(f"{chain} is not a formula or an equation.\nState it with claims.holds.")
+    return list(dict.fromkeys(side for link in links for side in link.args))
+
+
+def several(items: Any) -> tuple[Any, ...]:
+    """A list as a tuple, and one item as a tuple of one."""
+    is_many = isinstance(items, Iterable) and not isinstance(items, str | sp.Basic)
+    return tuple(items) if is_many else (items,)
+
+
+def quantities(of: Any, system: System) -> tuple[tuple[str | None, sp.Expr], ...]:
+    """Formulas as expressions, with their labels if they come as a mapping."""
+    pairs = of.items() if isinstance(of, Mapping) else [(None, item) for item in several(of)]
+    return tuple((label, as_expression(formula, system)) for label, formula in pairs)
 
 
 def variable(key: sp.Symbol | str, system: System) -> Variable:

@@ -1,7 +1,7 @@
 """Declaring a model: symbols, primitive equations, assumptions and a calibration."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,9 +9,9 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from nareken_symbolic import declaring
-from nareken_symbolic.declaring import Formula, as_expression, as_relation, default_tex
+from nareken_symbolic.declaring import Formula, as_expression, as_relation, default_tex, several
 from nareken_symbolic.errors import ModelError, listed
-from nareken_symbolic.operators import Expectation, Total
+from nareken_symbolic.operators import At, Expectation, Total
 from nareken_symbolic.ranges import Range
 from nareken_symbolic.reading.formulas import read_formula
 from nareken_symbolic.system import (
@@ -115,7 +115,7 @@ class Model:
         self, name: str, value: Formula, *, of: Symbols = (), about: str = "", tex: str | None = None
     ) -> Any:
         """A name for a formula; with `of`, a function of those symbols."""
-        arguments = _several(of)
+        arguments = several(of)
         formula = as_expression(value, self.system, free=arguments)
         if arguments:
             return self._declare_function(name, None, about, tex, sp.Lambda(arguments, formula))
@@ -147,10 +147,10 @@ class Model:
         The Lagrangian is objective + multiplier * (right - left) for each constraint. Returns
         the multipliers, which are new unknowns. Unknowns not in `over` are taken as given.
         """
-        choices = [declaring.variable(choice, self.system).symbol for choice in _several(over)]
+        choices = [declaring.variable(choice, self.system).symbol for choice in several(over)]
         lagrangian = as_expression(objective, self.system)
         multipliers = []
-        for number, constraint in enumerate(_several(subject_to), 1):
+        for number, constraint in enumerate(several(subject_to), 1):
             self.equation(f"{name}: constraint {number}", constraint)
             added = self.system.equations[-1]
             count = sum(declared.startswith("lambda_") for declared in self.system.declared)
@@ -188,6 +188,14 @@ class Model:
         """The effect of a parameter on a quantity once all unknowns adjust, for use in claims."""
         return Total(as_expression(of, self.system), declaring.direction(by, self.system))
 
+    def at(self, of: Formula, values: Mapping[Any, Formula]) -> sp.Expr:
+        """What a quantity would be at other parameter values, for use in claims."""
+        moves = [
+            sp.Tuple(declaring.parameter(key, self.system), as_expression(value, self.system))
+            for key, value in values.items()
+        ]
+        return At(as_expression(of, self.system), *moves)
+
     def expectation(self, of: Formula) -> sp.Expr:
         """The mean of a quantity over the model's shocks."""
         return Expectation(as_expression(of, self.system, free=self._running_symbols(of)))
@@ -200,8 +208,8 @@ class Model:
 
     def reclose(self, title: str | None = None, *, fix: Symbols, free: Symbols) -> "Model":
         """A copy in which the unknowns or definitions `fix` are given, and `free` adjust."""
-        fixed = [declaring.variable(symbol, self.system) for symbol in _several(fix)]
-        freed = [declaring.parameter(symbol, self.system) for symbol in _several(free)]
+        fixed = [declaring.variable(symbol, self.system) for symbol in several(fix)]
+        freed = [declaring.parameter(symbol, self.system) for symbol in several(free)]
         if len(fixed) != len(freed) or any(v.role is Role.PARAMETER for v in fixed):
             raise ModelError(
                 f"Cannot fix {listed(v.name for v in fixed)} by freeing {listed(freed)}.\n"
@@ -287,11 +295,6 @@ class Model:
 
 def _split(names: str) -> list[str]:
     return [name for name in re.split(r"[\s,]+", names) if name]
-
-
-def _several(items: Any) -> tuple[Any, ...]:
-    is_many = isinstance(items, Iterable) and not isinstance(items, str | sp.Basic)
-    return tuple(items) if is_many else (items,)
 
 
 def _argument_symbols(formula: sp.Basic) -> set[sp.Symbol]:

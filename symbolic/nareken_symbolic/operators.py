@@ -34,3 +34,18 @@ class Expectation(sp.Expr):
 
     def _latex(self, printer: Any) -> str:
         return rf"\mathrm{{E}}\left[{printer._print(self.args[0])}\right]"
+
+
+class At(sp.Expr):
+    """At(y, (x, a), ...): the value that y takes when parameter x is a instead."""
+
+    is_commutative = True
+    is_real = True
+
+    def _sympystr(self, printer: Any) -> str:
+        settings = ", ".join(f"{x} = {printer.doprint(a)}" for x, a in self.args[1:])
+        return f"({printer.doprint(self.args[0])} at {settings})"
+
+    def _latex(self, printer: Any) -> str:
+        settings = ", ".join(f"{printer._print(x)} = {printer._print(a)}" for x, a in self.args[1:])
+        return rf"\left. {printer.parenthesize(self.args[0], 50)} \right|_{{{settings}}}"

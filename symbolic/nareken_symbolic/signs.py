@@ -2,6 +2,8 @@
 
 from enum import StrEnum
 
+import sympy as sp
+
 
 class Sign(StrEnum):
     """`+` and `-` are strict everywhere; `+/-` says that both occur."""
@@ -12,3 +14,12 @@ class Sign(StrEnum):
     NONPOSITIVE = "<=0"
     ZERO = "0"
     BOTH = "+/-"
+
+    @property
+    def word(self) -> str:
+        return "of either sign" if self is Sign.BOTH else self.name.lower()
+
+    def relation(self, value: sp.Expr) -> sp.Basic:
+        """That the value has this sign. No one relation says `+/-`."""
+        kind = {"+": sp.Gt, "-": sp.Lt, ">=0": sp.Ge, "<=0": sp.Le, "0": sp.Eq}[self]
+        return kind(value, 0, evaluate=False)

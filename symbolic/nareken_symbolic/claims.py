@@ -1,0 +1,227 @@
+"""What a paper says, as immutable data: one class for each kind of statement."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import ClassVar
+
+import sympy as sp
+
+from nareken_symbolic.files import Location
+from nareken_symbolic.operators import Total
+from nareken_symbolic.ranges import Range
+from nareken_symbolic.reading.numbers import PrintedNumber
+from nareken_symbolic.sentences import Sentence, equal, say
+from nareken_symbolic.signs import Sign
+from nareken_symbolic.system import Setting
+
+Settings = tuple[tuple[str, Setting], ...]
+
+
+@dataclass(frozen=True)
+class Identity:
+    """`of` equals each of `printed`."""
+
+    kind: ClassVar = "formula"
+    of: sp.Expr
+    printed: tuple[sp.Expr, ...]
+
+    def sentence(self) -> Sentence:
+        return say("{}", [equal(self.of, side) for side in self.printed])
+
+
+@dataclass(frozen=True)
+class Number:
+    """`of`, less its value at the settings `minus`, rounds to the printed number."""
+
+    kind: ClassVar = "number"
+    of: sp.Expr
+    printed: PrintedNumber
+    minus: Settings | None = None
+    round_first: bool = False
+
+    def sentence(self) -> Sentence:
+        template = "{} is {}" if self.minus is None else "{} changes by {}"
+        return say(template, self.of, self.printed.text)
+
+
+@dataclass(frozen=True)
+class Effect:
+    """The sign of the change in `of` as the parameters in `by` rise."""
+
+    kind: ClassVar = "sign"
+    of: sp.Expr
+    by: sp.Expr
+    sign: Sign
+
+    def sentence(self) -> Sentence:
+        if self.sign is Sign.BOTH:
+            return say("{} takes both signs", Total(self.of, self.by))
+        return say("{}", self.sign.relation(Total(self.of, self.by)))
+
+
+@dataclass(frozen=True)
+class Holds:
+    kind: ClassVar = "relation"
+    relation: sp.Basic
+
+    def sentence(self) -> Sentence:
+        return say("{}", self.relation)
+
+
+@dataclass(frozen=True)
+class Possible:
+    kind: ClassVar = "possibility"
+    relation: sp.Basic
+
+    def sentence(self) -> Sentence:
+        return say("{} can occur", self.relation)
+
+
+@dataclass(frozen=True)
+class Threshold:
+    kind: ClassVar = "threshold"
+    relation: sp.Basic
+    condition: sp.Basic
+
+    def sentence(self) -> Sentence:
+        return say("{} if and only if {}", self.relation, self.condition)
+
+
+@dataclass(frozen=True)
+class Limit:
+    kind: ClassVar = "limit"
+    of: sp.Expr
+    parameter: sp.Symbol
+    to: sp.Expr
+    value: sp.Expr
+
+    def sentence(self) -> Sentence:
+        return say("{} tends to {} as {} tends to {}", self.of, self.value, self.parameter, self.to)
+
+
+@dataclass(frozen=True)
+class Extremum:
+    """`of` is largest, or smallest, over the parameter `over` where the equation `where` holds."""
+
+    kind: ClassVar = "extremum"
+    of: sp.Expr
+    over: sp.Symbol
+    where: sp.Basic
+    largest: bool
+
+    def sentence(self) -> Sentence:
+        word = "largest" if self.largest else "smallest"
+        return say("{} is {} over {} where {}", self.of, word, self.over, self.where)
+
+
+@dataclass(frozen=True)
+class Approximation:
+    """`printed` agrees with `of` to `order` in `small`, and to `within` on the `box`."""
+
+    kind: ClassVar = "approximation"
+    of: sp.Expr
+    printed: sp.Expr
+    small: tuple[sp.Expr, ...]
+    order: int
+    within: sp.Expr | None
+    box: tuple[tuple[sp.Symbol, Range], ...]
+
+    def sentence(self) -> Sentence:
+        text = say("{} is approximately {}", self.of, self.printed)
+        if self.small:
+            text = say("{}, to order {} in {}", text, self.order, self.small)
+        if self.within is not None:
+            text = say("{}, within {}", text, self.within)
+        if self.box:
+            text = say("{} for {}", text, [say("{} in {}", *side) for side in self.box])
+        return text
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """What a simulation found: a mean with its standard error, over so many paths."""
+
+    mean: float
+    standard_error: float = 0.0
+    paths: int = 1
+
+
+@dataclass(frozen=True)
+class Simulated:
+    """A printed number or sign, against a function from a number of paths to an estimate."""
+
+    kind: ClassVar = "simulation"
+    quantity: str
+    run: Callable[[int], Estimate]
+    printed: PrintedNumber | Sign
+    paths: int
+
+    def sentence(self) -> Sentence:
+        printed = self.printed.word if isinstance(self.printed, Sign) else self.printed.text
+        return say("{} is {}", self.quantity, printed)
+
+
+@dataclass(frozen=True)
+class Uncheckable:
+    kind: ClassVar = "uncheckable"
+    printed: str
+    reason: str
+
+    def sentence(self) -> Sentence:
+        return say("{}", self.printed)
+
+
+Statement = (
+    Identity
+    | Number
+    | Effect
+    | Holds
+    | Possible
+    | Threshold
+    | Limit
+    | Extremum
+    | Approximation
+    | Simulated
+    | Uncheckable
+)
+
+
+@dataclass(frozen=True)
+class Cell:
+    """The place of a claim in a table."""
+
+    table: str
+    row: str
+    column: str
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A statement, with where it stands and what is known about it.
+
+    With `at`, it speaks of the calibration, changed by those settings. `place` is its place in
+    the paper, and `location` the line of the manuscript or paper file that states it.
+    """
+
+    id: str
+    statement: Statement
+    given: sp.Basic | None = None
+    at: Settings | None = None
+    place: str = ""
+    about: str = ""
+    erratum: str | None = None
+    reconstructed: bool = False
+    time_limit: float | None = None
+    location: Location | None = None
+    cell: Cell | None = None
+
+    @property
+    def kind(self) -> str:
+        return str(self.statement.kind)
+
+    def sentence(self) -> Sentence:
+        """The claim as printed."""
+        text = self.statement.sentence()
+        if self.at is not None and not isinstance(self.statement, Number):
+            text = say("{}, at the calibration", text)
+        return text if self.given is None else say("{}, given {}", text, self.given)
