@@ -1,0 +1,1 @@
+"""Writing the program to files, and comparing those files with mpmath."""

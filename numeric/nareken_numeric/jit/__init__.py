@@ -1,0 +1,1 @@
+"""The program as vectorised machine code."""

@@ -1,0 +1,1 @@
+"""The program as source text, one module for each language."""

@@ -1,0 +1,1 @@
+"""From the closed forms of a solved model to one language-neutral program."""
