@@ -1,0 +1,1 @@
+"""Life tables, read from files as their publishers lay them out."""

@@ -1,0 +1,149 @@
+"""Finding the runs of rows that count through the ages, and the headers above them."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from nareken_numeric.life_tables.vocabulary import names_age, read_age, read_periods
+from nareken_symbolic.reading.grid import Row, Table
+
+_FIRST_ROWS = 2000
+_NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,' ]*([eE][-+−]?\d+)? ?[%‰]?")
+
+
+@dataclass
+class Block:
+    """Rows with an age in `age_column`, values in `columns`, and the rows above them."""
+
+    age_column: int
+    headers: list[Row]
+    rows: list[Row] = field(default_factory=list)
+    columns: Sequence[int] = ()
+
+    @property
+    def ages(self) -> list[int]:
+        return [age.years for row in self.rows if (age := read_age(row[self.age_column]))]
+
+    @property
+    def is_named(self) -> bool:
+        nearest = [row for row in self.headers[-4:] if not is_metadata(row)]
+        return any(names_age(row[self.age_column]) for row in nearest)
+
+
+def is_metadata(row: Row) -> bool:
+    """Whether the row is a fact about the table, such as "Nation:, Canada"."""
+    return row[0].endswith((":", "#"))
+
+
+def looks_numeric(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell))
+
+
+def find_blocks(table: Table) -> list[Block]:
+    """Each block takes the columns up to the next block of ages beside it."""
+    width = table.width
+    blocks = [
+        block
+        for column in range(width)
+        if _may_hold_ages(table, column)
+        for block in _runs(table.rows, column)
+        if _counts_ages(block)
+    ]
+    kept = [block for block in blocks if not any(_outranks(other, block) for other in blocks)]
+    for block in kept:
+        beside = [other.age_column for other in blocks if _overlap(other, block)]
+        others = [other.age_column for other in kept if _overlap(other, block)]
+        start = 0 if block.age_column == min(others) else block.age_column
+        end = min((column for column in others if column > block.age_column), default=width)
+        block.columns = [column for column in range(start, end) if column not in beside]
+    return kept
+
+
+def split_by_keys(block: Block) -> tuple[list[int], dict[tuple[str, ...], list[Row]]]:
+    """The columns that tell stacked tables apart (year, sex, region), and each table's rows."""
+    repeats = max(Counter(block.ages).values())
+    keys = {}
+    for column in block.columns:
+        if labels := _key_labels([row[column] for row in block.rows], repeats):
+            keys[column] = labels
+    groups: dict[tuple[str, ...], list[Row]] = {}
+    for row, *labels in zip(block.rows, *keys.values(), strict=True):
+        groups.setdefault(tuple(labels), []).append(row)
+    return list(keys), groups
+
+
+def _key_labels(cells: list[str], most: int) -> list[str]:
+    """The label of each row, if the column holds few labels. One may stand for the rows below."""
+    distinct = set(cells) - {""}
+    if not cells[0] or len(distinct) > most:
+        return []
+    for cell in distinct:
+        is_code = most > 1 and cell.isdigit()
+        if looks_numeric(cell) and not is_code and not read_periods(cell):
+            return []
+    labels = cells[:1]
+    for cell in cells[1:]:
+        labels.append(cell or labels[-1])
+    return labels
+
+
+def _may_hold_ages(table: Table, column: int) -> bool:
+    """A quick look at the first rows, to spare reading every number of a large file as an age."""
+    cells = {row[column] for row in table.rows[:_FIRST_ROWS]}
+    return sum(read_age(cell) is not None for cell in cells) > 1
+
+
+def _runs(rows: Sequence[Row], column: int) -> Iterator[Block]:
+    """Other rows end a run only where the ages start again, so a gap never ends one."""
+    block = Block(column, [])
+    between: list[Row] = []
+    last_age = -1
+    for row in rows:
+        age = read_age(row[column])
+        if age is None or (age.years <= last_age and not _has_value(row, column)):
+            is_mistyped = block.rows and not between and _is_like(row, block.rows[-1], column)
+            (block.rows if is_mistyped else between).append(row)
+            continue
+        if between and (age.years <= last_age or not block.rows):
+            yield block
+            block = Block(column, between)
+        block.rows.append(row)
+        between, last_age = [], age.years
+    yield block
+
+
+def _has_value(row: Row, age_column: int) -> bool:
+    return any(looks_numeric(cell) for k, cell in enumerate(row.cells) if k != age_column)
+
+
+def _is_like(row: Row, above: Row, age_column: int) -> bool:
+    """Whether the row has numbers just where the row above has them, and no header's years."""
+    age = read_age(above[age_column])
+    others = [column for column in range(len(above.cells)) if column != age_column]
+    return (
+        (age is None or age.width is not None)
+        and not re.fullmatch(r"\D+", row[age_column])
+        and any(looks_numeric(row[k]) and not read_periods(row[k]) for k in others)
+        and all(looks_numeric(row[k]) == looks_numeric(above[k]) for k in others)
+    )
+
+
+def _counts_ages(block: Block) -> bool:
+    ages = block.ages
+    steps = [later - earlier for earlier, later in pairwise(ages) if later != earlier]
+    if not steps or len(ages) <= len(block.rows) / 2:
+        return False
+    return block.is_named or (len(set(ages)) > 2 and steps.count(1) > len(steps) / 2)
+
+
+def _overlap(one: Block, other: Block) -> bool:
+    return (
+        one.rows[0].number <= other.rows[-1].number and other.rows[0].number <= one.rows[-1].number
+    )
+
+
+def _outranks(one: Block, other: Block) -> bool:
+    """A column headed "age" wins over a count of rows, or a second numbering, beside it."""
+    return one.is_named and not other.is_named and _overlap(one, other)

@@ -1,0 +1,137 @@
+"""A column as exact numbers at consecutive ages, checked row by row."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import pairwise
+
+from nareken_numeric.life_tables.columns import Column, Entry
+from nareken_numeric.life_tables.vocabulary import Kind, read_age
+from nareken_symbolic.errors import ReadError
+from nareken_symbolic.reading.grid import StoredNumber, decimal_marks
+from nareken_symbolic.reading.numbers import read_number
+
+_MISSING = re.compile(r"[-–—.:…*/x]*|n/?a|nan", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Point:
+    """A value that was rounded to `step`. `place` says where it stands, for messages."""
+
+    value: Fraction
+    step: Fraction
+    place: str
+
+
+Series = dict[int, Point]
+
+
+def read_series(column: Column) -> Series:
+    """The column's values by age; probabilities of survival become those of death."""
+    entries = _by_age(column)
+    filled = [age for age, entry in entries.items() if not _MISSING.fullmatch(entry.value)]
+    # A column may be shorter than its neighbours, but may have no hole.
+    entries = {age: entry for age, entry in entries.items() if filled[0] <= age <= filled[-1]}
+    for (age, _), (later, entry) in pairwise(entries.items()):
+        if later > age + 1:
+            raise ReadError(
+                f"{_place(column, entry)}: age {later} follows age {age}.\n"
+                "A life table needs a row for every age: add those that are missing."
+            )
+    series = _points(column, entries, _decimal_mark(column, entries))
+    if column.kind in (Kind.DEATH, Kind.SURVIVAL):
+        check_probabilities(series)
+    if column.kind is Kind.SURVIVAL:
+        return {age: replace(point, value=1 - point.value) for age, point in series.items()}
+    return series
+
+
+def check_probabilities(series: Series) -> None:
+    for point in series.values():
+        if not 0 <= point.value <= 1:
+            raise ReadError(
+                f"{point.place}: the probability {float(point.value):g} lies outside [0, 1].\n"
+                'Correct it; if the column is scaled, put "per 1000" or "%" in its header.'
+            )
+
+
+def check_survivors(series: Series) -> None:
+    first = next(iter(series.values()))
+    for point in series.values():
+        if point.value < 0 or (point is first and point.value == 0):
+            raise ReadError(
+                f"{point.place}: there are {float(point.value):g} survivors.\n"
+                "Start from a positive number, and go no lower than 0."
+            )
+    for earlier, later in pairwise(series.values()):
+        if later.value > earlier.value:
+            raise ReadError(
+                f"{later.place}: survivors rise from {float(earlier.value):.10g} to "
+                f"{float(later.value):.10g}.\nCorrect this value or the one before it."
+            )
+
+
+def _by_age(column: Column) -> dict[int, Entry]:
+    entries: dict[int, Entry] = {}
+    for entry in column.entries:
+        age = read_age(entry.age)
+        if age is None:
+            problem = f"{entry.age!r} is not an age.\nWrite a whole number, or one like 105+."
+        elif age.width not in (0, 1, None):
+            problem = (
+                f"{entry.age} is a group of ages.\nUse the complete table, not an abridged one."
+            )
+        elif age.years in entries:
+            problem = (
+                f"age {age.years} occurs a second time.\n"
+                "Remove the row; or, if a new table starts here, put a header above it."
+            )
+        else:
+            entries[age.years] = entry
+            continue
+        raise ReadError(f"{_place(column, entry)}: {problem}")
+    return dict(sorted(entries.items()))
+
+
+def _decimal_mark(column: Column, entries: dict[int, Entry]) -> str | None:
+    """The mark that the column shows; for survivors that show none, the one that makes them fall."""
+    if len(marks := decimal_marks(entry.value for entry in entries.values())) == 1:
+        return marks.pop()
+    if column.kind in (Kind.SURVIVORS, Kind.SURVIVORS_OR_YEARS):
+        grouping = "." if any("." in entry.value for entry in entries.values()) else ","
+        options = ("," if grouping == "." else ".", grouping)
+        return min(options, key=lambda mark: _rises(list(_points(column, entries, mark).values())))
+    return None
+
+
+def _rises(points: Sequence[Point]) -> int:
+    return sum(later.value > earlier.value for earlier, later in pairwise(points))
+
+
+def _points(column: Column, entries: dict[int, Entry], decimal: str | None) -> Series:
+    is_probability = column.kind in (Kind.DEATH, Kind.SURVIVAL)
+    series = {}
+    for age, entry in entries.items():
+        place = f"{_place(column, entry)} (age {age})"
+        # An unscaled probability cannot have thousands, so 1.000 is one.
+        own_mark = entry.value[1:2] if is_probability and column.scale == 1 else ""
+        mark = "." if isinstance(entry.value, StoredNumber) else decimal
+        try:
+            number = read_number(entry.value, own_mark if own_mark in (".", ",") else mark)
+        except ReadError:
+            problem = (
+                f"cannot be read as one number: {entry.value!r}" if entry.value else "is empty"
+            )
+            raise ReadError(
+                f"{place}: the cell under {column.heading} {problem}.\n"
+                "Fill in a number, without a mark for thousands."
+            ) from None
+        scale = column.scale if is_probability and number.unit == 1 else 1
+        value, step = (Fraction(x.p, x.q * scale) for x in (number.value, number.step))
+        series[age] = Point(value, step, place)
+    return series
+
+
+def _place(column: Column, entry: Entry) -> str:
+    return f"{column.source}, {entry.place}" if entry.place else column.source

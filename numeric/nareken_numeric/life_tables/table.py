@@ -1,0 +1,173 @@
+"""A life table, and the probabilities and annuities that follow from it."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from numbers import Real
+from typing import Any
+
+import sympy as sp
+
+from nareken_numeric.life_tables.closing import Mortality, closed
+from nareken_numeric.life_tables.reader import read_mortality
+from nareken_numeric.life_tables.series import Point, Series, check_probabilities
+from nareken_numeric.life_tables.vocabulary import OLDEST_AGE
+from nareken_symbolic.errors import ModelError
+from nareken_symbolic.exact import exact
+from nareken_symbolic.files import FileName, located
+from nareken_symbolic.system import Tabulated
+
+ByAge = Iterable[float] | Mapping[int, float]
+
+_LAST_SHARE = 1e-20  # a law of mortality is followed until this share is alive
+
+
+@dataclass(frozen=True, repr=False)
+class LifeTable:
+    """Survivors l(x) at whole ages. Make one with `read`, `makeham`, `from_q` or `from_survivors`."""
+
+    _mortality: Mortality
+
+    def __post_init__(self) -> None:
+        if not isinstance(self._mortality, Mortality):
+            raise ModelError(
+                "A life table is not made by calling LifeTable itself.\n"
+                "Use LifeTable.read(file), .from_q(values), .from_survivors(values) or .makeham."
+            )
+
+    @classmethod
+    def read(
+        cls,
+        path: FileName,
+        *,
+        sex: str | None = None,
+        year: int | str | None = None,
+        table: str | None = None,
+    ) -> "LifeTable":
+        """The table in a file. If it holds several, the error lists the choices.
+
+        `sex` is "male", "female" or "both"; `year` is a year or a period such as "2018-2020";
+        `table` is any other label, such as a region, a column's header or "ultimate".
+        """
+        return cls(read_mortality(located(path), sex, year, table))
+
+    @classmethod
+    def from_q(cls, q: ByAge, *, first_age: int | None = None) -> "LifeTable":
+        """From one-year probabilities of death: a list from `first_age` (0) on, or a dict by age."""
+        deaths = _series("q", q, first_age)
+        check_probabilities(deaths)
+        return cls(closed(deaths, {}, {}))
+
+    @classmethod
+    def from_survivors(cls, survivors: ByAge, *, first_age: int | None = None) -> "LifeTable":
+        """From survivors: a list from `first_age` (0) on, or a dict by age."""
+        return cls(closed({}, _series("l", survivors, first_age), {}))
+
+    @classmethod
+    def makeham(cls, A: float, B: float, c: float) -> "LifeTable":
+        """l(x) = l(0) exp(-A x - B (c^x - 1) / ln c): the force of mortality is A + B c^x.
+
+        Needs c > 1, B > 0 and A >= -B. With A = 0 it is Gompertz's law.
+        """
+        A, B, c = (float(_number(name, x)) for name, x in (("A", A), ("B", B), ("c", c)))
+        if not (c > 1 and B > 0 and A >= -B):
+            raise ModelError(
+                f"Makeham's law needs c > 1, B > 0 and A >= -B, not {A=}, {B=}, {c=}.\n"
+                "The force of mortality is A + B c^x, such as 0.00022 + 2.7e-6 * 1.124^x."
+            )
+        rates: list[float] = []
+        share = 1.0
+        while share > _LAST_SHARE and len(rates) < OLDEST_AGE:
+            rates.append(-math.expm1(-A - B * c ** len(rates) * (c - 1) / math.log(c)))
+            share *= 1 - rates[-1]
+        mortality = cls.from_q(rates)._mortality
+        return cls(replace(mortality, closure=mortality.closure.replace("data", "law's values")))
+
+    @property
+    def ages(self) -> range:
+        """The ages at which someone is alive."""
+        first = self._mortality.first_age
+        return range(first, first + len(self._mortality.survivors))
+
+    @property
+    def closure(self) -> str:
+        """A sentence on what happens after the last age in the data."""
+        return self._mortality.closure
+
+    def q(self, age: int) -> float:
+        """The probability that someone of this age dies within a year."""
+        return float(self._mortality.deaths[self._index(age)])
+
+    def survival(self, age: int, to: int) -> float:
+        """l(to) / l(age): the probability that someone of this age reaches the age `to`."""
+        shares, years = self._shares(age), _whole(to) - _whole(age)
+        if years < 0:
+            raise ModelError(
+                f"Survival from age {age} to age {to} runs backwards.\n"
+                f"Give two ages, not a number of years: survival({age}, {age + to})."
+            )
+        return shares[years] if years < len(shares) else 0.0
+
+    def annuity_due(self, age: int, rate: float) -> float:
+        """The sum over k >= 0 of l(age + k) / l(age) / (1 + rate)^k: 1 a year for life, from now."""
+        growth = 1 + float(_number("The rate", rate))
+        if growth <= 0:
+            raise ModelError(f"The rate {rate} is not above -1.\nGive 2% as 0.02.")
+        value = 0.0
+        for share in reversed(self._shares(age)):
+            value = share + value / growth
+        return value
+
+    def life_expectancy(self, age: int, *, curtate: bool = False) -> float:
+        """The years left, with deaths at mid-year; if `curtate`, only the whole years."""
+        return math.fsum(self._shares(age)[1:]) + (0 if curtate else 0.5)
+
+    def tabulated(self) -> Tabulated:
+        """The survivors as exact data for a model: `model.calibrate(l=table)` calls this."""
+        values = tuple(map(sp.Rational, self._mortality.survivors))
+        return Tabulated(self.ages.start, values, after=sp.Integer(0))
+
+    def __repr__(self) -> str:
+        return f"<LifeTable, ages {self.ages.start} to {self.ages[-1]}. {self.closure}>"
+
+    def _index(self, age: int) -> int:
+        if _whole(age) not in self.ages:
+            raise ModelError(
+                f"The life table has nobody aged {age}.\n"
+                f"Its ages run from {self.ages.start} to {self.ages[-1]}."
+            )
+        return _whole(age) - self.ages.start
+
+    def _shares(self, age: int) -> list[float]:
+        survivors = self._mortality.survivors[self._index(age) :]
+        return [float(alive / survivors[0]) for alive in survivors]
+
+
+def _number(name: str, value: Any) -> Fraction:
+    number = None if isinstance(value, str | None) else exact(value)
+    if number is None or not number.is_Rational:
+        raise ModelError(f"{name} is {value!r}, not a finite number.\nGive one such as 0.02.")
+    return Fraction(number.p, number.q)
+
+
+def _whole(age: Any) -> int:
+    if not (isinstance(age, Real) and age >= 0 and float(age).is_integer()):
+        raise ModelError(f"{age!r} is not a whole age.\nGive one whole number, such as 65.")
+    return int(float(age))
+
+
+def _series(name: str, values: Any, first_age: int | None) -> Series:
+    if first_age is None and hasattr(values, "items"):
+        by_age = dict(sorted((_whole(age), value) for age, value in values.items()))
+    elif isinstance(values, Iterable) and not isinstance(values, str | Mapping):
+        by_age = dict(enumerate(values, _whole(first_age or 0)))
+    else:
+        by_age = {}
+    if not by_age or max(by_age) - min(by_age) >= len(by_age):
+        raise ModelError(
+            f"{name} needs a value for every age from the first to the last.\n"
+            "Give a list, with first_age= unless it starts at 0; or a dict by age."
+        )
+    places = {age: f"{name}({age})" for age in by_age}
+    return {x: Point(_number(places[x], by_age[x]), Fraction(0), places[x]) for x in by_age}

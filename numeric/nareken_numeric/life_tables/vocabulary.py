@@ -1,0 +1,164 @@
+"""The words in which publishers name ages, sexes, periods and columns."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from enum import Enum
+from functools import lru_cache
+
+OLDEST_AGE = 150
+_LONGEST_PERIOD = 10
+
+_AGE = re.compile(
+    r"(?:ages?|leeftijd|alter|y)? ?(?P<from>>=?|≥|_ge)? ?(?P<age>\d{1,3})(?:[.,]0+)?"
+    r"(?: ?(?:-+|–|to|tot|bis|a) ?(?P<until>\d{1,3}))?(?P<words> ?[^\d,;:]{0,25})"
+)
+_UNDER_ONE = re.compile(r"(<|y_lt|under|less than|unter|moins d[e']|jonger dan) ?(1|one|un)\D*")
+_AGE_UNIT = re.compile(r"(years?|yrs?|jaar|jaren|jahre?|ans?|anos?|anni|anno|ar|lat|v|y)?\.?")
+_OPEN_ENDED = re.compile(r"\+|over|older|above|more|ouder|meer|mehr|alter|plus|mas|mais|oltre|piu")
+_AGE_HEADER = re.compile(
+    r"^\(?x\)?$|^((exacte?|attained|vollendetes) )?(ages?|leeftijd|alter|edad|eta|idade|alder|wiek)"
+    r"(?![a-z])"
+)
+_YEAR = r"(?<![\d.])(?:1[7-9]|2[0-2])\d\d"
+_PERIOD = re.compile(rf"({_YEAR})(?: ?(?:-|–|/|_|to|tot|bis|a) ?({_YEAR}|\d\d))?(?!\d|[.,]\d)")
+
+_SEXES = {
+    "male": r"males?|m[ae]n|mannen|manner|mannlich\w*|hommes?|masculin\w*|hombres|varones|homens"
+    r"|maschi|uomini|menn|mænd|gbm",
+    "female": r"females?|wom[ae]n|vrouw(en)?|frauen|weiblich\w*|femmes?|feminin\w*|mujeres"
+    r"|mulheres|femmine|donne|kvinn(or|er)|kvinder|gbv",
+    "both": r"both|unisex|beide|ensemble|ambos|insgesamt|total|totaal|totale|deux sexes|all sexes"
+    r"|sexes reunis|combined",
+}
+_SEX_LETTERS = {"m": "male", "f": "female", "v": "female", "t": "both"}
+
+
+class Kind(Enum):
+    """What a column holds."""
+
+    DEATH = "probabilities of death"
+    SURVIVAL = "probabilities of survival"
+    SURVIVORS = "survivors"
+    SURVIVORS_OR_YEARS = "survivors or years lived"
+    EXPECTANCY = "life expectancies"
+    POPULATION = "people or deaths, as counted"
+    OTHER = "something else"
+
+
+def _symbol(letter: str) -> str:
+    """A pattern for qx, q(x), q_x, 1qx, nqx, qxm and a bare q."""
+    return rf"(?<![a-z])[n1]?{letter}(?: ?[_({{\[]* ?[xy][mfvt]?(?![a-z])|(?:_\w+)?$)"
+
+
+# The first match counts: a symbol for q settles it, but words outrank the other symbols.
+_KINDS = (
+    (Kind.DEATH, _symbol("q")),
+    (Kind.OTHER, r"improvement|projection scale|lapse|standard error|confidence|\bci\b"),
+    (Kind.EXPECTANCY, r"expect|lifexp|verwachting|erwartung|esperan[cz]|speranza"),
+    (Kind.DEATH, r"(?=.*(prob|risk|chance)).*(dying|death|mort|deces|muerte)|quotient"),
+    (Kind.DEATH, r"sterfte(kans|risico)|sterbewahrsch|risque de"),
+    (Kind.SURVIVAL, r"(?=.*prob).*(surv|superviv|sopravviv)|overlevingskans|uberlebenswahrsch"),
+    (Kind.OTHER, r"person.years|years lived|pylived|durchlebte"),
+    (Kind.SURVIVORS, r"surviv[oia]|survie|levende|uberlebende|supervivient|sopravvivent"),
+    (Kind.SURVIVORS, r"sobrevivent|number of lives|alive"),
+    (Kind.SURVIVORS, _symbol("l")),
+    (Kind.EXPECTANCY, _symbol("e")),
+    (Kind.OTHER, r"rates?\b|cijfer|taux|tasa|ziffer|force of|deaths|dying|sterfgevallen|deces"),
+    (
+        Kind.POPULATION,
+        r"\bpopulation$|^population|bevolking|exposure|gestorbene|defunciones|decessi",
+    ),
+    (Kind.SURVIVAL, _symbol("p")),
+    (Kind.OTHER, "|".join(rf"(?<![a-z]){letter} ?[_(]?x\b" for letter in ("[a-z]", "mu", "μ"))),
+)
+_SCALES = (
+    (r"(per|pour|por|je|x|in|/) ?100[ .,]?000(?!\d)|100[ .,]?000 ?\*?q", 100_000),
+    (r"(per|pour|por|je|x|in|/) ?10[ .,]?000(?!\d)|10[ .,]?000 ?\*?q", 10_000),
+    (r"(per|pour|por|je|x|in|/) ?1[ .,]?000(?!\d)|1[ .,]?000 ?\*?q|‰|thousand|(r |o)mil", 1000),
+    (r"%|per ?cent|procent", 100),
+)
+
+
+@dataclass(frozen=True)
+class Age:
+    """`years`, and how many ages the row covers; None if it covers all later ones."""
+
+    years: int
+    width: int | None = 1
+
+
+@dataclass(frozen=True, order=True)
+class Period:
+    first: int
+    last: int
+
+    def __str__(self) -> str:
+        return str(self.first) if self.first == self.last else f"{self.first}-{self.last}"
+
+
+def folded(text: str) -> str:
+    """The text in lower case and without accents."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+@lru_cache(maxsize=4096)
+def read_age(cell: str) -> Age | None:
+    """The age in 65, "65 jaar", 65-66, Y65, <1 or 105+."""
+    text = cell.lower() if cell.isascii() else folded(cell)
+    if not (found := _AGE.fullmatch(text)):
+        return Age(0) if _UNDER_ONE.fullmatch(text) else None
+    years, words = int(found["age"]), found["words"].strip(" *")
+    if years > OLDEST_AGE:
+        return None
+    if found["from"] or _OPEN_ENDED.search(words):
+        return Age(years, None)
+    if not _AGE_UNIT.fullmatch(words):
+        return None
+    return Age(years, int(found["until"]) - years if found["until"] else 1)
+
+
+def names_age(header: str) -> bool:
+    return bool(_AGE_HEADER.search(folded(header)))
+
+
+@lru_cache(maxsize=4096)
+def read_sex(text: str) -> str | None:
+    """The sex that a header or a cell names; "both" also if it names each."""
+    text = folded(text)
+    named = [
+        sex for sex, words in _SEXES.items() if re.search(rf"(?<![a-z])({words})(?![a-z])", text)
+    ]
+    if letter := re.fullmatch(r"(?:[ql]_?[xy]?_|[ql]_?x ?)?\(?([mfvt])\)?", text):
+        return _SEX_LETTERS[letter[1]]
+    if "male" in named and "female" in named:
+        return "both"
+    return named[0] if named else None
+
+
+@lru_cache(maxsize=4096)
+def read_periods(text: str) -> frozenset[Period]:
+    """The years and spans of years in a text: 2013, 2018-2020, 1985-90, "2021 tot 2026"."""
+    periods = set()
+    for first, last in _PERIOD.findall(folded(text)):
+        end = int(first[: 4 - len(last)] + last)
+        if end < int(first):  # 1999-01 ends in 2001, but 2021-01-12 is a date
+            end = end + 100 if end + 100 <= int(first) + _LONGEST_PERIOD else int(first)
+        periods.add(Period(int(first), end))
+    return frozenset(periods)
+
+
+@lru_cache(maxsize=4096)
+def read_kind(header: str) -> Kind | None:
+    """What the header says that its column holds."""
+    if re.fullmatch(r"\W*[n1]?L[_({ ]*[xX][^a-zA-Z]*", header):
+        return Kind.SURVIVORS_OR_YEARS
+    text = folded(header).replace("- ", "")
+    return next((kind for kind, pattern in _KINDS if re.search(pattern, text)), None)
+
+
+@lru_cache(maxsize=4096)
+def read_scale(header: str) -> int | None:
+    """The number that stands for certainty in a column headed "per 1000" or "%"."""
+    return next((scale for pattern, scale in _SCALES if re.search(pattern, folded(header))), None)
