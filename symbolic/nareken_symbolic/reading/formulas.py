@@ -2,9 +2,24 @@
 
 import sympy as sp
 
+from nareken_symbolic.errors import ReadError
+from nareken_symbolic.reading.grammar.source import Source
+from nareken_symbolic.reading.numbers import check_decimal
 from nareken_symbolic.system import System
 
 
 def read_formula(text: str, system: System, decimal: str | None = None) -> sp.Basic:
     """Plain text, Unicode or LaTeX as sympy, over the model's own symbols."""
-    raise NotImplementedError
+    from nareken_symbolic.reading.grammar.building import Builder
+    from nareken_symbolic.reading.grammar.lexemes import lexemes_of
+    from nareken_symbolic.reading.grammar.trees import parse
+
+    check_decimal(decimal)
+    if not isinstance(text, str):
+        raise ReadError(f"{text!r} is not text.\nGive the formula as a string.")
+    source = Source(text, decimal)
+    source.check()
+    try:
+        return Builder(source, system).build(parse(source, lexemes_of(source, system)))
+    except RecursionError:
+        raise source.too_deep(0) from None

@@ -1,0 +1,1 @@
+"""The stages of reading a formula: source, tokens, names, lexemes, grammar, sympy."""

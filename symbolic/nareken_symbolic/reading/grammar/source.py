@@ -1,0 +1,116 @@
+"""The text of a formula: its dialect, its equation number, and errors that point into it."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+from nareken_symbolic.errors import ReadError
+
+MAX_LENGTH = 20_000
+MAX_NESTING = 40
+_SHOWN = 45  # characters on each side of an error
+
+RELATION = (
+    r"(?:[=<>≤≥≠≡≈]|[:!]=|\\(?:[lg]eqs?|[lg]eqslant|[lg][et]|neq?|equiv|approx|coloneqq)"
+    r"(?![A-Za-z]))"
+)
+_OPERATOR = rf"(?:{RELATION}|[-+−*/×·^]|\\(?:times|cdot)(?![A-Za-z]))"
+_FILLER = r"(?:\s|\\q?quad|\\[,;:! ]|\{\}|\\(?:left|right)\.|\\h(?:space|phantom)\{[^{}]*\})"
+_WIDE = r"(?:\\q?quad|\\hfill|\\eqno|\t|\n|\ {3})"
+_NUMBER = r"\((?:[A-Z]\.?)?\d+(?:\.\d+)*[a-z]?['′]?\)"
+_ENDING = r"(?:[\s.,;$~]|\\[\]),;: ]|\\end\{\w+\*?\})*$"
+_FIRST_NUMBER = re.compile(rf"^(?:[\s$]|\\\[)*+(?P<label>{_NUMBER})(?P<wide>\ ?{_WIDE})?")
+_LAST_NUMBER = re.compile(rf"(?:{_WIDE}|[.,;]\ |\$)\ {{0,2}}(?P<label>{_NUMBER})(?={_ENDING})")
+_LOST_BACKSLASH = re.compile(
+    r"[\a\b\f\v]|\t(?:au|imes|heta|ilde|ext|frac)(?![a-z])|\r(?:ho|ight)|(?<!\r)\n(?:u|eq)\b"
+)
+
+
+@dataclass(frozen=True)
+class Source:
+    text: str
+    decimal: str | None = None
+
+    @cached_property
+    def is_latex(self) -> bool:
+        return re.search(r"[\\$]|[_^]\{", self.text) is not None
+
+    @cached_property
+    def is_program(self) -> bool:
+        return not self.is_latex and re.search(r"[\w)] ?\*+ ?[\w(]", self.text) is not None
+
+    def check(self) -> None:
+        """Refuse text that is empty, too long, or LaTeX that Python has mangled."""
+        if not self.text.strip():
+            raise ReadError("The formula is empty.\nGive one such as (a + b)/2.")
+        if len(self.text) > MAX_LENGTH:
+            raise ReadError(
+                f"The formula is longer than the limit of {MAX_LENGTH} characters.\n"
+                "Name parts of it with model.define."
+            )
+        if escape := _LOST_BACKSLASH.search(self.text):
+            raise self.error(
+                escape.start(),
+                "Python has turned a backslash into a control character.",
+                'Write LaTeX as a raw string: r"...".',
+            )
+
+    def without_equation_number(self) -> str:
+        """The text with a leading or final (4.5) blanked, so that positions stay the same."""
+        text = self.text
+        first = _FIRST_NUMBER.match(text)
+        if first and not re.match(rf"\s*{_OPERATOR}(?<![-−])", rest := text[first.end() :]):
+            is_whole = first["label"][1:-1].isdigit()
+            heads_equation = re.match(r" +[^-−\s]", rest) and re.search(RELATION, rest)
+            if first["wide"] or (is_whole and heads_equation):
+                text = _blanked(text, first)
+            elif heads_equation and re.fullmatch(r"\([\d.]+\)", first["label"]):
+                raise self.number_or_factor(first.start("label"))
+        last = _LAST_NUMBER.search(text)
+        before = text[: last.start("label")].rstrip(" \t\n$") if last else ""
+        return _blanked(text, last) if last and before and not _ends_open(before) else text
+
+    def error(self, position: int, cause: str, fix: str = "") -> ReadError:
+        """An error with the part of the formula around the position, and a caret under it."""
+        start, stop = max(position - _SHOWN, 0), position + _SHOWN
+        before = ("..." if start else "") + self.text[start:position]
+        after = self.text[position:stop] + ("..." if stop < len(self.text) else "")
+        shown = "".join(c if c.isprintable() else " " for c in before + after)
+        message = f"{cause} {fix.strip()}".strip()
+        return ReadError(f"{message}\n    {shown}\n    {' ' * len(before)}^")
+
+    def number_or_factor(self, position: int) -> ReadError:
+        return self.error(
+            position,
+            "This could be an equation number or a factor.",
+            r"Remove it, set it apart with \quad, or multiply with * or \cdot.",
+        )
+
+    def too_deep(self, position: int) -> ReadError:
+        return self.error(
+            position,
+            f"The formula is nested more than {MAX_NESTING} levels deep.",
+            "Name a part of it with model.define.",
+        )
+
+
+def continues(before: str, row: str) -> bool:
+    """Whether a row of an alignment goes on with the formula before it."""
+    if re.match(rf"(?:{_FILLER}|&)*+{_OPERATOR}(?<![-−])|{_FILLER}*+&(?:{_FILLER}|&)*+[-−]", row):
+        return True
+    return _ends_open(before) or not (_has_relation(before) and _has_relation(row))
+
+
+def _has_relation(text: str) -> bool:
+    outside_scripts = re.sub(r"_\{[^{}]*\}", "", text)
+    return re.search(RELATION, outside_scripts) is not None
+
+
+def _ends_open(text: str) -> bool:
+    tail = text.rstrip()[-_SHOWN:]
+    return re.search(rf"(?<!\^){_OPERATOR}(?:{_FILLER}|&)*$", tail) is not None
+
+
+def _blanked(text: str, found: re.Match[str]) -> str:
+    start, stop = found.span("label")
+    return text[:start] + " " * (stop - start) + text[stop:]

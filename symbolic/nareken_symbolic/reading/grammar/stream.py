@@ -1,0 +1,125 @@
+"""A cursor over tokens, and the lexemes that the grammar is given in their place."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from nareken_symbolic.errors import ReadError
+from nareken_symbolic.reading.grammar.names import Vocabulary
+from nareken_symbolic.reading.grammar.source import Source
+from nareken_symbolic.reading.grammar.tokens import Kind, Token, at, run_end, split
+from nareken_symbolic.system import System
+
+
+class Lexeme(NamedTuple):
+    """`type` is a terminal of formula.lark."""
+
+    type: str
+    start: int
+    value: Any = None
+
+
+Lexemes = list[Lexeme]
+
+
+@dataclass
+class Stream:
+    """The tokens of one group. `translate` turns a whole stream into lexemes."""
+
+    source: Source
+    system: System
+    vocabulary: Vocabulary
+    translate: Callable[["Stream"], Lexemes]
+    tokens: list[Token]
+    position: int = 0
+
+    def peek(self, ahead: int = 0) -> Token:
+        return at(self.tokens, self.position + ahead)
+
+    def take(self) -> Token:
+        if self.position >= len(self.tokens):
+            end = self.tokens[-1].end
+            raise self.source.error(end, "Something is missing here.")
+        self.position += 1
+        return self.tokens[self.position - 1]
+
+    def argument(self) -> Sequence[Token]:
+        """The argument of a TeX command: a group in braces, or one token."""
+        token = self.take()
+        return token.inner if token.text == "{" else [token]
+
+    def script(self) -> Sequence[Token]:
+        """What follows ^ or _: as in TeX, but a whole number or declared name counts as one."""
+        first, start = self.peek(), self.position
+        if first.text == "(":
+            return self.take().inner
+        if not first.is_typed:
+            return self.argument()
+        end = run_end(self.tokens, start, Kind.DIGIT if first.kind is Kind.DIGIT else None)
+        word = self.tokens[start:end]
+        if first.kind is Kind.LETTER and not self.vocabulary.longest(self.source, word, 0):
+            if not self.source.is_latex and len(word) > 1:
+                raise self.unclear_script(first)
+            word = word[:1]
+        self.position += len(word)
+        return word
+
+    def read(self, tokens: Sequence[Token]) -> Lexemes:
+        return self.translate(replace(self, tokens=list(tokens), position=0))
+
+    def enclosed(self, where: Token, *parts: Sequence[Token]) -> Lexemes:
+        """The parts in brackets, with commas between them."""
+        return bracketed(where, *(self.read(part) for part in parts))
+
+    def arguments(self, group: Sequence[Token], count: int | None = None) -> list[list[Token]]:
+        """The arguments of a call. A comma between digits separates, unless `count` forbids."""
+        if any(token.text == ";" for token in group):
+            return [part for piece in split(group, ";") for part in _between_numbers(piece)]
+        most, fewest = split(group, ","), _between_numbers(group)
+        if len(most) == len(fewest) or count == len(fewest):
+            return fewest
+        is_mixed = len(fewest) > 1 or (len(most) > 2 and count != len(most))
+        spaced = re.search(r",\s", self.source.text[group[0].start : group[-1].end])
+        if is_mixed and (self.source.decimal == "," or (spaced and not self.source.decimal)):
+            raise self.unclear_comma(group[0])
+        return most
+
+    def error(self, token: Token, cause: str, fix: str = "") -> ReadError:
+        return self.source.error(token.start, cause, fix)
+
+    def unclear_comma(self, token: Token) -> ReadError:
+        return self.error(
+            token,
+            "A comma here could be a decimal mark or separate two arguments.",
+            "Put a space after each separating comma, and write a decimal comma as {,}.",
+        )
+
+    def unclear_script(self, token: Token) -> ReadError:
+        return self.error(
+            token, "It is unclear where this script ends.", "Put it in braces or brackets."
+        )
+
+
+def bracketed(where: Token, *parts: Lexemes) -> Lexemes:
+    lexemes = [Lexeme("OPEN", where.start)]
+    for index, part in enumerate(parts):
+        lexemes += [Lexeme("COMMA", where.start), *part] if index else part
+    return [*lexemes, Lexeme("CLOSE", max(where.end - 1, lexemes[-1].start))]
+
+
+def built_in(name: str, where: Token, *arguments: Lexemes) -> Lexemes:
+    return [Lexeme("BUILT_IN", where.start, name), *bracketed(where, *arguments)]
+
+
+def _between_numbers(tokens: Sequence[Token]) -> list[list[Token]]:
+    """The tokens split at the commas that cannot be decimal marks."""
+    parts: list[list[Token]] = [[]]
+    for index, token in enumerate(tokens):
+        before, after = at(tokens, index - 1), at(tokens, index + 1)
+        is_tight = before.kind is after.kind is Kind.DIGIT and not (token.space or after.space)
+        if token.text == "," and not is_tight:
+            parts.append([])
+        else:
+            parts[-1].append(token)
+    return parts

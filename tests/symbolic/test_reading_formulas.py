@@ -1,0 +1,289 @@
+import pytest
+import sympy as sp
+from sympy import And, Eq, Rational, exp, log, oo, sqrt
+
+from nareken_symbolic.errors import ReadError
+from nareken_symbolic.model import Model
+from nareken_symbolic.operators import Expectation, Total
+
+model = Model()
+a, b, c, i, k, n, r, t, w, x, y, L = model.parameters("a b c i k n r t w x y L")
+alpha, beta, tau, epsilon, wo = model.parameters("alpha beta tau epsilon wo")
+x_1, c_t, c_ab, c_ba, alpha_y, C1 = model.parameters("x_1 c_t c_ab c_ba alpha_y C1")
+p = model.unknown("p")
+star = model.parameter("p_star", tex="p^*")
+w_bar = model.parameter("w_bar", tex=r"\bar w")
+change = model.parameter("dR", tex=r"\Delta R")
+old = model.parameter("old", tex=r"{}_1L^{\text{oud}}")
+fund = model.parameter("fund", tex=r"\tilde{W}_t^{(j)}")
+u, F, S, l = (model.function(name) for name in "uFSl")
+annuity = model.function("annuity", tex=r"\ddot{a}")
+survival = model.define("s", l(y) / l(x), of=(x, y))
+rights = model.define("A", t * x, of=(t, x))
+model.assume(l(x) > 0, F(k, L) > 0)
+h, j = sp.symbols("h j", integer=True)
+whole_k = sp.Symbol("k", integer=True)
+half = Rational(1, 2)
+
+
+def cases(*rows):
+    return pytest.mark.parametrize(("text", "expected"), rows, ids=[row[0] for row in rows])
+
+
+@cases(
+    ("a + b*c - x/y", a + b * c - x / y),
+    ("-x**2 + 2^-n", -(x**2) + 2**-n),
+    ("a^b^c", a ** (b**c)),
+    ("a/b/c * x", a * x / (b * c)),
+    ("a - -b", a + b),
+    ("2ab + 3 x y", 2 * a * b + 3 * x * y),
+    ("w(1-tau)", w * (1 - tau)),
+    ("wo + alpha_y*C1", wo + alpha_y * C1),
+    ("sqrt(x) + ln(y) + log(x, 2) + exp(-r*t)", sqrt(x) + log(y) + log(x) / log(2) + exp(-r * t)),
+    ("Abs(x) + Min(x, y) + max(0,1-x)", abs(x) + sp.Min(x, y) + sp.Max(0, 1 - x)),
+    ("|a - |b|| c", abs(a - abs(b)) * c),
+    ("Sum(r**h, (h, 0, oo))", sp.Sum(r**h, (h, 0, oo))),
+    ("Piecewise((n, Eq(i, 0)), (1/i, True))", sp.Piecewise((n, Eq(i, 0)), (1 / i, True))),
+    ("n! + π", sp.factorial(n) + sp.pi),
+    ("1.025 x + 1e-3 + .5", Rational(41, 40) * x + Rational(501, 1000)),
+    ("(1 + r)^2.0", (1 + r) ** 2),
+    ("a + b    (4.5)", a + b),
+    ("p* - 1", star - 1),
+    ("p*x", p * x),
+)
+def test_plain_text(text, expected):
+    assert model.parse(text) == expected
+
+
+@cases(
+    ("α·x² − β×y⁻¹", alpha * x**2 - beta / y),
+    ("𝛼𝑥 + ε + x₁", alpha * x + epsilon + x_1),
+    ("w\u0304 L + ∆R + p∗", w_bar * L + change + star),
+    ("√(a + b) + ½x", sqrt(a + b) + x / 2),
+    ("ä(65) + u′(c)", annuity(65) + u(c).diff(c)),
+    ("€ 51\u202f000 × 0,75%", Rational(765, 2)),
+)
+def test_unicode(text, expected):
+    assert model.parse(text) == expected
+
+
+@cases(
+    (r"\frac{a}{b} + \dfrac12 + \tfrac xy + {c \over r}", a / b + half + x / y + c / r),
+    (r"\sqrt{x} \sqrt[3]{y} \sqrt2", sqrt(2) * sqrt(x) * y ** Rational(1, 3)),
+    (r"\left( a + b \right) \Bigl[ x \,+\; y \Bigr] \{1 - t\}", (a + b) * (x + y) * (1 - t)),
+    (r"\left| x \right| + \lvert y \rvert + \lfloor r \rfloor", abs(x) + abs(y) + sp.floor(r)),
+    (r"\beta {c}_{t} + k", beta * c_t + k),
+    (r"c_{ab} - c_{ba}", c_ab - c_ba),
+    (r"0{,}5 x", x / 2),
+    (r"x^2_1 + y", x_1**2 + y),
+    (r"{p^{\ast}}^2 + \overline{w} L + \Delta R", star**2 + w_bar * L + change),
+    (r"{}_{1}L^{\mathrm{oud}} + \widetilde W^{(j)}_{t}", old + fund),
+    (r"\mathit{wo} + \alpha_{y} + C_1 + \varepsilon", wo + alpha_y + C1 + epsilon),
+    (r"\frac{a}{b} \quad (4.5)", a / b),
+    (r"\[ x + y. \tag{3} \]", x + y),
+    (r"34 \times 5\% \times \text{€ } 30\,000", 51000),
+    (r"\frac{1}{(1,02)^2}", Rational(50, 51) ** 2),
+    (r"x e^{-rt} + we^r + \pi", x * exp(-r * t) + w * exp(r) + sp.pi),
+    (r"\beta^tx", beta**t * x),
+    (r"\ln c + \beta \ln x^2 - \log_{10} y", log(c) + beta * log(x**2) - log(y) / log(10)),
+    (r"\min\{1, x/n\} + (x - k)^+", sp.Min(1, x / n) + sp.Max(x - k, 0)),
+    (r"\binom{n}{k}", sp.binomial(n, k)),
+    (r"E[x y] + \mathbb{E}\left(r\right)^2", Expectation(x * y) + Expectation(r) ** 2),
+    (
+        r"\begin{cases} n, & \text{if } i = 0 \\ 1/i & \text{otherwise.} \end{cases}",
+        sp.Piecewise((n, Eq(i, 0)), (1 / i, True)),
+    ),
+)
+def test_latex(text, expected):
+    assert model.parse(text) == expected
+
+
+@cases(
+    ("u(1-tau)", u(1 - tau)),
+    ("s(63,65)", survival(63, 65)),
+    ("l(0,5) + s(0,5; 2)", l(half) + survival(half, 2)),
+    (r"\frac{l_{x+1}}{l_x} + l_65", l(x + 1) / l(x) + l(65)),
+    (r"\ddot{a}_{65} + \ddot a_x^2", annuity(65) + annuity(x) ** 2),
+    (r"S_t (1 + r) + l_x(1 + r)", S(t) * (1 + r) + l(x) * (1 + r)),
+    (r"A_{t+1}(x)", rights(t + 1, x)),
+    (r"ru(c)", r * u(c)),
+    (r"u^2(c) + u''(c)", u(c) ** 2 + u(c).diff(c, 2)),
+    (r"u^\prime(w - c)", -u(w - c).diff(c)),
+    (r"F_k(k, L)", F(k, L).diff(k)),
+    (r"\frac{\partial^2 F(k, L)}{\partial k \partial L}", F(k, L).diff(k, L)),
+    (r"\frac{d}{dc} u(c)", u(c).diff(c)),
+    (r"\frac{\partial p}{\partial t} + \frac{dp}{da}", Total(p, t) + Total(p, a)),
+    (r"\frac{\mathrm{d}^2 p}{\mathrm{d} t^2}", Total(Total(p, t), t)),
+    (r"\frac{d u(p)}{dt}", Total(u(p), t)),
+    (r"\frac{d F(p, t)}{dt}", Total(F(p, t), t)),
+    (r"\frac{d \ln p}{d \ln t}", t * Total(log(p), t)),
+    ("dp/dt + ∂p/∂a", Total(p, t) + Total(p, a)),
+)
+def test_functions_and_derivatives(text, expected):
+    assert model.parse(text) == expected
+
+
+@cases(
+    (r"\sum_{h \geq 1} l(h) r^{-h} + 1", sp.Sum(l(h) * r**-h, (h, 1, oo)) + 1),
+    (r"k \sum^n_{k=0} k", k * sp.Sum(whole_k, (whole_k, 0, n))),
+    (r"\sum\limits_{0 < h < n} hx", sp.Sum(h * x, (h, 1, n - 1))),
+    (r"\prod_{h=1}^n (1 - ah)", sp.Product(1 - a * h, (h, 1, n))),
+    (r"\sum_{h=1}^n \sum_{j=1}^h j", sp.Sum(j, (j, 1, h), (h, 1, n))),
+    (r"\sum_{\substack{1 \le h \le n \\ 1 \le j \le h}} j", sp.Sum(j, (j, 1, h), (h, 1, n))),
+)
+def test_sums_and_products(text, expected):
+    assert model.parse(text) == expected
+
+
+@cases(
+    ("a = b = c", And(Eq(a, b), Eq(b, c))),
+    (r"0 < a \leq 1", And(sp.Lt(0, a), a <= 1)),
+    ("(a > 0) & (b != 1) | (c == 2)", And(a > 0, sp.Ne(b, 1)) | Eq(c, 2)),
+    ("a > 0 and not b > 0 or c > 0", And(a > 0, b <= 0) | (c > 0)),
+    (r"a > 0 \text{ and } b \ge 0 \Rightarrow c > 0", sp.Implies(And(a > 0, b >= 0), c > 0)),
+    (r"a \in [0,1)", And(sp.Le(0, a), a < 1)),
+    (r"(7) x \equiv a.", Eq(x, a)),
+    (
+        r"\begin{aligned} x &= a \\ &\quad - b \\ &= c \end{aligned}",
+        And(Eq(x, a - b), Eq(a - b, c)),
+    ),
+    (r"\begin{aligned} x &= a, \\ -y &= b \end{aligned}", And(Eq(x, a), Eq(-y, b))),
+    ("5 + log(1 + 10^-12) > 5", sp.Gt(5 + log(1 + Rational(1, 10**12)), 5, evaluate=False)),
+    ("1 = 2", Eq(1, 2, evaluate=False)),
+)
+def test_relations(text, expected):
+    assert model.parse(text) == expected
+
+
+@cases(
+    ("a/bc", "above or below"),
+    ("1/2x", "above or below"),
+    ("a/b (1 + r)", "above or below"),
+    ("e^rt", "where this script ends"),
+    ("e^-r t", "part of the exponent"),
+    (r"\ln x y", "part of the argument"),
+    (r"\ln(1 + r)^n", "power of the logarithm"),
+    ("1,025 x", 'decimal=","'),
+    ("max(0,5, x)", "decimal mark or separate"),
+    ("log(8,2)", "decimal mark or separate"),
+    (r"2\frac{1}{2}", "mixed number"),
+    ("(1 + r)2", "lost its place"),
+    ("x = a + b (3)", "equation number or a factor"),
+    (r"x = a \quad y = b", "stands apart"),
+    ("x = a\ny = b", "stands apart"),
+    ("x = a, t > 0", "Give one formula"),
+    ("{1 + r}^2", "would not be printed"),
+    ("w(t)", "written like a function"),
+    ("S_t(x)", "one more argument"),
+    ("u^{-1}(x)", "inverse"),
+    (r"\ddot{a}^{(12)}_x", "part of a name"),
+    ("pi r + p i", "one word or a product"),
+    (r"\prod_{h=1}^n (1 + h) w", "inside the product or after"),
+    (r"\sum_{t=0}^n c_t", "cannot vary"),
+    (r"\sum_{h=0}^n h + h", "outside its sum"),
+    (r"\sum_h h", "not stated in full"),
+)
+def test_two_readings_are_refused(text, expected):
+    with pytest.raises(ReadError) as error:
+        model.parse(text)
+    assert expected in str(error.value)
+
+
+@cases(
+    ("a + alpah", "alpah is not declared. Did you mean alpha?"),
+    ("x_2", "x_2 is not declared. Did you mean x_1?"),
+    ("x2", "x2 is not declared"),
+    ("x^* + 1", "x^* is not declared"),
+    ("i^{(12)}", "i^{(12)} is not declared"),
+    (r"\bar{r}", r"\bar{r} is not declared"),
+    (r"\text{cab}", "is not declared"),
+    (r"E_t[x]", "E_t is not declared"),
+    ("d x + 1", "d is not declared"),
+    ("u + 1", "u is a function"),
+    ("s(1, 2, 3)", "s takes 2 arguments, not 3"),
+    ("(a + b", "never closed"),
+    ("a + b]", "matches no opening"),
+    ("a +", "missing"),
+    ("a / (b - b)", "divides by zero"),
+    ("sqrt(-1)", "no real value"),
+    ("(a > b) + 1", "a quantity is needed"),
+    (r"a \approx b", "approximation"),
+    ("\frac{a}{b}", "raw string"),
+    ("2 \times a", "raw string"),
+    ("__import__('os')", "Cannot read"),
+    (" ", "empty"),
+)
+def test_faults_are_named(text, expected):
+    with pytest.raises(ReadError) as error:
+        model.parse(text)
+    assert expected in str(error.value)
+
+
+def test_the_error_points_at_the_character():
+    with pytest.raises(ReadError) as error:
+        model.parse("a + b ? c")
+    _, formula, caret = str(error.value).splitlines()
+    assert formula[caret.index("^")] == "?"
+
+
+def test_declared_symbols_win_over_constants_and_keywords():
+    own = Model()
+    E, I, N, d, e, pi, lam, x = own.parameters("E I N d e pi lambda x")
+    assert own.parse("E*x + I + lambda*N + d x") == E * x + I + lam * N + d * x
+    assert own.parse(r"e^x + \pi + E[1 + x]") == e**x + pi + E * (1 + x)
+    assert own.parse(r"\frac{\mathrm{d} N}{\mathrm{d} x}") == Total(N, x)
+    for text in (r"\frac{dN}{dx}", "2e-3"):
+        with pytest.raises(ReadError, match="could be"):
+            own.parse(text)
+
+
+def test_letters_that_split_in_two_ways():
+    own = Model()
+    a, b, c, ab = own.parameters("a b c ab")
+    assert own.parse("ab + a b + ca") == ab + a * b + c * a
+    with pytest.raises(ReadError, match=r"a\*b\*c or ab\*c"):
+        own.parse("abc")
+
+
+def test_one_symbols_name_as_anothers_tex():
+    own = Model()
+    real, nominal = own.parameter("r", tex=r"\bar r"), own.parameter("nominal", tex="r")
+    assert own.parse(r"r - \bar r") == own.parse("nominal - 1*r") == nominal - real
+    with pytest.raises(ReadError, match="nominal or the variable r"):
+        own.parse("1 + r")
+
+
+def test_the_stated_decimal_mark_decides():
+    assert model.parse("1,025 x + 30.000", decimal=",") == Rational(41, 40) * x + 30000
+    assert model.parse("1,025 x + 30.000", decimal=".") == 1025 * x + 30
+    assert model.parse("s(63,65) (1,015)^2", decimal=",") == survival(63, 65) * Rational("1.030225")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "9^9^9^9",
+        "((9^999)^999)^999",
+        "exp(10^9 log(9))",
+        "(10^9)!",
+        "1e999999",
+        "1.02^0.987654321",
+        "(" * 5000 + "x" + ")" * 5000,
+        "x^" * 5000 + "x",
+        "-" * 5000 + "x",
+        "x + " * 6000 + "x",
+        "9^9999 * " * 1000 + "1",
+    ],
+    ids=lambda text: text[:20],
+)
+def test_past_the_limits(text):
+    with pytest.raises(ReadError, match=r"limit|up to|levels deep|too long"):
+        model.parse(text)
+
+
+def test_within_the_limits():
+    nested = x
+    for _ in range(39):
+        nested = 1 - r * nested
+    assert model.parse("1 - r(" * 38 + "1 - r x" + ")" * 38) == nested
+    assert model.parse("1.0001^3650") == Rational(10001, 10000) ** 3650
