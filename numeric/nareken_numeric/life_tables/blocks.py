@@ -7,10 +7,9 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from nareken_numeric.life_tables.vocabulary import names_age, read_age, read_periods
-from nareken_symbolic.reading.grid import Row, Table
+from nareken_symbolic.reading.grid import Row, Table, looks_numeric
 
 _FIRST_ROWS = 2000
-_NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,' ]*([eE][-+−]?\d+)? ?[%‰]?")
 
 
 @dataclass
@@ -35,10 +34,6 @@ class Block:
 def is_metadata(row: Row) -> bool:
     """Whether the row is a fact about the table, such as "Nation:, Canada"."""
     return row[0].endswith((":", "#"))
-
-
-def looks_numeric(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell))
 
 
 def find_blocks(table: Table) -> list[Block]:
@@ -121,12 +116,11 @@ def _has_value(row: Row, age_column: int) -> bool:
 def _is_like(row: Row, above: Row, age_column: int) -> bool:
     """Whether the row has numbers just where the row above has them, and no header's years."""
     age = read_age(above[age_column])
+    if age is None or age.width is None or re.fullmatch(r"\D+", row[age_column]):
+        return False
     others = [column for column in range(len(above.cells)) if column != age_column]
-    return (
-        (age is None or age.width is not None)
-        and not re.fullmatch(r"\D+", row[age_column])
-        and any(looks_numeric(row[k]) and not read_periods(row[k]) for k in others)
-        and all(looks_numeric(row[k]) == looks_numeric(above[k]) for k in others)
+    return any(looks_numeric(row[k]) and not read_periods(row[k]) for k in others) and all(
+        looks_numeric(row[k]) == looks_numeric(above[k]) for k in others
     )
 
 

@@ -10,11 +10,10 @@ from nareken_numeric.life_tables.blocks import (
     Block,
     find_blocks,
     is_metadata,
-    looks_numeric,
     split_by_keys,
 )
 from nareken_numeric.life_tables.vocabulary import Kind, Period, read_age, read_kind, read_sex
-from nareken_symbolic.reading.grid import Row, Table
+from nareken_symbolic.reading.grid import Row, Table, looks_numeric
 
 LONGEST_TITLE = 250  # longer text is commentary, which may name any sex or year
 _SMALLEST_RADIX = 1000

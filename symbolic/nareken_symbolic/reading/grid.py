@@ -1,11 +1,14 @@
 """A table as rows of text, whatever kind of file it came from."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
+_NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,' ]*([eE][-+−]?\d+)? ?[%‰]?")
+_NOTE = re.compile(r"(notes?|sources?|legend|key|noot|bron|toelichting)\b|[*†#]|.*:$", re.I)
 _TWO_MARKS = re.compile(r"\d[.,]\d{3}([.,])\d+")
 _ONE_MARK = re.compile(r"(\d*)([.,])(\d+)(\s*[eE][-+−]?\d+)?")
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
 _AROUND_NUMBER = " \t\xa0\u202f+-−–%‰€$£"
 
 
@@ -48,12 +51,21 @@ class Table:
 
 def tidy(text: str) -> str:
     """The text with single spaces, and without characters that cannot be seen."""
-    return " ".join(re.sub("[\u200b\u200e\u200f\u2060\ufeff]", "", text).split())
+    return " ".join((text if text.isascii() else _INVISIBLE.sub("", text)).split())
 
 
-def decimal_marks(cells: Iterable[str]) -> set[str]:
+def looks_numeric(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell))
+
+
+def starts_note(cell: str) -> bool:
+    """Whether the cell opens a note below a table, such as "Source: own calculations"."""
+    return bool(_NOTE.match(cell))
+
+
+def decimal_marks(cells: Collection[str], among: Iterable[str] = ".,") -> set[str]:
     """The marks that some cell shows to be decimal marks: 0,03 does, and 1,250 does not."""
-    return {mark for cell in cells if (mark := _decimal_mark(cell))}
+    return {mark for mark in among if any(_decimal_mark(c) == mark for c in cells if mark in c)}
 
 
 def _decimal_mark(cell: str) -> str | None:
@@ -66,5 +78,5 @@ def _decimal_mark(cell: str) -> str | None:
         return None if could_group and not exponent else mark
     if re.fullmatch(r"[\d.,]+", digits) and _TWO_MARKS.search(digits):
         first, *_, last = re.findall("[.,]", digits)
-        return str(last) if last != first else ",."[first == ","]
+        return str(last) if last != first else None
     return None

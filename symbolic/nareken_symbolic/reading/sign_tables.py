@@ -1,7 +1,6 @@
 """Tables of comparative statics: a sign for each quantity and each parameter."""
 
 import os
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol
@@ -11,14 +10,12 @@ import sympy as sp
 from nareken_symbolic.declaring import Formula, direction
 from nareken_symbolic.errors import ModelError, ReadError, listed, suggestion
 from nareken_symbolic.files import FileName, Location, located
-from nareken_symbolic.reading.grid import Row, Table
+from nareken_symbolic.reading.grid import Row, Table, starts_note
 from nareken_symbolic.reading.sign_cells import read_sign
-from nareken_symbolic.reading.sign_headers import Headers
+from nareken_symbolic.reading.headers import Headers
 from nareken_symbolic.reading.tables import read_tables, text_tables
 from nareken_symbolic.signs import Sign
 from nareken_symbolic.system import System
-
-_NOTE = re.compile(r"(notes?|sources?|legend|key|noot|bron|toelichting)\b|[*†#]|.*:$", re.I)
 
 
 class Excerpt(Protocol):
@@ -144,8 +141,8 @@ class _Layout:
             return False
         is_legend = read_sign(first) is not None and read_sign(rest[0]) is None
         is_sentence = not row.placed or len(first.split()) > 2
-        is_prose = is_legend or is_sentence or _NOTE.match(first)
-        if _NOTE.match(first) and not row.placed:
+        is_prose = is_legend or is_sentence or starts_note(first)
+        if starts_note(first) and not row.placed:
             return True
         return bool(is_prose) and not (_has_sign(row) if row.placed else _is_mostly_signs(row))
 

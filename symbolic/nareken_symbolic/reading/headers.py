@@ -1,4 +1,4 @@
-"""What the headers of a sign table stand for."""
+"""What the headers of a table stand for in a model."""
 
 import re
 from collections.abc import Iterable, Mapping

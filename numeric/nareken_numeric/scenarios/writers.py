@@ -1,0 +1,104 @@
+"""Results as CSV or as a workbook, in which the user's text never becomes a formula."""
+
+import math
+import re
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any, TextIO
+
+import numpy as np
+
+from nareken_symbolic.errors import OutputError
+from nareken_symbolic.files import FileName, whole_file
+from nareken_symbolic.reading.grid import looks_numeric
+
+Columns = Sequence[Any]
+"""For each column of a batch: an array of numbers, or the cells that pass through."""
+
+SHEET_ROWS = 1_048_576
+CELL_CHARACTERS = 32_767
+_FORMULA_START = re.compile(r"\s*[-+=@]")
+_NEEDS_QUOTES = re.compile(r'[",;\t\n\r]')  # some spreadsheets also split at ; and tab
+_NEEDS_CARE = re.compile(r'[-+=@",;\t\n\r]')
+
+
+def write(header: Sequence[str], batches: Iterable[Columns], destination: FileName | None) -> None:
+    """All of the results or none of them; without a destination, CSV on standard output."""
+    if destination is None:
+        with tempfile.TemporaryFile("w+", encoding="utf-8", newline="") as spool:
+            _write_csv(header, batches, spool)
+            spool.seek(0)
+            shutil.copyfileobj(spool, sys.stdout)
+        return
+    suffix = Path(destination).suffix.lower()
+    if suffix not in (".csv", ".xlsx"):
+        raise OutputError(
+            f"Cannot write scenarios to {destination}.\nEnd the name in .csv or .xlsx."
+        )
+    with whole_file(destination) as scratch:
+        if suffix == ".xlsx":
+            _write_workbook(header, batches, scratch)
+        else:
+            with scratch.open("w", encoding="utf-8", newline="") as file:
+                _write_csv(header, batches, file)
+
+
+def _write_csv(header: Sequence[str], batches: Iterable[Columns], file: TextIO) -> None:
+    file.write(",".join(map(_csv_cell, header)) + "\n")
+    for columns in batches:
+        rows = zip(*map(_csv_column, columns), strict=True)
+        file.write("\n".join(map(",".join, rows)) + "\n")
+
+
+def _csv_column(cells: Any) -> Iterable[str]:
+    if isinstance(cells, np.ndarray):
+        return map(repr, cells.tolist())
+    if set(map(type, cells)) == {str} and not _NEEDS_CARE.search("".join(cells)):
+        return iter(cells)
+    return map(_csv_cell, cells)
+
+
+def _csv_cell(cell: object) -> str:
+    if not isinstance(cell, str):
+        return str(cell).removesuffix(".0")
+    if _FORMULA_START.match(cell) and not looks_numeric(cell.strip()):
+        cell = f"'{cell}"
+    return '"' + cell.replace('"', '""') + '"' if _NEEDS_QUOTES.search(cell) else cell
+
+
+def _write_workbook(header: Sequence[str], batches: Iterable[Columns], path: Path) -> None:
+    from openpyxl import Workbook
+
+    workbook = Workbook(write_only=True)
+    sheet = workbook.create_sheet("Scenarios")
+    sheet.freeze_panes = "A2"
+    try:
+        sheet.append([_sheet_cell(name, sheet) for name in header])
+        height = 1
+        for columns in batches:
+            if (height := height + len(columns[0])) > SHEET_ROWS:
+                raise OutputError(f"A sheet holds {SHEET_ROWS:,} rows.\nWrite a .csv file instead.")
+            lists = [c.tolist() if isinstance(c, np.ndarray) else c for c in columns]
+            for row in zip(*lists, strict=True):
+                sheet.append([_sheet_cell(cell, sheet) for cell in row])
+    finally:
+        workbook.save(path)  # also after an error: this removes openpyxl's temporary file
+
+
+def _sheet_cell(value: object, sheet: Any) -> object:
+    if isinstance(value, float) and not math.isfinite(value):
+        return "#NUM!"
+    if not isinstance(value, str) or not value:
+        return None if value == "" else value
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, Cell
+
+    if len(value) > CELL_CHARACTERS:
+        raise OutputError(
+            f"The text {value[:20]!r}... is too long for a cell.\nWrite a .csv file instead."
+        )
+    cell = Cell(sheet, 1, 1, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value))
+    cell.data_type = "s"
+    return cell
