@@ -9,7 +9,7 @@ import sympy as sp
 from nareken_symbolic import claims, declaring
 from nareken_symbolic.claims import Cell, Claim, Estimate, Settings, Statement
 from nareken_symbolic.declaring import Formula, quantities
-from nareken_symbolic.errors import ModelError, suggestion
+from nareken_symbolic.errors import ModelError, listed, suggestion
 from nareken_symbolic.exact import exact
 from nareken_symbolic.exhibits import Chart, Exhibit, Figure, ValueTable
 from nareken_symbolic.files import FileName, Location, caller
@@ -17,8 +17,9 @@ from nareken_symbolic.model import Model
 from nareken_symbolic.ranges import Range
 from nareken_symbolic.reading.manuscript import Excerpt
 from nareken_symbolic.reading.numbers import PrintedNumber, read_number
+from nareken_symbolic.reading.sign_cells import read_sign
 from nareken_symbolic.reading.sign_tables import read_sign_table
-from nareken_symbolic.signs import Sign, read_sign
+from nareken_symbolic.signs import Sign
 
 Printed = Formula | Excerpt
 Several = Sequence[Formula] | Mapping[str, Formula]
@@ -113,7 +114,10 @@ class Section:
     def sign(self, id: str, of: Formula, by: Formula, sign: str, **notes: Unpack[Notes]) -> None:
         """The sign of d(of)/d(by); for a whole-number parameter, of the change in one step."""
         direction = declaring.direction(by, self.model.system)
-        self._add(id, claims.Effect(self._expression(of), direction, read_sign(sign)), notes)
+        claimed = read_sign(str(sign))
+        if claimed is None:
+            raise ModelError(f"{sign!r} in {id} is not a sign.\nWrite {listed(Sign, 'or')}.")
+        self._add(id, claims.Effect(self._expression(of), direction, claimed), notes)
 
     def sign_table(
         self,
