@@ -25,7 +25,7 @@ def as_array(value: Any, name: str) -> Array:
     """The value as an array of real numbers, with no copy if it is one already."""
     try:
         if isinstance(value, np.ma.MaskedArray):
-            value = value.astype(float).filled(np.nan)
+            value = np.ma.filled(value.astype(float), np.nan)
         array = np.asarray(value)
         if array.dtype.kind == "O" and not any(isinstance(x, str | None) for x in array.flat):
             return array.astype(float)

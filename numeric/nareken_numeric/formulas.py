@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -14,9 +14,9 @@ from nareken_symbolic.errors import ModelError
 from nareken_symbolic.operators import Total
 from nareken_symbolic.solution import Solution, Step
 from nareken_symbolic.solving.solver import solve
-from nareken_symbolic.system import Role, System, applied
+from nareken_symbolic.system import Role, System, Variable, applied
 
-Outputs = Formula | Sequence[Formula] | Mapping[Any, Formula]
+Outputs: TypeAlias = Formula | Sequence[Formula] | Mapping[Any, Formula]
 """One quantity, a list of them, or a mapping from names to quantities."""
 
 
@@ -129,6 +129,11 @@ class Formulas:
             pushes = [-change(residual) for residual in step.residuals]
             rates.update(zip(step.unknowns, _by_cramer(slopes, pushes), strict=True))
         return change(self.closed(of))
+
+
+def range_problem(variable: Variable) -> str:
+    kind = "the whole numbers in its range" if variable.integer else "its range"
+    return f"{variable.name} lies outside {kind} {variable.range}"
 
 
 def derivative(expression: sp.Expr, symbol: sp.Symbol) -> sp.Expr:

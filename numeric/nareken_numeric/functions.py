@@ -36,7 +36,7 @@ def lambdify(
     The calibration fills the parameters that a call leaves out. One output that is not in a list
     gives its bare value. `derivatives=[t]` adds a field dp_dt for each output p, and
     `elasticities=[t]` a field elasticity_p_t. Inputs outside the model's domain raise an error,
-    or give nan with `outside="nan"`. With `digits`, results are mpmath numbers of that precision.
+    or give nan with `outside="nan"`. With `digits`, mpmath computes sympy Floats of that precision.
     """
     if outside not in ("raise", "nan"):
         raise ModelError(f'outside={outside!r} is not a choice.\nUse "raise" or "nan".')
@@ -142,9 +142,12 @@ class NumericFunction:
 @lru_cache
 def _outputs(fields: tuple[str, ...]) -> Any:
     """The named tuple with these fields. It can be pickled, although no module holds it."""
-    kind: Any = namedtuple("Outputs", fields)  # type: ignore[misc]
-    kind.__reduce__ = lambda self: (_unpickled_outputs, (fields, tuple(self)))
-    return kind
+    plain = namedtuple("Outputs", fields)  # type: ignore[misc]
+
+    def recipe(outputs: tuple[Any, ...]) -> tuple[Any, ...]:
+        return _unpickled_outputs, (fields, tuple(outputs))
+
+    return type("Outputs", (plain,), {"__slots__": (), "__reduce__": recipe})
 
 
 def _unpickled_outputs(fields: tuple[str, ...], values: tuple[Any, ...]) -> Any:

@@ -8,10 +8,11 @@ from functools import reduce
 import sympy as sp
 
 from nareken_numeric import graph
-from nareken_numeric.formulas import Formulas, derivative
+from nareken_numeric.formulas import Formulas, derivative, range_problem
 from nareken_numeric.graph import Node, apply, equal
 from nareken_numeric.lowering import roots
 from nareken_numeric.lowering.expressions import Lowering
+from nareken_numeric.lowering.signs import is_positive
 from nareken_numeric.lowering.singularities import stabilised
 from nareken_numeric.program import Check, Output, Parameter, Program
 from nareken_symbolic.errors import OutputError, listed
@@ -29,7 +30,7 @@ def lower(formulas: Formulas) -> Program:
         s: _parameter(system.by_symbol[s], system, s in needed) for s in system.parameters
     }
     lowering = Lowering(system, {symbol: p.node for symbol, p in parameters.items()})
-    stated = [(_in_range(p), _range_problem(p.variable), s) for s, p in parameters.items()]
+    stated = [(_in_range(p), range_problem(p.variable), s) for s, p in parameters.items()]
 
     used = _used_unknowns(formulas)
     for step in formulas.implicit:
@@ -45,7 +46,7 @@ def lower(formulas: Formulas) -> Program:
         stated.append((equal(found[first], found[first]), problem, first))
 
     outputs = tuple(
-        Output(name, lowering(stabilised(closed)), _about(name, quantity, system))
+        Output(name, lowering(stabilised(closed, system)), _about(name, quantity, system))
         for (name, quantity), closed in zip(formulas.quantities, formulas.outputs, strict=True)
     )
     for condition in formulas.conditions:
@@ -89,11 +90,6 @@ def _in_range(parameter: Parameter) -> Node:
     return inside & equal(x, apply("floor", x)) if parameter.variable.integer else inside
 
 
-def _range_problem(variable: Variable) -> str:
-    kind = "the whole numbers in its range" if variable.integer else "its range"
-    return f"{variable.name} lies outside {kind} {variable.range}"
-
-
 def _check(holds: Node, problem: str, parameters: Sequence[Parameter]) -> Check:
     """A check that passes when it rests on a parameter that needs no value and has none."""
     optional = [p.node for p in parameters if p.is_optional]
@@ -105,21 +101,21 @@ def _condition(relation: sp.Basic, lowering: Lowering) -> Node:
     if isinstance(relation, sp.And | sp.Or):
         join = Node.__and__ if isinstance(relation, sp.And) else Node.__or__
         return reduce(join, (_condition(part, lowering) for part in relation.args))
-    if not isinstance(relation, sp.Rel):
+    if not isinstance(relation, sp.Rel) or isinstance(relation, sp.Ne):
         return lowering(relation)
-    sides = [stabilised(side) for side in relation.args]
-    left, right = map(lowering, sides)
-    if isinstance(relation, sp.Ne):
-        return (left < right) | (left > right)
-    if isinstance(relation, sp.Lt | sp.Le):
-        left, right = right, left
-    if isinstance(relation, sp.Lt | sp.Gt):
-        return left > right
-    if all(side.is_Atom for side in sides):
-        return equal(left, right) if isinstance(relation, sp.Eq) else left >= right
-    slack = ROUNDING_SLACK * graph.total(_magnitude(side, lowering) for side in sides)
-    is_close = abs(left - right) < slack
-    return (equal(left, right) if isinstance(relation, sp.Eq) else left >= right) | is_close
+    gap = relation.lhs - relation.rhs
+    gap = -gap if isinstance(relation, sp.Lt | sp.Le) else gap
+    is_strict, is_equation = isinstance(relation, sp.Lt | sp.Gt), isinstance(relation, sp.Eq)
+    if not is_equation and is_positive(gap, lowering.system, or_zero=not is_strict):
+        return graph.TRUE
+    gap = stabilised(gap, lowering.system)
+    value = lowering(gap)
+    if is_strict:
+        return value > 0
+    if not gap.has(sp.Add):
+        return equal(value, 0) if is_equation else value >= 0
+    slack = ROUNDING_SLACK * _magnitude(gap, lowering)
+    return abs(value) <= slack if is_equation else value >= -slack
 
 
 def _magnitude(expression: sp.Expr, lowering: Lowering) -> Node:
@@ -139,9 +135,10 @@ def _used_unknowns(formulas: Formulas) -> set[sp.Symbol]:
 
 
 def _roots(step: Step, lowering: Lowering) -> Mapping[sp.Basic, Node]:
-    residuals = [stabilised(residual) for residual in step.residuals]
-    slopes = [[stabilised(derivative(r, u)) for u in step.unknowns] for r in step.residuals]
-    variables = [lowering.system.by_symbol[unknown] for unknown in step.unknowns]
+    system = lowering.system
+    residuals = [stabilised(residual, system) for residual in step.residuals]
+    slopes = [[stabilised(derivative(r, u), system) for u in step.unknowns] for r in step.residuals]
+    variables = [system.by_symbol[unknown] for unknown in step.unknowns]
     if len(residuals) != len(variables) or any(variable.integer for variable in variables):
         raise OutputError(
             f"Cannot search for {listed(step.unknowns)} numerically.\n"
@@ -178,4 +175,5 @@ def _labels(formulas: Formulas, lowering: Lowering) -> Iterator[tuple[Node, str]
     for variable in reversed(formulas.system.variables):
         if variable.role in (Role.UNKNOWN, Role.DEFINITION):
             with suppress(OutputError):
-                yield lowering(stabilised(formulas.closed(variable.symbol))), variable.name
+                closed = formulas.closed(variable.symbol)
+                yield lowering(stabilised(closed, formulas.system)), variable.name

@@ -10,12 +10,12 @@ from sympy.core.function import AppliedUndef
 
 from nareken_numeric import graph
 from nareken_numeric.graph import NAN, ONE, ZERO, Node, Table, apply, equal, select
-from nareken_numeric.lowering import polynomials, series
-from nareken_numeric.lowering.tails import Guarded, Tail
+from nareken_numeric.lowering import polynomials, series, signs
+from nareken_numeric.lowering.tails import Guarded, PowerTail, Tail
 from nareken_symbolic.errors import OutputError
 from nareken_symbolic.system import System, Tabulated
 
-LONGEST_SQUARING = 1024  # the rounding error of a power by squaring grows with its exponent
+LONGEST_SQUARING = 256  # the rounding error of a power by squaring grows with its exponent
 
 
 def _sign(x: Node) -> Node:
@@ -76,7 +76,7 @@ class Lowering:
         self.system = system
         self.symbols = symbols
         self.literal = literal
-        self._known = dict(symbols)
+        self._known: dict[sp.Basic, Node] = dict(symbols)
         self._for_steps = self if literal else Lowering(system, symbols, literal=True)
 
     def __call__(self, expression: sp.Basic) -> Node:
@@ -95,16 +95,7 @@ class Lowering:
         return inner
 
     def is_positive(self, expression: sp.Expr) -> bool:
-        """Whether the lower ends of the ranges show at once that the expression is positive."""
-        shifted = {}
-        for symbol in expression.free_symbols & self.system.by_symbol.keys():
-            bounds = self.system.by_symbol[symbol].range
-            if bounds.low.is_finite:
-                above = sp.Dummy(positive=True) if bounds.low_open else sp.Dummy(nonnegative=True)
-                shifted[symbol] = bounds.low + above
-        return not expression.has(sp.Sum, sp.Product) and bool(
-            expression.xreplace(shifted).is_positive
-        )
+        return signs.is_positive(expression, self.system)
 
     def _lowered(self, expression: sp.Basic) -> Node:
         kind, args = expression.func, expression.args
@@ -126,8 +117,10 @@ class Lowering:
             excess = _excess_over_one(args[0])
             return apply("log", self(args[0])) if excess is None else apply("log1p", self(excess))
         if kind is sp.Piecewise:
-            pieces = [(self._for_steps(condition), self(value)) for value, condition in args]
-            return reduce(lambda rest, piece: select(*piece, rest), reversed(pieces), NAN)
+            chosen = NAN
+            for value, condition in reversed(args):
+                chosen = select(self._for_steps(condition), self(value), chosen)
+            return chosen
         if kind in FUNCTIONS:
             return FUNCTIONS[kind](*map(self, args))
         if kind in STEP_FUNCTIONS:
@@ -142,9 +135,24 @@ class Lowering:
     def _sum(self, expression: sp.Add) -> Node:
         if (nested := polynomials.by_horner(expression, self)) is not None:
             return nested
+        if len(expression.args) == 2 and not self.literal:
+            for unit, other in (expression.args, reversed(expression.args)):
+                if (growth := self._less_one(-other / unit)) is not None:
+                    return -growth if unit == 1 else self(-unit) * growth
         added = [term for term in expression.args if not term.could_extract_minus_sign()]
         taken = [-term for term in expression.args if term.could_extract_minus_sign()]
         return reduce(Node.__sub__, map(self, taken), graph.total(map(self, added)))
+
+    def _less_one(self, power: sp.Expr) -> Node | None:
+        """exp(x) - 1 or (1 + x)**n - 1, with all its digits for a small x."""
+        base, exponent = power.as_base_exp()
+        if base is sp.E:
+            return apply("expm1", self(exponent))
+        if exponent == 1 or (excess := _excess_over_one(base)) is None:
+            return None
+        if self._compounding(base, exponent) is not None:
+            return apply("expm1", self(exponent) * apply("log1p", self(excess)))
+        return self(excess) * self(PowerTail(1, excess, base, exponent))
 
     def _product(self, expression: sp.Expr) -> Node:
         coefficient, rest = expression.as_coeff_Mul(rational=True)

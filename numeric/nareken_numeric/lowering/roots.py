@@ -4,11 +4,12 @@ from collections.abc import Callable, Sequence
 from functools import reduce
 
 from nareken_numeric import graph
-from nareken_numeric.graph import INFINITY, NAN, Node, apply, equal, select
+from nareken_numeric.graph import INFINITY, NAN, Node, Operand, apply, equal, select
 from nareken_symbolic.ranges import Range
 
 Function = Callable[[Node], Node]
 Vector = Sequence[Node]
+Operands = Sequence[Operand]
 
 SEARCH_STEPS, SEARCH_GROWTH, SEARCH_START = 34, 1.2, 0.3  # reaches from 1e-300 to 1e300
 NEWTON_STEPS = 300
@@ -122,16 +123,16 @@ def common_root(
         )
         is_better = is_settled | is_inside & (norm < best)
         goes_on = is_settled | (age < STEPS_PER_START) & (is_better | (stride > SHORTEST_STRIDE))
-        new = (age + 1, norm, 1, select(is_settled, 1, 0), attempt, *trial, *newton)
-        shorter = (age + 1, best, 0.5 * stride, 0, attempt, *point, *move)
-        afresh = (0, INFINITY, 0, 0, attempt + 1, *start(attempt + 1), *[0] * size)
+        new: Operands = (age + 1, norm, 1, select(is_settled, 1, 0), attempt, *trial, *newton)
+        shorter: Operands = (age + 1, best, 0.5 * stride, 0, attempt, *point, *move)
+        afresh: Operands = (0, INFINITY, 0, 0, attempt + 1, *start(attempt + 1), *[0] * size)
         choices = zip(new, shorter, afresh, strict=True)
         return count + 1, *(select(goes_on, select(is_better, a, b), c) for a, b, c in choices)
 
-    control = {"count": 0, "age": 0, "best": INFINITY, "stride": 0, "done": 0, "attempt": 0}
+    initial: dict[str, Operand] = {"count": 0, "age": 0, "best": INFINITY, "stride": 0, "done": 0}
     unknowns = {f"{name}_guess": x for name, x in zip(names, start(graph.ZERO), strict=True)}
     _, _, _, _, done, _, *last = graph.loop(
-        {**control, **unknowns, **{f"{name}_move": 0 for name in names}},
+        {**initial, "attempt": 0, **unknowns, **{f"{name}_move": 0 for name in names}},
         lambda count, age, best, stride, done, *rest: (count < BLOCK_STEPS) & equal(done, 0),
         step,
         rows=100,

@@ -7,7 +7,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from nareken_numeric import graph
-from nareken_numeric.graph import NAN, Node, apply, select
+from nareken_numeric.graph import NAN, ONE, ZERO, Node, apply, select
 from nareken_symbolic.errors import OutputError
 from nareken_symbolic.system import System, Tabulated, substituted
 
@@ -102,7 +102,7 @@ def _finite_sum(
     total = _downward("total", 0, add, index, first, last, lower)
     # An empty sum is 0, even where its common factor does not exist.
     is_empty = lower(last) < lower(first)
-    return total if leading is graph.ONE else select(is_empty, 0, leading * total)
+    return total if leading is ONE else select(is_empty, 0, leading * total)
 
 
 def _downward(
@@ -145,7 +145,7 @@ def _infinite(
 
     def step(k: Node, value: Node, quiet: Node) -> tuple[Node, ...]:
         new = lower.given({index: k})(term)
-        change, size = (abs(new), abs(value)) if is_sum else (abs(new - 1), graph.ONE)
+        change, size = (abs(new), abs(value)) if is_sum else (abs(new - 1), ONE)
         # The count of terms so far stands in for the length of the tail.
         is_quiet = change * (k - start + 1) < NEGLIGIBLE * size
         return k + 1, value + new if is_sum else value * new, select(is_quiet, quiet + 1, 0)
@@ -154,6 +154,7 @@ def _infinite(
         is_finite = abs(value) < graph.INFINITY
         return (quiet < QUIET_TERMS) & (k - start < MOST_TERMS_TO_CONVERGE) & is_finite
 
-    initial = {index.name: start, "total" if is_sum else "product": float(not is_sum), "quiet": 0}
+    name, neutral = ("total", ZERO) if is_sum else ("product", ONE)
+    initial = {index.name: start, name: neutral, "quiet": ZERO}
     _, value, quiet = graph.loop(initial, goes_on, step, rows=INFINITE_ROWS)
     return select((quiet >= QUIET_TERMS) | apply("eq", value, 0), value, NAN)

@@ -1,7 +1,210 @@
-"""Removing removable singularities."""
+"""Removing removable singularities, such as that of (1 - (1 + i)**-n)/i at i = 0.
+
+Around each zero x = a of a denominator, every part of a formula is written as a power of x - a
+times a part that is finite and not zero there. The powers then cancel exactly. The result is an
+identity, not an approximation.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache, lru_cache
+from typing import NamedTuple
 
 import sympy as sp
 
+from nareken_numeric.lowering.signs import is_positive
+from nareken_numeric.lowering.slopes import ODD_FUNCTIONS, Near, NoSlopeError
+from nareken_numeric.lowering.tails import Guarded, Tail
+from nareken_symbolic.system import System
 
-def stabilised(expression: sp.Expr) -> sp.Expr:
+HIGHEST_ORDER = 6
+LARGEST_TO_FACTOR = 60  # operations
+HIGHEST_DEGREE_TO_FACTOR = 4
+
+
+@lru_cache(maxsize=1024)
+def stabilised(expression: sp.Expr, system: System) -> sp.Expr:
+    """An equal formula that is finite and accurate at its removable singularities."""
+    parts = _parts(expression)
+    powers = [part for part in parts if part.is_Pow]
+    zeros = [z for p in powers if p.exp.is_Integer and p.exp < 0 for z in _zeros(p.base, system)]
+    for zero in dict.fromkeys(-z if z.could_extract_minus_sign() else z for z in zeros):
+        if roots := _linear_roots(zero):
+            expression = _best_removal(expression, roots, system)
+    # A ratio such as (beta*R)**(1/gamma)/R is linear in nothing, so it acts as the variable.
+    for ratio in dict.fromkeys(p.base for p in powers if not p.exp.is_number):
+        if ratio.is_Add or _linear_roots(sp.numer(sp.together(ratio - 1))):
+            continue
+        if any(p.exp.is_negative and p.base in (1 - ratio, ratio - 1) for p in powers):
+            z = sp.Dummy("z", real=True)
+            removed = _Removal(Near(z, sp.S.One, system)).applied(expression.subs(ratio, z))
+            expression = removed.xreplace({z: ratio})
     return expression
+
+
+def _best_removal(
+    expression: sp.Expr, roots: list[tuple[sp.Symbol, sp.Expr]], system: System
+) -> sp.Expr:
+    """For i - g, either symbol can be the variable, and one may need no second formula."""
+    tried = []
+    for x, a in roots[:2]:
+        tried.append(_Removal(Near(x, a, system)).applied(expression))
+        if tried[-1].count(Guarded) <= expression.count(Guarded):
+            return tried[-1]
+    return tried[0]
+
+
+def _parts(expression: sp.Basic) -> list[sp.Basic]:
+    """Each distinct subexpression once, inner ones first."""
+    found: dict[sp.Basic, None] = {}
+
+    def visit(part: sp.Basic) -> None:
+        if part not in found:
+            for arg in part.args:
+                visit(arg)
+            found[part] = None
+
+    visit(expression)
+    return list(found)
+
+
+def _zeros(expression: sp.Expr, system: System) -> Iterator[sp.Expr]:
+    """Simple expressions whose zeros may be zeros of this one."""
+    if expression.is_number or is_positive(expression, system):
+        return
+    if expression.is_Mul or isinstance(expression, ODD_FUNCTIONS):
+        yield from (zero for arg in expression.args for zero in _zeros(arg, system))
+    elif expression.is_Pow:
+        if expression.exp.is_Integer and expression.exp > 0:
+            yield from _zeros(expression.base, system)
+    elif isinstance(expression, sp.log):
+        yield from _zeros(expression.args[0] - 1, system)
+    elif expression.is_Symbol:
+        yield expression
+    elif expression.is_Add:
+        yield from _zeros_of_sum(expression, system)
+
+
+def _zeros_of_sum(expression: sp.Add, system: System) -> Iterator[sp.Expr]:
+    parts = _parts(expression)
+    hard = [part for part in parts if isinstance(part, sp.exp) or _is_high_power(part)]
+    if not hard:
+        if sp.count_ops(expression) <= LARGEST_TO_FACTOR:
+            top = sp.numer(sp.together(expression))
+            with suppress(sp.PolynomialError):
+                yield from (factor for factor, _ in sp.factor_list(top)[1])
+        return
+    yield expression
+    # Powers cancel where a base is 1, where an exponent is 0, or where their ratio is 1.
+    candidates = [c for power in hard for c in (power.base - 1, power.exp)]
+    if len(expression.args) == 2:
+        ratio = -expression.args[0] / expression.args[1]
+        pairs = [factor.as_base_exp() for factor in sp.Mul.make_args(ratio)]
+        unit = pairs[-1][1]
+        if all(base is sp.E for base, _ in pairs):
+            candidates = [sp.Add(*(exponent for _, exponent in pairs))]
+        elif all(sp.cancel(exponent / unit) in (1, -1) for _, exponent in pairs):
+            candidates = [sp.Mul(*(b ** sp.cancel(e / unit) for b, e in pairs)) - 1, unit]
+    for candidate in candidates:
+        if candidate not in (expression, -expression):
+            yield from _zeros(candidate, system)
+
+
+def _is_high_power(part: sp.Basic) -> bool:
+    return part.is_Pow and not (part.exp.is_Integer and abs(part.exp) <= HIGHEST_DEGREE_TO_FACTOR)
+
+
+def _linear_roots(zero: sp.Expr) -> list[tuple[sp.Symbol, sp.Expr]]:
+    """Each way to solve zero = 0 for a symbol, those with no division first."""
+    roots = []
+    for x in sorted(zero.free_symbols, key=str):
+        rest, term = zero.as_independent(x, as_Add=True)
+        slopes = [part.as_independent(x, as_Add=False) for part in sp.Add.make_args(term)]
+        if not x.is_integer and all(unit == x for _, unit in slopes):
+            slope = sp.Add(*(factor for factor, _ in slopes))
+            roots.append((not slope.is_number, x, -rest / slope))
+    return [(x, a) for _, x, a in sorted(roots, key=lambda root: root[0])]
+
+
+class _Form(NamedTuple):
+    """A part as h**order * regular. `plain` equals it, and is rewritten only where that helps."""
+
+    order: int
+    regular: sp.Expr
+    plain: sp.Expr
+
+
+class _Removal:
+    def __init__(self, near: Near) -> None:
+        self.near = near
+        self.form = cache(self._form)
+
+    def applied(self, expression: sp.Expr) -> sp.Expr:
+        near = self.near
+        return self.form(expression).plain.xreplace({near.h: near.x - near.a})
+
+    def _form(self, part: sp.Basic) -> _Form:
+        h = self.near.h
+        if not self.near.varies(part) or isinstance(part, sp.Derivative | sp.Subs):
+            return _Form(0, part, part)
+        if part.is_Symbol:
+            return self._deflated(0, part, part)
+        forms = [self.form(arg) for arg in part.args]
+        plains = tuple(form.plain for form in forms)
+        plain = part if plains == part.args else part.func(*plains)
+        orders = [form.order for form in forms]
+        if part.is_Mul and any(orders):
+            regular = sp.Mul(*(form.regular for form in forms))
+            cancels = min(orders) < 0 < max(orders)
+            return _Form(sum(orders), regular, h ** sum(orders) * regular if cancels else plain)
+        if part.is_Pow and part.exp.is_Integer:
+            return _Form(orders[0] * int(part.exp), forms[0].regular ** part.exp, plain)
+        if isinstance(part, sp.Sum) and orders[0]:
+            return _Form(orders[0], sp.Sum(forms[0].regular, *plains[1:]), plain)
+        if part.is_Add and (lowest := min(orders)):
+            body = sp.Add(*(h ** (form.order - lowest) * form.regular for form in forms))
+            return self._deflated(lowest, body, plain)
+        if isinstance(part, (sp.Add, sp.log, *ODD_FUNCTIONS)):
+            return self._deflated(0, plain, plain)
+        return _Form(0, plain, plain)
+
+    def _deflated(self, order: int, body: sp.Expr, plain: sp.Expr) -> _Form:
+        """The form of h**order * body, with every zero of the body divided out."""
+        h, regular, steps = self.near.h, body, 0
+        with suppress(NoSlopeError):
+            while steps < HIGHEST_ORDER and regular != 0 and self.near.vanishes(regular):
+                regular, steps = self.near.slope(regular), steps + 1
+        if steps and not (steps == 1 and self._is_accurate_everywhere(regular, body)):
+            sizes = self._sizes(regular, body)
+            regular = Guarded(regular, body / h**steps, *sizes) if sizes else regular
+        is_better = steps > 0 and order < 0
+        return _Form(order + steps, regular, h ** (order + steps) * regular if is_better else plain)
+
+    def _is_accurate_everywhere(self, slope: sp.Expr, body: sp.Expr) -> bool:
+        """Whether the slope is one tail times factors that bring no overflow and no new pole."""
+        tails = [factor for factor in sp.Mul.make_args(slope) if isinstance(factor, Tail)]
+        if len(tails) != 1 or body.has(Tail):
+            return False
+        rest = slope / tails[0]
+        poles = {p.base for p in body.atoms(sp.Pow) if p.exp.could_extract_minus_sign()}
+        return not rest.has(Tail, sp.exp) and all(
+            p.exp.is_Integer and not _is_high_power(p) and (p.exp > 0 or p.base in poles)
+            for p in rest.atoms(sp.Pow)
+        )
+
+    def _sizes(self, regular: sp.Expr, body: sp.Expr) -> list[sp.Expr]:
+        """Quantities that are all below 1 in size where the regular form is the accurate one."""
+        near = self.near
+        sizes = [tail.size() for tail in regular.atoms(Tail) if tail.small.has(near.h)]
+        # A tail around another point was written out, and that point has to be far by comparison.
+        others = [t.small for t in body.atoms(Tail) if near.varies(t) and not t.small.has(near.h)]
+        sizes += [4 * near.h * near.slope(small) / near.at(small) for small in others]
+        return list(
+            sp.ordered(
+                {
+                    s
+                    for s in sizes
+                    if s.free_symbols <= regular.free_symbols | body.free_symbols | {near.h}
+                }
+            )
+        )

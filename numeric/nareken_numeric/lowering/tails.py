@@ -16,11 +16,21 @@ if TYPE_CHECKING:
 
 SERIES_REACH = 1 / 8  # each term of a series is at most this fraction of the one before
 SERIES_TERMS = 17  # so that this many give all 53 bits
-LONGEST_DOUBLING = 1024
+LONGEST_DOUBLING = 256
 
 
 class Tail(sp.Function):
     """Tail(k, x, ...): a series in x without its first k terms, over x**k."""
+
+    is_real = True
+
+    @classmethod
+    def eval(cls, *args: sp.Expr) -> sp.Expr | None:
+        return cls(*args, evaluate=False).centre() if args[1] == 0 else None
+
+    @property
+    def small(self) -> sp.Expr:
+        return self.args[1]
 
     def coefficient(self, k: int) -> sp.Expr:
         raise NotImplementedError
@@ -30,30 +40,33 @@ class Tail(sp.Function):
         raise NotImplementedError
 
     def first(self, lower: "Lowering") -> Node:
-        """The tail for k = 1."""
+        """The tail for k = 1, away from x = 0."""
         raise NotImplementedError
 
-    def size(self, lower: "Lowering") -> Node:
-        """A bound on the ratio of one term to the one before."""
-        return abs(lower(self.args[1]))
+    def size(self) -> sp.Expr:
+        """A bound, in absolute value, on the ratio of a term to the one before."""
+        return self.small
 
     def series(self, k: int, lower: "Lowering") -> Node:
         coefficients = [lower(self.coefficient(j)) for j in range(k, k + SERIES_TERMS)]
-        return graph.horner(lower(self.args[1]), coefficients)
+        return graph.horner(lower(self.small), coefficients)
 
-    def shifted(self, steps: int) -> "Tail":
-        return self.func(self.args[0] + steps, *self.args[1:])  # type: ignore[no-any-return]
+    def centre(self) -> sp.Expr:
+        return self.coefficient(int(self.args[0]))
+
+    def shifted(self, steps: int) -> sp.Expr:
+        return self.func(self.args[0] + steps, *self.args[1:])
 
     def written_out(self) -> sp.Expr:
         k, x = self.args[:2]
         return (self.whole() - sum(self.coefficient(j) * x**j for j in range(k))) / x**k
 
     def lowered(self, lower: "Lowering") -> Node:
-        k, x = int(self.args[0]), lower(self.args[1])
+        k, x = int(self.args[0]), lower(self.small)
         if k == 1:
-            return self.first(lower)
+            return select(equal(x, 0), lower(self.centre()), self.first(lower))
         direct = (lower(self.shifted(-1)) - lower(self.coefficient(k - 1))) / x
-        return select(self.size(lower) < SERIES_REACH, self.series(k, lower), direct)
+        return select(abs(lower(self.size())) < SERIES_REACH, self.series(k, lower), direct)
 
 
 class ExpTail(Tail):
@@ -61,72 +74,78 @@ class ExpTail(Tail):
         return 1 / sp.factorial(k)
 
     def whole(self) -> sp.Expr:
-        return sp.exp(self.args[1])
+        return sp.exp(self.small)
 
     def first(self, lower: "Lowering") -> Node:
-        x = lower(self.args[1])
-        return select(equal(x, 0), 1, apply("expm1", x) / x)
+        return apply("expm1", lower(self.small)) / lower(self.small)
 
 
 class LogTail(Tail):
+    """LogTail(k, x, base) belongs to log(base), where base equals 1 + x."""
+
     def coefficient(self, k: int) -> sp.Expr:
         return sp.Rational((-1) ** (k + 1), k) if k else sp.S.Zero
 
     def whole(self) -> sp.Expr:
-        return sp.log(1 + self.args[1])
+        return sp.log(self.args[2])
 
     def first(self, lower: "Lowering") -> Node:
-        x = lower(self.args[1])
-        return select(equal(x, 0), 1, apply("log1p", x) / x)
+        return _logarithm(self.small, self.args[2], lower) / lower(self.small)
 
 
 class PowerTail(Tail):
-    """PowerTail(k, x, n, base) belongs to base**n, where base equals 1 + x.
-
-    The base is kept because 1 + x would lose its digits where x is near -1.
-    """
+    """PowerTail(k, x, base, n) belongs to base**n, where base equals 1 + x."""
 
     def coefficient(self, k: int) -> sp.Expr:
-        return sp.Mul(*(self.args[2] - j for j in range(k))) / sp.factorial(k)
+        return sp.Mul(*(self.args[3] - j for j in range(k))) / sp.factorial(k)
 
     def whole(self) -> sp.Expr:
-        return self.args[3] ** self.args[2]
+        return self.args[2] ** self.args[3]
 
-    def size(self, lower: "Lowering") -> Node:
-        return abs(lower(self.args[1])) * lower(sp.Abs(self.args[2]) + 1)
+    def size(self) -> sp.Expr:
+        return self.small * (sp.Abs(self.args[3]) + 1)
 
     def series(self, k: int, lower: "Lowering") -> Node:
-        x, n = lower(self.args[1]), self.args[2]
+        x, n = lower(self.small), self.args[3]
         if n.is_number:
             return super().series(k, lower)
         value = ONE
         for j in reversed(range(k, k + SERIES_TERMS - 1)):
-            value = graph.multiply_add(value, x * (lower(n) - j) / (j + 1), 1)
+            value = graph.multiply_add(value, x * (lower(n) - j) * (1 / (j + 1)), 1)
         return lower(self.coefficient(k)) * value
 
     def first(self, lower: "Lowering") -> Node:
-        _, x, n, base = self.args
-        if n.is_Integer and abs(n) <= LONGEST_DOUBLING:
-            if n > 0:
-                return _geometric_sum(lower(base), int(n))
-            return -(lower(1 / base) * _geometric_sum(lower(1 / base), -int(n)))
-        near = apply("expm1", lower(n) * apply("log1p", lower(x)))
-        far = apply("pow", lower(base), lower(n)) - 1
-        if lower.is_positive(base):
-            logarithm = select(lower(x) > -0.5, apply("log1p", lower(x)), lower(sp.log(base)))
-            near = far = apply("expm1", lower(n) * logarithm)
-        excess = select(lower(base) > 2.0**-10, near, far)
-        return select(equal(lower(x), 0), lower(n), excess / lower(x))
+        _, x, base, n = self.args
+        excess = apply("expm1", lower(n) * _logarithm(x, base, lower))
+        if not lower.is_positive(base):
+            excess = select(lower(base) > 0, excess, apply("pow", lower(base), lower(n)) - 1)
+        return excess / lower(x)
+
+    def lowered(self, lower: "Lowering") -> Node:
+        k, _, base, n = self.args
+        if not (k == 1 and n.is_Integer and 0 < abs(n) <= LONGEST_DOUBLING):
+            return super().lowered(lower)
+        if n > 0:
+            return _geometric_sum(lower(base), int(n))
+        return -(lower(1 / base) * _geometric_sum(lower(1 / base), -int(n)))
 
 
 class Guarded(sp.Function):
-    """Guarded(near, far): two equal formulas. The first is accurate where its tails are small."""
+    """Guarded(near, far, *sizes): equal formulas; the first is for where all sizes are small."""
+
+    is_real = True
 
     def lowered(self, lower: "Lowering") -> Node:
-        near, far = self.args
-        tails = [tail for tail in near.atoms(Tail) if tail.free_symbols <= near.free_symbols]
-        sizes = dict.fromkeys(tail.size(lower) for tail in sp.ordered(tails))
-        return select(graph.every(size < 1 for size in sizes), lower(near), lower(far))
+        near, far, *sizes = map(lower, self.args)
+        return select(graph.every(abs(size) < 1 for size in sizes), near, far)
+
+
+def _logarithm(x: sp.Expr, base: sp.Expr, lower: "Lowering") -> Node:
+    """log(base) for base = 1 + x. A computed x near -1 has lost the digits that base still has."""
+    near = apply("log1p", lower(x))
+    if (base - 1).is_Symbol:
+        return near
+    return select(lower(x) > -0.5, near, apply("log", lower(base)))
 
 
 def _geometric_sum(ratio: Node, terms: int) -> Node:

@@ -1,0 +1,1 @@
+"""Closed forms at any precision, with mpmath and without the lowered program."""

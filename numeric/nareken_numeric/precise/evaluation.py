@@ -1,0 +1,164 @@
+"""One evaluation of sympy expressions, at one point and one working precision."""
+
+import operator
+from collections.abc import Callable, Mapping
+from functools import lru_cache
+from typing import Any
+
+import mpmath
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from nareken_numeric.lowering.series import MOST_TERMS, geometric_closed_form, parts
+from nareken_symbolic.errors import OutputError
+from nareken_symbolic.system import System, Tabulated
+
+Real = Any  # an mpmath number
+NOISE_BITS = 32  # a sum that cancels down to this many bits of its terms is zero
+LARGEST_LOGARITHM = 10**9  # mpmath has no overflow, so exp(exp(100)) would never finish
+
+_RELATIONS = {
+    sp.Lt: operator.lt,
+    sp.Le: operator.le,
+    sp.Gt: operator.gt,
+    sp.Ge: operator.ge,
+    sp.Eq: operator.eq,
+    sp.Ne: operator.ne,
+}
+_MPMATH_NAMES = {"Abs": "fabs", "ceiling": "ceil", "Mod": "fmod", "LambertW": "lambertw"}
+
+
+@lru_cache(maxsize=64)
+def context(bits: int) -> Any:
+    """mpmath at this precision, apart from the user's own settings."""
+    own = mpmath.MPContext()
+    own.prec = bits
+    return own
+
+
+class Evaluation:
+    """Gives nan for what is not real, and raises ZeroDivisionError at a pole."""
+
+    def __init__(self, system: System, values: Mapping[sp.Basic, Real], mp: Any) -> None:
+        self.system = system
+        self.values = values
+        self.mp = mp
+        self._known = dict(values)
+
+    def __call__(self, expression: sp.Basic) -> Real:
+        if expression not in self._known:
+            value = self.computed(expression)
+            self._known[expression] = self.mp.nan if isinstance(value, self.mp.mpc) else value
+        return self._known[expression]
+
+    def given(self, values: Mapping[sp.Basic, Real]) -> "Evaluation":
+        return Evaluation(self.system, {**self.values, **values}, self.mp)
+
+    def computed(self, expression: sp.Basic) -> Real:
+        mp, kind, args = self.mp, expression.func, expression.args
+        if expression in (sp.true, sp.false):
+            return bool(expression)
+        if expression.is_Rational:
+            return mp.mpf(expression.p) / expression.q
+        if expression.is_Atom:
+            value = expression.evalf(mp.dps + 1)
+            return mp.mpf(value._to_mpmath(mp.prec)) if value.is_Number else mp.nan
+        if kind is sp.Piecewise:
+            return next((self(value) for value, holds in args if self(holds)), mp.nan)
+        if kind in (sp.And, sp.Or):
+            return (all if kind is sp.And else any)(map(self, args))
+        if kind in (sp.Sum, sp.Product):
+            return self._series(expression)
+        if isinstance(expression, sp.Derivative | sp.Subs):
+            raise OutputError(f"{expression} has no value.\nGive the function a formula.")
+        values = [self(arg) for arg in args]
+        if isinstance(expression, sp.logic.boolalg.BooleanFunction):
+            return bool(kind(*values))
+        if any(map(mp.isnan, values)):
+            return False if kind in _RELATIONS else mp.nan
+        if kind in _RELATIONS:
+            left, right = values
+            return _RELATIONS[kind](0 if left == right else self._sum([left, -right]), 0)
+        if isinstance(expression, AppliedUndef):
+            return self._looked_up(expression.name, values[0])
+        try:
+            return self._function(kind)(*values)
+        except ValueError:  # a pole of the gamma function
+            return mp.nan
+
+    def _function(self, kind: Any) -> Callable[..., Real]:
+        mp, name = self.mp, kind.__name__
+        own: dict[str, Callable[..., Real]] = {
+            "Add": lambda *terms: self._sum(list(terms)),
+            "Mul": lambda *factors: mp.fprod(factors),
+            "Pow": self._power,
+            "exp": lambda x: self._power(+mp.e, x),
+            "Min": min,
+            "Max": max,
+            "floor": lambda x: mp.floor(self._nearly_whole(x)),
+            "ceiling": lambda x: mp.ceil(self._nearly_whole(x)),
+            "Heaviside": lambda x, middle: mp.mpf(x > 0) if x else middle,
+            "KroneckerDelta": lambda x, y: mp.mpf(x == y),
+        }
+        function: Callable[..., Real] | None = own.get(name) or getattr(
+            mp, _MPMATH_NAMES.get(name, name), None
+        )
+        if function is None:
+            raise OutputError(f"mpmath cannot compute {name}.\nWrite it with other functions.")
+        return function
+
+    def _sum(self, terms: list[Real]) -> Real:
+        mp = self.mp
+        total = mp.fsum(terms)
+        if total and mp.isfinite(total):
+            return (
+                total if mp.mag(total) > max(map(mp.mag, terms)) - mp.prec + NOISE_BITS else mp.zero
+            )
+        return total
+
+    def _nearly_whole(self, x: Real) -> Real:
+        nearest = self.mp.nint(x)
+        return x if self._sum([x, -nearest]) else nearest
+
+    def _power(self, base: Real, exponent: Real) -> Real:
+        mp = self.mp
+        if not base and exponent < 0:
+            raise ZeroDivisionError
+        if base and abs(exponent) > LARGEST_LOGARITHM:
+            logarithm = exponent * mp.log(abs(base))
+            if abs(logarithm) > LARGEST_LOGARITHM:
+                return mp.nan if base < 0 else mp.inf if logarithm > 0 else mp.zero
+        return mp.power(base, exponent)
+
+    def _looked_up(self, name: str, index: Real) -> Real:
+        data, index = self.system.settings.get(name), self._nearly_whole(index)
+        if not isinstance(data, Tabulated):
+            raise OutputError(f"The function {name} has no values.\nCalibrate it with a table.")
+        is_listed = self.mp.isint(index) or index > data.first + len(data.values)
+        value = data.at(int(index)) if is_listed and self.mp.isfinite(index) else None
+        return self.mp.nan if value is None else self(value)
+
+    def _series(self, series: sp.Sum | sp.Product) -> Real:
+        mp, is_sum = self.mp, isinstance(series, sp.Sum)
+        term, index, first, last = parts(series, self.system)
+
+        def at(step: Real) -> Real:
+            return self.given({index: self(first) + step})(term)
+
+        if last is sp.oo:
+            if is_sum and (closed := geometric_closed_form(term, index, first)) is not None:
+                return self(closed)
+            return self._endless(at, is_sum)
+        span = self(sp.floor(last - first))
+        if not span < MOST_TERMS:
+            return mp.nan
+        terms = [at(step) for step in range(int(span) + 1)]
+        return self._sum(terms) if is_sum else mp.fprod(terms)
+
+    def _endless(self, term: Callable[[Real], Real], is_sum: bool) -> Real:
+        """Extrapolation would give a value to a divergent sum too, so the terms have to fade."""
+        mp = self.mp
+        early, late = (abs(term(step) - (not is_sum)) * step for step in (2**20, 2**21))
+        if not (late < early or late == 0):
+            return mp.nan
+        return mp.nsum(term, [0, mp.inf]) if is_sum else mp.nprod(term, [0, mp.inf])
