@@ -1,1 +1,57 @@
-"""Check the mathematics of economics and pension papers."""
+"""Check the mathematics of economics and pension papers.
+
+Declare a `Model`, state what a `Paper` prints about it, and `check` the paper.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+# Each name is loaded on first use, so that the command line starts without sympy.
+_HOMES = {
+    "Estimate": "nareken_symbolic.claims",
+    "LifeTable": "nareken_numeric.life_tables.table",
+    "Manuscript": "nareken_symbolic.reading.manuscript",
+    "Model": "nareken_symbolic.model",
+    "NarekenError": "nareken_symbolic.errors",
+    "Paper": "nareken_symbolic.paper",
+    "Verdict": "nareken_symbolic.results",
+    "assumed": "nareken_symbolic.declaring",
+    "check": "nareken.functions",
+    "export": "nareken.functions",
+    "lambdify": "nareken.functions",
+    "latex": "nareken.functions",
+    "report": "nareken.functions",
+    "rounded": "nareken_symbolic.declaring",
+    "sign_table": "nareken.functions",
+    "solve": "nareken.functions",
+}
+
+if TYPE_CHECKING:
+    from nareken.functions import check as check
+    from nareken.functions import export as export
+    from nareken.functions import lambdify as lambdify
+    from nareken.functions import latex as latex
+    from nareken.functions import report as report
+    from nareken.functions import sign_table as sign_table
+    from nareken.functions import solve as solve
+    from nareken_numeric.life_tables.table import LifeTable as LifeTable
+    from nareken_symbolic.claims import Estimate as Estimate
+    from nareken_symbolic.declaring import assumed as assumed
+    from nareken_symbolic.declaring import rounded as rounded
+    from nareken_symbolic.errors import NarekenError as NarekenError
+    from nareken_symbolic.model import Model as Model
+    from nareken_symbolic.paper import Paper as Paper
+    from nareken_symbolic.reading.manuscript import Manuscript as Manuscript
+    from nareken_symbolic.results import Verdict as Verdict
+else:
+    __all__ = list(_HOMES)
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'nareken' has no attribute {name!r}")
+        import_module("nareken.jupyter").register()
+        globals()[name] = getattr(import_module(_HOMES[name]), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return __all__

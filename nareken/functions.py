@@ -1,0 +1,183 @@
+"""The public functions. Each checks its arguments and hands over to the layer that does the work.
+
+Those layers are imported on use: a paper file that only declares should not wait for them.
+"""
+
+import numbers
+import os
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+import sympy as sp
+
+from nareken_symbolic import declaring
+from nareken_symbolic.declaring import Formula
+from nareken_symbolic.errors import ModelError
+from nareken_symbolic.files import FileName
+from nareken_symbolic.model import Model
+from nareken_symbolic.paper import Paper
+from nareken_symbolic.results import Result, Results, SignTable
+from nareken_symbolic.solution import Solution
+from nareken_symbolic.system import System
+
+if TYPE_CHECKING:
+    from nareken_numeric.exports.writing import Export
+
+Several = Formula | Sequence[Formula]
+Outputs = Several | Mapping[Any, Formula]
+
+
+def solve(model: Model) -> Solution:
+    """Solve the equations exactly: `solve(model)[p]` is the closed form of p."""
+    from nareken_symbolic.solving import solver
+
+    return solver.solve(_system(model, "solve"))
+
+
+def check(
+    paper: Paper,
+    *,
+    time_limit: float = 10,
+    workers: int | None = None,
+    paths: int | None = None,
+    progress: bool = False,
+) -> Results:
+    """Give every claim a verdict: `check(paper)["prop-2"].verdict`.
+
+    A claim that takes more than `time_limit` seconds is undecided. `workers` processes share the
+    claims, by default one for each core. `paths` overrides the number of paths of each
+    simulation. With `progress`, a long run shows a bar on a terminal.
+    """
+    from nareken_reports.terminal.progress import progress_bar
+    from nareken_symbolic.checking import runner
+
+    if not isinstance(paper, Paper):
+        raise _wrong_kind(paper, "check", "a paper", "State the claims in an nk.Paper(title).")
+    with progress_bar(paper.title, enabled=progress) as advance:
+        return runner.check(
+            paper.document,
+            time_limit=_seconds(time_limit),
+            workers=_count("workers", workers),
+            paths=_count("paths", paths),
+            progress=advance,
+        )
+
+
+def sign_table(
+    model: Model, of: Several, by: Several, *, given: Formula | None = None, time_limit: float = 10
+) -> SignTable:
+    """Derive the sign of the effect of each parameter in `by` on each quantity in `of`.
+
+    `table[R, t]` is the sign of dR/dt, or None if it stayed undecided. For a "+/-" cell,
+    `table.condition(R, t)` holds exactly where the effect is positive. `given` narrows the domain.
+    """
+    from nareken_symbolic.checking import runner
+
+    system = _system(model, "sign_table")
+    quantities = [declaring.as_expression(item, system) for item in declaring.several(of)]
+    directions = [declaring.direction(item, system) for item in declaring.several(by)]
+    if not quantities or not directions:
+        raise ModelError(
+            "A sign table needs a quantity and a parameter.\nGive both, as in of=[p], by=[t]."
+        )
+    return runner.sign_table(
+        system,
+        tuple(dict.fromkeys(quantities)),
+        tuple(dict.fromkeys(directions)),
+        given=None if given is None else declaring.as_relation(given, system),
+        time_limit=_seconds(time_limit),
+    )
+
+
+def lambdify(
+    model: Model,
+    outputs: Outputs,
+    *,
+    derivatives: Several = (),
+    elasticities: Several = (),
+    outside: Literal["raise", "nan"] = "raise",
+    digits: int | None = None,
+) -> Callable[..., Any]:
+    """A fast function from parameters, by keyword, to a named tuple of the outputs.
+
+    It takes numbers or arrays, and the calibration fills the parameters that a call leaves out.
+    One output that is not in a list gives its bare value. `derivatives=[t]` adds a field dp_dt
+    for each output p, and `elasticities=[t]` a field elasticity_p_t. Inputs outside the model's
+    domain raise an error, or give nan with `outside="nan"`. `digits` sets a higher precision.
+    """
+    from nareken_numeric import functions
+
+    return functions.lambdify(
+        _system(model, "lambdify"),
+        outputs,
+        derivatives=derivatives,
+        elasticities=elasticities,
+        outside=outside,
+        digits=digits,
+    )
+
+
+def export(model: Model, outputs: Outputs, path: FileName) -> "Export":
+    """Write a function that needs no nareken, as .py, .c, .so, .R, .m or .xlsx."""
+    from nareken_numeric.exports import writing
+
+    return writing.export(_system(model, "export"), outputs, _file_name(path, "export"))
+
+
+def report(paper: Paper | Results, path: FileName) -> Path:
+    """Write the findings, the derivation and all verdicts as .tex, .pdf or .html.
+
+    A paper is checked first. Give the results of `check` to choose how, or to check only once.
+    """
+    from nareken_reports.writing import write_report
+
+    if not isinstance(paper, Paper | Results):
+        raise _wrong_kind(paper, "report", "a paper", "Give an nk.Paper, or nk.check(paper).")
+    file = _file_name(path, "report")
+    return write_report(check(paper) if isinstance(paper, Paper) else paper, file)
+
+
+def latex(thing: Results | Result | SignTable | Solution, id: str | sp.Symbol | None = None) -> str:
+    """One formula or table as LaTeX, to paste into a manuscript.
+
+    `latex(solution, p)` is the closed form of p, and `latex(results, "table-2")` the claim or
+    table with that id. One result and a sign table need no second argument.
+    """
+    from nareken_reports.fragments import fragment
+
+    if not isinstance(thing, Results | Result | SignTable | Solution):
+        fix = "Give what nk.solve, nk.check or nk.sign_table returns."
+        raise _wrong_kind(thing, "latex", "something derived", fix)
+    return fragment(thing, id)
+
+
+def _system(model: object, function: str) -> System:
+    if not isinstance(model, Model):
+        raise _wrong_kind(model, function, "a model", "Give the nk.Model that has the equations.")
+    return model.system
+
+
+def _file_name(path: object, function: str) -> FileName:
+    if not isinstance(path, str | os.PathLike):
+        raise _wrong_kind(path, function, "a file name last", "Give the name as text.")
+    return path
+
+
+def _seconds(time_limit: object) -> float:
+    if not (isinstance(time_limit, numbers.Real) and float(time_limit) > 0):
+        raise ModelError(f"{time_limit!r} is not a time limit.\nGive seconds, such as 10.")
+    return float(time_limit)
+
+
+def _count(option: str, value: object) -> int | None:
+    if value is None:
+        return None
+    if not (isinstance(value, numbers.Integral) and int(value) > 0):
+        raise ModelError(f"{value!r} is not a number of {option}.\nGive a whole number above 0.")
+    return int(value)
+
+
+def _wrong_kind(value: object, function: str, wanted: str, fix: str) -> ModelError:
+    given = repr(value) if isinstance(value, str | Model | Paper) else type(value).__name__
+    return ModelError(f"nk.{function} takes {wanted}, not {given}.\n{fix}")
