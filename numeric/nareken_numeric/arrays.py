@@ -1,16 +1,27 @@
 """Running a program on arrays: NumPy for few points, compiled code for many."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from nareken_numeric.jit.threads import Span, failing_spans
 from nareken_numeric.languages.python import NumPy
 from nareken_numeric.program import Program
 from nareken_symbolic.errors import ModelError, listed
 
+if TYPE_CHECKING:
+    from nareken_numeric.jit.kernel import Kernel
+
 Array = NDArray[Any]
+
+FEWEST_TO_COMPILE = 2**15  # points
+PIECE = 2**14  # points; temporaries of this length stay in the cache
+# Work is counted in operations on one point.
+PASSES = 32  # a guess at the length of a loop
+MEMORY_WORK = 16  # for reading or writing a number
+SPAN_WORK = 2**24  # less than this does not pay for starting a thread
 
 
 def defined_in(source: str, **names: object) -> Callable[..., Any]:
@@ -74,19 +85,82 @@ class ArrayFunction:
         self._program = program
         self._names = [parameter.name for parameter in program.parameters]
         self._with_numpy = defined_in(NumPy(program).kernel(), _require=_require)
+        self._kernels: dict[tuple[bool, ...], Kernel | None] = {}
+        self._work_per_point = sum(PASSES if node.states else 1 for node in program.nodes)
+        has_loops = "loop" in program.operations
+        self._fewest_to_compile = FEWEST_TO_COMPILE // (PASSES if has_loops else 1)
 
     def __call__(self, arrays: Sequence[Array]) -> list[Any]:
         shape = common_shape(arrays, self._names)
-        results = self._interpreted(arrays)
         if not shape:
-            return [float(result) for result in results]
-        outputs = [np.empty(shape) for _ in results]
-        for output, result in zip(outputs, results, strict=True):
-            output[...] = result
+            return [float(result) for result in self._interpreted(arrays)]
+        outputs = [np.empty(shape) for _ in self._program.outputs]
+        size = outputs[0].size
+        if size < min(self._fewest_to_compile, PIECE):
+            self._fill(arrays if size else np.broadcast_arrays(*arrays), outputs)
+            return outputs
+        inputs = [np.asarray(a.flat[0], float) if a.size == 1 else a for a in arrays]
+        # NumPy also goes over what failed a check in compiled code, to name the point.
+        for span in self._left_by_kernel(inputs, outputs):
+            for piece in _pieces(inputs, outputs, *span):
+                self._fill(piece[: len(inputs)], piece[len(inputs) :])
         return outputs
+
+    def _left_by_kernel(self, inputs: list[Array], outputs: list[Array]) -> list[Span]:
+        size, is_array = outputs[0].size, tuple(array.ndim > 0 for array in inputs)
+        kernel = self._kernel(is_array) if size >= self._fewest_to_compile else None
+        if kernel is None:
+            return [(0, size)]
+
+        def fails_in_pieces(start: int, stop: int) -> bool:
+            return sum(map(kernel, _pieces(inputs, outputs, start, stop))) > 0
+
+        is_ready = all(a.ndim == 0 or (a.size == size and _is_plain(a)) for a in inputs)
+        fails = kernel.bound([*inputs, *outputs]) if is_ready else fails_in_pieces
+        work = size * (self._work_per_point + MEMORY_WORK * (sum(is_array) + len(outputs)))
+        return failing_spans(fails, size, max(min(work // SPAN_WORK, size // kernel.lanes), 1))
+
+    def _kernel(self, is_array: tuple[bool, ...]) -> "Kernel | None":
+        if is_array not in self._kernels:
+            try:
+                from nareken_numeric.jit.kernel import Kernel
+
+                self._kernels[is_array] = Kernel(self._program, is_array)
+            except (ImportError, OSError):  # LLVM is absent, or may not make executable memory
+                self._kernels[is_array] = None
+        return self._kernels[is_array]
+
+    def _fill(self, inputs: Sequence[Array], outputs: Sequence[Array]) -> None:
+        for output, result in zip(outputs, self._interpreted(inputs), strict=True):
+            output[...] = result
 
     def _interpreted(self, arrays: Sequence[Array]) -> Sequence[Array]:
         with np.errstate(all="ignore"):
             doubles = [array.astype(float, copy=False)[()] for array in arrays]
             results: Sequence[Array] = self._with_numpy(*doubles)
         return results
+
+
+def _is_plain(array: Array) -> bool:
+    return bool(array.dtype == np.float64 and array.flags.c_contiguous)
+
+
+def _pieces(
+    inputs: Sequence[Array], outputs: Sequence[Array], start: int, stop: int
+) -> Iterator[list[Array]]:
+    """A span of the flattened inputs and outputs, as short runs of contiguous doubles."""
+    arrays = [array for array in inputs if array.ndim]
+    walker: Any = np.nditer(
+        [*arrays, outputs[0]],
+        ["external_loop", "buffered", "ranged"],
+        op_dtypes=[np.dtype(float)] * (len(arrays) + 1),
+        order="C",
+        casting="same_kind",
+        buffersize=PIECE,
+    )
+    walker.iterrange = (start, stop)
+    for *runs, first_output in walker:
+        contiguous, end = map(np.ascontiguousarray, runs), start + len(first_output)
+        piece = [next(contiguous) if array.ndim else array for array in inputs]
+        yield piece + [output.reshape(-1)[start:end] for output in outputs]
+        start = end

@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
+from operator import attrgetter
 from typing import Any
 from weakref import WeakValueDictionary
 
@@ -186,8 +187,10 @@ def loop(
     return tuple(apply("result", whole, data=position) for position in range(len(states)))
 
 
-def walk(roots: Iterable[Node]) -> Iterator[Node]:
-    """Each node under the roots once, after its arguments."""
+def walk(
+    roots: Iterable[Node], parts: Callable[[Node], Sequence[Node]] = attrgetter("args")
+) -> Iterator[Node]:
+    """Each node under the roots once, after its parts."""
     seen: set[Node] = set()
     pending = [(root, False) for root in reversed(list(roots))]
     while pending:
@@ -197,7 +200,7 @@ def walk(roots: Iterable[Node]) -> Iterator[Node]:
         elif current not in seen:
             seen.add(current)
             pending.append((current, True))
-            pending.extend((arg, False) for arg in reversed(current.args))
+            pending.extend((arg, False) for arg in reversed(parts(current)))
 
 
 def in_scope(roots: Iterable[Node], states: frozenset[Node]) -> Iterator[Node]:
