@@ -1,7 +1,6 @@
 """Finding the runs of rows that count through the ages, and the headers above them."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -9,7 +8,7 @@ from itertools import pairwise
 from nareken_numeric.life_tables.vocabulary import names_age, read_age, read_periods
 from nareken_symbolic.reading.grid import Row, Table, looks_numeric
 
-_FIRST_ROWS = 2000
+_SAMPLE_ROWS = 1000
 
 
 @dataclass
@@ -56,37 +55,10 @@ def find_blocks(table: Table) -> list[Block]:
     return kept
 
 
-def split_by_keys(block: Block) -> tuple[list[int], dict[tuple[str, ...], list[Row]]]:
-    """The columns that tell stacked tables apart (year, sex, region), and each table's rows."""
-    repeats = max(Counter(block.ages).values())
-    keys = {}
-    for column in block.columns:
-        if labels := _key_labels([row[column] for row in block.rows], repeats):
-            keys[column] = labels
-    groups: dict[tuple[str, ...], list[Row]] = {}
-    for row, *labels in zip(block.rows, *keys.values(), strict=True):
-        groups.setdefault(tuple(labels), []).append(row)
-    return list(keys), groups
-
-
-def _key_labels(cells: list[str], most: int) -> list[str]:
-    """The label of each row, if the column holds few labels. One may stand for the rows below."""
-    distinct = set(cells) - {""}
-    if not cells[0] or len(distinct) > most:
-        return []
-    for cell in distinct:
-        is_code = most > 1 and cell.isdigit()
-        if looks_numeric(cell) and not is_code and not read_periods(cell):
-            return []
-    labels = cells[:1]
-    for cell in cells[1:]:
-        labels.append(cell or labels[-1])
-    return labels
-
-
 def _may_hold_ages(table: Table, column: int) -> bool:
-    """A quick look at the first rows, to spare reading every number of a large file as an age."""
-    cells = {row[column] for row in table.rows[:_FIRST_ROWS]}
+    """A quick look at some rows, to spare reading every number of a large file as an age."""
+    spread = table.rows[:: len(table.rows) // _SAMPLE_ROWS + 1]
+    cells = {row[column] for row in (*table.rows[:_SAMPLE_ROWS], *spread)}
     return sum(read_age(cell) is not None for cell in cells) > 1
 
 
@@ -139,5 +111,10 @@ def _overlap(one: Block, other: Block) -> bool:
 
 
 def _outranks(one: Block, other: Block) -> bool:
-    """A column headed "age" wins over a count of rows, or a second numbering, beside it."""
-    return one.is_named and not other.is_named and _overlap(one, other)
+    """A column headed "age" wins over a count of rows; of "from" and "to", the lower ages win."""
+    if one is other or not _overlap(one, other):
+        return False
+    if one.is_named != other.is_named or abs(one.age_column - other.age_column) > 1:
+        return one.is_named and not other.is_named
+    lead = other.ages[0] - one.ages[0]
+    return lead == 1 or (lead == 0 and one.age_column < other.age_column)

@@ -20,11 +20,11 @@ def narrowed(
         raise ReadError(f'{sex!r} is not a sex.\nGive "male", "female" or "both".')
     if sex is not None and any(column.sex for column in chosen):
         matching = [column for column in chosen if column.sex == read_sex(sex)]
-        chosen = _or_refuse(matching, f"{sex=}", chosen, source)
+        chosen = _or_refuse(matching, f'sex="{sex}"', chosen, source)
     if year is not None and any(column.periods for column in chosen):
         chosen = _or_refuse(_in_year(chosen, year), f"{year=}", chosen, source)
     if table is not None:
-        chosen = _or_refuse(_labelled(chosen, str(table)), f"{table=}", chosen, source)
+        chosen = _or_refuse(_labelled(chosen, str(table)), f'table="{table}"', chosen, source)
     return chosen
 
 
@@ -63,10 +63,8 @@ def _or_refuse(
 ) -> list[Column]:
     if not without_expectancies(chosen):
         argument = request.partition("=")[0]
-        options = _options(without_expectancies(columns), argument)
-        raise ReadError(
-            f"{source} has no life table with {request}.\nIt has {argument}={listed(options, 'or')}."
-        )
+        options = listed(_options(without_expectancies(columns), argument), "or")
+        raise ReadError(f"{source} has no life table with {request}.\nIt has {argument}={options}.")
     return chosen
 
 

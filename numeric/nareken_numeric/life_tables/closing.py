@@ -50,7 +50,7 @@ def closed(deaths: Series, survivors: Series, expectancies: Series) -> Mortality
 
 
 def _fewest_to_keep(deaths: Series, survivors: Series) -> Fraction | float:
-    """Below this, or everywhere if they have fewer digits than q, survivors are worked out from q."""
+    """Survivors below this are worked out from q; all are, if they have fewer digits than q."""
     if not (deaths and survivors):
         return 0
     step = min(point.step for point in survivors.values())

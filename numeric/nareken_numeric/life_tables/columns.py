@@ -2,21 +2,16 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby, pairwise
 from typing import NamedTuple, TypeVar
 
 from nareken_numeric.life_tables import vocabulary
-from nareken_numeric.life_tables.blocks import (
-    Block,
-    find_blocks,
-    is_metadata,
-    split_by_keys,
-)
+from nareken_numeric.life_tables.blocks import Block, find_blocks
+from nareken_numeric.life_tables.guessing import kind_of_values
+from nareken_numeric.life_tables.headings import Headings
+from nareken_numeric.life_tables.reshaping import transposed, unpacked, with_corners
+from nareken_numeric.life_tables.stacks import Layer, split_by_labels
 from nareken_numeric.life_tables.vocabulary import Kind, Period, read_age, read_kind, read_sex
 from nareken_symbolic.reading.grid import Row, Table, looks_numeric
-
-LONGEST_TITLE = 250  # longer text is commentary, which may name any sex or year
-_SMALLEST_RADIX = 1000
 
 Fact = TypeVar("Fact")
 
@@ -43,12 +38,13 @@ class Column:
     sex: str | None = None
     periods: frozenset[Period] = frozenset()
     tags: tuple[str, ...] = ()
-    origin: tuple[object, ...] = ()  # equal for columns that share their rows
+    origin: tuple[object, ...] = ()  # equal for the columns of one life table
 
 
 def find_columns(table: Table) -> list[Column]:
     """The columns down a table; failing that, the rows across it."""
-    return _columns(table, "row") or _columns(_transposed(table), "column")
+    table = with_corners(unpacked(table))
+    return _columns(table, "row") or _columns(transposed(table), "column")
 
 
 def _columns(table: Table, unit: str) -> list[Column]:
@@ -60,95 +56,77 @@ def _columns(table: Table, unit: str) -> list[Column]:
         if _has_durations(block):
             select = block
             continue
-        headers = _Headers(table, block, stack[0])
-        columns = list(_block_columns(headers, unit))
+        headings = Headings(table, block, stack[0])
+        columns = list(_block_columns(headings, unit))
         if len(stack) > 1:
-            columns = [replace(c, tags=(*c.tags, *headers.caption(stack))) for c in columns]
+            columns = [replace(c, tags=(*c.tags, *headings.caption(stack))) for c in columns]
         if select and len(columns) == 1:
             columns = list(_select_lives(select, columns[0]))
-        found += columns
+        found = found + columns if block is not stack[0] else _with_panels(found, columns)
         select = None
     return found
 
 
-class _Headers:
-    """The text above a block. A block lower down inherits what it does not restate."""
-
-    def __init__(self, table: Table, block: Block, top: Block) -> None:
-        self.table, self.block = table, block
-        rows = block.headers if block is top else [*top.headers, *block.headers]
-        width = max(len(row.cells) for row in block.rows[:3])
-        self.column_rows: list[Row] = []
-        titles = []
-        for row in reversed(rows):
-            is_title = row.texts == [row[0]]
-            if is_metadata(row) or is_title or not (row.placed or len(row.cells) == width):
-                titles.append(" ".join(row.texts))
-            else:
-                self.column_rows.append(row)
-        self.titles = [title for title in (table.sheet, *titles) if len(title) <= LONGEST_TITLE]
-
-    def own(self, column: int) -> list[str]:
-        """The cells straight above a column, nearest first."""
-        return [row[column] for row in self.column_rows if row[column]]
-
-    def spanning(self, column: int, peers: Sequence[int]) -> list[str]:
-        """The cells above a column or the group that it is in, nearest first.
-
-        `peers` are the columns of the same kind: as many labels as peers belong to them in order,
-        even if each label is centred over its group.
-        """
-        labels = []
-        for row in self.column_rows:
-            cells = [row[k] for k in sorted({self.block.age_column, *self.block.columns})]
-            sexes = [cell for cell, _ in groupby(cells) if read_sex(cell)]
-            if len(sexes) == len(peers) > 1:
-                labels.append(sexes[peers.index(column)])
-            left = (row[k] for k in range(column, -1, -1) if row[k])
-            labels.append(next(left, ""))
-        return [label for label in labels if 0 < len(label) <= LONGEST_TITLE]
-
-    def caption(self, stack: Sequence[Block]) -> list[str]:
-        """What tells this block from those above and below it."""
-        position = next(k for k, block in enumerate(stack, 1) if block is self.block)
-        captions = [row.texts[0] for row in self.block.headers if len(row.texts) == 1]
-        return [*captions[-1:], f"table {position}"]
+def _block_columns(headings: Headings, unit: str) -> Iterator[Column]:
+    labelled, layers = split_by_labels(headings.block)
+    candidates = [column for column in headings.block.columns if column not in labelled]
+    kinds = {column: _first(read_kind, headings.own(column)) for column in candidates}
+    for column, kind in kinds.items():
+        if kind not in (Kind.OTHER, Kind.POPULATION):
+            above = headings.spanning(column, [k for k in candidates if kinds[k] is kind])
+            found = (_column(headings, column, above, layer, unit) for layer in layers)
+            yield from filter(None, found)
 
 
-def _block_columns(headers: _Headers, unit: str) -> Iterator[Column]:
-    block, table = headers.block, headers.table
-    keys, groups = split_by_keys(block)
-    candidates = [column for column in block.columns if column not in keys]
-    kinds = {column: _first(read_kind, headers.own(column)) for column in candidates}
-    for column in candidates:
-        if kinds[column] in (Kind.OTHER, Kind.POPULATION):
-            continue
-        above = headers.spanning(column, [k for k in candidates if kinds[k] is kinds[column]])
-        position = f"column {column + 1}"
-        for labels, rows in groups.items():
-            named = kinds[column] or _first(_kind_from_afar, [*above, *reversed(labels)])
-            cells = [row[column] for row in rows]
-            kind = named or _kind_of_values(cells, _first(_kind_from_afar, headers.titles))
-            if kind is None or kind is Kind.OTHER or not any(map(looks_numeric, cells)):
-                continue
-            near = [*headers.own(column)[:1], *labels, *above]
-            codes = [
-                f"{' '.join(headers.own(key)[:1])} {label}".strip() if label.isdigit() else label
-                for key, label in zip(keys, labels, strict=True)
-            ]
-            yield Column(
-                source=str(table),
-                entries=tuple(_entry(unit, row, block.age_column, column) for row in rows),
-                kind=kind,
-                is_named=named is not None,
-                scale=_scale([*headers.own(column), *labels], [*above, *headers.titles]),
-                heading=next(iter(headers.own(column)), position),
-                position=position,
-                sex=_first(read_sex, [*near, *headers.titles]),
-                periods=_first(vocabulary.read_periods, [*near, *headers.titles]) or frozenset(),
-                tags=tuple(tag for tag in (*codes, *above[1:], table.sheet) if tag),
-                origin=(table.sheet, rows[0].number, block.age_column),
-            )
+def _column(
+    headings: Headings, column: int, above: list[str], layer: Layer, unit: str
+) -> Column | None:
+    block, table, titles = headings.block, headings.table, headings.titles
+    own, labels = headings.own(column), list(layer.labels.values())
+    named = _first(read_kind, own) or _first(_kind_from_afar, [*above, *reversed(labels)])
+    cells = [row[column] for row in layer.rows]
+    kind = named or kind_of_values(cells, _first(_kind_from_afar, titles))
+    if kind is None or kind is Kind.OTHER or not any(map(looks_numeric, cells)):
+        return None
+    # "Total" may be about regions, and a long label may be the date of the download.
+    sexes = sorted([*own[:1], *labels], key=lambda text: read_sex(text) == "both")
+    periods = [*own[:1], *sorted(labels, key=len), *above, *titles]
+    codes = [
+        " ".join([*headings.own(key)[:1], label]) if label.isdigit() else label
+        for key, label in layer.labels.items()
+    ]
+    return Column(
+        source=str(table),
+        entries=tuple(_entry(unit, row, block.age_column, column) for row in layer.rows),
+        kind=kind,
+        is_named=named is not None,
+        scale=_scale([*own, *labels], [*above, *titles]),
+        heading=own[0] if own else f"column {column + 1}",
+        position=f"column {column + 1}",
+        sex=headings.sex_by_letter(column) or _first(read_sex, [*sexes, *above, *titles]),
+        periods=_first(vocabulary.read_periods, periods) or frozenset(),
+        tags=tuple(tag for tag in (*codes, *above[1:], table.sheet) if tag),
+        origin=(table.sheet, block.rows[0].number, block.age_column, layer.population),
+    )
+
+
+def _with_panels(earlier: list[Column], panel: Iterable[Column]) -> list[Column]:
+    """The columns so far and those of the next block, which may carry on with higher ages."""
+    columns = list(earlier)
+    for column in panel:
+        for k, start in enumerate(earlier):
+            if _continues(column, start):
+                columns[k] = replace(start, entries=(*start.entries, *column.entries))
+                break
+        else:
+            columns.append(column)
+    return columns
+
+
+def _continues(later: Column, earlier: Column) -> bool:
+    facts = {(c.kind, c.heading, c.scale, c.sex, c.periods, c.tags) for c in (earlier, later)}
+    last, following = read_age(earlier.entries[-1].age), read_age(later.entries[0].age)
+    return len(facts) == 1 and bool(last and following and following.years == last.years + 1)
 
 
 def _entry(unit: str, row: Row, age_column: int, column: int) -> Entry:
@@ -168,31 +146,6 @@ def _scale(own: Sequence[str], further: Sequence[str]) -> int:
     """A scale in a title counts only where the title speaks of probabilities of death."""
     about_deaths = [text for text in further if read_kind(text) is Kind.DEATH]
     return _first(vocabulary.read_scale, [*own, *about_deaths]) or 1
-
-
-def _kind_of_values(cells: Sequence[str], in_title: Kind | None) -> Kind | None:
-    """Probabilities of death end higher than they start; survivors fall from a radix."""
-    values = [_roughly(cell) for cell in cells if looks_numeric(cell)]
-    if len(values) < 2 or in_title in (Kind.OTHER, Kind.SURVIVAL):
-        return in_title
-    falls = sum(later < earlier for earlier, later in pairwise(values))
-    rises = sum(later > earlier for earlier, later in pairwise(values))
-    if falls > 2 * rises and (values[0] in (1, 100) or values[0] >= _SMALLEST_RADIX):
-        return Kind.SURVIVORS
-    are_probabilities = sum(0 <= value <= 1 for value in values) > len(values) / 2
-    if in_title is Kind.DEATH or (are_probabilities and (rises > falls or values[-1] == 1)):
-        return Kind.DEATH
-    return None
-
-
-def _roughly(cell: str) -> float:
-    """The size of a number, with a mark before three last digits read as grouping if it can be."""
-    digits = "".join(cell.replace("−", "-").rstrip("%‰").replace("'", "").split())
-    whole, *parts = digits.replace(",", ".").split(".")
-    is_grouped = whole not in ("", "0", "-0", "1") or len(parts) > 1
-    if parts and not (is_grouped and len(parts[-1]) == 3 and len(whole) <= 3):
-        parts[-1] = "." + parts[-1]
-    return float(whole + "".join(parts)) / {"%": 100, "‰": 1000}.get(cell[-1], 1)
 
 
 def _has_durations(block: Block) -> bool:
@@ -216,16 +169,3 @@ def _select_lives(select: Block, ultimate: Column) -> Iterator[Column]:
         late = [e for e in ultimate.entries if not (x := read_age(e.age)) or x.years >= end]
         name = f"select {age.years}"
         yield replace(ultimate, entries=(*early, *late), heading=name, tags=(), origin=(name,))
-
-
-def _transposed(table: Table) -> Table:
-    """The table turned over, from the first row that holds mostly ages."""
-    for start, row in enumerate(table.rows):
-        if row.placed and sum(read_age(cell) is not None for cell in row.texts) > max(
-            2, len(row.texts) / 2
-        ):
-            body = table.rows[start:]
-            turned = [Row(k + 1, tuple(r[k] for r in body)) for k in range(table.width)]
-            titles = [Row(0, (" ".join(above.texts),)) for above in table.rows[:start]]
-            return replace(table, rows=(*titles, *(line for line in turned if line.texts)))
-    return replace(table, rows=())

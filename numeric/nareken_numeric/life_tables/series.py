@@ -95,8 +95,8 @@ def _by_age(column: Column) -> dict[int, Entry]:
 
 
 def _decimal_mark(column: Column, entries: dict[int, Entry]) -> str | None:
-    """The mark that the column shows; for survivors that show none, the one that makes them fall."""
-    if len(marks := decimal_marks(entry.value for entry in entries.values())) == 1:
+    """The mark that the column shows; or else, for survivors, the one that makes them fall."""
+    if len(marks := decimal_marks([entry.value for entry in entries.values()])) == 1:
         return marks.pop()
     if column.kind in (Kind.SURVIVORS, Kind.SURVIVORS_OR_YEARS):
         grouping = "." if any("." in entry.value for entry in entries.values()) else ","

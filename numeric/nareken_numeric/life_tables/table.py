@@ -9,7 +9,7 @@ from typing import Any
 
 import sympy as sp
 
-from nareken_numeric.life_tables.closing import Mortality, closed
+from nareken_numeric.life_tables.closing import SURVIVOR_DIGITS, Mortality, closed
 from nareken_numeric.life_tables.reader import read_mortality
 from nareken_numeric.life_tables.series import Point, Series, check_probabilities
 from nareken_numeric.life_tables.vocabulary import OLDEST_AGE
@@ -18,14 +18,14 @@ from nareken_symbolic.exact import exact
 from nareken_symbolic.files import FileName, located
 from nareken_symbolic.system import Tabulated
 
-ByAge = Iterable[float] | Mapping[int, float]
+ByAge = Iterable[float | Fraction] | Mapping[int, float | Fraction]
 
 _LAST_SHARE = 1e-20  # a law of mortality is followed until this share is alive
 
 
 @dataclass(frozen=True, repr=False)
 class LifeTable:
-    """Survivors l(x) at whole ages. Make one with `read`, `makeham`, `from_q` or `from_survivors`."""
+    """Survivors l(x) at whole ages. Made by `read`, `makeham`, `from_q` or `from_survivors`."""
 
     _mortality: Mortality
 
@@ -54,7 +54,7 @@ class LifeTable:
 
     @classmethod
     def from_q(cls, q: ByAge, *, first_age: int | None = None) -> "LifeTable":
-        """From one-year probabilities of death: a list from `first_age` (0) on, or a dict by age."""
+        """From probabilities of death: a list from `first_age` (0) on, or a dict by age."""
         deaths = _series("q", q, first_age)
         check_probabilities(deaths)
         return cls(closed(deaths, {}, {}))
@@ -95,6 +95,24 @@ class LifeTable:
         """A sentence on what happens after the last age in the data."""
         return self._mortality.closure
 
+    def rounded(self, decimals: int = 0) -> "LifeTable":
+        """The table with its survivors rounded as in print; by default, to whole persons."""
+        if not isinstance(decimals, int) or not 0 <= decimals <= SURVIVOR_DIGITS:
+            raise ModelError(
+                f"Cannot round survivors to {decimals!r} decimals.\nGive 0 for whole persons."
+            )
+        step = Fraction(1, 10**decimals)
+        survivors = [(2 * alive + step) // (2 * step) * step for alive in self._mortality.survivors]
+        mortality = self.from_survivors(dict(zip(self.ages, survivors, strict=True)))._mortality
+        end = mortality.first_age + len(mortality.survivors)
+        closure = f"{self.closure} With rounded survivors, nobody reaches age {end}."
+        return LifeTable(replace(mortality, closure=closure))
+
+    def survivors(self, age: int) -> float:
+        """l(age), on the file's own scale; a table of probabilities starts from 100,000."""
+        is_past = _whole(age) > self.ages[-1]
+        return 0.0 if is_past else float(self._mortality.survivors[self._index(age)])
+
     def q(self, age: int) -> float:
         """The probability that someone of this age dies within a year."""
         return float(self._mortality.deaths[self._index(age)])
@@ -110,7 +128,7 @@ class LifeTable:
         return shares[years] if years < len(shares) else 0.0
 
     def annuity_due(self, age: int, rate: float) -> float:
-        """The sum over k >= 0 of l(age + k) / l(age) / (1 + rate)^k: 1 a year for life, from now."""
+        """The sum over k >= 0 of l(age + k) / l(age) / (1 + rate)^k: 1 a year, in advance."""
         growth = 1 + float(_number("The rate", rate))
         if growth <= 0:
             raise ModelError(f"The rate {rate} is not above -1.\nGive 2% as 0.02.")

@@ -18,10 +18,11 @@ _AGE_UNIT = re.compile(r"(years?|yrs?|jaar|jaren|jahre?|ans?|anos?|anni|anno|ar|
 _OPEN_ENDED = re.compile(r"\+|over|older|above|more|ouder|meer|mehr|alter|plus|mas|mais|oltre|piu")
 _AGE_HEADER = re.compile(
     r"^\(?x\)?$|^((exacte?|attained|vollendetes) )?(ages?|leeftijd|alter|edad|eta|idade|alder|wiek)"
-    r"(?![a-z])"
+    r"(?![a-z])|^age(gr|class|band)"
 )
 _YEAR = r"(?<![\d.])(?:1[7-9]|2[0-2])\d\d"
 _PERIOD = re.compile(rf"({_YEAR})(?: ?(?:-|–|/|_|to|tot|bis|a) ?({_YEAR}|\d\d))?(?!\d|[.,]\d)")
+_STAMP = re.compile(rf"(modified|updated|published|downloaded|copyright|©|\bstand:).*?{_YEAR}")
 
 _SEXES = {
     "male": r"males?|m[ae]n|mannen|manner|mannlich\w*|hommes?|masculin\w*|hombres|varones|homens"
@@ -51,18 +52,20 @@ def _symbol(letter: str) -> str:
     return rf"(?<![a-z])[n1]?{letter}(?: ?[_({{\[]* ?[xy][mfvt]?(?![a-z])|(?:_\w+)?$)"
 
 
-# The first match counts: a symbol for q settles it, but words outrank the other symbols.
+# The first match counts: words outrank the symbols, except that for q.
 _KINDS = (
+    (Kind.OTHER, r"(standard|margin of) error|confidence|\bci\b|(\b|_)id$|^coordinate$"),
     (Kind.DEATH, _symbol("q")),
-    (Kind.OTHER, r"improvement|projection scale|lapse|standard error|confidence|\bci\b"),
+    (Kind.OTHER, r"improvement|projection scale|lapse"),
     (Kind.EXPECTANCY, r"expect|lifexp|verwachting|erwartung|esperan[cz]|speranza"),
-    (Kind.DEATH, r"(?=.*(prob|risk|chance)).*(dying|death|mort|deces|muerte)|quotient"),
+    (Kind.DEATH, r"(?=.*(prob|risk|riesgo|chance)).*(dying|death|mort|deces|muerte)|quotient"),
     (Kind.DEATH, r"sterfte(kans|risico)|sterbewahrsch|risque de"),
     (Kind.SURVIVAL, r"(?=.*prob).*(surv|superviv|sopravviv)|overlevingskans|uberlebenswahrsch"),
-    (Kind.OTHER, r"person.years|years lived|pylived|durchlebte"),
+    (Kind.OTHER, r"person.years|years lived|pylived|durchlebte|anni vissuti"),
     (Kind.SURVIVORS, r"surviv[oia]|survie|levende|uberlebende|supervivient|sopravvivent"),
     (Kind.SURVIVORS, r"sobrevivent|number of lives|alive"),
     (Kind.SURVIVORS, _symbol("l")),
+    (Kind.SURVIVORS_OR_YEARS, r"^s[_(]?x\)?$|^survival$"),
     (Kind.EXPECTANCY, _symbol("e")),
     (Kind.OTHER, r"rates?\b|cijfer|taux|tasa|ziffer|force of|deaths|dying|sterfgevallen|deces"),
     (
@@ -141,7 +144,7 @@ def read_sex(text: str) -> str | None:
 def read_periods(text: str) -> frozenset[Period]:
     """The years and spans of years in a text: 2013, 2018-2020, 1985-90, "2021 tot 2026"."""
     periods = set()
-    for first, last in _PERIOD.findall(folded(text)):
+    for first, last in _PERIOD.findall(_STAMP.sub("", folded(text))):
         end = int(first[: 4 - len(last)] + last)
         if end < int(first):  # 1999-01 ends in 2001, but 2021-01-12 is a date
             end = end + 100 if end + 100 <= int(first) + _LONGEST_PERIOD else int(first)
