@@ -3,18 +3,19 @@
 Those layers are imported on use: a paper file that only declares should not wait for them.
 """
 
-import numbers
 import os
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import sympy as sp
 
+from nareken.effort import Effort
+from nareken.inputs import protect, quoted_files
 from nareken_symbolic import declaring
 from nareken_symbolic.declaring import Formula
 from nareken_symbolic.errors import ModelError
-from nareken_symbolic.files import FileName
+from nareken_symbolic.files import FileName, caller
 from nareken_symbolic.model import Model
 from nareken_symbolic.paper import Paper
 from nareken_symbolic.results import Result, Results, SignTable
@@ -24,8 +25,8 @@ from nareken_symbolic.system import System
 if TYPE_CHECKING:
     from nareken_numeric.exports.writing import Export
 
-Several = Formula | Sequence[Formula]
-Outputs = Several | Mapping[Any, Formula]
+Several: TypeAlias = Formula | Sequence[Formula]
+Outputs: TypeAlias = Several | Mapping[Any, Formula]
 
 
 def solve(model: Model) -> Solution:
@@ -49,19 +50,9 @@ def check(
     claims, by default one for each core. `paths` overrides the number of paths of each
     simulation. With `progress`, a long run shows a bar on a terminal.
     """
-    from nareken_reports.terminal.progress import progress_bar
-    from nareken_symbolic.checking import runner
-
     if not isinstance(paper, Paper):
         raise _wrong_kind(paper, "check", "a paper", "State the claims in an nk.Paper(title).")
-    with progress_bar(paper.title, enabled=progress) as advance:
-        return runner.check(
-            paper.document,
-            time_limit=_seconds(time_limit),
-            workers=_count("workers", workers),
-            paths=_count("paths", paths),
-            progress=advance,
-        )
+    return Effort(time_limit, workers, paths).check(paper.document, progress=progress)
 
 
 def sign_table(
@@ -86,7 +77,7 @@ def sign_table(
         tuple(dict.fromkeys(quantities)),
         tuple(dict.fromkeys(directions)),
         given=None if given is None else declaring.as_relation(given, system),
-        time_limit=_seconds(time_limit),
+        time_limit=Effort(time_limit).time_limit,
     )
 
 
@@ -122,7 +113,9 @@ def export(model: Model, outputs: Outputs, path: FileName) -> "Export":
     """Write a function that needs no nareken, as .py, .c, .so, .R, .m or .xlsx."""
     from nareken_numeric.exports import writing
 
-    return writing.export(_system(model, "export"), outputs, _file_name(path, "export"))
+    system, file = _system(model, "export"), _file_name(path, "export")
+    protect([origin.file] if (origin := caller()) else [], file)
+    return writing.export(system, outputs, file)
 
 
 def report(paper: Paper | Results, path: FileName) -> Path:
@@ -135,6 +128,7 @@ def report(paper: Paper | Results, path: FileName) -> Path:
     if not isinstance(paper, Paper | Results):
         raise _wrong_kind(paper, "report", "a paper", "Give an nk.Paper, or nk.check(paper).")
     file = _file_name(path, "report")
+    protect(quoted_files(paper.document), file)
     return write_report(check(paper) if isinstance(paper, Paper) else paper, file)
 
 
@@ -162,20 +156,6 @@ def _file_name(path: object, function: str) -> FileName:
     if not isinstance(path, str | os.PathLike):
         raise _wrong_kind(path, function, "a file name last", "Give the name as text.")
     return path
-
-
-def _seconds(time_limit: object) -> float:
-    if not (isinstance(time_limit, numbers.Real) and float(time_limit) > 0):
-        raise ModelError(f"{time_limit!r} is not a time limit.\nGive seconds, such as 10.")
-    return float(time_limit)
-
-
-def _count(option: str, value: object) -> int | None:
-    if value is None:
-        return None
-    if not (isinstance(value, numbers.Integral) and int(value) > 0):
-        raise ModelError(f"{value!r} is not a number of {option}.\nGive a whole number above 0.")
-    return int(value)
 
 
 def _wrong_kind(value: object, function: str, wanted: str, fix: str) -> ModelError:

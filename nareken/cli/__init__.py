@@ -1,0 +1,36 @@
+"""The command line: `nareken --help`."""
+
+import os
+import sys
+import traceback
+from collections.abc import Sequence
+from pathlib import Path
+
+from nareken.cli.commands import app
+from nareken.cli.streams import make_forgiving
+from nareken_symbolic.errors import NarekenError
+
+BAD_INPUT, INTERNAL_FAULT, INTERRUPTED = 2, 3, 130
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run one command and exit. An error ends in a short message."""
+    make_forgiving()
+    try:
+        app(arguments, prog_name="nareken")
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
+    except Exception as error:
+        if os.environ.get("NAREKEN_TRACEBACK"):
+            traceback.print_exc()
+        is_bad_input = isinstance(error, NarekenError | OSError)
+        print(f"error: {error if is_bad_input else _fault(error)}", file=sys.stderr)
+        sys.exit(BAD_INPUT if is_bad_input else INTERNAL_FAULT)
+
+
+def _fault(error: Exception) -> str:
+    last = traceback.extract_tb(error.__traceback__)[-1]
+    return (
+        f"nareken itself failed, at {Path(last.filename).name}:{last.lineno}: {error!r:.200}\n"
+        "Run again with NAREKEN_TRACEBACK=1 in the environment to see the details."
+    )

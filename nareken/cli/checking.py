@@ -1,0 +1,76 @@
+"""`nareken check` and `nareken report`."""
+
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from nareken import papers, selection
+from nareken.cli.loading import opened
+from nareken.effort import Effort
+from nareken_reports.certificates import write_certificates
+from nareken_reports.json_output import as_json
+from nareken_reports.terminal import verdicts
+from nareken_reports.terminal.lines import BLANK, show
+from nareken_symbolic.errors import ModelError
+from nareken_symbolic.results import Results, Verdict
+
+
+def check(
+    names: Sequence[str],
+    claims: Sequence[str],
+    effort: Effort,
+    is_json: bool,
+    report_file: Path | None,
+    smt: Path | None,
+) -> list[Results]:
+    names = list(dict.fromkeys(names or papers.bundled()))
+    for name in names:
+        papers.find(name)  # a misspelt name should not wait for the papers before it
+    if len(names) > 1 and (claims or report_file or smt):
+        raise ModelError("--claim, --report and --smt work on one paper.\nName just that paper.")
+    checked: list[Results] = []
+    for name in names:
+        results = _checked(name, claims, effort, report_file)
+        if not is_json:
+            show([BLANK, BLANK] if checked else [])
+            show(verdicts.arguments(results) if claims else verdicts.overview(results))
+        checked.append(results)
+    if is_json:
+        print(as_json(checked))
+    messages = sys.stderr if is_json else sys.stdout
+    if report_file:
+        print(f"Wrote {report_file}.", file=messages)
+    if smt:
+        count = len(write_certificates(checked[0], smt))
+        print(f"Wrote {count} certificate{'s' * (count != 1)} to {smt}.", file=messages)
+    return checked
+
+
+def report(name: str, file: Path, effort: Effort) -> None:
+    show(verdicts.counts(_checked(name, (), effort, file)))
+    print(f"Wrote {file}.")
+
+
+def status(checked: Iterable[Results], strict: bool) -> int:
+    """1 if a verdict is unexpected or, when strict, if there is none."""
+    return int(
+        any(
+            result.surprising or (strict and result.verdict is Verdict.UNDECIDED)
+            for results in checked
+            for result in results.values()
+        )
+    )
+
+
+def _checked(name: str, claims: Sequence[str], effort: Effort, report_file: Path | None) -> Results:
+    target = report_file and report_file.expanduser().absolute()
+    with opened(name, target) as paper:
+        document = paper.document
+        if claims:
+            document = selection.narrowed(document, selection.claim_ids(document, claims))
+        results = effort.check(document, progress=True)
+        if target:
+            from nareken_reports.writing import write_report
+
+            write_report(results, target)
+        return results

@@ -1,0 +1,194 @@
+"""The commands and their options. Each imports its work on use, so that help is instant."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+PaperName = Annotated[str, Argument(metavar="PAPER", help="A .py file, or a bundled paper.")]
+ModelName = Annotated[
+    str | None,
+    Option(metavar="NAME", help="Which model of `nareken list PAPER`; the first by default."),
+]
+Quantities = Annotated[
+    list[str] | None,
+    Option(metavar="QUANTITIES", help="Names or formulas, such as p,R; by default its outputs."),
+]
+TimeLimit = Annotated[float, Option(metavar="SECONDS", help="Leave a slower claim undecided.")]
+Workers = Annotated[
+    int | None, Option(metavar="N", help="Processes to use; by default one for each core.")
+]
+Paths = Annotated[int | None, Option(metavar="N", help="Paths for each simulation.")]
+Strict = Annotated[bool, Option("--strict", help="Also exit with 1 if a claim is undecided.")]
+AsJson = Annotated[bool, Option("--json", help="Print only JSON.")]
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"nareken {version('nareken')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _nareken(
+    version: Annotated[
+        bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Check the mathematics of economics and pension papers.
+
+    Start with `nareken new paper.py`, then `nareken check paper.py`.
+    """
+
+
+@app.command()
+def check(
+    papers: Annotated[
+        list[str] | None,
+        Argument(metavar="PAPER", help=".py files or bundled papers; by default all bundled."),
+    ] = None,
+    claim: Annotated[
+        list[str] | None,
+        Option(metavar="ID", help="Check only this claim or table, and show its whole argument."),
+    ] = None,
+    as_json: AsJson = False,
+    strict: Strict = False,
+    report: Annotated[
+        Path | None, Option(metavar="FILE", help="Also write the report: .tex, .pdf or .html.")
+    ] = None,
+    smt: Annotated[
+        Path | None, Option(metavar="FOLDER", help="Write the proofs' certificates as SMT-LIB.")
+    ] = None,
+    time_limit: TimeLimit = 10,
+    workers: Workers = None,
+    paths: Paths = None,
+) -> None:
+    """Give every claim a verdict.
+
+    Exits with 1 if a claim is refuted and has no erratum, or if an erratum is proved.
+    """
+    from nareken.cli import checking
+    from nareken.effort import Effort
+
+    effort = Effort(time_limit, workers, paths)
+    checked = checking.check(papers or [], claim or [], effort, as_json, report, smt)
+    raise typer.Exit(checking.status(checked, strict))
+
+
+@app.command()
+def report(
+    paper: PaperName,
+    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help=".tex, .pdf or .html")],
+    time_limit: TimeLimit = 10,
+    workers: Workers = None,
+    paths: Paths = None,
+) -> None:
+    """Write the findings and the derivation as a report."""
+    from nareken.cli import checking
+    from nareken.effort import Effort
+
+    checking.report(paper, output, Effort(time_limit, workers, paths))
+
+
+@app.command()
+def signs(
+    paper: PaperName,
+    table: Annotated[
+        Path | None, Argument(metavar="TABLE", help="A file with a sign table to check.")
+    ] = None,
+    model: ModelName = None,
+    of: Quantities = None,
+    by: Annotated[
+        list[str] | None,
+        Option(metavar="PARAMETERS", help="Such as r,q+z; by default all that have an effect."),
+    ] = None,
+    given: Annotated[
+        str | None, Option(metavar="RELATION", help='An extra condition, such as "r > q".')
+    ] = None,
+    as_json: AsJson = False,
+    strict: Strict = False,
+    time_limit: TimeLimit = 10,
+) -> None:
+    """Derive a sign table, or check the one in a file."""
+    from nareken.cli import checking, sign_tables
+    from nareken.effort import Effort
+
+    if table is not None and (of or by):
+        raise typer.BadParameter("A table names its own quantities: leave out --of and --by.")
+    effort = Effort(time_limit)
+    if table is None:
+        results = sign_tables.derive(paper, model, of or [], by or [], given, effort, as_json)
+    else:
+        results = sign_tables.check(paper, model, table, given, effort, as_json)
+    raise typer.Exit(checking.status([results], strict))
+
+
+@app.command("eval")
+def evaluate(
+    paper: PaperName,
+    settings: Annotated[
+        list[str] | None,
+        Option("--set", metavar="NAME=VALUE", help="Change a calibrated value: r=3%."),
+    ] = None,
+    scenarios: Annotated[
+        Path | None, Option("--input", metavar="FILE", help="A table with a scenario in each row.")
+    ] = None,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="FILE", help=".csv or .xlsx")
+    ] = None,
+    model: ModelName = None,
+    of: Quantities = None,
+) -> None:
+    """Compute one scenario, or a file of them."""
+    from nareken.cli import computing
+
+    computing.evaluate(paper, model, of or [], settings or [], scenarios, output)
+
+
+@app.command()
+def export(
+    paper: PaperName,
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="FILE", help=".py, .c, .so, .R, .m or .xlsx")
+    ],
+    model: ModelName = None,
+    of: Quantities = None,
+) -> None:
+    """Write the solution as a function that needs no nareken."""
+    from nareken.cli import computing
+
+    computing.export(paper, model, of or [], output)
+
+
+@app.command()
+def new(file: Annotated[Path, Argument(metavar="FILE", help="A new .py file.")]) -> None:
+    """Write a working paper file to start from."""
+    from nareken.cli import starting
+
+    starting.new(file)
+
+
+@app.command("list")
+def list_papers(
+    paper: Annotated[
+        str | None, Argument(metavar="PAPER", help="Show this paper's symbols in full.")
+    ] = None,
+) -> None:
+    """Show the bundled papers, their models and symbols."""
+    from nareken.cli import listing
+
+    if paper is None:
+        listing.show_bundled()
+    else:
+        listing.show_symbols(paper)

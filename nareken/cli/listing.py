@@ -1,0 +1,30 @@
+"""`nareken list`."""
+
+from nareken import papers, selection
+from nareken.cli.loading import load
+from nareken_reports.terminal import models
+from nareken_reports.terminal.lines import BLANK, Line, paragraph, show, text
+from nareken_symbolic.paper import Paper
+
+
+def show_bundled() -> None:
+    for name in papers.bundled():
+        paper = load(name)
+        show([_heading(name, paper)])
+        for model in selection.models(paper).items():
+            show(models.summary(*model))
+        show([BLANK])
+    show([paragraph("`nareken list PAPER` gives each symbol's range, value and meaning.")])
+
+
+def show_symbols(name: str) -> None:
+    paper = load(name)
+    show([_heading(name, paper)])
+    for model in selection.models(paper).items():
+        show([BLANK, *models.symbols(*model)])
+
+
+def _heading(name: str, paper: Paper) -> Line:
+    count = sum(len(section.claims) for section in paper.sections)
+    claims = f"{count} claim{'s' * (count != 1)}"
+    return Line(text(name, "bold underline") + "  ", text(f"{paper.title} ({claims})"))

@@ -1,0 +1,25 @@
+"""Opening a paper for a command."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from nareken import papers
+from nareken.cli.streams import output_set_aside
+from nareken.inputs import imported_files, protect, quoted_files
+from nareken_symbolic.paper import Paper
+
+
+@contextmanager
+def opened(name: str, output: Path | None = None) -> Iterator[Paper]:
+    """The paper, kept off standard output, once it is sure that `output` replaces none of it."""
+    target = output and output.expanduser().absolute()
+    with output_set_aside(), papers.opened(papers.find(name)) as paper:
+        protect([*imported_files(), *quoted_files(paper.document)], target)
+        yield paper
+
+
+def load(name: str, output: Path | None = None) -> Paper:
+    """The paper, for a command that calls none of its Python functions."""
+    with opened(name, output) as paper:
+        return paper

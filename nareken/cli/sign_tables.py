@@ -1,0 +1,114 @@
+"""`nareken signs`."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import sympy as sp
+
+from nareken import functions, selection
+from nareken.cli.loading import load
+from nareken.effort import Effort
+from nareken_reports.json_output import as_json
+from nareken_reports.terminal import signs
+from nareken_reports.terminal.lines import Line, show
+from nareken_symbolic.errors import NarekenError
+from nareken_symbolic.model import Model
+from nareken_symbolic.paper import Document, Outputs, Paper, Part
+from nareken_symbolic.results import Results, SignTable
+from nareken_symbolic.section import Notes
+from nareken_symbolic.solution import Branch
+from nareken_symbolic.system import System
+
+
+def derive(
+    name: str,
+    model_name: str | None,
+    of: Sequence[str],
+    by: Sequence[str],
+    given: str | None,
+    effort: Effort,
+    is_json: bool,
+) -> Results:
+    model, quantities = _named(selection.outputs(load(name), model_name, of))
+    directions = list(selection.items(by)) or _parameters_behind(quantities, model.system)
+    table = functions.sign_table(
+        model, quantities, directions, given=given, time_limit=effort.time_limit
+    )
+    results = _as_results(table)
+    _print(results, signs.derived(table), is_json)
+    return results
+
+
+def check(
+    name: str, model_name: str | None, file: Path, given: str | None, effort: Effort, is_json: bool
+) -> Results:
+    """Without a name, the first of the paper's models that has the table's symbols is used."""
+    paper = load(name)
+    candidates = [selection.model(paper, model_name)]
+    if model_name is None:
+        candidates = list(selection.models(paper).values())
+    failures = []
+    for candidate in candidates:
+        try:
+            document = _claims_in(file, candidate, given)
+        except NarekenError as error:
+            failures.append(error)
+        else:
+            results = effort.check(document, progress=True)
+            _print(results, signs.checked(results), is_json)
+            return results
+    raise failures[0]
+
+
+def _print(results: Results, lines: Iterable[Line], is_json: bool) -> None:
+    if is_json:
+        print(as_json([results]))
+    else:
+        show(lines)
+
+
+def _claims_in(file: Path, outputs: Outputs, given: str | None) -> Document:
+    model, _ = _named(outputs)
+    paper = Paper(f"{file.name}, for the model {model.title!r}")
+    claims = paper.section(file.name, model)
+    notes: Notes = {} if given is None else {"given": given}
+    claims.sign_table(file.stem, file, **notes)
+    return paper.document
+
+
+def _named(outputs: Outputs) -> tuple[Model, list[sp.Expr]]:
+    """The model with a definition for each offered name, and the quantities by those names."""
+    model = _model(outputs.system)
+    return model, [
+        model.define(name, value)
+        if name.isidentifier() and name not in model.system.declared
+        else value
+        for name, value in outputs.quantities.items()
+    ]
+
+
+def _model(system: System) -> Model:
+    model = Model()
+    model.system = system
+    return model
+
+
+def _parameters_behind(quantities: Sequence[sp.Expr], system: System) -> list[sp.Symbol]:
+    """The parameters in the quantities and, if these hold an unknown, in the equations."""
+    reached = _written_out(sp.Tuple(*quantities), system).free_symbols
+    if reached & set(system.unknowns):
+        sides = [side for equation in system.equations for side in (equation.left, equation.right)]
+        reached |= _written_out(sp.Tuple(*sides), system).free_symbols
+    certain = [p for p in system.parameters if system.by_symbol[p].distribution is None]
+    return [parameter for parameter in certain if parameter in reached]
+
+
+def _written_out(formulas: sp.Basic, system: System) -> sp.Basic:
+    return Branch(system, ()).closed(formulas)
+
+
+def _as_results(table: SignTable) -> Results:
+    system, found = table.solution.system, table.results.values()
+    part = Part(system.title, "", system, tuple(result.claim for result in found), ())
+    document = Document(system.title, "", "", (part,), {}, ())
+    return Results(document, {result.id: result for result in found}, (table.solution,))

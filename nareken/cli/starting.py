@@ -1,0 +1,21 @@
+"""`nareken new`."""
+
+import os
+import shlex
+from importlib.resources import files
+from pathlib import Path
+
+from nareken_symbolic.errors import OutputError
+from nareken_symbolic.files import write_text
+
+
+def new(name: Path) -> None:
+    file = name.expanduser()
+    if file.name and not file.suffix and not file.is_dir():
+        file = file.with_suffix(".py")
+    if os.path.lexists(file):
+        raise OutputError(f"{file} exists already.\nChoose another name, or remove it first.")
+    if file.suffix != ".py":
+        raise OutputError(f"{file} is no name for a paper file.\nEnd the name in .py.")
+    write_text(file, files("nareken.cli").joinpath("starter.py").read_text(encoding="utf-8"))
+    print(f"Wrote {file}. Next: nareken check {shlex.quote(str(file))}")

@@ -1,0 +1,39 @@
+"""How much work a check may do."""
+
+import numbers
+from dataclasses import dataclass
+
+from nareken_symbolic.errors import ModelError
+from nareken_symbolic.paper import Document
+from nareken_symbolic.results import Results
+
+
+@dataclass(frozen=True)
+class Effort:
+    """Seconds for each claim, processes, and paths for each simulation."""
+
+    time_limit: float
+    workers: int | None = None
+    paths: int | None = None
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.time_limit, numbers.Real) and float(self.time_limit) > 0):
+            raise ModelError(f"{self.time_limit!r} is not a time limit.\nGive seconds, such as 10.")
+        for name, count in (("workers", self.workers), ("paths", self.paths)):
+            if count is not None and not (isinstance(count, numbers.Integral) and int(count) > 0):
+                raise ModelError(
+                    f"{count!r} is not a number of {name}.\nGive a whole number above 0."
+                )
+
+    def check(self, document: Document, *, progress: bool) -> Results:
+        from nareken_reports.terminal.progress import progress_bar
+        from nareken_symbolic.checking import runner
+
+        with progress_bar(document.title, enabled=progress) as advance:
+            return runner.check(
+                document,
+                time_limit=self.time_limit,
+                workers=self.workers,
+                paths=self.paths,
+                progress=advance,
+            )

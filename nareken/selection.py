@@ -1,0 +1,96 @@
+"""Picking some claims of a paper, or one of its models and some of its quantities."""
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+
+from nareken_symbolic import declaring
+from nareken_symbolic.errors import ModelError, listed, suggestion
+from nareken_symbolic.paper import Document, Outputs, Paper
+
+_SEPARATOR = re.compile(r"(?<!\d),|,(?!\d)")
+
+
+def claim_ids(document: Document, wanted: Sequence[str]) -> set[str]:
+    """The id of a table, or of one of its rows, stands for those cells."""
+    ids = [claim.id for part in document.parts for claim in part.claims]
+    found: set[str] = set()
+    for name in wanted:
+        matches = [name] if name in ids else [id for id in ids if id.startswith(f"{name}/")]
+        if not matches:
+            known = [*ids, *(id.partition("/")[0] for id in ids)]
+            raise ModelError(
+                f"{document.title!r} has no claim {name!r}.{suggestion(name, known)}\n"
+                "Leave out --claim to see them all."
+            )
+        found.update(matches)
+    return found
+
+
+def narrowed(document: Document, ids: Collection[str]) -> Document:
+    """The paper with only these claims."""
+    parts = [
+        replace(part, claims=tuple(claim for claim in part.claims if claim.id in ids))
+        for part in document.parts
+    ]
+    return replace(document, parts=tuple(part for part in parts if part.claims))
+
+
+def models(paper: Paper) -> dict[str, Outputs]:
+    """What the paper offers, then its other models, named after their titles."""
+    found = dict(paper.outputs)
+    for section in paper.sections:
+        system = section.model.system
+        if all(system is not other.system for other in found.values()):
+            name = "-".join(re.findall(r"\w+", system.title.lower())[:4]) or "model"
+            name = f"{name}-{len(found) + 1}" if name in found else name
+            symbols = (*system.unknowns, *system.definitions)
+            found[name] = Outputs(system, {symbol.name: symbol for symbol in symbols})
+    return found
+
+
+def model(paper: Paper, name: str | None) -> Outputs:
+    """The model with this name; the first one by default."""
+    known = models(paper)
+    if not known:
+        raise ModelError(
+            f"{paper.title!r} has no model.\nAdd one with paper.section(title, model)."
+        )
+    if name is not None and name not in known:
+        raise ModelError(
+            f"{paper.title!r} has no model {name!r}.{suggestion(name, known)}\n"
+            f"Choose {listed(known, 'or')}."
+        )
+    return known[next(iter(known)) if name is None else name]
+
+
+def outputs(paper: Paper, name: str | None, of: Sequence[str]) -> Outputs:
+    """A model with the quantities `of`, or else with those that it offers."""
+    chosen = model(paper, name)
+    quantities = {
+        text: chosen.quantities[text]
+        if text in chosen.quantities
+        else declaring.as_expression(text, chosen.system)
+        for text in items(of)
+    }
+    if not (quantities or chosen.quantities):
+        raise ModelError(
+            f"{chosen.system.title!r} has no unknowns or definitions.\n"
+            "Give a formula with --of, or name one with model.define."
+        )
+    return Outputs(chosen.system, quantities) if quantities else chosen
+
+
+def items(options: Sequence[str]) -> Iterator[str]:
+    """The parts of "p,R". A comma inside brackets or between digits separates nothing."""
+    for option in options:
+        pending: list[str] = []
+        for piece in _SEPARATOR.split(option):
+            pending.append(piece)
+            item = ",".join(pending).strip()
+            if sum(map(item.count, "([{")) <= sum(map(item.count, ")]}")):
+                pending = []
+                if item:
+                    yield item
+        if pending:
+            yield ",".join(pending)

@@ -1,0 +1,1 @@
+"""The pytest plugin: `pytest --nareken paper.py` makes each claim a test."""

@@ -1,0 +1,98 @@
+"""Results as JSON. docs/command-line.md describes the shape."""
+
+import json
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict
+from typing import Any
+
+import sympy as sp
+
+from nareken_symbolic.files import Location
+from nareken_symbolic.printing import plain
+from nareken_symbolic.results import Result, Results
+
+VERSION = 1  # goes up when a key is removed or changes its meaning
+
+Json = dict[str, Any]
+
+
+def as_json(papers: Iterable[Results]) -> str:
+    """The papers as one document, in ASCII so that it survives any console."""
+    document = {"version": VERSION, "papers": [_paper(results) for results in papers]}
+    return json.dumps(document, indent=2, allow_nan=False)
+
+
+def _paper(results: Results) -> Json:
+    document = results.document
+    return {
+        "title": document.title,
+        "source": str(document.source) or None,
+        "counts": dict(results.counts),
+        "claims": [
+            _claim(results[claim.id], part.title)
+            for part in document.parts
+            for claim in part.claims
+        ],
+        "uncovered": [
+            {"label": equation.label, "location": _location(equation.location)}
+            for equation in document.uncovered
+        ],
+    }
+
+
+def _claim(result: Result, section: str) -> Json:
+    claim, estimate = result.claim, result.estimate
+    return {
+        "id": claim.id,
+        "kind": claim.kind,
+        "verdict": result.verdict,
+        "unexpected": result.surprising,
+        "statement": str(claim.sentence()),
+        "section": section,
+        "place": str(claim.place) or None,
+        "about": str(claim.about) or None,
+        "location": claim.location and _location(claim.location),
+        "cell": claim.cell and {key: str(label) for key, label in asdict(claim.cell).items()},
+        "erratum": claim.erratum,
+        "reconstructed": bool(claim.reconstructed),
+        "method": result.method or None,
+        "argument": [str(step) for step in result.argument],
+        "reason": result.reason or None,
+        "conditions": [plain(condition) for condition in result.conditions],
+        "truth": result.truth and str(result.truth),
+        "witness": None if result.witness is None else _exact(result.witness),
+        "witnesses": [
+            {"point": _exact(witness.point), "values": _exact(witness.values)}
+            for witness in result.witnesses
+        ],
+        "repair": _formula(result.repair),
+        "derived": _formula(result.derived),
+        "inputs": _exact(result.inputs),
+        "value": _number(result.value),
+        "estimate": estimate
+        and {
+            "mean": _number(estimate.mean),
+            "standard_error": _number(estimate.standard_error),
+            "paths": int(estimate.paths),
+        },
+        "sign": result.sign,
+        "positive_if": _formula(result.positive_if),
+    }
+
+
+def _location(location: Location) -> Json:
+    return {"file": str(location.file), "line": location.line}
+
+
+def _exact(values: Mapping[sp.Expr, sp.Expr]) -> dict[str, str]:
+    return {plain(name): plain(value) for name, value in values.items()}
+
+
+def _formula(formula: sp.Basic | None) -> str | None:
+    return None if formula is None else plain(formula)
+
+
+def _number(value: sp.Expr | float | None) -> float | None:
+    """JSON has no infinity and no nan."""
+    return float(value) if value is not None and math.isfinite(value) else None

@@ -1,0 +1,141 @@
+"""A checked paper: what is wrong, a verdict for every claim, and the counts."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+
+from rich.text import Text
+
+from nareken_reports.terminal import evidence
+from nareken_reports.terminal.lines import BLANK, Line, columns, padded, paragraph, text
+from nareken_symbolic.errors import listed
+from nareken_symbolic.results import Result, Results, Verdict
+
+_WIDEST_ID = 28
+
+
+def overview(results: Results) -> Iterator[Line]:
+    yield from title(results)
+    yield from findings(results)
+    for part in results.document.parts:
+        if part.claims:
+            yield from (BLANK, paragraph(part.title, "bold"))
+            yield from _verdicts([results[claim.id] for claim in part.claims])
+    if uncovered := results.document.uncovered:
+        yield from (BLANK, paragraph("Equations of the manuscript that no claim checks", "bold"))
+        yield from columns([(text(e.label), text(e.location, "dim")) for e in uncovered])
+    yield BLANK
+    yield from counts(results)
+
+
+def arguments(results: Results) -> Iterator[Line]:
+    """Every claim with its whole argument."""
+    yield from title(results)
+    for result in results.values():
+        yield BLANK
+        yield from evidence.argument(result)
+
+
+def title(results: Results) -> Iterator[Line]:
+    yield paragraph(results.document.title, "bold underline")
+    if results.document.source:
+        yield paragraph(results.document.source, "dim")
+
+
+def findings(results: Results) -> Iterator[Line]:
+    """The refuted claims and the proved errata; those that nobody recorded come first."""
+    unexpected = [result for result in results.values() if result.surprising]
+    known = [r for r in results.values() if r.verdict is Verdict.REFUTED and not r.surprising]
+    for heading, found in (("Findings", unexpected), ("Findings recorded as errata", known)):
+        if found:
+            yield from (BLANK, paragraph(heading, "bold"))
+        for position, group in enumerate(_grouped(found, _fault)):
+            if position:
+                yield BLANK
+            yield from _cells_finding(group) if len(group) > 1 else evidence.finding(group[0])
+
+
+def counts(results: Results) -> Iterator[Line]:
+    """The last lines, which stay on the screen after a long listing."""
+    if not results:
+        yield paragraph("The paper states no claims.")
+        return
+    errata = sum(r.verdict is Verdict.REFUTED and not r.surprising for r in results.values())
+    tally = []
+    for verdict, count in results.counts.items():
+        tally.append(text(f"{count} {verdict}", evidence.STYLES[verdict] if count else ""))
+        if verdict is Verdict.REFUTED and errata:
+            tally[-1].append(f" ({errata} with an erratum)")
+    total = f"{len(results)} claim{'s' * (len(results) != 1)}: "
+    yield Line(text(total, "bold"), Text(", ").join(tally))
+    for verdict, words in (
+        (Verdict.REFUTED, "Refuted, with no erratum: "),
+        (Verdict.PROVED, "Proved in spite of an erratum: "),
+    ):
+        if ids := [r.id for r in results.values() if r.surprising and r.verdict is verdict]:
+            yield Line(text(words, "bold red"), text(listed(ids)))
+
+
+def _fault(result: Result) -> Hashable:
+    """Numbers of one table with the same erratum make one finding."""
+    claim = result.claim
+    if claim.cell is None or claim.kind != "number":
+        return claim.id
+    return claim.cell.table, claim.erratum, claim.reconstructed, result.verdict
+
+
+def _cells_finding(group: Sequence[Result]) -> Iterator[Line]:
+    first = group[0]
+    yield evidence.heading(first, f"{_table(first)}, {len(group)} cells")
+    rows = [
+        (
+            text(result.id.removeprefix(f"{_table(result)}/")),
+            text(result.claim.sentence()),
+            text(f"derived {evidence.derived_number(result)}"),
+        )
+        for result in group
+    ]
+    yield from columns(rows, indent=4)
+    yield from evidence.facts(list(evidence.remarks(first)))
+
+
+def _verdicts(results: Sequence[Result]) -> Iterator[Line]:
+    rows = [row for group in _grouped(results, _table) for row in _rows(group)]
+    width = min(max(text(id).cell_len for _, id, _ in rows), _WIDEST_ID)
+    for result, id, summary in rows:
+        verdict = padded(evidence.verdict_word(result.verdict), 11)
+        lead = Text.assemble("  ", verdict, padded(text(id), width), "  ")
+        yield Line(lead, text(summary), brief=True)
+        hanging = Text(" " * lead.cell_len)
+        if result.reason and id == result.id:
+            yield Line(hanging, text(result.reason, "dim"))
+        if result.conditions and id == result.id and result.verdict is not Verdict.REFUTED:
+            yield Line(hanging, text(f"provided {evidence.provisos(result)}", "dim"))
+
+
+def _rows(group: Sequence[Result]) -> Iterator[tuple[Result, str, str]]:
+    """A row for each claim; but the cells of a table that are plainly right share one."""
+    right = [r for r in group if r.verdict in (Verdict.PROVED, Verdict.SUPPORTED)]
+    usual = Counter(result.verdict for result in right).most_common(1)
+    shared = [r for r in right if r.verdict is usual[0][0] and r.erratum is None]
+    if len(shared) < 2:
+        shared = []
+    if shared:
+        share = "all" if len(shared) == len(group) else f"{len(shared)} of"
+        conditions = dict.fromkeys(filter(None, map(evidence.provisos, shared)))
+        proviso = ", some under a condition" if conditions else ""
+        yield shared[0], _table(shared[0]), f"{share} {len(group)} cells{proviso}"
+    together = {result.id for result in shared}
+    for result in group:
+        if result.id not in together:
+            yield result, result.id, str(result.claim.sentence())
+
+
+def _table(result: Result) -> str:
+    return result.id if result.claim.cell is None else result.claim.cell.table
+
+
+def _grouped(results: Iterable[Result], key: Callable[[Result], Hashable]) -> list[list[Result]]:
+    groups: dict[Hashable, list[Result]] = {}
+    for result in results:
+        groups.setdefault(key(result), []).append(result)
+    return list(groups.values())
