@@ -58,7 +58,7 @@ def side_by_side(*sexes, year=2020):
 
 def human_mortality_database():
     return lines(
-        "Utopia, Life tables (period 1x1), Females\tLast modified: 03 Jun 2022;  Methods: v6 (2017)",
+        "Utopia, Life tables (period 1x1), Females\tLast modified: 03 Jun 2022; Methods: v6 (2017)",
         "",
         "  Year          Age         mx       qx    ax      lx      dx      Lx       Tx     ex",
         *(

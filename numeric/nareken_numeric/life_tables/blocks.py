@@ -75,10 +75,18 @@ def _runs(rows: Sequence[Row], column: int) -> Iterator[Block]:
             continue
         if between and (age.years <= last_age or not block.rows):
             yield block
-            block = Block(column, between)
+            is_mistyped = _has_mistyped_age(between[-1], column) and _is_like(
+                between[-1], row, column
+            )
+            first = [between.pop()] if is_mistyped else []
+            block = Block(column, between, first)
         block.rows.append(row)
         between, last_age = [], age.years
     yield block
+
+
+def _has_mistyped_age(row: Row, age_column: int) -> bool:
+    return bool(re.fullmatch(r"\d\w|\w\d", row[age_column]))
 
 
 def _has_value(row: Row, age_column: int) -> bool:

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from nareken_numeric.life_tables.blocks import Block, is_metadata
-from nareken_numeric.life_tables.vocabulary import read_sex
+from nareken_numeric.life_tables.vocabulary import names_age, read_sex
+from nareken_symbolic.errors import ReadError
 from nareken_symbolic.reading.grid import Row, Table
 
 LONGEST_TITLE = 250  # longer text is commentary, which may name any sex or year
@@ -29,6 +30,8 @@ class Headings:
             else:
                 self.column_rows.append(row)
         self.titles = [title for title in (table.sheet, *titles) if len(title) <= LONGEST_TITLE]
+        if self.column_rows and names_age(self.column_rows[0][block.age_column]):
+            self._check_width(len(self.column_rows[0].cells))
 
     def own(self, column: int) -> list[str]:
         """The cells straight above a column, nearest first."""
@@ -64,3 +67,11 @@ class Headings:
         position = next(k for k, block in enumerate(stack, 1) if block is self.block)
         captions = [row.texts[0] for row in self.block.headers if len(row.texts) == 1]
         return [*captions[-1:], f"table {position}"]
+
+    def _check_width(self, width: int) -> None:
+        for row in self.block.rows:
+            if row.placed and row[width].isdigit():
+                raise ReadError(
+                    f"{self.table}, row {row.number} has more cells than its header.\nName every "
+                    'column, and put quotes around a number with a decimal comma: "0,01".'
+                )

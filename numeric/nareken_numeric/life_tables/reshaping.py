@@ -48,4 +48,5 @@ def _lacks_corner(row: Row, below: Row) -> bool:
     if not 1 < len(row.cells) == len(below.cells) - 1 or not all(row.cells) or read_age(row[0]):
         return False
     is_above_values = read_age(below[0]) is not None and looks_numeric(below.cells[-1])
-    return is_above_values and (not names_age(row[0]) or read_age(below[1]) is not None)
+    has_row_numbers = below[0] == "1" and read_age(below[1]) is not None
+    return is_above_values and (has_row_numbers or not names_age(row[0]))

@@ -102,6 +102,11 @@ class LifeTable:
                 f"Cannot round survivors to {decimals!r} decimals.\nGive 0 for whole persons."
             )
         step = Fraction(1, 10**decimals)
+        if self._mortality.survivors[0] <= step:
+            raise ModelError(
+                f"The survivors start from {self.survivors(self.ages.start):g}, so rounding "
+                "leaves no table.\nGive more decimals, such as rounded(5)."
+            )
         survivors = [(2 * alive + step) // (2 * step) * step for alive in self._mortality.survivors]
         mortality = self.from_survivors(dict(zip(self.ages, survivors, strict=True)))._mortality
         end = mortality.first_age + len(mortality.survivors)

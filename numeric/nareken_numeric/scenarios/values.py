@@ -28,12 +28,13 @@ class ValueReader:
         self._source = source
         self._variables = {v.name: v for v in system.variables if v.name in source.parameters}
         self._marks: dict[str, set[str]] = {name: set() for name in source.parameters}
+        self._borrowed: dict[str, tuple[str | None, ReadError]] = {}
 
     def read(self, batch: Batch) -> dict[str, Floats]:
         """The values of each parameter, all finite and inside its range."""
         columns = {name: batch.columns[k] for name, k in self._source.parameters.items()}
         for name, cells in columns.items():
-            texts = cells if self._source.delimiter else [c for c in cells if isinstance(c, str)]
+            texts = cells if self._source.delimiter else list(map(_text, cells))
             joined = "".join(texts)
             unseen = [mark for mark in ".," if mark not in self._marks[name] and mark in joined]
             self._marks[name] |= decimal_marks(texts, unseen)
@@ -41,16 +42,31 @@ class ValueReader:
 
     def _column(self, name: str, cells: Sequence[Any], rows: Sequence[int]) -> Floats:
         mark = self._decimal_mark(name, cells)
+        self._check_borrowed(name, mark, cells, rows)
         values = _all_at_once(cells, mark) if self._source.delimiter else None
         if values is None:
             values = np.array([_number(cell, mark) for cell in cells])
         variable = self._variables[name]
         if not (is_allowed := _is_allowed(values, variable)).all():
             k = int(is_allowed.argmin())
-            header = self._source.header[self._source.parameters[name]]
-            problem = _problem(cells[k], values[k], variable)
-            raise ReadError(f"{self._source.name}, row {rows[k]}, column {header}: {problem}")
+            raise self._error(name, rows[k], _problem(cells[k], values[k], variable))
         return values
+
+    def _check_borrowed(
+        self, name: str, mark: str | None, cells: Sequence[Any], rows: Sequence[int]
+    ) -> None:
+        """A cell such as 1.250 was read with the mark of other columns: later rows may object."""
+        if name in self._borrowed:
+            borrowed, error = self._borrowed[name]
+            if mark != borrowed:
+                raise error
+        elif not self._marks[name] and _THOUSANDS.search("\n".join(map(_text, cells))):
+            k = next(k for k, cell in enumerate(cells) if _THOUSANDS.search(_text(cell)))
+            self._borrowed[name] = (mark, self._error(name, rows[k], _ambiguous(cells[k])))
+
+    def _error(self, name: str, row: int, problem: str) -> ReadError:
+        header = self._source.header[self._source.parameters[name]]
+        return ReadError(f"{self._source.name}, row {row}, column {header}: {problem}")
 
     def _decimal_mark(self, name: str, cells: Sequence[Any]) -> str | None:
         """What the column shows, or else the other columns, or else the comma between cells."""
@@ -105,8 +121,16 @@ def _problem(cell: object, value: float, variable: Variable) -> str:
             "Change the value, or the range in the model."
         )
     if np.isfinite(_number(cell, ".")):
-        return (
-            f"{text} could have decimals or thousands.\n"
-            "Add a fourth decimal, or remove the mark for thousands."
-        )
+        return _ambiguous(text)
     return f"{text[:40]!r} is not a number.\nWrite one such as 0.03, 0,03 or 3%."
+
+
+def _ambiguous(text: str) -> str:
+    return (
+        f"{text} could have decimals or thousands.\n"
+        "Add a fourth decimal, or remove the mark for thousands."
+    )
+
+
+def _text(cell: object) -> str:
+    return cell if isinstance(cell, str) else ""

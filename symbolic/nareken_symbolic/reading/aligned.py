@@ -36,7 +36,8 @@ def _columns(lines: Sequence[Fields]) -> list[Span]:
     for chosen in (lines, [line for line in lines if len(line) == usual]):
         columns = _merged([field.span() for line in chosen for field in line])
         is_tight = len(columns) == max(map(len, chosen)) or len(set(map(len, chosen))) > 1
-        if is_tight and all(_positions(line, columns) for line in chosen):
+        is_indented = any(line[0].start() > columns[0][1] for line in chosen)
+        if (is_tight or is_indented) and all(_positions(line, columns) for line in chosen):
             return columns
     return []
 

@@ -13,6 +13,24 @@ from nareken_symbolic.system import Role, System
 _WORDS_THEN_SYMBOL = re.compile(r"(.+?)[,:]? (?:\((.+)\)|(\$.+\$|\S+))")
 _SYMBOL_THEN_WORDS = re.compile(r"(\$.+\$|\S+?)[,:]? \(?(.+?)\)?")
 
+_LONGEST_DECORATED = 60
+_CHANGE = r"(?:[d∂Δ∆]|\\(?:partial|Delta|mathrm\{d\})) ?"
+_ANYTHING = r"(?:[·•⋅.]|\\cdot|\\bullet)"
+_DECORATED = [
+    re.compile(pattern)
+    for pattern in (
+        rf"{_CHANGE}(.+?) ?/ ?{_CHANGE}{_ANYTHING}",
+        rf"\\[dt]?frac\{{{_CHANGE}(.+)\}}\{{{_CHANGE}{_ANYTHING}\}}",
+        rf"{_CHANGE}{_ANYTHING}? ?/ ?{_CHANGE}(.+)",
+        rf"\\[dt]?frac\{{{_CHANGE}{_ANYTHING}?\}}\{{{_CHANGE}(.+)\}}",
+        rf"{_CHANGE}([^ /+-]+)",
+        r"(?i:(?:an? )?(?:increase|rise) in|higher|effect (?:of|on)) (.+)",
+        r"(?:↑|\\uparrow) ?(.+)",
+        r"(.+?) ?(?:↑|\\uparrow)",
+        r"(.+?)\^?(?:[*∗]|\\ast|\\star|\{(?:\*|\\ast|\\star)\})",
+    )
+]
+
 
 class Headers:
     """Finds a header in `names`, or else by a declared name, LaTeX, description or formula."""
@@ -84,6 +102,19 @@ class Headers:
             return False
         about = self._system.by_symbol[symbol].about.casefold().split()
         return self.meaning(words) == symbol or set(words.casefold().split()) <= set(about)
+
+
+class EffectHeaders(Headers):
+    """In a table of effects, Δp, p* and "a rise in t" stand for p and t unless declared."""
+
+    def _look_up(self, header: str) -> sp.Expr | None:
+        literal, text = super()._look_up(header), _plain(header)
+        if text in self._names or isinstance(literal, sp.Symbol):
+            return literal
+        insides = (found[1] for pattern in _DECORATED if (found := pattern.fullmatch(text)))
+        bare = [self.meaning(inside) for inside in insides if len(inside) < _LONGEST_DECORATED]
+        # Where d is declared, dp could be a change or a product.
+        return _only(meaning for meaning in (literal, *bare) if meaning is not None)
 
 
 def _plain(header: str) -> str:

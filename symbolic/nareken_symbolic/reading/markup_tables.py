@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from nareken_symbolic.reading.grid import Row, tidy
 
@@ -46,12 +46,23 @@ def markdown_tables(lines: Sequence[str]) -> list[list[Row]]:
     tables = []
     numbered = [(n, line.strip()) for n, line in enumerate(lines, 1) if line.strip()]
     for has_bars, run in groupby(numbered, lambda pair: "|" in pair[1] or _is_border(pair[1])):
-        block = [(number, line) for number, line in run if not _is_border(line)]
-        if has_bars and len(block) > 1:
+        barred = [(number, line) for number, line in run if has_bars and not _is_border(line)]
+        for block in _split_at_headers(barred):
             has_rule = bool(_MARKDOWN_RULE.fullmatch(block[1][1]))
             if has_rule or all(line[0] == line[-1] == "|" for _, line in block):
                 tables.append(_markdown_rows([block[0], *block[1 + has_rule :]]))
     return tables
+
+
+def _split_at_headers(lines: list[tuple[int, str]]) -> list[list[tuple[int, str]]]:
+    """An empty line ends a table only if a header and its rule follow."""
+    starts = [
+        k
+        for k in range(1, len(lines) - 1)
+        if lines[k][0] > lines[k - 1][0] + 1 and _MARKDOWN_RULE.fullmatch(lines[k + 1][1])
+    ]
+    blocks = (lines[start:end] for start, end in pairwise([0, *starts, len(lines)]))
+    return [block for block in blocks if len(block) > 1]
 
 
 def _is_border(line: str) -> bool:

@@ -72,6 +72,8 @@ def check_size(path: Path) -> None:
 def _encoding(path: Path) -> str:
     with open_bytes(path) as file:
         start = file.read(4096)
+        if start.startswith(b"%PDF-"):
+            raise ReadError(f"{path.name} is a PDF.\nCopy the part that you need into a text file.")
         for mark, encoding in _MARKS.items():
             if start.startswith(mark):
                 return encoding

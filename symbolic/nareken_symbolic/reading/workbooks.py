@@ -1,7 +1,6 @@
 """The sheets of xlsx, xls and ods workbooks."""
 
 import io
-import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -10,18 +9,14 @@ from typing import TYPE_CHECKING
 
 from nareken_symbolic.errors import ReadError
 from nareken_symbolic.exact import TYPED_DIGITS
+from nareken_symbolic.reading.archives import checked_archive
 from nareken_symbolic.reading.grid import Row, StoredNumber, Table, tidy
-from nareken_symbolic.reading.text import MEGABYTE, check_size, open_bytes
+from nareken_symbolic.reading.text import check_size, open_bytes
 
 if TYPE_CHECKING:
     from python_calamine import CalamineSheet
 
-LARGEST_UNPACKED = 300 * MEGABYTE
-MOST_CELLS = 20_000_000
-
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>/]*>')
-_UNCALCULATED = re.compile(rb'<c (r="\w+")[^>/]*><f[^>/]*>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>')
 
 
 def is_workbook(path: Path) -> bool:
@@ -37,7 +32,8 @@ def sheets(path: Path) -> Iterator["CalamineSheet"]:
     check_size(path)
     content = path.read_bytes()
     try:
-        checked = _repacked(content, path) if content.startswith(_ZIP) else io.BytesIO(content)
+        is_zipped = content.startswith(_ZIP)
+        checked = checked_archive(content, path.name) if is_zipped else io.BytesIO(content)
         with CalamineWorkbook.from_filelike(checked) as workbook:
             for sheet in workbook.sheets_metadata:
                 is_shown = sheet.visible == SheetVisibleEnum.Visible
@@ -72,55 +68,3 @@ def _rows(sheet: "CalamineSheet") -> Iterator[Row]:
         cells = tuple("" if value == "" else cell_text(value) for value in values)
         if any(cells):
             yield Row(number, cells)
-
-
-def _repacked(content: bytes, path: Path) -> io.BytesIO:
-    """The zipped workbook with every part checked before the reader allocates for it."""
-    copy = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(content)) as archive, zipfile.ZipFile(copy, "w") as checked:
-        size = sum(part.file_size for part in archive.infolist())
-        if size > LARGEST_UNPACKED:
-            raise ReadError(
-                f"{path.name} unpacks to {size // MEGABYTE} MB, and the limit is "
-                f"{LARGEST_UNPACKED // MEGABYTE} MB.\nSave the sheet that you need as CSV."
-            )
-        for name in dict.fromkeys(archive.namelist()):
-            part = archive.read(name)
-            if name.endswith((".xml", ".rels")):
-                _check_part(part, path)
-                part = _with_visible_errors(part)
-            checked.writestr(name, part)
-    copy.seek(0)
-    return copy
-
-
-def _check_part(part: bytes, path: Path) -> None:
-    if b"<!ENTITY" in part:
-        raise ReadError(
-            f"{path.name} defines XML entities, which spreadsheet programs do not write.\n"
-            "Ask for the data as CSV."
-        )
-    height, last_column = 0, b""
-    for cell in _FILLED_CELL.finditer(part):
-        height = max(height, int(cell[2]))
-        if (len(cell[1]), cell[1]) > (len(last_column), last_column):
-            last_column = cell[1]
-    width = sum(26**k * (letter - ord("A") + 1) for k, letter in enumerate(last_column[::-1]))
-    if height * width > MOST_CELLS:
-        raise ReadError(
-            f"A sheet of {path.name} reaches to cell {last_column.decode()}{height}, and the "
-            f"limit is {MOST_CELLS:,} cells.\nDelete stray cells, or save the table as CSV."
-        )
-
-
-def _with_visible_errors(part: bytes) -> bytes:
-    """Calamine reads #N/A and a formula without a stored result as empty: make them text."""
-    part = part.replace(b' t="e"', b' t="str"').replace(b' office:string-value=""', b"")
-    if b"</f>" not in part:
-        return part
-
-    def as_text(cell: re.Match[bytes]) -> bytes:
-        gives_empty_text = b't="str"' in cell[0]
-        return cell[0] if gives_empty_text else b'<c %s t="str"><v>=%s</v></c>' % cell.groups()
-
-    return _UNCALCULATED.sub(as_text, part)
