@@ -1,7 +1,8 @@
 """nk.lambdify beside its peers and hand-written C: python benchmarks/functions.py.
 
 All contenders take the same arrays, return new NumPy arrays and take turns in each round. Peers
-get the formula as a user writes it. nareken checks the ranges; the others do not.
+get the formula as a user writes it. nareken checks the ranges; the others do not. The C code
+gets its arrays from nareken's allocator, which reuses the memory of dropped outputs.
 """
 
 import ctypes
@@ -24,6 +25,7 @@ import numpy as np
 import sympy as sp
 
 import nareken as nk
+from nareken_numeric.jit.memory import new_output
 
 ROUNDS, CALLS_IN_A_TURN = 7, 5
 LONGEST_TURN = 0.2  # seconds
@@ -158,7 +160,7 @@ def in_c(work: Workload) -> Contender:
     constants = (ctypes.c_double * len(work.constants))(*work.constants)
 
     def run(*arrays: Any) -> list[Any]:
-        results = [np.empty_like(arrays[0]) for _ in work.outputs]
+        results = [new_output(arrays[0].shape) for _ in work.outputs]
         addresses = [array.ctypes.data for array in (*arrays, *results)]
         table = (ctypes.c_void_p * len(addresses))(*addresses)
         function(ctypes.c_long(len(arrays[0])), table, constants)

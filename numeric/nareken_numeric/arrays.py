@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from nareken_numeric.jit.memory import new_output
 from nareken_numeric.jit.threads import Span, failing_spans
 from nareken_numeric.languages.python import NumPy
 from nareken_numeric.program import Program
@@ -94,7 +95,7 @@ class ArrayFunction:
         shape = common_shape(arrays, self._names)
         if not shape:
             return [float(result) for result in self._interpreted(arrays)]
-        outputs = [np.empty(shape) for _ in self._program.outputs]
+        outputs = [new_output(shape) for _ in self._program.outputs]
         size = outputs[0].size
         if size < min(self._fewest_to_compile, PIECE):
             self._fill(arrays if size else np.broadcast_arrays(*arrays), outputs)

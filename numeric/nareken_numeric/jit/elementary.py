@@ -36,13 +36,12 @@ _LOG_SERIES = [2 / (2 * k + 3) for k in range(10)]  # (log((1 + s)/(1 - s)) - 2 
 
 def _exp(x: Node) -> Node:
     k, high, low = _reduced(_clamped(x, EXP_UNDERFLOW, EXP_OVERFLOW))
-    return _scaled(horner(high + low, [1, 1, *_EXP_SERIES]), k)
+    return _scaled(1 + _small_expm1(high + low), k)
 
 
 def _expm1(x: Node) -> Node:
     k, high, low = _reduced(_clamped(x, EXPM1_SATURATION, EXP_OVERFLOW))
-    r = high + low
-    excess = multiply_add(r * r, horner(r, _EXP_SERIES), r)
+    excess = _small_expm1(high + low)
     half = apply("power_of_two", k - 1)  # 2**k itself may overflow
     return select(equal(k, 0), excess, 2 * multiply_add(half, excess, half - 0.5))
 
@@ -72,6 +71,10 @@ def _pow(x: Node, y: Node) -> Node:
     of_negative = select(is_odd, -size, select(is_whole | equal(x, -INFINITY), size, NAN))
     is_one = equal(y, 0) | equal(x, 1) | equal(x, -1) & equal(abs(y), INFINITY)
     return select(is_one, 1, select(x < 0, of_negative, size))
+
+
+def _small_expm1(r: Node) -> Node:
+    return multiply_add(r * r, horner(r, _EXP_SERIES), r)
 
 
 def _clamped(x: Node, low: float, high: float) -> Node:

@@ -10,14 +10,13 @@ from collections.abc import Iterable, Sequence
 from llvmlite import ir
 
 from nareken_numeric.graph import Loop, Node, walk
-from nareken_numeric.jit.elementary import EXPANSIONS
+from nareken_numeric.jit.rewriting import Rewriting
 from nareken_numeric.jit.vectors import DOUBLE, INDEX, TRUTH, WORD, Value, Vectors
 from nareken_numeric.program import Program
 
 NAME = "kernel"
-# Several registers at once hide the latency of a chain such as Horner's. Beyond this many
-# instructions, they only cost compile time.
-MOST_REGISTERS, MOST_INSTRUCTIONS = 4, 2000
+# Each pass of a short loop waits for the last, so several registers of points go through at once.
+LOOP_REGISTERS, LONGEST_SHORT_LOOP = 4, 200
 
 
 class Emitter:
@@ -26,14 +25,12 @@ class Emitter:
     def __init__(self, program: Program, is_array: Sequence[bool], register_lanes: int) -> None:
         self._program = program
         self._roots = [program.inside, *(output.node for output in program.outputs)]
-        self._parts: dict[Node, Sequence[Node]] = {}
+        self._parts_of = Rewriting()
         self._nodes = list(walk(self._roots, self._parts_of))
         pairs = zip(program.parameters, is_array, strict=True)
         self._varying = self._affected_by({parameter.node for parameter, varies in pairs if varies})
-        registers = MOST_REGISTERS
-        while registers > 1 and registers * len(self._varying) > MOST_INSTRUCTIONS:
-            registers //= 2
-        self.lanes = registers * register_lanes
+        in_loops = sum(bool(node.states) for node in self._varying)
+        self.lanes = register_lanes * (LOOP_REGISTERS if 0 < in_loops <= LONGEST_SHORT_LOOP else 1)
 
         self.module = ir.Module()
         signature = ir.FunctionType(INDEX, [DOUBLE.as_pointer().as_pointer(), WORD, WORD])
@@ -42,12 +39,6 @@ class Emitter:
         self._vectors = Vectors(self._builder)
         self._known: dict[Node, Value] = {}
         self._emit_function(*function.args)
-
-    def _parts_of(self, node: Node) -> Sequence[Node]:
-        if node not in self._parts:
-            expansion = EXPANSIONS.get(node.op)
-            self._parts[node] = [expansion(*node.args)] if expansion else node.args
-        return self._parts[node]
 
     def _affected_by(self, varying: set[Node]) -> set[Node]:
         """The nodes that differ from point to point. A loop feeds back, so this repeats."""
@@ -88,9 +79,7 @@ class Emitter:
             if node in self._varying:
                 place = self._place(sources[node], position, self.lanes)
                 self._known[node] = builder.load(place, align=8)
-        inside, *results = self._computed(self._roots[:1], frozenset()) + self._computed(
-            self._roots[1:], frozenset()
-        )
+        inside, *results = self._computed(self._roots, frozenset())
         for result, address in zip(results, addresses[len(inputs) :], strict=True):
             place = self._place(address, position, self.lanes)
             builder.store(self._vectors.widened(result, self.lanes), place, align=8)
@@ -124,7 +113,8 @@ class Emitter:
         operands = [self._known[part] for part in self._parts_of(node)]
         if node.op == "result":
             return operands[0][node.data]
-        return operands[0] if node.op in EXPANSIONS else self._vectors.operation(node, operands)
+        is_replaced = node in self._parts_of.replaced
+        return operands[0] if is_replaced else self._vectors.operation(node, operands)
 
     def _loop(self, node: Node) -> list[Value]:
         """It runs until every lane is done. A lane that is done keeps its values."""
