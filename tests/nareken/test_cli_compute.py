@@ -1,0 +1,107 @@
+"""In the market p = (a + d t)/(b + d), x = d (a - b t)/(b + d) and R = t x."""
+
+import csv
+import json
+import re
+import runpy
+from pathlib import Path
+
+import pytest
+
+TWO_MODELS = (
+    'paper.offer("revenue", model, {"revenue": R, "burden": p - a / (b + d)})',
+    'savings = nk.Model("Savings")',
+    'r = savings.parameter("r", "(0, 1)")',
+    'savings.define("F", (1 + r) ** 2)',
+    'paper.section("Interest", savings)',
+)
+
+
+def values(run):
+    assert (run.status, run.err) == (0, "")
+    return {name: float(value) for name, value in re.findall(r"(?m)^  (\S+) += (\S+)", run.out)}
+
+
+def rows(text):
+    return [{k: float(v) for k, v in row.items()} for row in csv.DictReader(text.splitlines())]
+
+
+def signs(run):
+    return {
+        c["statement"].split()[0]: c["sign"] for c in json.loads(run.out)["papers"][0]["claims"]
+    }
+
+
+def test_eval_uses_the_calibration(nareken, market):
+    expected = {"p": 13 / 3, "x": 17 / 3, "R": 8.5}
+    assert values(nareken("eval", market())) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    "setting", ["t=1.025", "t=102,5%", "t = 41/40", "t=1.025,a=10", "a=10 t=1,0250"]
+)
+def test_eval_reads_numbers_as_people_type_them(nareken, market, setting):
+    assert values(nareken("eval", market(), "--set", setting))["p"] == pytest.approx(12.05 / 3)
+
+
+def test_offers_models_and_formulas_can_be_chosen(nareken, market):
+    name = market(*TWO_MODELS)
+    assert values(nareken("eval", name)) == {"revenue": 8.5, "burden": 1}
+    assert values(nareken("eval", name, "--of", "burden,max(t,a)")) == {"burden": 1, "max(t,a)": 10}
+    assert values(nareken("eval", name, "--model", "savings", "--set", "r=10%")) == {"F": 1.21}
+
+
+def test_eval_of_a_file(nareken, market):
+    Path("cases.csv").write_text("t\n1\n4\n")
+    run = nareken("eval", market('print("hello")'), "--input", "cases.csv", "--set", "a=7")
+    expected = [{"t": 1, "p": 3, "x": 4, "R": 4}, {"t": 4, "p": 5, "x": 2, "R": 8}]
+    assert rows(run.out) == [pytest.approx(row) for row in expected]
+
+
+def test_one_scenario_can_be_saved(nareken, market):
+    assert nareken("eval", market(), "--set", "t=1", "--of", "R", "-o", "one.csv").status == 0
+    assert rows(Path("one.csv").read_text()) == [{"a": 10, "b": 1, "d": 2, "t": 1, "R": 6}]
+
+
+def test_export(nareken, market):
+    assert nareken("export", market(), "-o", "out/market.py").status == 0
+    assert tuple(runpy.run_path("out/market.py")["market"](t=1)) == pytest.approx((4, 6, 6))
+
+
+def test_signs_are_derived(nareken, market):
+    out = nareken("signs", market()).out
+    assert re.search(r"(?m)^ +p +x +R$", out)
+    assert re.search(r"(?m)^  t +\+ +- +\+/-$", out)
+    assert re.search(r"dR/dt +> 0 if and only if", out)
+
+
+def test_signs_under_a_condition(nareken, market):
+    run = nareken("signs", market(), "--of", "R", "--by", "t", "--given", "a > 2 b t", "--json")
+    assert signs(run) == {"dR/dt": "+"}
+
+
+def test_a_table_is_checked_against_the_model_that_has_its_symbols(nareken, market):
+    name = market(*TWO_MODELS)
+    Path("right.csv").write_text(",F\nr,+\n")
+    Path("wrong.csv").write_text(",burden,revenue\nt,+,+\n")
+    assert nareken("signs", name, "right.csv").status == 0
+    run = nareken("signs", name, "wrong.csv")
+    assert run.status == 1
+    assert re.search(r"(?m)^  t +\+ +\+ REFUTED$", run.out)
+
+
+def test_list(nareken, market):
+    out = nareken("list", market(*TWO_MODELS)).out
+    assert re.search(r"t +parameter +\[0, inf\) += 1.5 +tax per unit", out)
+    assert "savings  Savings" in out
+
+
+def test_list_names_the_bundled_papers(nareken):
+    names = re.findall(r"(?m)^([a-z-]+)  ", nareken("list").out)
+    assert set(names) >= {
+        "doorsnee",
+        "neutrality",
+        "risk-sharing",
+        "balance-sheet",
+        "projection-rate",
+    }
