@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import ClassVar
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 
 from nareken_symbolic.declaring import default_tex
@@ -13,6 +14,7 @@ from nareken_symbolic.printing.layout import ATOM, POWER, PRODUCT, SUM, Layout
 from nareken_symbolic.system import System
 
 _TALL = re.compile(r"\\(?:frac|sum|prod|left|binom|begin)(?![A-Za-z])")
+_SLOT = re.compile(r"\\cdot(?![A-Za-z])")
 _OPEN_ENDED = (sp.Sum, sp.Product)
 
 
@@ -59,7 +61,8 @@ class _Typeset(Layout, LatexPrinter):
         if exponent == sp.S.Half:
             return rf"\sqrt{{{self._print(base)}}}"
         text = self.parenthesize(base, POWER)
-        if base.is_Symbol and (_is_raised(text) or re.match(r"\\Delta[ \\]", text)):
+        is_name = base.is_Symbol or (isinstance(base, AppliedUndef) and not text.endswith(")"))
+        if is_name and (_is_raised(text) or re.match(r"\\Delta[ \\]", text)):
             text = self.brackets(text)
         return f"{text}^{{{self._exponent(exponent)}}}"
 
@@ -67,7 +70,7 @@ class _Typeset(Layout, LatexPrinter):
         return str(exponent) if exponent.is_Rational else self.counted(exponent)
 
     def function_name(self, name: str, orders: Sequence[int]) -> str:
-        tex = self._spelled(name)
+        tex = default_tex(name) if _SLOT.search(self._spelled(name)) else self._spelled(name)
         if not orders:
             return tex
         tex = f"{{{tex}}}" if _is_raised(tex) else tex
@@ -99,6 +102,15 @@ class _Typeset(Layout, LatexPrinter):
         return self._spelled(symbol.name)
 
     _print_Dummy = _print_Symbol
+
+    def _print_AppliedUndef(self, call: AppliedUndef) -> str:
+        first, *rest = _SLOT.split(self._spelled(call.name))
+        if len(rest) != len(call.args):
+            return super()._print_AppliedUndef(call)
+        for argument, following in zip(call.args, rest, strict=True):
+            text = self.counted(argument)
+            first += (f"{{{text}}}" if first.endswith(("_", "^")) else text) + following
+        return first
 
     def _print_Sum(self, series: sp.Sum | sp.Product) -> str:
         sign = r"\sum" if isinstance(series, sp.Sum) else r"\prod"
@@ -156,8 +168,10 @@ def _joint(before: str | None, after: str) -> str:
     """What goes between two factors."""
     if before is None:
         return ""
-    if after[0].isdigit() or after.startswith("{}"):
+    if after[0].isdigit():
         return r" \cdot "
+    if after.startswith("{}"):
+        return r" \, "
     return r" \, " if r"\mathit" in before + after or _is_word(before) or _is_word(after) else " "
 
 

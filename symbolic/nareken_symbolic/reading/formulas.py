@@ -3,21 +3,21 @@
 import sympy as sp
 
 from nareken_symbolic.errors import ReadError
+from nareken_symbolic.reading.grammar.building import Builder
+from nareken_symbolic.reading.grammar.lexemes import lexemes_of
 from nareken_symbolic.reading.grammar.source import Source
+from nareken_symbolic.reading.grammar.trees import parse
+from nareken_symbolic.reading.manuscript import Excerpt
 from nareken_symbolic.reading.numbers import check_decimal
 from nareken_symbolic.system import System
 
 
-def read_formula(text: str, system: System, decimal: str | None = None) -> sp.Basic:
+def read_formula(text: str | Excerpt, system: System, decimal: str | None = None) -> sp.Basic:
     """Plain text, Unicode or LaTeX as sympy, over the model's own symbols."""
-    from nareken_symbolic.reading.grammar.building import Builder
-    from nareken_symbolic.reading.grammar.lexemes import lexemes_of
-    from nareken_symbolic.reading.grammar.trees import parse
-
     check_decimal(decimal)
-    if not isinstance(text, str):
+    if not isinstance(text, str | Excerpt):
         raise ReadError(f"{text!r} is not text.\nGive the formula as a string.")
-    source = Source(text, decimal)
+    source = Source(text.text if isinstance(text, Excerpt) else text, decimal)
     source.check()
     try:
         return Builder(source, system).build(parse(source, lexemes_of(source, system)))

@@ -1,16 +1,18 @@
 """A LaTeX manuscript, from which claims take formulas and tables by their label."""
 
-import re
 from dataclasses import dataclass, field
 
-from nareken_symbolic.errors import ReadError, suggestion
+from nareken_symbolic.errors import ReadError, listed, suggestion
 from nareken_symbolic.files import FileName, Location, located
-from nareken_symbolic.reading.text import read_text
+from nareken_symbolic.reading.grammar.source import Quotation
+from nareken_symbolic.reading.tex.expansion import expanded
+from nareken_symbolic.reading.tex.labels import Kind, Labelled, labelled
+from nareken_symbolic.reading.tex.scanner import error, joined
 
 
 @dataclass(frozen=True)
 class Excerpt:
-    """A labelled formula or table, and where it starts."""
+    """A labelled formula or table with its macros written out, and where it starts."""
 
     text: str
     location: Location
@@ -19,21 +21,51 @@ class Excerpt:
 
 
 class Manuscript:
-    """A .tex file: `manuscript["eq:price"]` is the formula with that label."""
+    """A .tex file. `manuscript["eq:price"]` is the formula or table with that label."""
 
     def __init__(self, path: FileName) -> None:
         self.path = located(path)
-        text = read_text(self.path)
-        self.equations = tuple(
-            Excerpt(
-                body[2], Location(self.path, text.count("\n", 0, body.start()) + 1), label, self
-            )
-            for body in re.finditer(r"(?s)\\begin\{(equation)\}(.*?)\\end\{\1\}", text)
-            for label in re.findall(r"\\label\{(.*?)\}", body[2])
-        )
+        if self.path.suffix.lower() in (".pdf", ".doc", ".docx", ".lyx"):
+            raise ReadError(f"{self.path.name} is not LaTeX.\nName the manuscript's .tex file.")
+        self._uses: dict[str, list[Labelled]] = {}
+        for item in labelled(expanded(self.path)):
+            self._uses.setdefault(item.name, []).append(item)
+
+    def __repr__(self) -> str:
+        return f"Manuscript({str(self.path)!r})"
+
+    def __contains__(self, label: str) -> bool:
+        return label in self._uses
 
     def __getitem__(self, label: str) -> Excerpt:
-        found = {equation.label: equation for equation in self.equations}
-        if label not in found:
-            raise ReadError(f"{self.path.name} has no label {label}.{suggestion(label, found)}")
-        return found[label]
+        if label not in self._uses:
+            raise ReadError(
+                f"{self.path.name} has no label {label}.{suggestion(str(label), self._uses)}\n"
+                "Give the text inside \\label{...} of an equation or a table."
+            )
+        item, *others = self._uses[label]
+        if others:
+            places = listed(use.label.location for use in (item, *others))
+            raise ReadError(
+                f"The label {label} is used at {places}.\nGive each a label of its own."
+            )
+        if item.kind is Kind.OTHER:
+            raise error(
+                item.label.location,
+                f"{label} is not the label of an equation or a table.",
+                "Put a \\label inside the equation, or in the table's float.",
+            )
+        if faulty := next((token for token in item.content if token.fault), None):
+            raise error(faulty.location, faulty.fault, "Define it with a plain \\newcommand.")
+        return self._excerpt(item)
+
+    @property
+    def equations(self) -> tuple[Excerpt, ...]:
+        """Every labelled equation, in reading order."""
+        items = (item for uses in self._uses.values() for item in uses)
+        return tuple(self._excerpt(item) for item in items if item.kind is Kind.EQUATION)
+
+    def _excerpt(self, item: Labelled) -> Excerpt:
+        text = Quotation(joined(item.content).removesuffix("\\\\").rstrip())
+        text.location = (item.content[0] if item.content else item.label).location
+        return Excerpt(text, text.location, item.name, self)

@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 
 from nareken_symbolic.errors import ReadError
+from nareken_symbolic.operators import At
 from nareken_symbolic.reading.grammar import operations
 from nareken_symbolic.reading.grammar.juxtaposition import (
     check_fraction,
@@ -95,6 +96,11 @@ class Builder:
 
     def factorial(self, node: Node) -> sp.Basic:
         return self._applied("factorial", subtrees(node))
+
+    def evaluation(self, node: Node) -> sp.Expr:
+        of, settings = subtrees(node)
+        values = self._quantities(settings)
+        return At(self._quantity(of), *map(sp.Tuple, values[::2], values[1::2]))
 
     def operation(self, node: Node) -> sp.Basic:
         return self._applied(first_lexeme(node).value, subtrees(node))

@@ -82,6 +82,22 @@ def built_in_call(stream: Stream, name: str, where: Token) -> Lexemes:
     return [*lexemes, *_raised(stream, scripts.upper)]
 
 
+def called_derivative(stream: Stream, where: Token) -> Lexemes:
+    """diff(y, x, (t, 2)) as the partial derivative that it stands for, from just after the name."""
+    of, *steps = split(stream.take().inner, ",")
+    if not steps:
+        raise stream.error(where, "Write this as diff(y, x).")
+    lexemes = stream.enclosed(where, of)
+    for step in steps:
+        by, *order = split(step[0].inner, ",") if len(step) == 1 and step[0].inner else [step]
+        times = [Lexeme("CARET", where.start), *stream.enclosed(where, *order)] if order else []
+        sign = Lexeme("D", where.start, "∂")
+        above = bracketed(where, [sign, *times, *lexemes])
+        below = bracketed(where, [sign, *stream.enclosed(where, by), *times])
+        lexemes = [Lexeme("FRACTION", where.start), *above, *below]
+    return lexemes
+
+
 def arity(function: Function, system: System) -> int | None:
     """How many arguments the function takes, if its body, its data or the model's use tells."""
     known = function.body or system.settings.get(function.name)

@@ -1,5 +1,6 @@
 """Refusing what people read in different ways when factors stand side by side."""
 
+import re
 from itertools import pairwise
 
 from nareken_symbolic.errors import ReadError
@@ -7,6 +8,7 @@ from nareken_symbolic.reading.grammar.source import Source
 from nareken_symbolic.reading.grammar.trees import Node, first_lexeme, lexemes, operands, subtrees
 
 _OPEN_ENDED = ("operation", "differentiation")
+_DELIMITED = ("bracketed", "derivative")
 
 
 def check_term(source: Source, term: Node) -> None:
@@ -17,6 +19,8 @@ def check_term(source: Source, term: Node) -> None:
         left = _unsigned(left)
         if left.data in _OPEN_ENDED and operator != "TIMES" and not _is_operator(right):
             raise _error(source, right, "It is unclear if this is part of the argument before it.")
+        if right.data == "evaluation" and subtrees(right)[0].data not in _DELIMITED:
+            raise _error(source, right, "It is unclear how much of this product is evaluated.")
         if operator == "SLASH":
             _check_visible(source, right, "term")
         if operator:
@@ -26,7 +30,7 @@ def check_term(source: Source, term: Node) -> None:
         if left.data == "power" and subtrees(left)[1].data == "sign":
             raise _error(source, right, "It is unclear if this is part of the exponent.")
         _check_numbers(source, left, right, is_last=right is factors[-1][1])
-        if left.data == "name" and right.data == "bracketed" and _is_lone(subtrees(right)[0]):
+        if left.data == "name" and _looks_like_arguments(source, right):
             name = first_lexeme(left).value.name
             raise source.error(
                 first_lexeme(left).start,
@@ -117,8 +121,15 @@ def _is_whole(node: Node) -> bool:
     return _is_number(node) and bool(first_lexeme(node).value.is_Integer)
 
 
-def _is_lone(node: Node) -> bool:
-    return node.data == "name" or _is_whole(node)
+def _looks_like_arguments(source: Source, node: Node) -> bool:
+    """Brackets around one name or number group nothing, except in (p^*)^2 and the like."""
+    if node.data == "power" and subtrees(node)[0].data == "bracketed":
+        is_one_letter = re.match(
+            r"\(\s*\\?\w+\s*(?:\\right)?\)", source.text[first_lexeme(node).start :]
+        )
+        return bool(is_one_letter) and _looks_like_arguments(source, subtrees(node)[0])
+    inside = subtrees(node)[0] if node.data == "bracketed" else None
+    return inside is not None and (inside.data == "name" or _is_whole(inside))
 
 
 def _error(source: Source, node: Node, cause: str) -> ReadError:

@@ -2,17 +2,27 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 
 import sympy as sp
 
-from nareken_symbolic.errors import ReadError
-from nareken_symbolic.reading.grammar.calls import built_in_call, declared_call
-from nareken_symbolic.reading.grammar.names import Match, Sort, Vocabulary
+from nareken_symbolic.reading.grammar.calls import built_in_call, called_derivative, declared_call
+from nareken_symbolic.reading.grammar.conditions import (
+    INDICATORS,
+    called_cases,
+    evaluation,
+    indicator,
+    typeset_cases,
+    word_position,
+)
+from nareken_symbolic.reading.grammar.decorations import EVALUATED
+from nareken_symbolic.reading.grammar.names import Vocabulary
 from nareken_symbolic.reading.grammar.notation import GREEK, RELATIONS, UNSUPPORTED
+from nareken_symbolic.reading.grammar.numerals import numeral
 from nareken_symbolic.reading.grammar.operations import OPERATIONS
 from nareken_symbolic.reading.grammar.series import SERIES, called_series, typeset_series
-from nareken_symbolic.reading.grammar.source import Source, continues
+from nareken_symbolic.reading.grammar.source import Source
+from nareken_symbolic.reading.grammar.spellings import Match, Sort
+from nareken_symbolic.reading.grammar.statements import on_one_line, trimmed
 from nareken_symbolic.reading.grammar.stream import Lexeme, Lexemes, Stream, bracketed, built_in
 from nareken_symbolic.reading.grammar.tokens import (
     Kind,
@@ -25,7 +35,6 @@ from nareken_symbolic.reading.grammar.tokens import (
     split,
     tokenise,
 )
-from nareken_symbolic.reading.numbers import read_number
 from nareken_symbolic.system import Function, System
 
 _TERMINALS = {
@@ -41,43 +50,37 @@ _CONNECTIVES = {"and": "AND", "or": "OR", "not": "NOT"}
 _CONSTANTS = {
     **dict.fromkeys(("oo", "inf", "∞"), sp.oo),
     **dict.fromkeys(("pi", "π"), sp.pi),
-    **{"e": sp.E, "True": sp.true, "False": sp.false},
+    **dict.fromkeys(("True", "true"), sp.true),
+    **dict.fromkeys(("False", "false"), sp.false),
+    "e": sp.E,
 }
-_ALIASES = {"E<double-struck>": "E", "arctan": "atan", "√": "sqrt"}
+_ALIASES = {
+    "E<double-struck>": "E",
+    "arctan": "atan",
+    "arcsin": "asin",
+    "arccos": "acos",
+    "√": "sqrt",
+}
 _ENCLOSING = {"\\lvert": "abs", "⌊": "floor", "⌈": "ceil"}
-_CONDITION = ("if", "for", "when", "als", "voor", "indien")
-_OTHERWISE = ("otherwise", "else", "elsewhere", "anders")
 _OPERAND_ENDS = ("NUMBER", "CONSTANT", "NAME", "CLOSE", "BANG")
-_INFIXES = ("SIGN", "TIMES", "SLASH", "RELATION", "IN", "AND", "OR", "IMPLIES")
-
-_THOUSANDS = r"(?:(?:\\[,; ]|[~ \u00a0\u2009\u202f])[0-9]{3}(?![0-9]))"
-_NUMBER = re.compile(
-    rf"""
-    (?:[1-9][0-9]{{0,2}}(?P<grouped>{_THOUSANDS}+)|[0-9]*)
-    (?:(?:[.,]|\{{[.,]\}})[0-9]+)*
-    (?P<exponent>[eE][-+−]?[0-9]+)?
-    (?:(?:\s|\\[,; ]|~)*(?:\\?%|‰|\\text\{{\s*\\%\}}))?
-    """,
-    re.VERBOSE,
-)
+_INFIXES = ("SIGN", "TIMES", "SLASH", "RELATION", "IN", "AT", "AND", "OR", "IMPLIES")
 
 
 def lexemes_of(source: Source, system: System) -> Lexemes:
-    tokens = tokenise(source, source.without_equation_number())
-    while tokens and tokens[-1].key in (".", ",", ";", "\\\\"):
-        tokens.pop()
-    return _translate(Stream(source, system, Vocabulary.of(system), _translate, tokens))
+    tokens = tokenise(source, source.formula)
+    stream = Stream(source, system, Vocabulary.of(system), _translate, tokens)
+    return stream.read(trimmed(stream))
 
 
 def _translate(stream: Stream) -> Lexemes:
     if len(halves := split(stream.tokens, "\\over")) == 2:
         return _fraction(stream, stream.peek(), *halves)
-    stream.tokens = _joined_rows(stream.source, stream.tokens)
+    stream.tokens = on_one_line(stream)
     lexemes: Lexemes = []
     while stream.position < len(stream.tokens):
-        token = stream.peek()
-        found = _next(stream, lexemes[-1].type if lexemes else "")
-        is_product = lexemes and lexemes[-1].type in _OPERAND_ENDS and found[0].type not in _INFIXES
+        token, previous = stream.peek(), lexemes[-1].type if lexemes else ""
+        found = _next(stream, previous)
+        is_product = previous in _OPERAND_ENDS and found and found[0].type not in _INFIXES
         if is_product and token.space is Space.WIDE:
             raise stream.error(
                 token,
@@ -86,24 +89,6 @@ def _translate(stream: Stream) -> Lexemes:
             )
         lexemes += found
     return lexemes
-
-
-def _joined_rows(source: Source, tokens: list[Token]) -> list[Token]:
-    """An alignment on one line, with `and` between its formulas."""
-    if not any(token.text in ("&", "\\\\") for token in tokens):
-        return tokens
-    line: list[Token] = []
-    start = 0
-    for row in filter(None, split(tokens, "\\\\")):
-        text = source.text[row[0].start : row[-1].end]
-        if line and not continues(source.text[start : line[-1].end], text):
-            if line[-1].text in (",", ";", "."):
-                line.pop()
-            line.append(replace(row[0], kind=Kind.SIGN, text="∧"))
-            start = row[0].start
-        for cell in filter(None, split(row, "&")):
-            line += [replace(cell[0], space=Space.WIDE), *cell[1:]]
-    return line
 
 
 def _next(stream: Stream, previous: str) -> Lexemes:
@@ -118,10 +103,10 @@ def _next(stream: Stream, previous: str) -> Lexemes:
         return _word(stream, is_script)
     starts_fraction = token.text == "." and stream.peek(1).kind is Kind.DIGIT
     if token.kind is Kind.DIGIT or (starts_fraction and previous not in _OPERAND_ENDS):
-        return _number(stream, is_script)
+        return numeral(stream, is_script)
     stream.take()
     if token.kind is Kind.GROUP:
-        return _group(stream, token, is_script)
+        return _group(stream, token, previous)
     return _sign(stream, token)
 
 
@@ -136,6 +121,9 @@ def _name(stream: Stream, match: Match) -> Lexemes:
             return [Lexeme("D", where.start, "undeclared d")]
         return [Lexeme("CONSTANT", where.start, _CONSTANTS[name])]
     declared = stream.system.declared.get(name)
+    if match.arguments:
+        call = Lexeme("FUNCTION", where.start, (declared, ()))
+        return [call, *stream.enclosed(where, *match.arguments)]
     if match.spelling.sort is Sort.FUNCTION and isinstance(declared, Function):
         return declared_call(stream, declared, where)
     return [Lexeme("NAME", where.start, match.spelling)]
@@ -158,7 +146,12 @@ def _word(stream: Stream, is_script: bool) -> Lexemes:
     if word in _CONNECTIVES:
         stream.position = end
         return [Lexeme(_CONNECTIVES[word], where.start)]
-    is_operation = word in OPERATIONS or word in SERIES
+    if word in INDICATORS:
+        stream.position = end
+        if lexemes := indicator(stream, where):
+            return lexemes
+        stream.position = start
+    is_operation = word in OPERATIONS or word in SERIES or word in ("cases", "diff")
     if word == "E" and (at(tokens, end).text == "_" or (where.is_typed and not is_called)):
         raise stream.vocabulary.undeclared(source, tokens, start)
     factors = [] if is_operation and is_called else stream.vocabulary.product(source, tokens, start)
@@ -177,49 +170,32 @@ def _word(stream: Stream, is_script: bool) -> Lexemes:
         return [Lexeme("CONSTANT", where.start, _CONSTANTS[word])]
     if word in SERIES and is_called:
         return called_series(stream, word, where)
+    if word == "cases" and is_called:
+        return called_cases(stream)
+    if word == "diff" and is_called:
+        return called_derivative(stream, where)
     if word in OPERATIONS:
         return built_in_call(stream, word, where)
+    if where.kind is Kind.WORD and start and " " in source.text[where.start : where.end].strip():
+        raise stream.error(
+            where, "Words cannot be read.", "Leave them out; a condition goes in given=."
+        )
     raise stream.vocabulary.undeclared(source, tokens, start)
 
 
-def _number(stream: Stream, is_script: bool) -> Lexemes:
-    source, where = stream.source, stream.peek()
-    found = _NUMBER.match(source.text, where.start, stream.tokens[-1].end)
-    if found is None or not found[0]:  # a raised or lowered digit, or part of a fraction like ½
-        end = run_end(stream.tokens, stream.position, Kind.DIGIT)
-        text, stream.position = key(stream.tokens[stream.position : end]), end
-    else:
-        text = found[0]
-        if is_script and found["grouped"]:
-            raise stream.unclear_script(where)
-        if found["exponent"] and found["exponent"][0] in stream.system.declared:
-            raise stream.error(
-                where,
-                f"{text} could be one number or hold the symbol {found['exponent'][0]}.",
-                "Write a power of 10, or put spaces in.",
-            )
-        while stream.position < len(stream.tokens) and stream.peek().start < found.end():
-            stream.take()
-    decimal = source.decimal or (None if "," in text else ".")
-    try:
-        return [Lexeme("NUMBER", where.start, read_number(text, decimal).value)]
-    except ReadError as error:
-        raise stream.error(where, str(error).replace("\n", " ")) from None
-
-
-def _group(stream: Stream, group: Token, is_script: bool) -> Lexemes:
+def _group(stream: Stream, group: Token, previous: str) -> Lexemes:
     if group.text in _ENCLOSING:
         inner = group.inner
         inner = inner[0].inner if len(inner) == 1 and inner[0].text == "{" else inner
         return built_in(_ENCLOSING[group.text], group, stream.read(inner))
     if group.text == "\\begin{cases}":
-        return _cases(stream, group)
-    if group.text == "{" and not is_script:
-        if not group.inner and stream.peek().text not in ("_", "^"):
-            return _next(stream, "") if stream.position < len(stream.tokens) else _nothing(stream)
-        if not group.inner:
-            raise stream.vocabulary.undeclared(stream.source, stream.tokens, stream.position - 1)
-        return [Lexeme("BRACE", group.start), *stream.enclosed(group, group.inner)[1:]]
+        return typeset_cases(stream, group)
+    if group.text == "{" and previous != "CARET":
+        return _braces(stream, group, previous)
+    if not stream.source.is_latex and (word := word_position(group.inner, "at")):
+        value, settings = group.inner[:word], group.inner[word + 2 :]
+        if any(token.text == "=" for token in settings):
+            return [*stream.enclosed(group, value), *evaluation(stream, group, settings)]
     mark, after = stream.peek(1), stream.peek(2)
     is_signed_power = mark.text == "+" and after.kind is not Kind.SIGN and not after.space
     if stream.peek().text == "^" and mark.key == "+" and not is_signed_power:
@@ -229,30 +205,17 @@ def _group(stream: Stream, group: Token, is_script: bool) -> Lexemes:
     return stream.enclosed(group, group.inner)
 
 
-def _nothing(stream: Stream) -> Lexemes:
-    raise stream.error(stream.tokens[-1], "These braces are empty.")
-
-
-def _cases(stream: Stream, group: Token) -> Lexemes:
-    parts = []
-    for row in filter(None, split(group.inner, "\\\\")):
-        cells = [_without_punctuation(cell) for cell in split(row, "&") if cell]
-        if len(cells) != 2:
-            raise stream.error(row[0], "A case needs a value, then &, then its condition.")
-        value, condition = cells
-        if key(condition) in _OTHERWISE:
-            parts += [stream.read(value), [Lexeme("CONSTANT", row[0].start, sp.true)]]
-            continue
-        if at(condition, 0).text == "{" and len(condition) == 1:
-            condition = condition[0].inner
-        end = run_end(condition, 0)
-        condition = condition[end:] if key(condition[:end]) in _CONDITION else condition
-        parts += [stream.read(value), stream.read(condition)]
-    return built_in("Piecewise", group, *parts)
-
-
-def _without_punctuation(tokens: Sequence[Token]) -> Sequence[Token]:
-    return tokens[:-1] if tokens[-1].text in (",", ".", ";") else tokens
+def _braces(stream: Stream, group: Token, previous: str) -> Lexemes:
+    """Braces print nothing: x {- a} shows as x - a, and a {=} b as a = b."""
+    if not group.inner and stream.peek().text in ("_", "^"):
+        raise stream.vocabulary.undeclared(stream.source, stream.tokens, stream.position - 1)
+    first = _TERMINALS.get(at(group.inner, 0).text)
+    if group.inner and not (
+        first in _INFIXES and (previous in _OPERAND_ENDS or not group.inner[1:])
+    ):
+        return [Lexeme("BRACE", group.start), *stream.enclosed(group, group.inner)[1:]]
+    stream.tokens[stream.position : stream.position] = group.inner
+    return []
 
 
 def _sign(stream: Stream, token: Token) -> Lexemes:
@@ -263,6 +226,9 @@ def _sign(stream: Stream, token: Token) -> Lexemes:
         return [Lexeme("CONSTANT", token.start, _CONSTANTS[text])]
     if text in SERIES:
         return typeset_series(stream, token)
+    if text == EVALUATED:
+        stream.take()
+        return evaluation(stream, token, stream.script())
     if text == "\\frac":
         return _fraction(stream, token, stream.argument(), stream.argument())
     if text == "\\binom":

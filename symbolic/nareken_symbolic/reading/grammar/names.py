@@ -1,62 +1,32 @@
 """Finding the declared names in a formula, by name or as the paper prints them."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from enum import Enum, auto
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
-import sympy as sp
-
 from nareken_symbolic.errors import ReadError, listed, suggestion
-from nareken_symbolic.reading.grammar.notation import GREEK, OTHER_SHAPE
+from nareken_symbolic.reading.grammar.notation import GREEK
 from nareken_symbolic.reading.grammar.source import Source
+from nareken_symbolic.reading.grammar.spellings import (
+    Match,
+    Origin,
+    Sort,
+    Spelling,
+    is_marker,
+    matched,
+    spelling_from,
+    spellings_of,
+)
 from nareken_symbolic.reading.grammar.tokens import (
     Kind,
     Token,
     at,
-    braced,
     joined,
     key,
     run_end,
-    tokenise,
 )
 from nareken_symbolic.system import Function, System
 
 MAX_RUN = 100
-_CACHED = 4096
-
-
-class Sort(Enum):
-    VARIABLE = auto()
-    FUNCTION = auto()
-    BUILT_IN = auto()
-
-
-class Origin(Enum):
-    NAME = auto()
-    TEX = auto()
-    FALLBACK = auto()  # tried only where nothing else fits
-
-
-@dataclass(frozen=True)
-class Spelling:
-    """One way to write a name: its `head`, then its `scripts` in any order."""
-
-    name: str
-    sort: Sort
-    origin: Origin
-    head: str
-    scripts: tuple[tuple[str, str], ...] = ()
-
-
-@dataclass(frozen=True)
-class Match:
-    """A name that ends at `end`. `passed` are scripts inside it, such as the ^2 of x^2_1."""
-
-    spelling: Spelling
-    start: int
-    end: int
-    passed: tuple[Token, ...] = ()
 
 
 _BUILT_IN = [Spelling(letter, Sort.BUILT_IN, Origin.FALLBACK, letter) for letter in "deπ"]
@@ -85,9 +55,9 @@ class Vocabulary:
             return self, found.spelling.name
         spelled_out = {letter: name for name, letter in GREEK.items()}
         name = "".join(spelled_out.get(c, c) for c in key(tokens)).replace("'", "_prime")
-        if not name.isidentifier() or run_end(tokens, 0) < len(tokens) > 3 and "_" not in name:
+        if not name.isidentifier() or (run_end(tokens, 0) < len(tokens) > 3 and "_" not in name):
             raise source.error(tokens[0].start, "This is not the name of an index.")
-        added = _from_tokens(name, Sort.VARIABLE, Origin.TEX, tokens)
+        added = spelling_from(name, Sort.VARIABLE, Origin.TEX, tokens)
         return Vocabulary((*self._spellings, added)), name
 
     def longest(self, source: Source, tokens: Sequence[Token], start: int) -> Match | None:
@@ -140,124 +110,16 @@ class Vocabulary:
 
     def _matches(self, tokens: Sequence[Token], start: int) -> list[Match]:
         initial = (tokens[start].key or at(tokens, start + 1).text)[:1]
-        found = [m for s in self._by_initial.get(initial, ()) if (m := _match(s, tokens, start))]
+        found = [m for s in self._by_initial.get(initial, ()) if (m := matched(s, tokens, start))]
         stated = [match for match in found if match.spelling.origin is not Origin.FALLBACK]
         return stated or found
 
 
-def is_marker(tokens: Sequence[Token], index: int) -> bool:
-    """Whether a superscript starts here that is a mark, as in p^* or i^{(12)}, not a power."""
-    script = at(tokens, index + 1)
-    if at(tokens, index).text != "^":
-        return False
-    is_bracketed = script.text == "{" and [token.text for token in script.inner] == ["("]
-    return script.key in ("*", "**") or (is_bracketed and script.key[1:-1].isalnum())
-
-
 @lru_cache(maxsize=64)
 def _vocabulary(declared: tuple[tuple[str, str, bool], ...]) -> Vocabulary:
-    spellings = [spelling for item in declared for spelling in _spellings(*item)]
+    spellings = [spelling for item in declared for spelling in spellings_of(*item)]
     taken = {spelling.head for spelling in spellings if not spelling.scripts}
     return Vocabulary([*spellings, *(s for s in _BUILT_IN if s.head not in taken)])
-
-
-@lru_cache(maxsize=_CACHED)
-def _spellings(name: str, tex: str, is_function: bool) -> tuple[Spelling, ...]:
-    sort = Sort.FUNCTION if is_function else Sort.VARIABLE
-    head, _, subscript = name.partition("_")
-    typed = f"{head}_{{{subscript}}}" if head and subscript else name
-    texts = [(Origin.NAME, typed), (Origin.TEX, tex), (Origin.FALLBACK, sp.latex(sp.Symbol(name)))]
-    spellings = [spelling for pair in texts for spelling in _from_text(name, sort, *pair)]
-    other_shapes = [
-        replace(spelling, origin=Origin.FALLBACK, head=other)
-        for spelling in spellings
-        if (other := spelling.head.translate(OTHER_SHAPE)) != spelling.head
-    ]
-    return (*spellings, *other_shapes)
-
-
-def _from_text(name: str, sort: Sort, origin: Origin, text: str) -> Iterator[Spelling]:
-    try:
-        tokens: Sequence[Token] = tokenise(Source(f"${text}$"), text)
-    except ReadError:
-        return  # a tex that is not well formed can still be reached by its name
-    while len(tokens) == 1 and tokens[0].text == "{":
-        tokens = tokens[0].inner
-    if key(tokens):
-        yield _from_tokens(name, sort, origin, tokens)
-
-
-def _from_tokens(name: str, sort: Sort, origin: Origin, tokens: Sequence[Token]) -> Spelling:
-    scripts = []
-    while len(tokens) > 1:
-        if tokens[-1].text == "'":
-            scripts.append(("'", ""))
-            tokens = tokens[:-1]
-        elif len(tokens) > 2 and tokens[-2].text in ("_", "^"):
-            scripts.append((tokens[-2].text, tokens[-1].key))
-            tokens = tokens[:-2]
-        else:
-            break
-    head = "".join(_piece(tokens, index, 0) for index in range(len(tokens)))
-    return Spelling(name, sort, origin, head, tuple(scripts))
-
-
-def _piece(tokens: Sequence[Token], index: int, start: int) -> str:
-    """The token's key, after a space where that keeps `a b` apart from the name `ab`."""
-    text = tokens[index].key
-    if tokens[index].text == "{" and len(inner := tokens[index].inner) > 1:
-        text = "".join(_piece(inner, position, 0) for position in range(len(inner)))
-    if index == start or joined(tokens, index) or at(tokens, index - 2).text in ("_", "^"):
-        return text
-    meeting = tokens[index - 1].key[-1:] + text[:1]
-    return f" {text}" if len(meeting) == 2 and meeting.isascii() and meeting.isalnum() else text
-
-
-def _match(spelling: Spelling, tokens: Sequence[Token], start: int) -> Match | None:
-    end, rest = start, spelling.head
-    while rest:
-        if end == len(tokens) or not rest.startswith(piece := _piece(tokens, end, start)):
-            return None
-        end, rest = end + 1, rest[len(piece) :]
-    wanted, passed = list(spelling.scripts), []
-    while wanted:
-        mark = at(tokens, end).text
-        ends = {script: _script_end(tokens, end, *script) for script in wanted}
-        if taken := next((script for script in wanted if ends[script]), None):
-            wanted.remove(taken)
-            end = ends[taken]
-        elif mark == "'":
-            passed.append(tokens[end])
-            end += 1
-        elif mark in ("^", "_") and end + 1 < len(tokens) and mark not in dict(spelling.scripts):
-            script = tokens[end + 1]
-            passed += [tokens[end], script if script.text == "{" else braced([script])]
-            end += 2
-        else:
-            return None
-    left_over = [*passed, *tokens[end : end + 2]]
-    marks = {token.text for token in left_over[: len(passed) + 1]}
-    is_other_name = marks & {"_", "'"} or is_marker(left_over, 0)
-    if is_other_name and spelling.sort is not Sort.FUNCTION:
-        return None
-    return Match(spelling, start, end, tuple(passed))
-
-
-def _script_end(tokens: Sequence[Token], index: int, mark: str, text: str) -> int:
-    """Where this script ends if it starts at the index; otherwise 0."""
-    first, second = at(tokens, index), at(tokens, index + 1)
-    if (mark, text) == ("^", "*") and first.text == "*" and not first.space:
-        is_product = not second.space and (second.kind is not Kind.SIGN or second.text == "-")
-        return 0 if is_product else index + 1
-    if first.text != mark:
-        return 0
-    if mark == "'":
-        return index + 1
-    if second.key == text:
-        return index + 2
-    typed = tokens[index + 1 : index + 1 + len(text)]
-    is_unbroken = not any(token.space or token.kind is Kind.GROUP for token in typed)
-    return index + 1 + len(text) if is_unbroken and key(typed) == text else 0
 
 
 def _run_goes_on(tokens: Sequence[Token], match: Match) -> bool:
@@ -278,7 +140,9 @@ def _chosen(source: Source, tokens: Sequence[Token], matches: list[Match]) -> Ma
     fewest = min(len(match.passed) for match in best)
     best = [match for match in best if len(match.passed) == fewest]
     if len({(match.spelling.name, match.spelling.sort) for match in best}) == 1:
-        return best[0]
+        return max(best, key=lambda match: len(match.arguments))
+    if any(match.arguments for match in best):  # a symbol l_0 comes before the sequence l_t
+        best = [m for m in best if m.spelling.sort is Sort.VARIABLE] or best
     following = at(tokens, end)
     if not (following.kind is Kind.GROUP or following.text in ("_", "'")):
         best = [m for m in best if m.spelling.sort is not Sort.FUNCTION] or best

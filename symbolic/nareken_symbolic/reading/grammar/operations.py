@@ -148,6 +148,10 @@ def _logarithm(value: sp.Expr, base: sp.Expr = sp.E) -> sp.Expr:
     return checked(sp.log(value)) / checked(sp.log(base))
 
 
+def _covariance(one: sp.Expr, other: sp.Expr) -> sp.Expr:
+    return Expectation(one * other) - Expectation(one) * Expectation(other)
+
+
 def _cases(*values_and_conditions: sp.Basic) -> sp.Expr:
     pairs = zip(values_and_conditions[::2], values_and_conditions[1::2], strict=True)
     return sp.Piecewise(*pairs)
@@ -170,7 +174,7 @@ def _comparison(sign: str) -> Operation:
     return Operation(lambda left, right: relation(sign, left, right), "qq")
 
 
-_TRIGONOMETRY = ("sin", "cos", "tan", "sinh", "cosh", "tanh", "atan", "erf")
+_TRIGONOMETRY = ("sin", "cos", "tan", "sinh", "cosh", "tanh", "asin", "acos", "atan", "erf")
 _SPELLED = {
     "exp": Operation(lambda value: power(sp.E, value)),
     "ln": Operation(_logarithm),
@@ -188,6 +192,8 @@ _SPELLED = {
     "Rational": Operation(lambda top, bottom: top / bottom, "qq"),
     "Piecewise": Operation(_cases, "(?:qs)+"),
     "E": Operation(Expectation),
+    "Var": Operation(lambda value: _covariance(value, value)),
+    "Cov": Operation(_covariance, "qq"),
     "Eq": _comparison("="),
     "Ne": _comparison("≠"),
     "And": Operation(sp.And, "s+"),

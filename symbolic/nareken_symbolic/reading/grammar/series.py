@@ -8,7 +8,10 @@ from nareken_symbolic.reading.grammar.notation import RELATIONS
 from nareken_symbolic.reading.grammar.stream import Lexeme, Lexemes, Stream, bracketed
 from nareken_symbolic.reading.grammar.tokens import Token, key, split
 
-SERIES = {"∑": sp.Sum, "∏": sp.Product, "Sum": sp.Sum, "Product": sp.Product}
+SERIES = {
+    **dict.fromkeys(("∑", "Sum", "sum"), sp.Sum),
+    **dict.fromkeys(("∏", "Product", "prod"), sp.Product),
+}
 
 
 def typeset_series(stream: Stream, where: Token) -> Lexemes:
@@ -25,11 +28,11 @@ def typeset_series(stream: Stream, where: Token) -> Lexemes:
 
 
 def called_series(stream: Stream, name: str, where: Token) -> Lexemes:
-    """Sum(term, (k, first, last)), from just after the name."""
+    """sum(term, k = first..last) or Sum(term, (k, first, last)), from just after the name."""
     term, *limits = split(stream.take().inner, ",")
-    triples = [split(limit[0].inner, ",") if len(limit) == 1 else [] for limit in limits]
+    triples = [_index_and_ends(limit) for limit in limits]
     if not triples or any(len(triple) != 3 for triple in triples):
-        raise stream.error(where, f"Write this as {name}(term, (k, first, last)).")
+        raise stream.error(where, f"Write this as {name}(term, k = first..last).")
     outside, lexemes = stream.vocabulary, []
     for index, first, last in reversed(triples):
         bounds = stream.read(first), stream.read(last)
@@ -37,6 +40,12 @@ def called_series(stream: Stream, name: str, where: Token) -> Lexemes:
     lexemes += stream.enclosed(where, term)
     stream.vocabulary = outside
     return bracketed(where, lexemes)
+
+
+def _index_and_ends(limit: list[Token]) -> list[list[Token]]:
+    if len(limit) == 1:
+        return split(limit[0].inner, ",")
+    return [part for side in split(limit, "=") for part in split(side, "..")]
 
 
 def _limits(

@@ -5,25 +5,29 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from nareken_symbolic.errors import ReadError
+from nareken_symbolic.files import Location
+from nareken_symbolic.reading.grammar.decorations import undecorated
+from nareken_symbolic.reading.grammar.rows import OPERATOR, RELATION, ends_open
 
 MAX_LENGTH = 20_000
 MAX_NESTING = 40
 _SHOWN = 45  # characters on each side of an error
 
-RELATION = (
-    r"(?:[=<>≤≥≠≡≈]|[:!]=|\\(?:[lg]eqs?|[lg]eqslant|[lg][et]|neq?|equiv|approx|coloneqq)"
-    r"(?![A-Za-z]))"
-)
-_OPERATOR = rf"(?:{RELATION}|[-+−*/×·^]|\\(?:times|cdot)(?![A-Za-z]))"
-_FILLER = r"(?:\s|\\q?quad|\\[,;:! ]|\{\}|\\(?:left|right)\.|\\h(?:space|phantom)\{[^{}]*\})"
 _WIDE = r"(?:\\q?quad|\\hfill|\\eqno|\t|\n|\ {3})"
 _NUMBER = r"\((?:[A-Z]\.?)?\d+(?:\.\d+)*[a-z]?['′]?\)"
 _ENDING = r"(?:[\s.,;$~]|\\[\]),;: ]|\\end\{\w+\*?\})*$"
 _FIRST_NUMBER = re.compile(rf"^(?:[\s$]|\\\[)*+(?P<label>{_NUMBER})(?P<wide>\ ?{_WIDE})?")
 _LAST_NUMBER = re.compile(rf"(?:{_WIDE}|[.,;]\ |\$)\ {{0,2}}(?P<label>{_NUMBER})(?={_ENDING})")
+_UNBRACED_SCRIPT = re.compile(r"(?<!\\)(?:[_^]\s*\d[.,]?\d|\^\s*-[\w\\(])")
 _LOST_BACKSLASH = re.compile(
     r"[\a\b\f\v]|\t(?:au|imes|heta|ilde|ext|frac)(?![a-z])|\r(?:ho|ight)|(?<!\r)\n(?:u|eq)\b"
 )
+
+
+class Quotation(str):
+    """Text from a manuscript, which is therefore LaTeX, and the line where it starts."""
+
+    location: Location
 
 
 @dataclass(frozen=True)
@@ -33,7 +37,7 @@ class Source:
 
     @cached_property
     def is_latex(self) -> bool:
-        return re.search(r"[\\$]|[_^]\{", self.text) is not None
+        return isinstance(self.text, Quotation) or re.search(r"[\\$]|[_^]\{", self.text) is not None
 
     @cached_property
     def is_program(self) -> bool:
@@ -48,18 +52,26 @@ class Source:
                 f"The formula is longer than the limit of {MAX_LENGTH} characters.\n"
                 "Name parts of it with model.define."
             )
-        if escape := _LOST_BACKSLASH.search(self.text):
+        if isinstance(self.text, Quotation):
+            if script := _UNBRACED_SCRIPT.search(self.formula):
+                raise self.error(
+                    script.start(),
+                    "TeX raises or lowers only the first character of this script.",
+                    "Put it in braces.",
+                )
+        elif escape := _LOST_BACKSLASH.search(self.text):
             raise self.error(
                 escape.start(),
                 "Python has turned a backslash into a control character.",
                 'Write LaTeX as a raw string: r"...".',
             )
 
-    def without_equation_number(self) -> str:
-        """The text with a leading or final (4.5) blanked, so that positions stay the same."""
-        text = self.text
+    @cached_property
+    def formula(self) -> str:
+        """The text with its decorations and its (4.5) blanked, so that positions stay the same."""
+        text = undecorated(self.text)
         first = _FIRST_NUMBER.match(text)
-        if first and not re.match(rf"\s*{_OPERATOR}(?<![-−])", rest := text[first.end() :]):
+        if first and not re.match(rf"\s*{OPERATOR}(?<![-−])", rest := text[first.end() :]):
             is_whole = first["label"][1:-1].isdigit()
             heads_equation = re.match(r" +[^-−\s]", rest) and re.search(RELATION, rest)
             if first["wide"] or (is_whole and heads_equation):
@@ -68,7 +80,7 @@ class Source:
                 raise self.number_or_factor(first.start("label"))
         last = _LAST_NUMBER.search(text)
         before = text[: last.start("label")].rstrip(" \t\n$") if last else ""
-        return _blanked(text, last) if last and before and not _ends_open(before) else text
+        return _blanked(text, last) if last and before and not ends_open(before) else text
 
     def error(self, position: int, cause: str, fix: str = "") -> ReadError:
         """An error with the part of the formula around the position, and a caret under it."""
@@ -77,6 +89,10 @@ class Source:
         after = self.text[position:stop] + ("..." if stop < len(self.text) else "")
         shown = "".join(c if c.isprintable() else " " for c in before + after)
         message = f"{cause} {fix.strip()}".strip()
+        if isinstance(self.text, Quotation):
+            first = self.text.location
+            line = first.line + self.text.count("\n", 0, position)
+            message = f"{Location(first.file, line)}: {message}"
         return ReadError(f"{message}\n    {shown}\n    {' ' * len(before)}^")
 
     def number_or_factor(self, position: int) -> ReadError:
@@ -92,23 +108,6 @@ class Source:
             f"The formula is nested more than {MAX_NESTING} levels deep.",
             "Name a part of it with model.define.",
         )
-
-
-def continues(before: str, row: str) -> bool:
-    """Whether a row of an alignment goes on with the formula before it."""
-    if re.match(rf"(?:{_FILLER}|&)*+{_OPERATOR}(?<![-−])|{_FILLER}*+&(?:{_FILLER}|&)*+[-−]", row):
-        return True
-    return _ends_open(before) or not (_has_relation(before) and _has_relation(row))
-
-
-def _has_relation(text: str) -> bool:
-    outside_scripts = re.sub(r"_\{[^{}]*\}", "", text)
-    return re.search(RELATION, outside_scripts) is not None
-
-
-def _ends_open(text: str) -> bool:
-    tail = text.rstrip()[-_SHOWN:]
-    return re.search(rf"(?<!\^){_OPERATOR}(?:{_FILLER}|&)*$", tail) is not None
 
 
 def _blanked(text: str, found: re.Match[str]) -> str:

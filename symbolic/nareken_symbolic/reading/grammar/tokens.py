@@ -14,7 +14,8 @@ from nareken_symbolic.reading.grammar.notation import (
     SIGNS,
     VISIBLE_BRACKETS,
 )
-from nareken_symbolic.reading.grammar.source import MAX_NESTING, RELATION, Source
+from nareken_symbolic.reading.grammar.rows import RELATION
+from nareken_symbolic.reading.grammar.source import MAX_NESTING, Quotation, Source
 
 
 class Kind(Enum):
@@ -61,22 +62,27 @@ NOTHING = Token(Kind.SIGN, "", 0, 0, Space.NARROW)
 _END = r"(?![A-Za-z])"
 _FONT = r"\\(?:text(?:rm|it|bf|sf|sc|up|normal)?|math(?:rm|it|sf|normal)|mbox|operatorname\*?)"
 _CURRENCY = rf"(?:[€£¥]|\\\$|\\(?:euro|texteuro|EUR|pounds){_END})"
-_DISPLAY = r"(?:equation|displaymath|align|aligned|gather|gathered|split|multline|eqnarray)\*?"
+_DISPLAY = (
+    r"(?:equation|(?:display|d)?math|(?:fl)?align(?:ed)?|gather(?:ed)?|split|multlined?|eqnarray)"
+)
+_COLUMNS = r"(?:array|align(?:ed)?at)\*?"
 _PIECE = re.compile(
     rf"""
     (?P<row>\\\\\*?(?:\[-?[\d.]+\w\w\])?)
-    |(?P<opening>\\begin\{{d?cases\}}|\\left\s*\\\{{\s*\\begin\{{array\}}\{{[^{{}}]*\}})
-    |(?P<closing>\\end\{{d?cases\}}|\\end\{{array\}}\s*\\right\s*\.)
+    |(?P<opening>\\begin\{{d?cases\*?\}}|\\left\s*\\\{{\s*\\begin\{{array\}}\{{[^{{}}]*\}})
+    |(?P<closing>\\end\{{d?cases\*?\}}|\\end\{{array\}}\s*\\right\s*\.)
     |(?P<wide>\\(?:q?quad|hfill|eqno){_END}|\\hspace\*?\{{[^{{}}]*\}})
     |(?P<narrow>
         [\s$\u200b\u2060-\u2062\ufeff] | \\[\s,;:!>()\[\]] | {_CURRENCY}
         |{_FONT}\s*\{{(?:\s|{_CURRENCY})*\}}
-        |\\(?:label|tag\*?|[hv]?phantom|color|textcolor)\s*\{{[^{{}}]*\}}
-        |\\(?:begin|end)\{{{_DISPLAY}\}}
+        |\\begin\{{(?:aligned|gathered|multlined)\}}\[[tbc]\]
+        |\\(?:begin|end)\{{{_DISPLAY}\*?\}}
+        |\\begin\{{{_COLUMNS}\}}\s*\{{[^{{}}]*\}} | \\end\{{{_COLUMNS}\}}(?!\s*\\right\s*\.)
         |\\(?:left|right)\s*\.
         |\\(?:(?:display|text|script)style|(?:no)?limits|nonumber|notag|(?:thin|med|thick|en)space
-            |rm|it|boxed|ensuremath|mathop|mathstrut|allowbreak){_END})
-    |{_FONT}\s*\{{\s*(?P<word>[^\W_][\w.]*(?:[ -][\w.]+)*),?\s*\}}
+            |negthinspace|rm|it|boxed|ensuremath|math(?:op|rel|bin|ord|strut)|allowbreak|nobreak
+            |displaybreak|lefteqn|MoveEqLeft|smash|xspace|relax|protect|qedhere){_END})
+    |{_FONT}\s*\{{\s*(?:[,;]\s*)?(?P<word>[^\W_][\w.]*+(?:[ -][\w.]++)*+)(?:[,;:~]|\\?\s)*+\}}
     |(?P<left_bar>\\(?:left|[bB]igg?l)\s*(?:\||\\vert{_END}))
     |(?P<right_bar>\\(?:right|[bB]igg?r)\s*(?:\||\\vert{_END}))
     |(?P<ignored>\\(?:m?left|m?right|middle|[bB]igg?[lrm]?){_END}|{_FONT}{_END})
@@ -84,10 +90,11 @@ _PIECE = re.compile(
     |(?P<raised>[⁰¹²³⁴-⁾ⁱⁿᵃᵇᶜᵈᵉᵍʰʲᵏˡᵐᵒᵖʳˢᵗᵘᵛʷˣʸᶻᵀᴺᵝᵞᵟᶿ]+)
     |(?P<lowered>[₀-₎ₐₑₒₓₕ-ₜᵢ-ᵥⱼ]+)
     |(?P<fraction>[¼-¾⅐-⅞])
-    |(?P<sign>\\not\s*=|\\[A-Za-z]+|\\.|<=>|[<>=!:]=|=>|\*\*|&&|.)
+    |(?P<sign>\\not\s*=|\\[A-Za-z]+|\\.|<=>|[<>=!:]=|=[>:]|\*\*|(?<!\.)\.\.(?![.\s]*$|\.)|&&|.)
     """,
     re.VERBOSE | re.DOTALL,
 )
+_ALIGNMENT = re.compile(rf"\\\\|\\begin|^\s*&|&\s*{RELATION}|{RELATION}\s*&")
 _FIXED = {
     "row": "\\\\",
     "opening": "\\begin{cases}",
@@ -142,7 +149,7 @@ def joined(tokens: Sequence[Token], index: int) -> bool:
 
 def _scanned(source: Source, text: str) -> Iterator[Token]:
     space = Space.NARROW
-    is_aligned = re.search(rf"\\\\|\\begin|&\s*{RELATION}|{RELATION}\s*&", text) is not None
+    is_aligned = isinstance(source.text, Quotation) or _ALIGNMENT.search(text) is not None
     for piece in _PIECE.finditer(text):
         name = str(piece.lastgroup)
         if name == "wide" or (piece[0] == "\n" and not source.is_latex):
@@ -151,8 +158,8 @@ def _scanned(source: Source, text: str) -> Iterator[Token]:
             space = max(space, Space.NARROW)
         elif name != "ignored":
             for kind, spelling in _spelled(name, piece[name]):
-                if spelling == "&" and not is_aligned:
-                    spelling = "∧"
+                if piece[0] in ("&", "&&"):
+                    spelling = "&" if is_aligned else "∧"
                 yield Token(kind, spelling, piece.start(), piece.end(), space)
                 space = Space.NONE
 
@@ -161,7 +168,7 @@ def _spelled(name: str, text: str) -> Iterator[tuple[Kind, str]]:
     if name in _FIXED:
         yield Kind.SIGN, _FIXED[name]
     elif name == "word":
-        yield Kind.WORD, "".join(_character(c)[1] for c in text.replace(" ", ""))
+        yield Kind.WORD, "".join(_character(c)[1] for c in text.replace(" ", "").rstrip("."))
     elif name == "primes":
         yield from [(Kind.SIGN, "'")] * text.count("prime")
     elif name == "sign":
@@ -174,7 +181,7 @@ def _spelled(name: str, text: str) -> Iterator[tuple[Kind, str]]:
 def _character(text: str) -> tuple[Kind, str]:
     if text.startswith("\\"):
         text = text.replace(" ", "")
-        letter = GREEK.get(text[1:])
+        letter = GREEK.get(text[1:]) or GREEK.get(re.sub("^up|^var(?=[A-Z])", "", text[1:]))
         return (Kind.LETTER, letter) if letter else (Kind.SIGN, SIGNS.get(text, text))
     if text in SIGNS or len(text) > 1:
         return Kind.SIGN, SIGNS.get(text, text)
@@ -182,6 +189,8 @@ def _character(text: str) -> tuple[Kind, str]:
         return (
             Kind.LETTER if text.isalpha() else Kind.DIGIT if text.isdigit() else Kind.SIGN
         ), text
+    if text == "𝟙":
+        return Kind.LETTER, "1<double-struck>"
     if text == "∆":
         return Kind.LETTER, "Δ"
     if not text.isalpha() or unicodedata.category(text) == "Lm":

@@ -1,0 +1,80 @@
+"""Taking out what only decorates a formula. Every other character keeps its position."""
+
+import re
+from collections.abc import Callable
+
+from nareken_symbolic.reading.grammar.rows import RELATION
+
+ANGLE = "⌝"  # stands before the term of an annuity, as in a_{\overline{n}|}
+EVALUATED = "∣"  # the bar of y|_{t=0}
+
+_UNPRINTED = re.compile(
+    r"\\(?:label|tag\*?|[hv]?phantom|color|textcolor|footnote|(?:short)?intertext|vspace\*?)"
+    r"\s*(?:\[\w*\])?\s*(?=\{)"
+)
+_ANNOTATED = re.compile(r"\\(?:under|over)(?:brace|bracket)\s*(?=\{)")
+_STACKED = re.compile(r"\\(?:overset|underset|stackrel)\s*(?=\{)")
+_SIGN_NOTE = re.compile(r"\{\s*\(?\s*[-+?]\s*\)?\s*\}")
+_SCRIPT = re.compile(r"\s*[_^]\s*(?:\\[A-Za-z]+\s*(?=\{)|(?=\{)|\\[A-Za-z]+|.)")
+_ANGLE = re.compile(
+    r"(?<=[{:])(?P<line>\s*\\overline\s*)\{[^{}|]*(?:\}\s*(?P<after>\||\\rceil)|(?P<inside>\|)\})"
+    r"|(?P<command>\\(?:angl|lcroof|actuarialangle)\s*)(?=\{)"
+)
+_SIZED = re.compile(r"\\(left|right)(?![A-Za-z])\s*(\.)?")
+_BAR = re.compile(r"(?:\\[bB]igg?[rm]?\s*)?(?:\||\\r?vert|\\mid)(?=\s*_)")
+
+
+def undecorated(text: str) -> str:
+    r"""The text without labels, \underbrace notes and the like, and with its bars told apart."""
+    characters = list(text)
+    group_ends = _group_ends(text)
+
+    def replace(start: int, stop: int, by: str = "") -> None:
+        characters[start:stop] = by.ljust(stop - start)
+
+    def group_end(position: int) -> int:
+        return group_ends.get(position, position)
+
+    for found in _UNPRINTED.finditer(text):
+        replace(found.start(), group_end(found.end()))
+    for found in _ANNOTATED.finditer(text):
+        replace(*found.span())
+        if script := _SCRIPT.match(text, group_end(found.end())):
+            replace(script.start(), group_end(script.end()))
+    for found in _STACKED.finditer(text):
+        end = group_end(found.end())
+        note = text[found.end() : end]
+        if re.match(rf"\s*\{{?\s*{RELATION}", text[end:]) or _SIGN_NOTE.fullmatch(note):
+            replace(found.start(), end)
+        elif note == r"{\circ}":
+            replace(found.start(), end, r"\mathring")
+    for found in _ANGLE.finditer("".join(characters)):
+        replace(*found.span("command" if found["command"] else "line"), ANGLE)
+        if not found["command"]:
+            replace(*found.span("after" if found["after"] else "inside"))
+    _mark_evaluations("".join(characters), replace)
+    return "".join(characters)
+
+
+def _mark_evaluations(text: str, replace: Callable[[int, int, str], None]) -> None:
+    r"""Turn \left. y \right|_{t=0} into (y)|_{t=0}, with a bar that closes no absolute value."""
+    for bar in _BAR.finditer(text):
+        replace(*bar.span(), EVALUATED)
+    openers: list[re.Match[str]] = []
+    for sized in _SIZED.finditer(text):
+        if sized[1] == "left":
+            openers.append(sized)
+        elif openers and (opener := openers.pop())[2] and _BAR.match(text, sized.end()):
+            replace(*opener.span(), "(")
+            replace(*sized.span(), ")")
+
+
+def _group_ends(text: str) -> dict[int, int]:
+    """For the position of each {, the position after its }."""
+    ends, starts = {}, []
+    for brace in re.finditer(r"\\.|[{}]", text):
+        if brace[0] == "{":
+            starts.append(brace.start())
+        elif brace[0] == "}" and starts:
+            ends[starts.pop()] = brace.end()
+    return ends

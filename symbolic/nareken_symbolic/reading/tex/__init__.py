@@ -1,0 +1,1 @@
+"""Following a LaTeX manuscript as TeX would: its files, macros and environments."""
