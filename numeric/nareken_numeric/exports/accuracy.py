@@ -61,8 +61,10 @@ class Sample:
         self.points = points[: len(self.exact)]
 
     def accuracy(self, computed: Array) -> Accuracy:
-        errors = relative_errors(computed, self.exact)
-        is_gap = np.isfinite(computed) != np.isfinite(self.exact)
+        """Of the outputs at the first points, or at all of them."""
+        exact = self.exact[: len(computed)]
+        errors = relative_errors(computed, exact)
+        is_gap = np.isfinite(computed) != np.isfinite(exact)
         gaps = tuple(
             self._place(computed, row, int(is_gap[row].argmax()))
             for row in np.flatnonzero(is_gap.any(axis=1))

@@ -6,9 +6,12 @@ from collections.abc import Iterable, Sequence
 from nareken_numeric.program import Parameter, Program
 
 WIDTH = 92
+SIGNATURE = "Written by nareken."
 
 
-def description(program: Program, inputs: Sequence[str], fields: Sequence[str]) -> list[str]:
+def description(
+    program: Program, inputs: Sequence[str], fields: Sequence[str], usage: str = ""
+) -> list[str]:
     """Lines without line breaks or control characters, which a language still has to escape."""
     parameters = [
         _entry(name, parameter.name, parameter.variable.about, values_of(parameter))
@@ -23,15 +26,15 @@ def description(program: Program, inputs: Sequence[str], fields: Sequence[str]) 
     for heading, entries in sections.items():
         if entries:
             lines += ["", f"{heading}:", *(line for entry in entries for line in _item(entry))]
-    return lines
+    return [*lines, "", *textwrap.wrap(f"{SIGNATURE} {usage}", WIDTH)] if usage else lines
 
 
 def values_of(parameter: Parameter) -> str:
     """The range and the default, in words."""
     values = f"{'a whole number ' * parameter.variable.integer}in {parameter.variable.range}"
-    if parameter.default is None:
-        return f"{values}, required"
-    return f"{values}, {'optional' if parameter.is_optional else f'default {parameter.default:g}'}"
+    if parameter.default is None or parameter.is_optional:
+        return f"{values}, {'optional' if parameter.is_optional else 'required'}"
+    return f"{values}, default {parameter.default:.15g}"
 
 
 def one_line(text: str) -> str:

@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import ClassVar
 
-from nareken_numeric.graph import Loop, Node, in_scope
+from nareken_numeric.graph import Loop, Node, Table, in_scope
+from nareken_numeric.languages.header import wrapped
 from nareken_numeric.languages.names import Names, ascii_name
 from nareken_numeric.program import Check, Parameter, Program
 
@@ -66,8 +67,8 @@ class Printer:
         self.names = self.namespace()
         self.inputs = self.names.several(parameter.name for parameter in program.parameters)
         self.fields = self.namespace().several(output.name for output in program.outputs)
-        self.function = self.namespace().new(function)
         self.tables = {table: self.names.new(f"{table.name}_table") for table in program.tables}
+        self.function = self.function_name(function)
         nodes = (parameter.node for parameter in program.parameters)
         self.known = {node: (name, ATOM) for node, name in zip(nodes, self.inputs, strict=True)}
         self.labels = {**program.labels, **{out.node: out.name for out in program.outputs}}
@@ -78,6 +79,9 @@ class Printer:
 
     def namespace(self) -> Names:
         return Names(self.reserved.__contains__, ascii_name)
+
+    def function_name(self, wish: str) -> str:
+        return self.namespace().new(wish)
 
     def assignment(self, name: str, value: str, node: Node) -> str:
         return f"{name} = {value}"
@@ -125,6 +129,14 @@ class Printer:
 
     def arguments(self) -> Iterator[tuple[str, Parameter]]:
         return zip(self.inputs, self.program.parameters, strict=True)
+
+    def default(self, parameter: Parameter) -> str | None:
+        return None if parameter.default is None else self.number(parameter.default)
+
+    def listing(self, opening: str, table: Table, closing: str, continued: str = "") -> str:
+        """The definition of a table, with each line but the last ending in `continued`."""
+        lines = [opening, *wrapped(map(self.number, table.values)), closing]
+        return f"{continued}\n".join(lines)
 
     def _spelled_out(self, node: Node) -> tuple[str, int]:
         if node.op == "number":

@@ -1,5 +1,6 @@
 """Python: on NumPy arrays, and on plain floats."""
 
+import builtins
 import keyword
 import unicodedata
 from collections.abc import Iterable
@@ -7,7 +8,7 @@ from typing import ClassVar
 
 from nareken_numeric.graph import LIBRARY_FUNCTIONS
 from nareken_numeric.languages import printer
-from nareken_numeric.languages.header import description, one_line, wrapped
+from nareken_numeric.languages.header import description, wrapped
 from nareken_numeric.languages.names import Names, ascii_name
 from nareken_numeric.languages.printer import Printer, call, calls, indented, logical
 from nareken_numeric.program import Check
@@ -43,6 +44,22 @@ def _require(condition, problem, *values):
         point = ", ".join(f"{name} = {x.flat[first]}" for (name, _), x in zip(values, arrays))
         raise ValueError(f"{problem}: {point}")"""
 
+_BROADCAST = """\
+def _broadcast(outputs, inputs):
+    shape = np.broadcast_shapes(*map(np.shape, inputs))
+    return _Outputs(*(np.broadcast_to(output, shape).copy()[()] for output in outputs))"""
+
+_OPENING = '''\
+"""{about}
+"""
+
+{math}from collections import namedtuple as _namedtuple
+
+import numpy as np
+
+__all__ = [{function!r}]
+_Outputs = _namedtuple("_Outputs", {fields!r})'''
+
 
 def python_name(text: str) -> str:
     """Python reads an identifier in this normal form; a named tuple refuses a leading _."""
@@ -58,10 +75,7 @@ class _Python(Printer):
 
     def keywords(self) -> list[str]:
         """The parameter list: keywords only, with the calibration as defaults."""
-        named = [
-            name if parameter.default is None else f"{name}={self.number(parameter.default)}"
-            for name, parameter in self.arguments()
-        ]
+        named = ["=".join(filter(None, (name, self.default(p)))) for name, p in self.arguments()]
         return ["*", *named] if named else []
 
 
@@ -104,52 +118,35 @@ class NumPy(_Python):
         function = [f"def function({', '.join(self.inputs)}):", *indented(body)]
         return "\n".join(["import math", "import numpy as np", *self._definitions(), *function])
 
+    def function_name(self, wish: str) -> str:
+        taken = {*self.reserved, *dir(builtins), *self.tables.values()}
+        return Names(taken.__contains__, python_name).new(wish)
+
     def module(self) -> str:
         """A self-contained file."""
-        about = "\n".join(description(self.program, self.inputs, self.fields))
-        about = about.replace("\\", "\\\\").replace('"', '\\"')
-        title = one_line(self.program.title)
-        function = self.function if self.function.isascii() else ascii_name(self.function)
+        usage = "It needs only NumPy. Inputs outside the domain raise ValueError."
+        about = "\n".join(description(self.program, self.inputs, self.fields, usage))
+        computation = self.body()
+        returned = f"return _broadcast([{', '.join(self.results())}], [{', '.join(self.inputs)}])"
         body = [
-            f"{title + ': numbers or arrays in, a named tuple out.'!r}",
-            *(f"{name} = _array({name})" for name in self.inputs),
+            '"""From numbers or arrays, by name, to a named tuple of the outputs."""',
+            *(f"{name} = np.asarray({name}, dtype=np.float64)" for name in self.inputs),
             'with np.errstate(all="ignore"):',
-            *indented(self.body()),
-            *indented(
-                [f"return _broadcast([{', '.join(self.results())}], [{', '.join(self.inputs)}])"]
-            ),
+            *indented([*computation, returned]),
         ]
-        needs_math = self.program.operations & set(_NOT_IN_NUMPY)
-        parts = [
-            f'"""{about}\n\nWritten by nareken. Inputs outside the domain raise ValueError.\n"""\n\n'
-            + "import math\n" * bool(needs_math)
-            + "from collections import namedtuple as _namedtuple\n\nimport numpy as np\n\n"
-            + f"__all__ = [{function!r}]\n"
-            + f'_Outputs = _namedtuple("_Outputs", {self.fields!r})',
-            "\n".join([f"def {function}(", *wrapped(self.keywords()), "):", *indented(body)]),
-            *self._definitions(),
-            _ARRAY,
-            _BROADCAST,
-            _REQUIRE,
-        ]
+        opening = _OPENING.format(
+            about=about.replace("\\", "\\\\").replace('"', '\\"'),
+            math="import math\n" * bool(self.program.operations & set(_NOT_IN_NUMPY)),
+            function=self.function,
+            fields=self.fields,
+        )
+        function = [f"def {self.function}(", *wrapped(self.keywords()), "):", *indented(body)]
+        parts = [opening, "\n".join(function), *self._definitions(), _BROADCAST, _REQUIRE]
         return "\n\n\n".join(parts) + "\n"
 
     def _definitions(self) -> list[str]:
-        tables = [
-            "\n".join([f"{name} = np.array([", *wrapped(map(self.number, table.values)), "])"])
-            for table, name in self.tables.items()
-        ]
+        tables = [self.listing(f"{name} = np.array([", t, "])") for t, name in self.tables.items()]
         return [*tables, *self.used_helpers()]
-
-
-_ARRAY = """\
-def _array(value):
-    return np.asarray(value, dtype=float)"""
-
-_BROADCAST = """\
-def _broadcast(outputs, inputs):
-    shape = np.broadcast_shapes(*map(np.shape, inputs))
-    return _Outputs(*(np.broadcast_to(output, shape).copy()[()] for output in outputs))"""
 
 
 class Scalar(_Python):
