@@ -1,0 +1,96 @@
+"""The exported function, typeset by latexify-py; as code, where that is not installed."""
+
+import ast
+from collections.abc import Iterator, Mapping
+
+from nareken_numeric.exports.algorithm import algorithm_source
+from nareken_reports.blocks import Algorithm, Block, Heading, Math, Paragraph, Strong, Text
+from nareken_reports.content.notation import Notation, joined, listing
+from nareken_reports.mathtex import is_safe
+from nareken_symbolic.declaring import default_tex
+from nareken_symbolic.errors import NarekenError
+from nareken_symbolic.paper import Outputs
+
+Line = tuple[int, Text]
+
+_MOST_LINES = 150
+
+
+def exported(outputs: Mapping[str, Outputs]) -> Iterator[Block]:
+    """The function that `nareken export` writes by default."""
+    name, offered = next(iter(outputs.items()), ("", None))
+    if offered is None or not offered.quantities:
+        return
+    yield Heading(1, "The exported function", "function")
+    try:
+        source = algorithm_source(offered.system, offered.quantities)
+    except NarekenError as error:
+        yield Paragraph((f"The model cannot be exported. {str(error).splitlines()[0]}",))
+        return
+    notation = Notation(offered.system)
+    names = listing(
+        (notation.math(quantity) if label == str(quantity) else label,)
+        for label, quantity in offered.quantities.items()
+    )
+    text = ("Each export computes ", *names, " by these steps, after checking its inputs.")
+    yield Paragraph(text, introduces=True)
+    listed = _typeset(source, name, notation) or _listing(source)
+    yield Algorithm(listed.lines[:_MOST_LINES], listed.is_code)
+    if (more := len(listed.lines) - _MOST_LINES) > 0:
+        yield Paragraph((f"The export has {more} more lines.",))
+
+
+def _listing(source: str) -> Algorithm:
+    lines = ((len(line) - len(line.lstrip()), line.strip()) for line in source.splitlines())
+    return Algorithm(tuple((spaces // 4, (code,)) for spaces, code in lines), is_code=True)
+
+
+def _typeset(source: str, name: str, notation: Notation) -> Algorithm | None:
+    try:
+        from latexify.codegen import ExpressionCodegen
+        from latexify.exceptions import LatexifyError
+    except ImportError:
+        return None
+
+    class InPaperNotation(ExpressionCodegen):
+        def visit_Name(self, node: ast.Name) -> str:
+            is_declared = node.id in notation.system.declared
+            tex = notation.name(node.id).tex if is_declared else default_tex(node.id)
+            return f"{{{tex}}}" if not set("+-/") & set(tex) else f"({tex})"
+
+        def visit_Attribute(self, node: ast.Attribute) -> str:
+            return r"\infty" if node.attr == "inf" else rf"\mathrm{{{node.attr}}}"
+
+        def visit_IfExp(self, node: ast.IfExp) -> str:
+            value, test, other = map(self.visit, (node.body, node.test, node.orelse))
+            rows = rf"{value} & \text{{if }} {test} \\ {other} & \text{{otherwise}}"
+            return rf"\begin{{cases}} {rows} \end{{cases}}"
+
+    def formula(*nodes: ast.expr, joint: str = ", ") -> Math:
+        tex = joint.join(map(InPaperNotation().visit, nodes))
+        tex = tex.replace(r"\mathopen{}", "").replace(r"\mathclose{}", "")
+        if not is_safe(tex):
+            raise LatexifyError(tex)
+        return Math(tex)
+
+    def lines(statement: ast.stmt, depth: int) -> Iterator[Line]:
+        match statement:
+            case ast.FunctionDef(args=signature, body=body):
+                inputs = joined(((formula(ast.Name(a.arg)),) for a in signature.args), ", ")
+                yield depth, (Strong("function"), f" {name}(", *inputs, ")")
+                yield from (line for inner in body for line in lines(inner, depth + 1))
+            case ast.While(test=test, body=body):
+                yield depth, (Strong("while"), " ", formula(test), " ", Strong("do"))
+                yield from (line for inner in body for line in lines(inner, depth + 1))
+            case ast.Assign(targets=targets, value=value):
+                yield depth, (formula(*targets, value, joint=r" \gets "),)
+            case ast.Return(value=ast.expr() as value):
+                values = value.elts if isinstance(value, ast.Tuple) else [value]
+                yield depth, (Strong("return"), " ", *joined(((formula(v),) for v in values), ", "))
+            case _:
+                raise LatexifyError(ast.unparse(statement))
+
+    try:
+        return Algorithm(tuple(lines(ast.parse(source).body[0], 0)))
+    except LatexifyError:
+        return None

@@ -1,0 +1,152 @@
+"""The figures and tables that a paper file declares, computed from its model."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import groupby
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from nareken_numeric.functions import lambdify
+from nareken_reports import blocks
+from nareken_reports.blocks import Block, Math, Numbers, Paragraph, Plot, Strong, Text
+from nareken_reports.content.notation import DIGITS, Notation, decimal
+from nareken_symbolic.claims import Settings
+from nareken_symbolic.errors import NarekenError, OutputError
+from nareken_symbolic.exhibits import Chart, Exhibit, Figure, Quantities, ValueTable
+from nareken_symbolic.system import Input, System
+
+_POINTS = 241
+_LONGEST_AXIS_LABEL = 32  # characters
+
+
+def exhibits(declared: Sequence[Exhibit], notation: Notation) -> Iterator[Block]:
+    made = (piece for exhibit in declared for piece in _exhibit(exhibit, notation))
+    for _, run in groupby(made, lambda piece: isinstance(piece, Plot)):
+        pieces = list(run)
+        if plots := tuple(piece for piece in pieces if isinstance(piece, Plot)):
+            yield blocks.Gallery(plots)
+        yield from (piece for piece in pieces if not isinstance(piece, Plot))
+
+
+def evaluated(
+    system: System, at: Settings, formulas: Sequence[sp.Expr], moving: Mapping[sp.Symbol, Numbers]
+) -> list[Numbers]:
+    """The formulas as some parameters move; nan outside the domain."""
+    calibrated = replace(system, calibration=tuple({**system.settings, **dict(at)}.items()))
+    function = lambdify(calibrated, {f"y{n}": y for n, y in enumerate(formulas)}, outside="nan")
+    return list(function(**{symbol.name: values for symbol, values in moving.items()}))
+
+
+def axis_label(quantity: sp.Expr, notation: Notation) -> Text:
+    variable = notation.system.by_symbol.get(quantity)
+    has_words = variable is not None and 0 < len(variable.about) <= _LONGEST_AXIS_LABEL
+    return (f"{variable.about}, " if variable and has_words else "", notation.math(quantity))
+
+
+def _exhibit(exhibit: Exhibit, notation: Notation) -> list[Block | Plot]:
+    caption: Text = (Strong(exhibit.id), f" · {exhibit.caption}")
+    if not isinstance(exhibit, Chart) and exhibit.at:
+        caption += (" (", *notation.settings(exhibit.at), ")")
+    try:
+        if isinstance(exhibit, ValueTable):
+            return [Paragraph(caption, introduces=True), value_table(exhibit, notation)]
+        if isinstance(exhibit, Figure):
+            return [_figure(exhibit, caption, notation)]
+        return [_chart(exhibit, caption)]
+    except NarekenError as error:
+        raise OutputError(f"Cannot show {exhibit.id}. {error}") from error
+
+
+def value_table(table: ValueTable, notation: Notation) -> blocks.Table:
+    moving = {table.over: np.array(table.values, dtype=float)}
+    columns = evaluated(notation.system, table.at, [y for _, y in table.columns], moving)
+    first = [(Math(decimal(value)),) for value in table.values]
+    header = ((notation.math(table.over),), *_labels(table.columns, notation))
+    rows = tuple(zip(first, *map(_aligned, columns), strict=True))
+    return blocks.Table(header, rows, "r" * len(header))
+
+
+def _aligned(column: Numbers) -> list[Text]:
+    """With one number of decimals, enough for the largest to have its digits."""
+    finite = column[np.isfinite(column)]
+    largest = float(np.abs(finite).max(initial=0)) or 1
+    places = max(DIGITS - 2 - math.floor(math.log10(largest)), 0)
+    while places and np.allclose(finite.round(places - 1), finite, rtol=1e-12, atol=0):
+        places -= 1
+
+    def shown(value: float) -> str:
+        keeps_digits = not value or (10.0 ** (1 - places) <= abs(value) and places < 10)
+        is_plain = largest < 1e12 and (keeps_digits or value == round(value, places))
+        return f"{value + 0:.{places}f}" if is_plain else decimal(value, 3)
+
+    return [(Math(shown(v)) if math.isfinite(v) else "–",) for v in column.tolist()]
+
+
+def _figure(figure: Figure, caption: Text, notation: Notation) -> Plot:
+    system = notation.system
+    grid = np.linspace(float(figure.span[0]), float(figure.span[1]), _POINTS)
+    if figure.over.is_integer:
+        grid = np.unique(grid.round())
+    setting = {**system.settings, **dict(figure.at)}.get(figure.over.name)
+    calibrated = float(setting.value) if isinstance(setting, Input) else math.nan
+    is_marked = grid.min() < calibrated < grid.max()
+    formulas = [figure.against, *(y for _, y in figure.curves)]
+    x, *ys = evaluated(system, figure.at, formulas, {figure.over: np.append(grid, calibrated)})
+    if not any(np.isfinite(y[:-1]).any() for y in ys):
+        raise OutputError(
+            f"The model has no value for any {figure.over} in the span.\n"
+            "Choose a span inside its range that meets the assumptions."
+        )
+    labels = _labels(figure.curves, notation)
+    y_label: Text = (figure.unit,) if figure.unit != "%" else ()
+    if len(ys) == 1:
+        label, quantity = figure.curves[0]
+        named = (label,) if label else axis_label(quantity, notation)
+        labels, y_label = [()], (*named, f" ({figure.unit})" * bool(any(y_label)))
+    series = tuple(
+        (label, x[:-1], _cut_at_poles(y[:-1])) for label, y in zip(labels, ys, strict=True)
+    )
+    curves = blocks.Curves(series, float(x[-1]) if is_marked and math.isfinite(x[-1]) else None)
+    return Plot(caption, curves, axis_label(figure.against, notation), y_label, figure.unit == "%")
+
+
+def _cut_at_poles(y: Numbers) -> Numbers:
+    """No line joins the two sides of a pole: there the curve jumps against its own slope."""
+    steps = np.diff(y)
+    turns = (steps[1:-1] * steps[:-2] < 0) & (steps[1:-1] * steps[2:] < 0)
+    jumps = np.flatnonzero(turns & (y[1:-2] * y[2:-1] < 0)) + 1
+    cut = np.where(np.isfinite(y), y, np.nan)
+    if len(y) == _POINTS:
+        cut[jumps] = cut[jumps + 1] = np.nan
+    return cut
+
+
+def _chart(chart: Chart, caption: Text) -> Plot:
+    data = _series(chart.data())
+    places = tuple(dict.fromkeys(x for points in data.values() for x in points))
+    drawing: blocks.Curves | blocks.Bars
+    if all(isinstance(x, Real) for x in places):
+        lines = {label: np.array(sorted(points.items()), float).T for label, points in data.items()}
+        drawing = blocks.Curves(tuple(((label,), x, y) for label, (x, y) in lines.items()))
+    else:
+        heights = {n: np.array([p.get(x, math.nan) for x in places]) for n, p in data.items()}
+        drawing = blocks.Bars(tuple(map(str, places)), tuple(((n,), h) for n, h in heights.items()))
+    return Plot(caption, drawing, (chart.x_label,), (chart.y_label,))
+
+
+def _series(data: Any) -> dict[str, dict[Any, float]]:
+    try:
+        series = {str(n): {x: float(y) for x, y in points.items()} for n, points in data.items()}
+    except (AttributeError, TypeError, ValueError):
+        series = {}
+    if not (series and all(series.values())):
+        raise OutputError("Its function gave no series of numbers.\nReturn {label: {x: y}}.")
+    return series
+
+
+def _labels(quantities: Quantities, notation: Notation) -> list[Text]:
+    return [(label or notation.math(quantity),) for label, quantity in quantities]

@@ -1,0 +1,104 @@
+"""Page one: the counts, and what is wrong."""
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from enum import Enum
+
+from nareken_reports.blocks import Block, Entry, Heading, Paragraph, Tally
+from nareken_reports.content import evidence, tables
+from nareken_reports.content.notation import Notation, counted
+from nareken_symbolic.claims import Number
+from nareken_symbolic.results import Result, Results, Verdict
+
+_CLOSE = 0.001  # a number that is off by a smaller share is an approximation
+_MEANINGS = {
+    Verdict.PROVED: "true wherever the model's assumptions hold",
+    Verdict.REFUTED: "false, shown by an exact counterexample",
+    Verdict.SUPPORTED: "held wherever it was tried, but not proved",
+    Verdict.UNDECIDED: "not settled; the report says why",
+}
+
+
+class Kind(Enum):
+    """Each kind of finding, with its heading and a word of explanation."""
+
+    WRONG = "Does not hold as printed", ""
+    RECONSTRUCTED = (
+        "Possibly a fault of the copy",
+        "These were reconstructed from damaged text. The reading does not hold, but the fault "
+        "may lie in the scan or in the reading, and not with the authors.",
+    )
+    APPROXIMATE = (
+        "Holds only approximately",
+        f"These are stated as approximations, or are numbers off by less than {_CLOSE:.1%}.",
+    )
+    VINDICATED = "Marked as wrong, but true", "These carry an erratum, yet they are proved."
+
+
+def kind_of(result: Result) -> Kind | None:
+    is_approximation = result.kind == "approximation"
+    if result.verdict is Verdict.PROVED and result.erratum is not None:
+        return Kind.VINDICATED
+    if result.verdict is not Verdict.REFUTED:
+        return Kind.APPROXIMATE if is_approximation and result.verdict is Verdict.PROVED else None
+    if result.claim.reconstructed:
+        return Kind.RECONSTRUCTED
+    return Kind.APPROXIMATE if _is_close(result) else Kind.WRONG
+
+
+def summary(results: Results, keys: Mapping[str, str]) -> Iterator[Block]:
+    """`keys` has the place of each claim's argument."""
+    if not results:
+        yield Paragraph(("The paper states no claims.",))
+        return
+    yield Tally(results.counts, _MEANINGS)
+    yield Heading(1, "Findings", "findings")
+    notations = notations_by_claim(results)
+    found = grouped(results.values(), kind_of)
+    if not results.counts[Verdict.REFUTED]:
+        yield Paragraph((f"No claim is refuted, of {len(results)} checked.",))
+    for kind in (kind for kind in Kind if kind in found):
+        title, explanation = kind.value
+        yield Heading(2, f"{title} ({counted(len(found[kind]), 'claim')})")
+        if explanation:
+            yield Paragraph((explanation,), introduces=True)
+        for first, *others in grouped(found[kind], _fault).values():
+            notation, key = notations[first.id], keys.get(first.id, "")
+            if others:
+                yield from _cells([first, *others], notation, key)
+            else:
+                yield evidence.finding(first, notation, key)
+
+
+def notations_by_claim(results: Results) -> dict[str, Notation]:
+    parts = [(part, Notation(part.system)) for part in results.document.parts]
+    return {claim.id: notation for part, notation in parts for claim in part.claims}
+
+
+def grouped(
+    results: Iterable[Result], key: Callable[[Result], Hashable]
+) -> dict[Hashable, list[Result]]:
+    groups: dict[Hashable, list[Result]] = {}
+    for result in results:
+        groups.setdefault(key(result), []).append(result)
+    return groups
+
+
+def _is_close(result: Result) -> bool:
+    said = result.claim.statement
+    if not isinstance(said, Number) or result.value is None or not result.value.is_finite:
+        return False
+    return bool(abs(result.value - said.printed.value) < _CLOSE * abs(said.printed.value))
+
+
+def _fault(result: Result) -> Hashable:
+    """The numbers of one table that share an erratum are one finding."""
+    cell = result.claim.cell
+    return (cell.table, result.erratum) if cell and result.kind == "number" else result.id
+
+
+def _cells(cells: list[Result], notation: Notation, key: str) -> Iterator[Block]:
+    first = cells[0]
+    name = f"{first.claim.cell.table if first.claim.cell else first.id}, {len(cells)} cells"
+    heading = evidence.heading(first, key, name)
+    yield Entry(first.verdict, heading, tuple(evidence.remarks(first)), introduces=True)
+    yield tables.compared(tables.grid(cells, notation), marked=False)

@@ -1,0 +1,152 @@
+"""Symbols, assumptions and equations. What an earlier section has shown is not shown again."""
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, field
+from itertools import count
+
+from nareken_reports import blocks
+from nareken_reports.blocks import Block, EquationNumber, Link, Math, Paragraph, Table, Text
+from nareken_reports.content.notation import Notation, interval, joined, listing
+from nareken_symbolic.ranges import Range
+from nareken_symbolic.sentences import equal
+from nareken_symbolic.system import Assumption, Equation, Function, Role, System, Variable
+
+Symbol = Variable | Function
+
+
+@dataclass
+class Shown:
+    """A model that the report has presented, with the keys of its numbered formulas."""
+
+    system: System
+    place: Link
+    keys: dict[Hashable, str] = field(default_factory=dict)
+
+
+class Presentation:
+    """One model, told as changes to the most similar of the `earlier` ones."""
+
+    def __init__(self, system: System, place: Link, earlier: list[Shown]) -> None:
+        self.notation = Notation(system)
+        self._system = system
+        self._items = _items(system)
+        self.base = _most_similar(self._items, earlier)
+        self._known = _items(self.base.system) if self.base else {}
+        self.shown = Shown(system, place, dict(self.base.keys) if self.base else {})
+        self._keys = (f"{place.key}-equation-{number}" for number in count(1))
+
+    @property
+    def is_repeat(self) -> bool:
+        return self.base is not None and self._items.keys() == self._known.keys()
+
+    def numbered(self, item: Hashable, formula: Text, name: str = "") -> blocks.Equation:
+        self.shown.keys[item] = next(self._keys)
+        return blocks.Equation(self.shown.keys[item], formula, name)
+
+    def reference(self, item: Hashable) -> Text:
+        return (EquationNumber(self.shown.keys[item]),)
+
+    def told(self) -> Iterator[Block]:
+        if self.base is not None:
+            yield self._lineage(self.base)
+        new = [item for item in self._items if item not in self._known]
+        symbols = [item[0] for item in new if isinstance(item, tuple)]
+        if listed := [symbol for symbol in symbols if not _is_defined(symbol)]:
+            yield self._symbols(listed)
+        for title, equations in (
+            ("Definitions", [self._definition(s) for s in symbols if _is_defined(s)]),
+            ("Assumptions", [self._assumption(a) for a in new if isinstance(a, Assumption)]),
+            ("Equations", [self._equation(e) for e in new if isinstance(e, Equation)]),
+        ):
+            if equations:
+                yield Paragraph((blocks.Strong(title),), introduces=True)
+                yield from equations
+
+    def _lineage(self, base: Shown) -> Paragraph:
+        text: Text = ("The model is that of ", base.place)
+        dropped = [item for item in self._known if item not in self._items]
+        names = [item[0].name for item in dropped if isinstance(item, tuple)]
+        without = [
+            *((Notation(base.system).name(n),) for n in names if n not in self._system.declared),
+            *(self.reference(item) for item in dropped if not isinstance(item, tuple)),
+        ]
+        if without:
+            text += (", without ", *listing(without))
+        if any(item not in self._known for item in self._items):
+            text += (", with what follows added or changed",)
+        return Paragraph((*text, "."))
+
+    def _symbols(self, symbols: list[Symbol]) -> Table:
+        order = [Role.PARAMETER, None, Role.INDEX, Role.UNKNOWN]
+        symbols = sorted(symbols, key=lambda symbol: order.index(getattr(symbol, "role", None)))
+        header = ("Symbol", "Meaning", "Kind", "Range", "Value")
+        rows = [self._symbol(symbol) for symbol in symbols]
+        used = [column for column in range(len(header)) if any(any(row[column]) for row in rows)]
+        return Table(
+            tuple((header[column],) for column in used),
+            tuple(tuple(row[column] for column in used) for row in rows),
+            "l" * len(used),
+        )
+
+    def _symbol(self, symbol: Symbol) -> tuple[Text, ...]:
+        setting = self._system.settings.get(symbol.name)
+        value: Text = () if setting is None else self.notation.setting(setting)
+        kind, is_whole = "function", False
+        if isinstance(symbol, Variable):
+            kind, is_whole = str(symbol.role), symbol.integer
+            if (law := symbol.distribution) is not None:
+                kind = "normal shock" if law.normal else "shock"
+                moments = {"mean ": law.mean, "deviation ": law.deviation}
+                described = [
+                    (n, self.notation.math(m)) for n, m in moments.items() if m is not None
+                ]
+                value = joined([value, *described], ", ")
+        name = self.notation.name(symbol.name)
+        return (name,), (symbol.about,), (kind,), _range(symbol.range, is_whole), value
+
+    def _definition(self, symbol: Symbol) -> blocks.Equation:
+        if isinstance(symbol, Function) and symbol.body is not None:
+            sides = symbol.symbol(*symbol.body.variables), symbol.body.expr
+        else:
+            sides = symbol.symbol, self._system.definitions[symbol.symbol]
+        formula: Text = (self.notation.math(equal(*sides)),)
+        if symbol.range != Range():
+            formula += (", in ", interval(symbol.range))
+        return self.numbered(symbol, formula, symbol.about)
+
+    def _assumption(self, assumption: Assumption) -> blocks.Equation:
+        formula: Text = (self.notation.math(assumption.relation),)
+        if assumption.for_all:
+            formula += (" for all ", *self.notation.formulas(assumption.for_all))
+        return self.numbered(assumption, formula, assumption.about)
+
+    def _equation(self, equation: Equation) -> blocks.Equation:
+        formula = (self.notation.math(equal(equation.left, equation.right)),)
+        name = ": ".join(filter(None, (equation.name, equation.about)))
+        return self.numbered(equation, formula, name)
+
+
+def _items(system: System) -> dict[Hashable, None]:
+    """In order: each symbol with its calibration, each assumption and each equation."""
+    symbols = ((symbol, system.settings.get(name)) for name, symbol in system.declared.items())
+    return dict.fromkeys([*symbols, *system.assumptions, *system.equations])
+
+
+def _most_similar(items: dict[Hashable, None], earlier: list[Shown]) -> Shown | None:
+    """A model that merely shares a few symbols is told afresh."""
+
+    def saving(shown: Shown) -> int:
+        theirs = _items(shown.system).keys()
+        return len(theirs & items) - len(theirs - items)
+
+    return max((shown for shown in earlier if saving(shown) > 0), key=saving, default=None)
+
+
+def _is_defined(symbol: Symbol) -> bool:
+    return (symbol.value if isinstance(symbol, Variable) else symbol.body) is not None
+
+
+def _range(bounds: Range, is_whole: bool) -> Text:
+    if bounds == Range():
+        return (Math(r"\mathbb{Z}" if is_whole else r"\mathbb{R}"),)
+    return (interval(bounds), ", whole" * is_whole)

@@ -1,0 +1,128 @@
+"""The whole report: findings first, then each section, then what stayed open."""
+
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from nareken_reports import blocks
+from nareken_reports.blocks import Block, Entry, Heading, Link, Paragraph, Report, Strong
+from nareken_reports.content import evidence, findings, tables
+from nareken_reports.content.algorithm import exported
+from nareken_reports.content.derivation import derivation
+from nareken_reports.content.exhibits import exhibits
+from nareken_reports.content.models import Presentation, Shown
+from nareken_reports.content.notation import Notation, listing
+from nareken_reports.content.sign_maps import sign_map
+from nareken_symbolic.claims import Effect
+from nareken_symbolic.results import Result, Results, Verdict
+from nareken_symbolic.signs import Sign
+from nareken_symbolic.solution import Solution
+
+
+def report(results: Results) -> Report:
+    document = results.document
+    keys = {id: f"claim-{number}" for number, id in enumerate(results, 1)}
+    for group in findings.grouped(results.values(), _table).values():
+        if group[0].claim.cell is not None and group[0].kind == "number":
+            keys |= dict.fromkeys((result.id for result in group), keys[group[0].id])
+    body = [*_sections(results, keys), *_unchecked(results, keys), *exported(document.outputs)]
+    headings = [block for block in body if isinstance(block, Heading) and block.level == 1]
+    contents = blocks.Contents(tuple(Link(heading.key, heading.title) for heading in headings))
+    front = [*_paragraphs(document.about), *findings.summary(results, keys)]
+    if len(headings) > 2:
+        front += [Heading(1, "Contents", "contents"), contents]
+    return Report(document.title, document.source, (*front, *body))
+
+
+def _sections(results: Results, keys: Mapping[str, str]) -> Iterator[Block]:
+    shown: list[Shown] = []
+    mapped: set[Hashable] = set()
+    parts = zip(results.document.parts, results.solutions, strict=True)
+    for number, (part, solution) in enumerate(parts, 1):
+        place = Link(f"section-{number}", part.title)
+        yield Heading(1, part.title, place.key)
+        yield from _paragraphs(part.about)
+        model = Presentation(part.system, place, shown)
+        yield from model.told()
+        if not model.is_repeat:
+            yield from derivation(solution, model)
+            shown.append(model.shown)
+        own = [results[claim.id] for claim in part.claims]
+        if own and not model.is_repeat:
+            yield Heading(2, "Claims")
+        for group in findings.grouped(own, _table).values():
+            yield from _claims(group, model.notation, keys)
+        if solution is not None:
+            yield from _maps(own, solution, model.notation, mapped)
+        if part.exhibits:
+            yield Heading(2, "Drawn from the model")
+            yield from exhibits(part.exhibits, model.notation)
+
+
+def _claims(
+    group: Sequence[Result], notation: Notation, keys: Mapping[str, str]
+) -> Iterator[Block]:
+    """One claim, or the cells of one table."""
+    first = group[0]
+    if first.claim.cell is None:
+        yield evidence.entry(first, notation, keys[first.id])
+        return
+    cells = tables.grid(group, notation)
+    is_numbers = first.kind == "number"
+    yield replace(tables.caption(group, notation), key=keys[first.id] * is_numbers)
+    yield tables.compared(cells)
+    yield from tables.row_settings(group, notation)
+    if is_numbers:
+        yield from tables.calculations(group, notation)
+        return
+    if conditions := tables.flips(cells, notation):
+        yield conditions
+    yield from (evidence.entry(result, notation, keys[result.id]) for result in group)
+
+
+def _maps(
+    results: Sequence[Result], solution: Solution, notation: Notation, mapped: set[Hashable]
+) -> Iterator[Block]:
+    """One for each effect that takes both signs, however often the paper speaks of it."""
+    plots = []
+    for result in sorted(results, key=lambda result: result.claim.cell is None):
+        claim = result.claim
+        if isinstance(claim.statement, Effect) and result.sign is Sign.BOTH:
+            effect = (
+                solution.system,
+                claim.statement.of,
+                claim.statement.by,
+                claim.given,
+                claim.at,
+            )
+            if effect not in mapped and (plot := sign_map(result, solution, notation)):
+                plots.append(plot)
+            mapped.add(effect)
+    if plots:
+        yield Heading(2, "Where the signs flip")
+        yield Paragraph(("White areas lie outside the model's assumptions.",), introduces=True)
+        yield blocks.Gallery(tuple(plots))
+
+
+def _unchecked(results: Results, keys: Mapping[str, str]) -> Iterator[Block]:
+    is_open = (Verdict.UNDECIDED, Verdict.SUPPORTED)
+    unsettled = [result for result in results.values() if result.verdict in is_open]
+    uncovered = results.document.uncovered
+    if unsettled or uncovered:
+        yield Heading(1, "What could not be settled", "unsettled")
+    for group in findings.grouped(
+        unsettled, lambda result: (result.verdict, result.reason)
+    ).values():
+        links = listing(((Link(keys[result.id], result.id),) for result in group), ", ")
+        reason = evidence.as_sentence(group[0].reason or "no method applied")
+        yield Entry(group[0].verdict, links, (("Why", (reason,)),))
+    if uncovered:
+        equations = listing((Strong(e.label), f" ({e.location})") for e in uncovered)
+        yield Paragraph(("No claim checks these equations of the manuscript: ", *equations, "."))
+
+
+def _table(result: Result) -> Hashable:
+    return result.id if result.claim.cell is None else (result.claim.cell.table,)
+
+
+def _paragraphs(text: str) -> list[Block]:
+    return [Paragraph((part.strip(),)) for part in text.split("\n\n") if part.strip()]

@@ -1,0 +1,131 @@
+"""Maps of where an effect that takes both signs flips."""
+
+from collections.abc import Iterator, Mapping
+from itertools import combinations, islice
+
+import numpy as np
+import sympy as sp
+
+from nareken_reports.blocks import Numbers, Plot, Regions, Strong, Text
+from nareken_reports.content.exhibits import axis_label, evaluated
+from nareken_reports.content.notation import Notation
+from nareken_symbolic.claims import Effect, Settings
+from nareken_symbolic.errors import NarekenError
+from nareken_symbolic.operators import Total
+from nareken_symbolic.results import Result
+from nareken_symbolic.solution import Solution
+from nareken_symbolic.system import Input, System
+
+Point = Mapping[sp.Symbol, sp.Expr]
+
+_POINTS = 161  # along each axis
+_REACHES = (1, 2, 4, 10, 100)  # of the window, in multiples of the marked value
+_LEAST_SHARE = 0.08  # of the domain in view, for each sign
+_MOST_PLANES = 6
+
+
+def sign_map(result: Result, solution: Solution, notation: Notation) -> Plot | None:
+    """A plane through the calibration, or else through an example, in which both signs occur."""
+    effect, system = result.claim.statement, notation.system
+    if not isinstance(effect, Effect):
+        return None
+    try:
+        gauge = _gauge(result, effect)
+        involved = solution.closed(gauge.replace(Total, lambda of, by: of + by)).free_symbols
+        for name, point in _centres(result, system):
+            for plane in islice(_planes(effect, involved, point), _MOST_PLANES):
+                if regions := _regions(gauge, plane, point, name, system, result.claim.at or ()):
+                    held = {s: v for s, v in point.items() if s in involved and s not in plane}
+                    caption = _caption(result, effect, held, name, notation)
+                    y_label = axis_label(plane[1], notation) if plane[1:] else ()
+                    return Plot(caption, regions, axis_label(plane[0], notation), y_label)
+    except NarekenError:
+        pass  # Unspecified functions and several solutions give no one number to draw.
+    return None
+
+
+def _gauge(result: Result, effect: Effect) -> sp.Expr:
+    """A quantity with the sign of the effect, and nan where the claim is not made."""
+    condition = result.positive_if
+    if isinstance(condition, sp.Gt | sp.Ge | sp.Lt | sp.Le):
+        gauge = condition.gts - condition.lts
+    elif condition is not None:
+        gauge = sp.Piecewise((1, condition), (-1, True))
+    else:
+        gauge = Total(effect.of, effect.by) if result.derived is None else result.derived
+    given = result.claim.given
+    return gauge if given is None else sp.Piecewise((gauge, given))
+
+
+def _centres(result: Result, system: System) -> Iterator[tuple[str, Point]]:
+    settings = {**system.settings, **dict(result.claim.at or ())}
+    inputs = ((symbol, settings.get(symbol.name)) for symbol in system.parameters)
+    calibration = {symbol: s.value for symbol, s in inputs if isinstance(s, Input)}
+    examples = [
+        {s: witness.point[s] for s in system.parameters if s in witness.point}
+        for witness in result.witnesses
+    ]
+    if calibration and all(example.keys() <= calibration.keys() for example in examples):
+        yield "calibration", calibration
+    for example in examples:
+        yield "example", calibration | example
+
+
+def _planes(
+    effect: Effect, involved: set[sp.Symbol], point: Point
+) -> Iterator[tuple[sp.Symbol, ...]]:
+    """Pairs of parameters, those that matter and those that move first."""
+    ranked = sorted(
+        point, key=lambda s: (s not in involved, not effect.by.has(s), bool(s.is_integer))
+    )
+    mattering = max(2, len(involved & point.keys()))
+    return (
+        combinations(ranked[:mattering], 2)
+        if len(ranked) > 1
+        else iter([tuple(ranked)] * len(ranked))
+    )
+
+
+def _regions(
+    gauge: sp.Expr,
+    plane: tuple[sp.Symbol, ...],
+    point: Point,
+    name: str,
+    system: System,
+    at: Settings,
+) -> Regions | None:
+    settings = (*at, *((symbol.name, Input(value)) for symbol, value in point.items()))
+    best, best_share = None, 0.0
+    for reach in _REACHES:
+        axes = [_window(symbol, float(point[symbol]), reach, system) for symbol in plane]
+        x, y = axes if len(axes) == 2 else (axes[0], np.array([-1.0, 1.0]))
+        moving = dict(zip(plane, np.meshgrid(x, y), strict=False))
+        (values,) = evaluated(system, settings, [gauge], moving)
+        counts = np.sum(values > 0), np.sum(values < 0)
+        share = min(counts) / max(sum(counts), 1)
+        if share > 1.5 * best_share and min(values.shape) > 1:
+            mark = (float(point[plane[0]]), float(point[plane[-1]]) * (len(plane) - 1))
+            best, best_share = Regions(x, y, values, mark, name), share
+        if best_share >= _LEAST_SHARE:
+            break
+    return best
+
+
+def _window(symbol: sp.Symbol, centre: float, reach: float, system: System) -> Numbers:
+    bounds = system.by_symbol[symbol].range
+    radius = reach * (
+        max(abs(centre), 5) if symbol.is_integer else max(abs(centre), 0.01) if centre else 0.5
+    )
+    low, high = max(centre - radius, float(bounds.low)), min(centre + radius, float(bounds.high))
+    if symbol.is_integer:
+        return np.unique(np.linspace(low, high, _POINTS).round())
+    margin = (high - low) * 1e-4  # an end of the range may lie outside it
+    return np.linspace(low + margin, high - margin, _POINTS)
+
+
+def _caption(result: Result, effect: Effect, held: Point, name: str, notation: Notation) -> Text:
+    of, by = notation.math(effect.of), notation.math(effect.by)
+    text: Text = (Strong(result.id), " · The effect of ", by, " on ", of)
+    if held and name == "calibration":
+        return (*text, ", with ", *notation.formulas(held), " as calibrated")
+    return (*text, ", with ", *notation.point(held)) if held else text

@@ -1,0 +1,142 @@
+"""A paper's tables, with printed beside derived, and sign tables that were derived unaided."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+
+from nareken_reports.blocks import Block, Paragraph, Strong, Table, Text
+from nareken_reports.content import evidence, numbers
+from nareken_reports.content.notation import Notation, counted, joined, listing
+from nareken_symbolic.claims import Cell, Effect, Number
+from nareken_symbolic.errors import listed
+from nareken_symbolic.operators import Total
+from nareken_symbolic.results import Result, SignTable, Verdict
+
+Grid = dict[tuple[Text, Text], Result]
+"""Results by the labels of their row and column."""
+
+
+def grid(cells: Sequence[Result], notation: Notation) -> Grid:
+    """A label that only names its quantity becomes mathematics."""
+    labelled = {}
+    for result in cells:
+        said, cell = result.claim.statement, result.claim.cell or Cell("", "", result.id)
+        row: Text = (cell.row,)
+        column: Text = (cell.column,)
+        if isinstance(said, Effect):
+            row, column = (notation.math(said.by),), (notation.math(said.of),)
+        elif isinstance(said, Number) and cell.column == str(said.of).replace(" ", ""):
+            column = (notation.math(said.of),)
+        labelled[row, column] = result
+    if len(labelled) < len(cells):  # two columns print alike
+        return {((c.row,), (c.column,)): r for r in cells if (c := r.claim.cell)}
+    return labelled
+
+
+def sign_grid(table: SignTable, notation: Notation) -> Grid:
+    return {
+        ((notation.math(by),), (notation.math(of),)): table.results[of, by]
+        for by in table.by
+        for of in table.of
+    }
+
+
+def compared(cells: Grid, marked: bool = True) -> Table:
+    def pair(result: Result | None) -> tuple[Text, ...]:
+        if result is None:
+            return (), ()
+        if result.verdict is Verdict.PROVED or not marked:
+            return printed(result), derived(result)
+        return (result.verdict, " ", *printed(result)), derived(result)
+
+    columns, rows = _laid_out(cells, pair)
+    header = ((), *(("printed",), ("derived",)) * len(columns))
+    return Table(header, rows, "l" + _alignment(cells) * 2 * len(columns), columns)
+
+
+def derived_only(cells: Grid) -> Table:
+    columns, rows = _laid_out(cells, lambda result: (derived(result, 0) if result else (),))
+    return Table(((), *columns), rows, "l" + _alignment(cells) * len(columns))
+
+
+def printed(result: Result) -> Text:
+    said = result.claim.statement
+    if isinstance(said, Number):
+        return (numbers.as_printed(said.printed),)
+    return (evidence.sign_mark(said.sign),) if isinstance(said, Effect) else ()
+
+
+def derived(result: Result, extra_digits: int = 2) -> Text:
+    said = result.claim.statement
+    if isinstance(said, Effect):
+        is_as_printed = result.sign is None and result.verdict is Verdict.PROVED
+        return (evidence.sign_mark(said.sign if is_as_printed else result.sign),)
+    return (numbers.as_derived(result, extra_digits),)
+
+
+def caption(cells: Sequence[Result], notation: Notation) -> Paragraph:
+    claim = cells[0].claim
+    name = claim.cell.table if claim.cell else claim.id
+    found = Counter(result.verdict for result in cells)
+    tally = listed(f"{found[verdict]} {verdict}" for verdict in Verdict if found[verdict])
+    if len(found) == 1:
+        tally = f"{'all ' * (len(cells) > 1)}{cells[0].verdict}"
+    details = [claim.place, claim.about, f"{counted(len(cells), 'cell')}, {tally}"]
+    text = joined([(Strong(name),), *((detail,) for detail in details if detail)], " · ")
+    if isinstance(claim.statement, Effect):
+        text += (". Each row raises a parameter; a cell is the sign of the effect",)
+    elif isinstance(claim.statement, Number):
+        kind = ". Levels" if claim.statement.minus is None else ". Changes"
+        if claim.statement.minus:
+            kind += " from "
+        text += (kind, *notation.settings(claim.statement.minus or ()))
+        text += numbers.precision(claim.statement)
+    if claim.given is not None:
+        text += (", given ", notation.math(claim.given))
+    return Paragraph((*text, "."), introduces=True)
+
+
+def row_settings(cells: Sequence[Result], notation: Notation) -> Iterator[Block]:
+    """What each row changes in the calibration."""
+    rows = {r.claim.cell.row: r.claim.at for r in cells if r.claim.cell and r.claim.at}
+    if len(set(rows.values())) == 1 and all(result.claim.at for result in cells):
+        yield Paragraph(("All with ", *notation.settings(cells[0].claim.at or ()), "."))
+    elif rows:
+        texts = [(f"“{row}” has ", *notation.settings(at)) for row, at in rows.items()]
+        yield Paragraph(("Row ", *joined(texts, "; "), "."))
+
+
+def calculations(cells: Sequence[Result], notation: Notation) -> Iterator[Block]:
+    """The first cell of each column worked out, and the cells that the table does not explain."""
+    columns = set()
+    for result in cells:
+        column = result.claim.cell and result.claim.cell.column
+        if column not in columns or result.reason:
+            yield evidence.entry(result, notation)
+        columns.add(column)
+
+
+def flips(cells: Grid, notation: Notation) -> Table | None:
+    """The condition for each cell that takes both signs."""
+    rows = tuple(
+        ((notation.math(Total(said.of, said.by)),), (notation.math(result.positive_if),))
+        for result in cells.values()
+        if isinstance(said := result.claim.statement, Effect) and result.positive_if is not None
+    )
+    return Table((("The effect",), ("is positive if and only if",)), rows, "ll") if rows else None
+
+
+def provisos(cells: Sequence[Result], notation: Notation) -> Text:
+    conditions = dict.fromkeys(condition for result in cells for condition in result.conditions)
+    return listing((notation.math(condition),) for condition in conditions)
+
+
+def _laid_out(
+    cells: Grid, shown: Callable[[Result | None], tuple[Text, ...]]
+) -> tuple[tuple[Text, ...], tuple[tuple[Text, ...], ...]]:
+    down, across = (tuple(dict.fromkeys(key[axis] for key in cells)) for axis in (0, 1))
+    rows = ((row, *(text for c in across for text in shown(cells.get((row, c))))) for row in down)
+    return across, tuple(rows)
+
+
+def _alignment(cells: Grid) -> str:
+    return "r" if any(result.kind == "number" for result in cells.values()) else "c"

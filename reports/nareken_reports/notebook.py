@@ -1,0 +1,61 @@
+"""Models, solutions and results as mathematics in a notebook."""
+
+from collections.abc import Iterator
+
+from nareken_reports.blocks import Block, Link, Paragraph, Strong, Table
+from nareken_reports.content import evidence, findings, tables
+from nareken_reports.content.derivation import closed_forms
+from nareken_reports.content.models import Presentation
+from nareken_reports.content.notation import Notation
+from nareken_reports.typesetting.html import embedded
+from nareken_symbolic.model import Model
+from nareken_symbolic.results import Result, Results, SignTable
+from nareken_symbolic.solution import Solution
+from nareken_symbolic.system import System
+
+
+def html(thing: Model | Solution | SignTable | Result | Results) -> str:
+    """An HTML element with MathML and its own style."""
+    content: list[Block]
+    match thing:
+        case Model():
+            model = Presentation(thing.system, Link("model", thing.title), [])
+            content = [_title(thing.title), *model.told()]
+        case Solution():
+            content = [_title(thing.system.title), *closed_forms(thing)]
+        case SignTable():
+            content = list(_sign_table(thing))
+        case Result():
+            content = [evidence.entry(thing, Notation(System("")))]
+        case Results():
+            content = [_title(thing.document.title), *findings.summary(thing, {}), *_claims(thing)]
+    return embedded(content)
+
+
+def _title(title: str) -> Paragraph:
+    return Paragraph((Strong(title),))
+
+
+def _sign_table(table: SignTable) -> Iterator[Block]:
+    notation = Notation(table.solution.system)
+    cells = tables.sign_grid(table, notation)
+    yield tables.derived_only(cells)
+    if conditions := tables.flips(cells, notation):
+        yield conditions
+    if provisos := tables.provisos(list(cells.values()), notation):
+        yield Paragraph(("Provided ", *provisos, "."))
+    for (row, column), result in cells.items():
+        if result.reason:
+            effect = ("The effect of ", *row, " on ", *column)
+            yield Paragraph((*effect, f" is {result.verdict}: {result.reason}"))
+
+
+def _claims(results: Results) -> Iterator[Block]:
+    notations = findings.notations_by_claim(results)
+    rows = tuple(
+        ((id,), (result.verdict,), text)
+        for id, result in results.items()
+        for _, text in evidence.statement(result, notations[id])
+    )
+    if rows:
+        yield Table((("Claim",), ("Verdict",), ("Statement",)), rows, "lll")

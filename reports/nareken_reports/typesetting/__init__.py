@@ -1,0 +1,1 @@
+"""How blocks look in LaTeX, PDF and HTML."""

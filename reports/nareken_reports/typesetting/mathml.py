@@ -1,0 +1,42 @@
+"""Formulas as the MathML that browsers show without help."""
+
+import html
+import re
+from functools import lru_cache
+from xml.etree.ElementTree import Element, tostring
+
+from latex2mathml.converter import convert_to_element
+
+from nareken_reports.mathtex import OPERATORS
+from nareken_reports.typesetting.breaking import pieces
+
+_ROOM = 28.0  # em: the widest piece of a formula
+
+
+@lru_cache(maxsize=4096)
+def mathml(tex: str) -> str:
+    """Browsers do not break a formula, so a long one becomes several."""
+    first, *rest = (piece.tex for piece in pieces(tex, _ROOM))
+    return "<wbr>".join(map(_element, [first, *(f"{{}}{piece}" for piece in rest)]))
+
+
+def _element(tex: str) -> str:
+    upright = re.sub(r"\\mathrm\{([^\W_]+)\}", r"\\text{\1}", tex)
+    root = convert_to_element(upright, display="block")
+    root.attrib = {"displaystyle": "true"}
+    for element in root.iter():
+        # The converter leaves entities in the text, and its own serialiser would unescape tags.
+        element.text = element.text and html.unescape(element.text)
+        _space_operators(element)
+    return tostring(root, encoding="unicode", short_empty_elements=False)
+
+
+def _space_operators(element: Element) -> None:
+    """Spacing as in TeX, where a browser's own differs."""
+    text = element.text or ""
+    if element.tag == "mi" and f"\\{text}" in OPERATORS:
+        element.tag = "mo"
+    if element.tag == "mo" and text.isalpha():
+        element.attrib |= {"lspace": "0.17em", "rspace": "0.08em"}
+    elif element.tag == "mo" and text in ("/", "|", ".", "*"):
+        element.attrib |= {"lspace": "0", "rspace": "0"}
