@@ -15,7 +15,7 @@ from nareken.inputs import protect, quoted_files
 from nareken_symbolic import declaring
 from nareken_symbolic.declaring import Formula
 from nareken_symbolic.errors import ModelError
-from nareken_symbolic.files import FileName, caller
+from nareken_symbolic.files import FileName
 from nareken_symbolic.model import Model
 from nareken_symbolic.paper import Paper
 from nareken_symbolic.results import Result, Results, SignTable
@@ -113,9 +113,7 @@ def export(model: Model, outputs: Outputs, path: FileName) -> "Export":
     """Write a function that needs no nareken, as .py, .c, .so, .R, .m or .xlsx."""
     from nareken_numeric.exports import writing
 
-    system, file = _system(model, "export"), _file_name(path, "export")
-    protect([origin.file] if (origin := caller()) else [], file)
-    return writing.export(system, outputs, file)
+    return writing.export(_system(model, "export"), outputs, _file_name(path, "export"))
 
 
 def report(paper: Paper | Results, path: FileName) -> Path:

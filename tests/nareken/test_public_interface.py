@@ -62,7 +62,10 @@ def test_a_wrong_argument(tax, call, message):
         call(tax)
 
 
-def test_a_script_does_not_export_over_itself(market):
+def test_a_report_does_not_replace_the_manuscript(tax):
+    manuscript = r"\begin{equation} R = t x \label{eq:R} \end{equation}"
+    Path("tax.tex").write_text(manuscript)
+    tax.claims.formula("revenue", tax.R, nk.Manuscript("tax.tex")["eq:R"])
     with pytest.raises(nk.NarekenError, match="would be overwritten"):
-        runpy.run_path(market('nk.export(model, [p], "tax.py")'))
-    assert "nk.Model" in Path("tax.py").read_text(encoding="utf-8")
+        nk.report(tax.paper, "tax.tex")
+    assert Path("tax.tex").read_text() == manuscript
