@@ -17,7 +17,7 @@ OPERATIONS = frozenset("+-") | _commands("""
     oplus otimes""")
 OPERATORS = _commands("""
     sum prod int lim max min sup inf exp ln log sin cos tan cot sec csc sinh cosh tanh coth
-    arcsin arccos arctan det gcd arg Pr""")
+    arcsin arccos arctan det gcd Pr""")
 SPACES = _commands(", ; : ! quad qquad") | {"\\ ", "~"}
 GREEK = _commands("""
     alpha beta gamma delta epsilon varepsilon zeta eta theta vartheta iota kappa varkappa lambda mu
@@ -28,7 +28,7 @@ _DELIMITERS = frozenset("()[]|/.") | _commands("""
 _SYMBOLS = _commands("""
     infty partial nabla ell hbar aleph prime dagger ddagger top bot emptyset varnothing neg lnot
     forall exists dots ldots cdots imath jmath Re Im sharp flat diamond triangle urcorner
-    uparrow downarrow limits % & # $ _""")
+    uparrow downarrow % & # $ _""")
 _SIZES = _commands("big Big bigg Bigg bigl bigr Bigl Bigr biggl biggr Biggl Biggr")
 _WORDS = _commands("text textrm textit textbf mbox")
 _ARGUMENTS = {
@@ -37,11 +37,14 @@ _ARGUMENTS = {
         _commands("""
             sqrt bar hat tilde dot ddot check breve acute grave vec mathring overline underline
             widehat widetilde mathrm mathit mathbf mathsf mathtt mathcal mathbb mathfrak mathscr
-            boldsymbol operatorname substack mathopen mathclose"""),
+            boldsymbol operatorname"""),
         1,
     ),
 }
 _PLAIN = RELATIONS | OPERATIONS | OPERATORS | SPACES | GREEK | _DELIMITERS | _SYMBOLS
+_BARE_ARGUMENTS = GREEK | _commands(
+    "ast star prime circ bullet dagger top infty ell pm imath jmath"
+)
 _TOKEN = re.compile(r"(\s*)(\\(?:begin|end)\{cases\}|\\[A-Za-z]+|\\.|\S)", re.DOTALL)
 _ENDS = {"", "}", r"\right", r"\end{cases}"}
 _SCRIPT_SIZE = 0.76
@@ -70,8 +73,7 @@ def parse(tex: str) -> Row:
     """The atoms of a formula. Their `tex`, joined, is the formula again."""
     if not tex.isprintable():
         raise UnsafeTex(tex)
-    parser = _Parser(tex)
-    return parser.row_until("")
+    return _Parser(tex).row_until("")
 
 
 def is_safe(tex: str) -> bool:
@@ -115,11 +117,12 @@ class _Parser:
         widths: dict[str, float] = {}
         mark = ""
         while self._next in ("_", "^", "'"):
-            follows_prime, mark = mark == "'", self._take()
+            follows_prime = mark == "'" and self._tex[self._position] in "'^"
+            mark = self._take()
             place = "_" if mark == "_" else "^"
             if place in widths and not (place == "^" and follows_prime):
                 raise UnsafeTex(self._tex)
-            added = 0.4 if mark == "'" else width(self._script())
+            added = 0.4 if mark == "'" else width(self._script(follows_prime))
             widths[place] = widths.get(place, 0) + added * _SCRIPT_SIZE
         scripts = self._tex[start : self._position]
         return replace(base, width=base.width + max(widths.values(), default=0), scripts=scripts)
@@ -139,7 +142,7 @@ class _Parser:
             return Atom(head + opening, "", width(inside) + 1.6, (inside,), self._delimiter())
         if head == r"\begin{cases}":
             return Atom(head, "", _widest_line(self.row_until(r"\end{cases}", ("&", r"\\"))) + 2)
-        if head in _SIZES:
+        if head in _SIZES and len(self._next) == 1:
             return Atom(self._delimiter(), "", 0.8)
         if head in _WORDS:
             return Atom(head, "", 0.6 * self._words())
@@ -148,8 +151,6 @@ class _Parser:
         return Atom(head, "", self._symbol_width(head))
 
     def _command(self, head: str) -> Atom:
-        if head == r"\substack" and self._take() == "{":
-            return Atom(head, "", _widest_line(self.row_until("}", (r"\\",))))
         if head == r"\sqrt" and self._next == "[":
             head += self._take() + source(self._row(stop="]")) + self._take()
             if not head.endswith("]"):
@@ -158,15 +159,15 @@ class _Parser:
         margin = 1 if head.startswith(r"\sqrt") else 0.3 * (len(parts) - 1)
         return Atom(head, "", max(map(width, parts)) + margin, parts)
 
-    def _script(self) -> Row:
-        takes_group = self._next in _WORDS or self._next.startswith(r"\math")
+    def _script(self, after_prime: bool) -> Row:
+        takes_group = self._next in _commands("text mathrm mathit mathbf") and not after_prime
         return (self._base(),) if takes_group else self._argument()
 
     def _argument(self) -> Row:
         token = self._take()
         if token == "{":
             return self.row_until("}")
-        if token in SPACES or token in OPERATORS:
+        if not (_is_character(token) or token in _BARE_ARGUMENTS) or token == "~":
             raise UnsafeTex(self._tex)
         return (Atom(token, token, self._symbol_width(token)),)
 

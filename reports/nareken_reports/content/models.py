@@ -63,7 +63,7 @@ class Presentation:
                 yield from equations
 
     def _lineage(self, base: Shown) -> Paragraph:
-        text: Text = ("The model is that of ", base.place)
+        text: Text = ("The model is that of “", base.place, "”")
         dropped = [item for item in self._known if item not in self._items]
         names = [item[0].name for item in dropped if isinstance(item, tuple)]
         without = [

@@ -21,6 +21,7 @@ _ACCENTS = dict(
 _CHARACTERS = {
     **{character: f"\\{character}" for character in "#$%&_{}"},
     **{character: f"{{{character}}}" for character in "[]*"},  # or \\ and \item would take them
+    **{"ї": r"\"{\i}", "Ї": r"\"{I}", "ў": r"\u{y}", "Ў": r"\u{Y}"},
     **{"\xa0": "~", "\u202f": r"\,", "\u2009": r"\,", "\xad": r"\-", "‐": "-", "‑": "-"},
     **_table(
         """\\textbackslash ^textasciicircum ~textasciitilde <textless >textgreater |textbar
@@ -110,9 +111,9 @@ def _composed(character: str) -> str:
     """A letter with accents, or a character that stands for plainer ones, such as ² or ﬁ."""
     letter, *accents = list(unicodedata.normalize("NFD", character))
     if accents and letter.isalpha():
-        tex = escaped(letter) if letter in _CYRILLIC else _character(letter)
+        tex = _character(letter)
         for accent in accents:
-            if accent not in _ACCENTS or "U+" in tex:
+            if accent not in _ACCENTS or "U+" in tex or tex.startswith("{"):
                 return ""
             tex = f"\\{_ACCENTS[accent]}{{{tex}}}"
         return tex

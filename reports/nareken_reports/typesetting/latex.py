@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import assert_never
 
 from nareken_reports import blocks
@@ -14,6 +14,7 @@ from nareken_reports.typesetting.templating import filled
 from nareken_symbolic.results import Verdict
 
 _ROOM = 33.0  # em: the widest piece of a formula in running text
+_SHORT_TABLE = 10  # rows: it stays on one page
 _TALL = re.compile(r"\\(?:frac|sum|prod|binom)")
 _ALIGNMENTS = {"l": r"\raggedright", "c": r"\centering", "r": r"\raggedleft"}
 
@@ -23,7 +24,7 @@ def document(report: Report, name: str) -> tuple[str, dict[str, bytes]]:
     from those of another report."""
     writer = _Writer(name)
     parts = {
-        "body": "\n\n".join(map(writer.block, report.blocks)),
+        "body": "\n\n".join(writer.paragraphs(report.blocks)),
         "title": _words(report.title, _ROOM / 2),
         "source": _words(report.source, _ROOM),
     }
@@ -37,13 +38,21 @@ class _Writer:
         self._name = name
         self.figures: dict[str, bytes] = {}
 
-    def block(self, block: Block) -> str:
+    def paragraphs(self, content: Sequence[Block]) -> Iterator[str]:
+        """A block that introduces others asks for the room that they need together."""
+        is_introduced = False
+        for position, block in enumerate(content):
+            lines = 0 if is_introduced else _lines_together(content[position : position + 4])
+            yield rf"\nkroom{{{lines}}}" * (lines > 2) + self._block(block)
+            is_introduced = _introduces(block)
+
+    def _block(self, block: Block) -> str:
         match block:
             case blocks.Heading():
                 return self._heading(block)
             case blocks.Paragraph(text, introduces, key):
                 tex = self._anchor(key) + self._text(text)
-                return rf"\nkroom{{5}}\smallskip {tex}\par\nopagebreak" if introduces else tex
+                return rf"\smallskip {tex}\par\nopagebreak" if introduces else tex
             case blocks.Equation(key, formula, name):
                 formula_and_name = f"{{{self._text(formula)}}}{{{_words(name, _ROOM)}}}"
                 return rf"\nkequation{{{self._label(key)}}}{formula_and_name}"
@@ -70,7 +79,7 @@ class _Writer:
         assert_never(block)
 
     def _heading(self, heading: blocks.Heading) -> str:
-        command = r"\nkroom{8}\section*" if heading.level == 1 else r"\nkroom{6}\subsection*"
+        command = r"\section*" if heading.level == 1 else r"\subsection*"
         tex = f"{command}{{{_words(heading.title, _ROOM / 2)}}}"
         if heading.key:
             label = self._label(heading.key)
@@ -79,9 +88,9 @@ class _Writer:
 
     def _entry(self, entry: blocks.Entry) -> Iterator[str]:
         verdict = self._inline(entry.verdict, _ROOM) if entry.verdict else ""
-        lines = 9 if entry.introduces else min(2 * len(entry.rows) + 1, 7)
-        yield rf"\nkroom{{{lines}}}\begin{{nkentry}}"
-        yield rf"\item[{verdict}]{self._anchor(entry.key)}{self._text(entry.heading)}\par\nopagebreak"
+        yield r"\begin{nkentry}"
+        heading = self._anchor(entry.key) + self._text(entry.heading)
+        yield rf"\item[{verdict}]{heading}\par\nopagebreak"
         for label, text in entry.rows:
             yield rf"\item[\nkquiet{{{escaped(label)}}}] {self._text(text)}"
         yield r"\end{nkentry}"
@@ -156,6 +165,30 @@ class _Writer:
 
     def _label(self, key: str) -> str:
         return f"nk-{self._name}-{key}"
+
+
+def _introduces(block: Block) -> bool:
+    is_marked = isinstance(block, blocks.Paragraph | blocks.Entry) and block.introduces
+    return is_marked or isinstance(block, blocks.Heading)
+
+
+def _lines_together(content: Sequence[Block]) -> int:
+    """About how many lines belong on one page, from the start of the first block."""
+    first, *others = content
+    match first:
+        case blocks.Heading():
+            lines = 3
+        case blocks.Entry():
+            lines = min(2 + 3 * len(first.rows) // 2, 8)
+        case blocks.Table():
+            lines = 4 + (len(first.rows) * 5 // 4 if len(first.rows) <= _SHORT_TABLE else 4)
+        case blocks.Gallery():
+            lines = 17
+        case _:
+            lines = 2
+    if _introduces(first) and others:
+        lines += _lines_together(others)
+    return lines
 
 
 def _column(align: str, width: float) -> str:

@@ -34,6 +34,8 @@ def _element(tex: str) -> str:
 def _space_operators(element: Element) -> None:
     """Spacing as in TeX, where a browser's own differs."""
     text = element.text or ""
+    if element.tag == "mo" and text in ("∞", "∂"):
+        element.tag = "mi"
     if element.tag == "mi" and f"\\{text}" in OPERATORS:
         element.tag = "mo"
     if element.tag == "mo" and text.isalpha():

@@ -89,6 +89,12 @@ def _curves(axes: Axes, curves: Curves) -> dict[Any, str]:
         axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     if curves.mark is not None:
         axes.axvline(curves.mark, color="0.55", linewidth=0.6, linestyle=":")
+        top: dict[str, Any] = {
+            "xycoords": ("data", "axes fraction"),
+            "ha": "center",
+            "va": "bottom",
+        }
+        axes.annotate("calibration", (curves.mark, 1), color="0.4", fontsize=7, **top)
     _zero_line(axes)
     return legend
 

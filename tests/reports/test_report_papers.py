@@ -1,0 +1,23 @@
+"""The reports of the bundled papers compile cleanly and open in a browser."""
+
+from importlib.metadata import entry_points
+
+import pytest
+
+import nareken as nk
+
+
+@pytest.mark.parametrize("name", sorted(entry_points(group="nareken.papers").names))
+def test_bundled_report(name, checked, typeset, browse, tmp_path):
+    results = checked(name)
+    pages = typeset(nk.report(results, tmp_path / f"{name}.tex")).split("\f")
+    shown = browse(nk.report(results, tmp_path / f"{name}.html"))
+
+    assert "Findings" in pages[0]
+    for verdict, count in results.counts.items():
+        assert f"{count} {verdict.upper()}" in " ".join(pages[0].split())
+    for result in results.values():
+        cell = result.claim.cell
+        assert (cell.table if cell else result.id) in shown
+    for part in results.document.parts:
+        assert all(exhibit.id in shown for exhibit in part.exhibits)
