@@ -45,15 +45,17 @@ def equation(body):
         r"\begin{multline} x = a \\ b + c \label{e} \end{multline}",
         r"\begin{align} x &= ab \label{e} \\[2mm] &\quad + c \nonumber \end{align}",
         r"\begin{align} x ={}& ab + \notag \\ & c, \label[equation]{e} \\ \end{align}",
-        r"\begin{align} y &= 1 \\ \intertext{so $y=1$:} x &= ab + c \label{e} \\ y &= 2 \end{align}",
+        r"\begin{align} y &= 1 \\ \intertext{$y=1$:} x &= ab + c \label{e} \\ y &= 2 \end{align}",
         r"\begin{align} y &= 1 \nonumber \\ \Rightarrow x &= ab + c \label{e} \end{align}",
         r"\begin{alignat}{2} x &= ab &&+ c \label{e} \end{alignat}",
         r"\begin{eqnarray} \lefteqn{x} \nonumber \\ & = & ab + c \label{e} \end{eqnarray}",
         r"\begin{gather} y = 1 \\ \label{e} x = ab + c \end{gather}",
         equation(r"\begin{split} x &= ab \\ &\phantom{=} + c \end{split}"),
-        equation(r"\begin{aligned}[b] x = & \left( ab \right. \\ & \left. + c \right) \end{aligned}"),
+        equation(
+            r"\begin{aligned}[b] x = & \left( ab \right. \\ & \left. + c \right) \end{aligned}"
+        ),
         equation(r"\boxed{x = \underbrace{ab}_{\text{income effect} > 0} + c}"),
-        r"\begin{subequations}\label{e}\begin{equation} x = ab + c \end{equation}\end{subequations}",
+        r"\begin{subequations}\label{e}\begin{equation} x=ab+c \end{equation}\end{subequations}",
         r"\def\be{\begin{equation}} \def\ee{\end{equation}} \be x = ab + c \label{e} \ee",
         r"\newenvironment{eq}[1]{\begin{equation}\label{#1}}{\end{equation}}"
         r"\begin{eq}{e} x = ab + c \end{eq}",
@@ -103,7 +105,11 @@ def test_rows_that_start_with_a_minus_can_be_formulas_of_their_own(written):
         (r"\let\old\beta \renewcommand{\beta}{(1 - \old)}", r"\beta", 1 - beta),
         (r"\DeclareMathOperator*{\E}{\mathbb{E}}", r"\E[a]", Expectation(a)),
         (r"\DeclareMathOperator{\sg}{sgn}", r"\sg(a)", sp.sign(a)),
-        (r"\DeclarePairedDelimiter\abs{\lvert}{\rvert}", r"\abs*{a} \abs[\big]{b}", abs(a) * abs(b)),
+        (
+            r"\DeclarePairedDelimiter\abs{\lvert}{\rvert}",
+            r"\abs*{a} \abs[\big]{b}",
+            abs(a) * abs(b),
+        ),
         (r"\NewDocumentCommand{\p}{O{2} m}{#2^{#1}}", r"\p{a}", a**2),
         (r"\newcommand{\R}{\ensuremath{r}\xspace}", r"a \R", a * r),
         (r"\def\R{\ifmmode r\else $r$\fi}", r"\R", r),
@@ -149,7 +155,8 @@ def test_what_is_not_printed_is_not_read(written, hidden):
 
 def test_other_files_are_followed(written):
     manuscript = written(
-        r"\input glyphtounicode \usepackage{amsmath, own} \include{parts/one}",
+        r"\input glyphtounicode \usepackage{amsmath, journal, own} \include{parts/one}",
+        journal_sty=r"\input{size10.clo} \[ \def\open{",
         own_sty=r"\newcommand{\R}{(1 + r)} \endinput \def\R{r}",
         parts__one_tex=r"\input{parts/two.tex}",
         parts__two_tex="\n\n" + equation(r"x = a \R"),

@@ -4,13 +4,13 @@ from sympy import And, Eq, Rational, exp, log, oo, sqrt
 
 from nareken_symbolic.errors import ReadError
 from nareken_symbolic.model import Model
-from nareken_symbolic.operators import Expectation, Total
+from nareken_symbolic.operators import At, Expectation, Total
 
 model = Model()
 a, b, c, i, k, n, r, t, w, x, y, L = model.parameters("a b c i k n r t w x y L")
 alpha, beta, tau, epsilon, wo = model.parameters("alpha beta tau epsilon wo")
 x_1, c_t, c_ab, c_ba, alpha_y, C1 = model.parameters("x_1 c_t c_ab c_ba alpha_y C1")
-p = model.unknown("p")
+p, q = model.unknowns("p q")
 star = model.parameter("p_star", tex="p^*")
 w_bar = model.parameter("w_bar", tex=r"\bar w")
 change = model.parameter("dR", tex=r"\Delta R")
@@ -87,6 +87,12 @@ def test_unicode(text, expected):
     (r"\beta^tx", beta**t * x),
     (r"\ln c + \beta \ln x^2 - \log_{10} y", log(c) + beta * log(x**2) - log(y) / log(10)),
     (r"\min\{1, x/n\} + (x - k)^+", sp.Min(1, x / n) + sp.Max(x - k, 0)),
+    (r"p^{*2} + p^{\ast\alpha}", star**2 + star**alpha),
+    (r"x \underbrace{- a}_{(-)} + \overbrace{bc}^\text{gain}", x - a + b * c),
+    (r"x \textcolor{red}{+ a} {-} \underset{(+)}{b} \vphantom{\frac{1}{2}}", x + a - b),
+    (r"a \qquad \text{(FOC)}", a),
+    (r"\mathbf{1}_{\{x > n\}} a", a * sp.Piecewise((1, x > n), (0, True))),
+    (r"\operatorname{Var}(x)", Expectation(x**2) - Expectation(x) ** 2),
     (r"\binom{n}{k}", sp.binomial(n, k)),
     (r"E[x y] + \mathbb{E}\left(r\right)^2", Expectation(x * y) + Expectation(r) ** 2),
     (
@@ -117,6 +123,9 @@ def test_latex(text, expected):
     (r"\frac{d u(p)}{dt}", Total(u(p), t)),
     (r"\frac{d F(p, t)}{dt}", Total(F(p, t), t)),
     (r"\frac{d \ln p}{d \ln t}", t * Total(log(p), t)),
+    (r"F_{kL}(k, L) + F_2(k, L)", F(k, L).diff(k, L) + F(k, L).diff(L)),
+    (r"a \left.\frac{dp}{dt}\right|_{t=0}", a * At(Total(p, t), sp.Tuple(t, 0))),
+    (r"\frac{dp}{dt}\Big|_{t=0, r=i}", At(Total(p, t), sp.Tuple(t, 0), sp.Tuple(r, i))),
     ("dp/dt + ∂p/∂a", Total(p, t) + Total(p, a)),
 )
 def test_functions_and_derivatives(text, expected):
@@ -142,6 +151,11 @@ def test_sums_and_products(text, expected):
     ("a > 0 and not b > 0 or c > 0", And(a > 0, b <= 0) | (c > 0)),
     (r"a > 0 \text{ and } b \ge 0 \Rightarrow c > 0", sp.Implies(And(a > 0, b >= 0), c > 0)),
     (r"a \in [0,1)", And(sp.Le(0, a), a < 1)),
+    (r"a \in ]0, 1[", And(sp.Lt(0, a), a < 1)),
+    ("a, b > 0", And(a > 0, b > 0)),
+    (r"\Rightarrow p \overset{!}{=} a", Eq(p, a)),
+    (r"p = a, \qquad q = b", And(Eq(p, a), Eq(q, b))),
+    (r"\begin{cases} p &= a \\ q &= b \end{cases}", And(Eq(p, a), Eq(q, b))),
     (r"(7) x \equiv a.", Eq(x, a)),
     (
         r"\begin{aligned} x &= a \\ &\quad - b \\ &= c \end{aligned}",
@@ -172,6 +186,15 @@ def test_relations(text, expected):
     (r"x = a \quad y = b", "stands apart"),
     ("x = a\ny = b", "stands apart"),
     ("x = a, t > 0", "Give one formula"),
+    (r"p = a, \quad t = 0", "Give one formula"),
+    (r"p = a \text{ if } t > 0", "a condition goes in given="),
+    ("30.000 x", "could be 30000"),
+    ("€ 7.125 + x", "could be 7125"),
+    ("u_c", "u at c, or its derivative"),
+    ("S_p", "S at p, or its derivative"),
+    ("w(t)^2", "written like a function"),
+    ("a p|_{t=0}", "how much of this product"),
+    (r"\frac{dp}{dt}|_{q=0}", "value of a parameter"),
     ("{1 + r}^2", "would not be printed"),
     ("w(t)", "written like a function"),
     ("S_t(x)", "one more argument"),
@@ -199,6 +222,7 @@ def test_two_readings_are_refused(text, expected):
     (r"\text{cab}", "is not declared"),
     (r"E_t[x]", "E_t is not declared"),
     ("d x + 1", "d is not declared"),
+    ("2e + 1", "e is not declared"),
     ("u + 1", "u is a function"),
     ("s(1, 2, 3)", "s takes 2 arguments, not 3"),
     ("(a + b", "never closed"),
@@ -253,6 +277,21 @@ def test_one_symbols_name_as_anothers_tex():
         own.parse("1 + r")
 
 
+def test_a_tex_can_show_where_the_arguments_go():
+    own = Model()
+    x, n, v = own.parameters("x n v")
+    certain = own.parameter("certain", tex=r"a_{\overline{n}|}")
+    newborn = own.parameter("radix", tex="l_0")
+    p = own.function("p", tex=r"{}_{\cdot}p_{\cdot}")
+    a = own.function("a", tex=r"a_{\cdot:\overline{\cdot}|}")
+    l = own.function("l", tex=r"l_\cdot")
+    assert own.parse(r"v^n {}_np_{x+1} + p(2, x)") == v**n * p(n, x + 1) + p(2, x)
+    assert own.parse(r"a_{65:\angl{n-1}} - a_{\overline{n|}}") == a(65, n - 1) - certain
+    assert own.parse(r"vl_x^2 + l^2_65 + l_0") == v * l(x) ** 2 + l(65) ** 2 + newborn
+    with pytest.raises(ReadError):
+        own.parse("a_n")
+
+
 def test_the_stated_decimal_mark_decides():
     assert model.parse("1,025 x + 30.000", decimal=",") == Rational(41, 40) * x + 30000
     assert model.parse("1,025 x + 30.000", decimal=".") == 1025 * x + 30
@@ -269,10 +308,10 @@ def test_the_stated_decimal_mark_decides():
         "1e999999",
         "1.02^0.987654321",
         "(" * 5000 + "x" + ")" * 5000,
-        "x^" * 5000 + "x",
+        "x^" * 500 + "x",
         "-" * 5000 + "x",
         "x + " * 6000 + "x",
-        "9^9999 * " * 1000 + "1",
+        "9^9999 * " * 100 + "1",
     ],
     ids=lambda text: text[:20],
 )

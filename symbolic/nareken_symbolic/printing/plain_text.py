@@ -1,7 +1,7 @@
 """Formulas as plain text, for the terminal and JSON."""
 
 from collections.abc import Sequence
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import sympy as sp
 from sympy.printing.str import StrPrinter
@@ -48,6 +48,11 @@ class _Plain(Layout, StrPrinter):
 
     def evaluated_at(self, of: sp.Expr, settings: str) -> str:
         return f"({self._print(of)} at {settings})"
+
+    def parenthesize(self, item: Any, level: int, strict: bool = False, **_: Any) -> str:
+        if level > POWER and not item.is_Symbol:  # d(log(y))/dt, where dlog would be one word
+            return self.brackets(self._print(item))
+        return super().parenthesize(item, level, strict)
 
     def binding(self, part: sp.Basic) -> int:
         is_call = isinstance(part, sp.Derivative | sp.Subs | sp.Sum | sp.Product)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -11,10 +11,10 @@ from sympy.printing.latex import LatexPrinter
 from nareken_symbolic.declaring import default_tex
 from nareken_symbolic.operators import At, Total
 from nareken_symbolic.printing.layout import ATOM, POWER, PRODUCT, SUM, Layout
+from nareken_symbolic.reading.grammar.notation import SLOT
 from nareken_symbolic.system import System
 
 _TALL = re.compile(r"\\(?:frac|sum|prod|left|binom|begin)(?![A-Za-z])")
-_SLOT = re.compile(r"\\cdot(?![A-Za-z])")
 _OPEN_ENDED = (sp.Sum, sp.Product)
 
 
@@ -70,7 +70,7 @@ class _Typeset(Layout, LatexPrinter):
         return str(exponent) if exponent.is_Rational else self.counted(exponent)
 
     def function_name(self, name: str, orders: Sequence[int]) -> str:
-        tex = default_tex(name) if _SLOT.search(self._spelled(name)) else self._spelled(name)
+        tex = default_tex(name) if SLOT.search(self._spelled(name)) else self._spelled(name)
         if not orders:
             return tex
         tex = f"{{{tex}}}" if _is_raised(tex) else tex
@@ -98,13 +98,20 @@ class _Typeset(Layout, LatexPrinter):
     def _spelled(self, name: str) -> str:
         return self._tex.get(name) or default_tex(re.sub(r"\W", "_", name))
 
+    def _print(self, part: sp.Basic, **options: Any) -> str:
+        """sympy's own e could be taken for a symbol, and its -1/2 has a stray space."""
+        if part is sp.E:
+            return r"\exp(1)"
+        is_fraction = isinstance(part, sp.Rational) and part.q > 1
+        return self._print_Mul(part) if is_fraction else str(super()._print(part, **options))
+
     def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
         return self._spelled(symbol.name)
 
     _print_Dummy = _print_Symbol
 
     def _print_AppliedUndef(self, call: AppliedUndef) -> str:
-        first, *rest = _SLOT.split(self._spelled(call.name))
+        first, *rest = SLOT.split(self._spelled(call.name))
         if len(rest) != len(call.args):
             return super()._print_AppliedUndef(call)
         for argument, following in zip(call.args, rest, strict=True):
@@ -137,9 +144,6 @@ class _Typeset(Layout, LatexPrinter):
         if "e" in {*self._tex, *self._tex.values()} or _TALL.search(exponent):
             return r"\exp" + self.brackets(exponent)
         return f"e^{{{exponent}}}"
-
-    def _print_Exp1(self, _: sp.Expr) -> str:
-        return r"\exp(1)" if "e" in {*self._tex, *self._tex.values()} else "e"
 
     def _print_log(self, call: sp.log) -> str:
         return r"\ln" + self.brackets(self._print(call.args[0]))

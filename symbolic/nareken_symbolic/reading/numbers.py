@@ -36,7 +36,7 @@ _SPELLINGS = [
         (r"\\([%$])", r"\1"),
         (r"\\[,;: ]|\\thinspace|~", " "),
         (r"\\!|[{}\u200b\u2060\ufeff]", ""),
-        (r"\s*(?:per ?cent|procent)\s*$", "%"),
+        (r"\s*(?:per ?cent(?:age points?)?|procent(?:punt(?:en)?)?|%-?punt|pp)\s*$", "%"),
         (r"’", "'"),
         (r"\s+", " "),
     ]

@@ -1,40 +1,34 @@
-"""Calls of declared and built-in functions, whichever way their arguments are written."""
+"""Calls of declared functions, whichever way their arguments are written."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from nareken_symbolic.reading.grammar.notation import VISIBLE_BRACKETS
-from nareken_symbolic.reading.grammar.operations import OPERATIONS
-from nareken_symbolic.reading.grammar.stream import Lexeme, Lexemes, Stream, bracketed, built_in
-from nareken_symbolic.reading.grammar.tokens import Kind, Token, key, run_end, split
-from nareken_symbolic.system import Function, System, Tabulated
+from nareken_symbolic.reading.grammar.notation import SLOT
+from nareken_symbolic.reading.grammar.scripts import Scripts, brackets, raised, take_scripts
+from nareken_symbolic.reading.grammar.stream import Lexeme, Lexemes, Stream
+from nareken_symbolic.reading.grammar.tokens import Token, key, split
+from nareken_symbolic.system import Function, Role, System, Tabulated, Variable
 
-
-@dataclass
-class _Scripts:
-    lower: Sequence[Token] = ()
-    upper: Sequence[Token] = ()
-    primes: list[Token] = field(default_factory=list)
+_SMOOTH_LETTERS = ("u", "U", "f", "F")
 
 
 def declared_call(stream: Stream, function: Function, where: Token) -> Lexemes:
     """l(x), l_x, A_t(h), u'(c) or f^2(x), from just after the function's name."""
-    scripts = _scripts(stream)
+    scripts = take_scripts(stream)
     count = arity(function, stream.system)
     arguments = stream.arguments(scripts.lower, count) if scripts.lower else []
     orders: tuple[int, ...] = (len(scripts.primes),) if scripts.primes else ()
-    group = _brackets(stream.peek())
+    group = brackets(stream.peek())
     is_typeset_by_sympy = stream.peek().text == "{"
-    if group and (not arguments or _takes_more(stream, function, len(arguments), count, group)):
+    if group and (not arguments or _takes_more(stream, function, scripts.lower, group)):
         stream.take()
         inside = stream.arguments(group.inner, count and count - len(arguments))
-        names = [key(argument) for argument in inside]
-        if arguments and count == len(inside) and (by := key(scripts.lower)) in names:
-            arguments, orders = [], tuple(int(name == by) for name in names)
+        is_complete = count in (None, len(inside))
+        if is_complete and (named := _named_orders(scripts.lower, inside, count)):
+            arguments, orders = [], named
         arguments += inside
         if partials := re.fullmatch(r"\((\d\d?(?:,\d\d?)+)\)", _upper_in_brackets(scripts)):
             scripts.upper, orders = (), tuple(map(int, partials[1].split(",")))
@@ -42,120 +36,76 @@ def declared_call(stream: Stream, function: Function, where: Token) -> Lexemes:
             raise _unclear_superscript(stream, function, scripts.upper[0])
     elif scripts.upper and re.fullmatch(r"\(\w+\)|\*+", key(scripts.upper)):
         raise _unclear_superscript(stream, function, scripts.upper[0])
+    elif _could_be_partial(stream, function, scripts.lower):
+        name, by = function.name, key(scripts.lower)
+        raise stream.error(
+            where,
+            f"This could be {name} at {by}, or its derivative.",
+            f'Write {name}({by}) or {name}\'({by}); for a sequence, declare tex=r"{name}_\\cdot".',
+        )
     _check_arguments(stream, function, where, len(arguments), orders)
     call = [Lexeme("FUNCTION", where.start, (function, orders))]
-    return [*call, *stream.enclosed(where, *arguments), *_raised(stream, scripts.upper)]
-
-
-def built_in_call(stream: Stream, name: str, where: Token) -> Lexemes:
-    r"""exp(x), \ln x, \log_2 x or \max\{a, b\}, from just after the operation's name."""
-    scripts = _scripts(stream)
-    if stream.peek().text == "{" and not _brackets(stream.peek()):
-        group: Token | None = stream.peek()
-    else:
-        group = _brackets(stream.peek())
-    stray = [*scripts.primes, *(scripts.lower if name != "log" else ())]
-    if stray or (scripts.upper and not (key(scripts.upper).isdigit() or stream.peek().text == "{")):
-        raise stream.error(where, f"A script on {name} cannot be read.", "Write it without one.")
-    base = [stream.read(scripts.lower)] if scripts.lower else []
-    if group is None or (group.text == "{" and len(split(group.inner, "+", "-", ",")) == 1):
-        if not (base or scripts.upper):
-            return [Lexeme("OPERATOR", where.start, name)]
-        operand = stream.read(stream.script())
-        if stream.peek().kind is not Kind.SIGN or stream.peek().text in ("^", "/", "."):
-            raise stream.error(where, f"It is unclear what {name} applies to.", "Add brackets.")
-        return [*built_in(name, where, operand, *base), *_raised(stream, scripts.upper)]
-    is_command = stream.source.text[where.start] == "\\"
-    if (
-        stream.take() is group
-        and stream.peek().text == "^"
-        and is_command
-        and name in ("ln", "log")
-    ):
-        raise stream.error(
-            stream.peek(),
-            "This could be a power of the logarithm or of its argument.",
-            "Add brackets.",
-        )
-    arguments = _built_in_arguments(stream, name, group, is_command)
-    lexemes = built_in(name, where, *map(stream.read, arguments), *base)
-    return [*lexemes, *_raised(stream, scripts.upper)]
-
-
-def called_derivative(stream: Stream, where: Token) -> Lexemes:
-    """diff(y, x, (t, 2)) as the partial derivative that it stands for, from just after the name."""
-    of, *steps = split(stream.take().inner, ",")
-    if not steps:
-        raise stream.error(where, "Write this as diff(y, x).")
-    lexemes = stream.enclosed(where, of)
-    for step in steps:
-        by, *order = split(step[0].inner, ",") if len(step) == 1 and step[0].inner else [step]
-        times = [Lexeme("CARET", where.start), *stream.enclosed(where, *order)] if order else []
-        sign = Lexeme("D", where.start, "∂")
-        above = bracketed(where, [sign, *times, *lexemes])
-        below = bracketed(where, [sign, *stream.enclosed(where, by), *times])
-        lexemes = [Lexeme("FRACTION", where.start), *above, *below]
-    return lexemes
+    return [*call, *stream.enclosed(where, *arguments), *raised(stream, scripts.upper)]
 
 
 def arity(function: Function, system: System) -> int | None:
-    """How many arguments the function takes, if its body, its data or the model's use tells."""
+    """How many arguments the function takes, if its body, data, tex or use tells."""
     known = function.body or system.settings.get(function.name)
     if isinstance(known, sp.Lambda):
         return len(known.variables)
     if isinstance(known, Tabulated):
         return 1
+    if slots := len(SLOT.findall(function.tex)):
+        return slots
+    calls = _used(AppliedUndef, system)
+    return next((len(call.args) for call in calls if call.name == function.name), None)
+
+
+def _used(kind: type, system: System) -> Iterator[sp.Expr]:
     formulas = [
         *(side for equation in system.equations for side in (equation.left, equation.right)),
         *(assumption.relation for assumption in system.assumptions),
         *(other.body for other in system.functions if other.body is not None),
         *system.definitions.values(),
     ]
-    calls = (call for formula in formulas for call in formula.atoms(AppliedUndef))
-    return next((len(call.args) for call in calls if call.name == function.name), None)
+    return (part for formula in formulas for part in formula.atoms(kind))
 
 
-def _scripts(stream: Stream) -> _Scripts:
-    scripts = _Scripts()
-    while True:
-        mark = stream.peek().text
-        if mark == "'":
-            scripts.primes.append(stream.take())
-        elif mark == "_" and not scripts.lower:
-            stream.take()
-            scripts.lower = stream.script()
-        elif mark == "^" and not scripts.upper and _is_plain_script(stream, scripts):
-            stream.take()
-            is_orders = stream.peek().text == "(" and not scripts.lower
-            scripts.upper = [stream.take()] if is_orders else stream.script()
-        else:
-            return scripts
+def _named_orders(
+    subscript: Sequence[Token], arguments: list[list[Token]], count: int | None
+) -> tuple[int, ...]:
+    """The orders, if this is a partial derivative such as F_K(K, L) or F_{12}(K, L)."""
+    names, text = [key(argument) for argument in arguments], key(subscript)
+    if text.isdigit() and text not in names:
+        names = [str(place) for place in range(1, len(names) + 1)] if (count or 0) > 1 else []
+    parts = [text] if text in names else [token.key for token in subscript]
+    is_named = parts and set(parts) <= set(names) and len(set(names)) == len(names)
+    return tuple(map(parts.count, names)) if is_named else ()
 
 
-def _is_plain_script(stream: Stream, scripts: _Scripts) -> bool:
-    """After l_x the grammar reads a power such as ^-1 or ^0.5, unless more of the call follows."""
-    if not scripts.lower or stream.peek(1).text in ("{", "*"):
-        return True
-    after = stream.tokens[run_end(stream.tokens, stream.position + 1) :][:1]
-    return stream.source.is_latex and bool(after) and after[0].text == "("
+def _could_be_partial(stream: Stream, function: Function, subscript: Sequence[Token]) -> bool:
+    """l_x is a term of a sequence, but to most economists u_c is a derivative."""
+    match = stream.vocabulary.longest(stream.source, subscript, 0) if subscript else None
+    by = stream.system.declared.get(match.spelling.name) if match else None
+    if not (match and match.end == len(subscript) and isinstance(by, Variable)) or by.integer:
+        return False
+    is_smooth = any(part.has(function.symbol) for part in _used(sp.Derivative, stream.system))
+    is_customary = function.name in _SMOOTH_LETTERS and by.name != "t"
+    return is_smooth or is_customary or by.role is Role.UNKNOWN
 
 
-def _brackets(token: Token) -> Token | None:
-    """The brackets that the token is, or that it holds in braces as sympy prints them."""
-    if token.text == "{" and len(token.inner) == 1:
-        token = token.inner[0]
-    return token if token.text in VISIBLE_BRACKETS else None
-
-
-def _takes_more(
-    stream: Stream, function: Function, given: int, count: int | None, group: Token
-) -> bool:
+def _takes_more(stream: Stream, function: Function, lower: Sequence[Token], group: Token) -> bool:
     """Whether the brackets in A_t(h) hold more arguments, rather than a factor."""
     if group.text != "(":
         return False
-    if count is not None and given < count:
+    count = arity(function, stream.system)
+    given = len(stream.arguments(lower, count))
+    inside = split(group.inner, ",")
+    if given < (count or 0) or (
+        count in (None, len(inside)) and _named_orders(lower, inside, count)
+    ):
         return True
-    is_lone = key(group.inner).isalnum() or len(split(group.inner, ",")) > 1
+    is_lone = key(group.inner).isalnum() or len(inside) > 1
     if is_lone or (count is None and not group.space):
         name = function.name
         raise stream.error(
@@ -184,30 +134,8 @@ def _check_arguments(
         )
 
 
-def _built_in_arguments(
-    stream: Stream, name: str, group: Token, is_command: bool
-) -> list[list[Token]]:
-    if name == "Piecewise":
-        pairs = [part[0].inner if len(part) == 1 else part for part in split(group.inner, ",")]
-        return [part for pair in pairs for part in stream.arguments(pair, 2)]
-    takes = OPERATIONS[name].takes
-    arguments = stream.arguments(group.inner, 1 if takes in ("q", "qq?") else None)
-    could_be_base = len(split(group.inner, ",")) > len(arguments) == 1
-    if name == "log" and could_be_base and not is_command and stream.source.decimal != ",":
-        raise stream.unclear_comma(group)
-    return arguments
-
-
-def _upper_in_brackets(scripts: _Scripts) -> str:
+def _upper_in_brackets(scripts: Scripts) -> str:
     return "" if scripts.lower or scripts.primes else key(scripts.upper)
-
-
-def _raised(stream: Stream, upper: Sequence[Token]) -> Lexemes:
-    if not upper:
-        return []
-    if stream.peek().text in ("^", "**"):
-        raise stream.error(stream.peek(), "This is a second superscript.", "Add brackets.")
-    return [Lexeme("CARET", upper[0].start), *bracketed(upper[0], stream.read(upper))]
 
 
 def _unclear_superscript(stream: Stream, function: Function, token: Token) -> Exception:

@@ -20,6 +20,7 @@ _ANGLE = re.compile(
     r"(?<=[{:])(?P<line>\s*\\overline\s*)\{[^{}|]*(?:\}\s*(?P<after>\||\\rceil)|(?P<inside>\|)\})"
     r"|(?P<command>\\(?:angl|lcroof|actuarialangle)\s*)(?=\{)"
 )
+_OUTWARD_INTERVAL = re.compile(r"(?:∈|\\in)\s*(?:\\left)?([\[\]])[^\[\]()]*([\[\]])")  # ]0, 1[
 _SIZED = re.compile(r"\\(left|right)(?![A-Za-z])\s*(\.)?")
 _BAR = re.compile(r"(?:\\[bB]igg?[rm]?\s*)?(?:\||\\r?vert|\\mid)(?=\s*_)")
 
@@ -52,6 +53,9 @@ def undecorated(text: str) -> str:
         replace(*found.span("command" if found["command"] else "line"), ANGLE)
         if not found["command"]:
             replace(*found.span("after" if found["after"] else "inside"))
+    for found in _OUTWARD_INTERVAL.finditer(text):
+        replace(*found.span(1), found[1].replace("]", "("))
+        replace(*found.span(2), found[2].replace("[", ")"))
     _mark_evaluations("".join(characters), replace)
     return "".join(characters)
 

@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import sympy as sp
 
-from nareken_symbolic.reading.grammar.calls import built_in_call, called_derivative, declared_call
+from nareken_symbolic.reading.grammar.built_ins import built_in_call, called_derivative
+from nareken_symbolic.reading.grammar.calls import declared_call
 from nareken_symbolic.reading.grammar.conditions import (
     INDICATORS,
     called_cases,
@@ -61,6 +63,8 @@ _ALIASES = {
     "arccos": "acos",
     "√": "sqrt",
 }
+_RESERVED = ("inf", "true", "false", "True", "False")
+_GREEK_SERIES = {"Σ": "∑", "Π": "∏"}
 _ENCLOSING = {"\\lvert": "abs", "⌊": "floor", "⌈": "ceil"}
 _OPERAND_ENDS = ("NUMBER", "CONSTANT", "NAME", "CLOSE", "BANG")
 _INFIXES = ("SIGN", "TIMES", "SLASH", "RELATION", "IN", "AT", "AND", "OR", "IMPLIES")
@@ -119,6 +123,8 @@ def _name(stream: Stream, match: Match) -> Lexemes:
     if match.spelling.sort is Sort.BUILT_IN:
         if name == "d":
             return [Lexeme("D", where.start, "undeclared d")]
+        if name == "e" and stream.peek().text not in ("^", "**"):
+            raise stream.error(where, "e is not declared.", "Declare it, or write exp(1).")
         return [Lexeme("CONSTANT", where.start, _CONSTANTS[name])]
     declared = stream.system.declared.get(name)
     if match.arguments:
@@ -154,7 +160,11 @@ def _word(stream: Stream, is_script: bool) -> Lexemes:
     is_operation = word in OPERATIONS or word in SERIES or word in ("cases", "diff")
     if word == "E" and (at(tokens, end).text == "_" or (where.is_typed and not is_called)):
         raise stream.vocabulary.undeclared(source, tokens, start)
-    factors = [] if is_operation and is_called else stream.vocabulary.product(source, tokens, start)
+    if word in _GREEK_SERIES and re.match("_.*[=≥≤]", key(tokens[end : end + 2])):
+        stream.position = end
+        return typeset_series(stream, replace(where, text=_GREEK_SERIES[word]))
+    is_reserved = word in _RESERVED or (is_operation and is_called)
+    factors = [] if is_reserved else stream.vocabulary.product(source, tokens, start)
     if factors and (is_operation or word in _CONSTANTS or (word in GREEK and not source.is_latex)):
         raise stream.error(
             where,

@@ -1,5 +1,6 @@
 """Finding the declared names in a formula, by name or as the paper prints them."""
 
+import re
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
@@ -146,6 +147,8 @@ def _chosen(source: Source, tokens: Sequence[Token], matches: list[Match]) -> Ma
     following = at(tokens, end)
     if not (following.kind is Kind.GROUP or following.text in ("_", "'")):
         best = [m for m in best if m.spelling.sort is not Sort.FUNCTION] or best
+    elif following.text == "(" and re.fullmatch(r"\w+|\w+,[^\W\d]\w*", key(following.inner)):
+        best = [m for m in best if m.spelling.sort is Sort.FUNCTION] or best
     if source.is_latex or source.is_program:
         origin = Origin.TEX if source.is_latex else Origin.NAME
         best = [match for match in best if match.spelling.origin is origin] or best

@@ -1,5 +1,7 @@
 """Tables of the spellings that mean the same thing."""
 
+import re
+
 from nareken_symbolic.reading.numbers import DASHES
 
 
@@ -70,6 +72,8 @@ SIGNS = _table(
         "⌋": r"\rfloor",
         "⌈": r"\lceil",
         "⌉": r"\rceil",
+        "min": r"\min",
+        "max": r"\max",
         "\\frac": r"\dfrac \tfrac \cfrac \nicefrac \sfrac",
         "\\binom": r"\dbinom \tbinom",
     }
@@ -85,6 +89,7 @@ BRACKETS = {
     "\\lvert": "\\rvert",
     "\\begin{cases}": "\\end{cases}",
 }
+SLOT = re.compile(r"\\cdot(?![A-Za-z])")  # in a function's tex, where an argument goes
 VISIBLE_BRACKETS = ("(", "[", "\\{")
 RELATIONS = ("=", "≠", "<", "≤", ">", "≥")
 
@@ -94,9 +99,12 @@ UNSUPPORTED = _table(
             r"\approx \simeq \sim \cong ≈ ≃ ∼"
         ),
         r"Write the series with \sum or \prod.": r"\dots \ldots \cdots \dotsb … ⋯",
-        "State each of the two signs as a formula of its own.": r"\pm \mp ± ∓",
-        "Integrals and limits are not read from text.": r"\int ∫ \lim",
-        "Give one formula; a condition goes in given= or model.assume.": r", ; \forall ∀",
+        "State each of the two signs as a formula of its own.": (
+            r"\pm \mp ± ∓ \gtrless \lessgtr \gtreqless \lesseqgtr ≷ ≶"
+        ),
+        "Integrals and limits are not read from text.": r"\int ∫ \lim \to \rightarrow",
+        "Write the relation with =, <, > or their opposites.": r"\not \propto \ll \gg \notin",
+        "Give one formula. Join relations with and; a condition goes in given=.": r", ; \forall ∀",
         "A subscript must be part of a declared name, or follow a declared function.": "_",
     }
 )

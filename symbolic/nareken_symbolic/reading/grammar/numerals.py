@@ -23,7 +23,7 @@ _NUMBER = re.compile(
 
 def numeral(stream: Stream, is_script: bool) -> Lexemes:
     source, where = stream.source, stream.peek()
-    found = _NUMBER.match(source.text, where.start, stream.tokens[-1].end)
+    found = _NUMBER.match(source.formula, where.start, stream.tokens[-1].end)
     if found is None or not found[0]:  # a raised or lowered digit, or part of a fraction like ½
         end = run_end(stream.tokens, stream.position, Kind.DIGIT)
         text, stream.position = key(stream.tokens[stream.position : end]), end
@@ -37,7 +37,8 @@ def numeral(stream: Stream, is_script: bool) -> Lexemes:
                 f"{text} could be one number or hold the symbol {found['exponent'][0]}.",
                 "Write a power of 10, or put spaces in.",
             )
-        while stream.position < len(stream.tokens) and stream.peek().start < found.end():
+        stream.take()
+        while where.start < stream.peek().start < found.end():
             stream.take()
     decimal = _decimal_mark(source, text)
     try:
@@ -47,6 +48,6 @@ def numeral(stream: Stream, is_script: bool) -> Lexemes:
 
 
 def _decimal_mark(source: Source, text: str) -> str | None:
-    """1.025 is a decimal unless the paper says otherwise, but 30.000 or € 7.125 may be thousands."""
-    is_doubtful = "," in text or re.search(r"\.\}?\d\d0$", text) or _MONEY.search(source.text)
+    """Unless the paper says otherwise 1.025 is a decimal, but 30.000 or € 7.125 may not be."""
+    is_doubtful = "," in text or ("." in text and (text[-1] == "0" or _MONEY.search(source.text)))
     return source.decimal or (None if is_doubtful else ".")

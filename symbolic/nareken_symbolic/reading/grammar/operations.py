@@ -73,7 +73,7 @@ def differentiated(function: Any, arguments: list[sp.Expr], orders: tuple[int, .
         is_shared = sum(other.has(argument) for other in arguments) > 1
         if order and (is_shared or not argument.is_Symbol):
             slots[index] = sp.Dummy(f"xi_{index + 1}")
-    result = sp.Derivative(function(*slots), *(p for p in zip(slots, orders, strict=True) if p[1]))
+    result = function(*slots).diff(*(pair for pair in zip(slots, orders, strict=True) if pair[1]))
     moved = [pair for pair in zip(slots, arguments, strict=True) if pair[0] != pair[1]]
     return sp.Subs(result, *zip(*moved, strict=True)) if moved else result
 
@@ -149,6 +149,8 @@ def _logarithm(value: sp.Expr, base: sp.Expr = sp.E) -> sp.Expr:
 
 
 def _covariance(one: sp.Expr, other: sp.Expr) -> sp.Expr:
+    if one.has(Expectation) or other.has(Expectation):
+        raise Refused("Write a variance of an expectation with E[...] alone.")
     return Expectation(one * other) - Expectation(one) * Expectation(other)
 
 

@@ -19,7 +19,7 @@ def continues(before: str, row: str) -> bool:
     """Whether a row goes on with the formula before it."""
     if re.match(rf"{_BLANK}{OPERATOR}(?<![-−])", row) or ends_open(before):
         return True
-    return not (has_relation(before) and has_relation(row)) or _continues_with_minus(before, row)
+    return not (has_relation(row) and has_relation(before)) or _continues_with_minus(before, row)
 
 
 def starts_step(row: str) -> bool:

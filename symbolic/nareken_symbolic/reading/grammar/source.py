@@ -13,11 +13,14 @@ MAX_LENGTH = 20_000
 MAX_NESTING = 40
 _SHOWN = 45  # characters on each side of an error
 
-_WIDE = r"(?:\\q?quad|\\hfill|\\eqno|\t|\n|\ {3})"
+_WIDE = r"(?:\\q?quad|\\hspace\*?\{[^{}]*\}|\\hfill|\\eqno|\t|\n|\ {3})"
 _NUMBER = r"\((?:[A-Z]\.?)?\d+(?:\.\d+)*[a-z]?['′]?\)"
+_TAG = r"\\(?:text|mbox)\{\s*\([A-Z]{2,}\d*\)\}"
 _ENDING = r"(?:[\s.,;$~]|\\[\]),;: ]|\\end\{\w+\*?\})*$"
 _FIRST_NUMBER = re.compile(rf"^(?:[\s$]|\\\[)*+(?P<label>{_NUMBER})(?P<wide>\ ?{_WIDE})?")
-_LAST_NUMBER = re.compile(rf"(?:{_WIDE}|[.,;]\ |\$)\ {{0,2}}(?P<label>{_NUMBER})(?={_ENDING})")
+_LAST_NUMBER = re.compile(
+    rf"(?:{_WIDE}|[.,;]\ |\$)\ {{0,2}}(?P<label>{_NUMBER}|{_TAG})(?={_ENDING})"
+)
 _UNBRACED_SCRIPT = re.compile(r"(?<!\\)(?:[_^]\s*\d[.,]?\d|\^\s*-[\w\\(])")
 _LOST_BACKSLASH = re.compile(
     r"[\a\b\f\v]|\t(?:au|imes|heta|ilde|ext|frac)(?![a-z])|\r(?:ho|ight)|(?<!\r)\n(?:u|eq)\b"

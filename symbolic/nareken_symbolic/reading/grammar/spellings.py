@@ -1,5 +1,6 @@
 """The ways to write a declared name, and whether one of them stands at a place in a formula."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
@@ -15,6 +16,7 @@ from nareken_symbolic.reading.grammar.source import Source
 from nareken_symbolic.reading.grammar.tokens import Kind, Token, at, braced, joined, key, tokenise
 
 _CACHED = 4096
+_STAR = ("^", "*")
 _MOST_PASSED = 12  # a subscript, a superscript and some primes
 
 
@@ -135,6 +137,10 @@ def matched(spelling: Spelling, tokens: Sequence[Token], start: int) -> Match | 
         if taken := next((script for script in wanted if ends[script]), None):
             wanted.remove(taken)
             end = ends[taken]
+        elif _STAR in wanted and (power := _power_after_star(tokens, end)):
+            wanted.remove(_STAR)
+            passed += [tokens[end], braced(power)]
+            end += 2
         elif len(passed) > _MOST_PASSED:
             return None
         elif mark == "'":
@@ -154,10 +160,17 @@ def matched(spelling: Spelling, tokens: Sequence[Token], start: int) -> Match | 
     return Match(spelling, start, end, tuple(passed))
 
 
+def _power_after_star(tokens: Sequence[Token], index: int) -> Sequence[Token]:
+    """The 2 of p^{*2}."""
+    script = at(tokens, index + 1)
+    is_starred = at(tokens, index).text == "^" and re.match(r"\*[^*,]", script.key)
+    return script.inner[1:] if is_starred else ()
+
+
 def _script_end(tokens: Sequence[Token], index: int, mark: str, text: str) -> int:
     """Where this script ends if it starts at the index; otherwise 0."""
     first, second = at(tokens, index), at(tokens, index + 1)
-    if (mark, text) == ("^", "*") and first.text == "*" and not first.space:
+    if (mark, text) == _STAR and first.text == "*" and not first.space:
         is_product = not second.space and (second.kind is not Kind.SIGN or second.text == "-")
         return 0 if is_product else index + 1
     if first.text != mark:

@@ -1,15 +1,18 @@
 """Several rows or equations as one line, without the words and punctuation around them."""
 
+import re
 from dataclasses import replace
 
+from nareken_symbolic.reading.grammar.notation import RELATIONS
 from nareken_symbolic.reading.grammar.rows import continues
 from nareken_symbolic.reading.grammar.stream import Stream
-from nareken_symbolic.reading.grammar.tokens import Kind, Space, Token, at, split
+from nareken_symbolic.reading.grammar.tokens import Kind, Space, Token, at, key, split
 from nareken_symbolic.system import Role, Variable
 
 PUNCTUATION = (".", ",", ";")
 _ARROWS = ("⇒", "⇔", "\\therefore")
 _DETERMINED = (Role.UNKNOWN, Role.DEFINITION)
+_BOUND = re.compile(r"[<≤>≥≠]-?[\d.]{1,9}|∈[(\[][-+\w.∞]{1,9},[-+\w.∞]{1,9}[)\]]")
 _AND = ("and", "en")
 _OPENING_WORDS = (*_AND, "where", "with", "so", "hence", "thus", "met", "waarbij", "dus")
 
@@ -21,10 +24,12 @@ def trimmed(stream: Stream) -> list[Token]:
         tokens[-1].key in (*PUNCTUATION, "\\\\") or _is_word(stream, tokens[-1], _AND)
     ):
         tokens.pop()
-    for start, token in enumerate(tokens):
-        if not (token.text in (*_ARROWS, "&") or _is_word(stream, token, _OPENING_WORDS)):
-            return tokens[start:]
-    return []
+    while tokens and (
+        tokens[0].text in (*_ARROWS, "&") or _is_word(stream, tokens[0], _OPENING_WORDS)
+    ):
+        del tokens[0]
+    is_system = len(tokens) == 1 and tokens[0].text == "\\begin{cases}" and _is_system(tokens[0])
+    return trimmed(replace(stream, tokens=list(tokens[0].inner))) if is_system else tokens
 
 
 def on_one_line(stream: Stream) -> list[Token]:
@@ -32,11 +37,12 @@ def on_one_line(stream: Stream) -> list[Token]:
     tokens = stream.tokens
     if any(token.text in ("&", "\\\\") for token in tokens):
         tokens = _joined_rows(stream)
+    tokens = _for_each_name(stream, tokens)
     line: list[Token] = []
     has_equation = False
     for position, token in enumerate(tokens):
         is_apart = token.space is Space.WIDE or at(tokens, position - 1).text in (",", ";")
-        if _is_word(stream, token, _AND):
+        if token.text == "∧" or _is_word(stream, token, _AND):
             _add_and(line, token)
             continue
         if has_equation and is_apart and _starts_result(stream, tokens, position):
@@ -46,6 +52,30 @@ def on_one_line(stream: Stream) -> list[Token]:
         has_equation |= token.text == "="
         line.append(token)
     return line
+
+
+def _is_system(cases: Token) -> bool:
+    """Whether the brace holds equations, rather than values and their conditions."""
+    cells = split(split(cases.inner, "\\\\")[0], "&")
+    return any(
+        token.text in RELATIONS for token in [*cells[0], *(cells[1][:1] if cells[1:] else ())]
+    )
+
+
+def _for_each_name(stream: Stream, tokens: list[Token]) -> list[Token]:
+    """a, b > 0 as a > 0 and b > 0."""
+    cut = next((i for i, token in enumerate(tokens) if token.text in (*"<≤>≥≠", "∈")), 0)
+    names, condition = split(tokens[:cut], ","), tokens[cut:]
+    if len(names) == 1 or not _BOUND.fullmatch(key(condition)):
+        return tokens
+    line: list[Token] = []
+    for name in names:
+        match = stream.vocabulary.longest(stream.source, name, 0) if name else None
+        if match is None or match.end < len(name):
+            return tokens
+        _add_and(line, name[0])
+        line += [*name, *condition]
+    return line[1:]
 
 
 def _joined_rows(stream: Stream) -> list[Token]:

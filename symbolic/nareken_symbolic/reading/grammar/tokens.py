@@ -69,8 +69,8 @@ _COLUMNS = r"(?:array|align(?:ed)?at)\*?"
 _PIECE = re.compile(
     rf"""
     (?P<row>\\\\\*?(?:\[-?[\d.]+\w\w\])?)
-    |(?P<opening>\\begin\{{d?cases\*?\}}|\\left\s*\\\{{\s*\\begin\{{array\}}\{{[^{{}}]*\}})
-    |(?P<closing>\\end\{{d?cases\*?\}}|\\end\{{array\}}\s*\\right\s*\.)
+    |(?P<opening>\\begin\{{d?cases\*?\}}|\\left\s*\\\{{\s*\\begin\{{(?:aligned\}}|array\}}\{{[^{{}}]*\}}))
+    |(?P<closing>\\end\{{d?cases\*?\}}|\\end\{{(?:array|aligned)\}}\s*\\right\s*\.)
     |(?P<wide>\\(?:q?quad|hfill|eqno){_END}|\\hspace\*?\{{[^{{}}]*\}})
     |(?P<narrow>
         [\s$\u200b\u2060-\u2062\ufeff] | \\[\s,;:!>()\[\]] | {_CURRENCY}

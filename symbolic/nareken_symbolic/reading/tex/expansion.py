@@ -1,6 +1,7 @@
 """A manuscript as one run of tokens, with its files read in and its macros written out."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from nareken_symbolic.errors import ReadError
@@ -29,7 +30,7 @@ def expanded(path: Path) -> list[Token]:
 class _Expansion:
     def __init__(self, folder: Path) -> None:
         self.tokens: list[Token] = []
-        self._folders = [folder]
+        self._folder = folder
         self._open_files: list[Path] = []
         self._macros = Macros()
         self._switches = {"\\iftrue": True, "\\iffalse": False, "\\ifmmode": True}
@@ -47,10 +48,12 @@ class _Expansion:
         self._open_files.append(path.resolve())
         open_conditions = len(self._conditions)
         scanner = Scanner(scanned(text, path))
-        for token in scanner:
-            self._follow(token, scanner)
-        del self._conditions[open_conditions:]
-        self._open_files.pop()
+        try:
+            for token in scanner:
+                self._follow(token, scanner)
+        finally:
+            del self._conditions[open_conditions:]
+            self._open_files.pop()
 
     def _follow(self, token: Token, scanner: Scanner) -> None:
         if token.text in ("\\begin", "\\end", "\\label"):
@@ -134,7 +137,8 @@ class _Expansion:
         is_braced = scanner.peek() == "{"
         name = self._name(scanner) if is_braced else "".join(t.text for t in scanner.take())
         path = self._find(str(Path(folder, name.strip('"'))))
-        if path is None and Path(name).stem not in _PART_OF_TEX:
+        is_installed = Path(name).stem in _PART_OF_TEX or command.location.file.suffix == ".sty"
+        if path is None and not is_installed:
             raise error(
                 command.location,
                 f"There is no file {name} to {command.text}.",
@@ -149,26 +153,27 @@ class _Expansion:
         for name in self._name(scanner).split(","):
             path = self._find(f"{name.strip()}.sty")
             if path is not None and path.resolve() not in self._open_files:
-                self._include(path, command)
+                printed = len(self.tokens)
+                with suppress(ReadError):  # a journal's package may use any trick of TeX
+                    self._include(path, command)
+                del self.tokens[printed:]
 
     def _find(self, name: str) -> Path | None:
-        folders = (self._folders[0], self._folders[-1])
+        folders = (self._folder, self._open_files[-1].parent)
         paths = (folder / f"{name}{suffix}" for folder in folders for suffix in (".tex", ""))
         try:
             return next((path for path in paths if path.is_file()), None)
-        except OSError:
+        except (OSError, ValueError):
             return None
 
     def _include(self, path: Path, command: Token) -> None:
         if path.resolve() in self._open_files or len(self._open_files) > MAX_FILE_DEPTH:
             raise error(
                 command.location,
-                f"{path.name} includes itself, or lies past the limit of {MAX_FILE_DEPTH} files deep.",
+                f"{path.name} includes itself, or lies more than {MAX_FILE_DEPTH} files deep.",
                 f"Remove this {command.text}.",
             )
-        self._folders.append(path.parent)
         self.read(path, read_text(path))
-        self._folders.pop()
 
 
 def _skip_branch(scanner: Scanner) -> str:

@@ -9,6 +9,7 @@ from nareken_symbolic.reading.grammar.rows import continues, has_relation, start
 from nareken_symbolic.reading.tex.scanner import Scanner, Token, Tokens, error, joined
 
 MAX_ENVIRONMENT_DEPTH = 100
+MAX_ROWS = 1000
 
 _SINGLE = ("equation", "displaymath", "multline", "dmath")
 _ALIGNED = ("align", "flalign", "gather", "eqnarray", "alignat", "IEEEeqnarray", "empheq")
@@ -100,6 +101,9 @@ def _unclosed(begin: Token) -> Exception:
 def _closed(inner: _Environment, outer: _Environment) -> Iterator[Labelled]:
     if inner.name in (*_SINGLE, *_ALIGNED):
         rows = _rows(inner)
+        if len(rows) > MAX_ROWS:
+            cause = f"This display has more rows than the limit of {MAX_ROWS}."
+            raise error(inner.tokens[0].location, cause, "Split it in two.")
         outer.formulas += [token for row in rows for token in row.tokens]
         outer.formulas.append(inner.tokens[-1]._replace(text="\\\\"))
         outer.has_labelled_formula |= bool(inner.labels)
