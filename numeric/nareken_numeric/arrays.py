@@ -1,6 +1,7 @@
 """Running a program on arrays: NumPy for few points, compiled code for many."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -49,6 +50,17 @@ def as_array(value: Any, name: str) -> Array:
         f"{name} is not a real number or an array of them: {' '.join(repr(value).split())[:50]}\n"
         "Give numbers, such as 0.03 or np.linspace(0, 1)."
     )
+
+
+def require_same_rows(values: Mapping[str, Any]) -> None:
+    """pandas pairs rows by label and we by position, so both have to agree."""
+    labelled = [(name, v.index) for name, v in values.items() if hasattr(v, "iloc")]
+    for (name, labels), (other, other_labels) in pairwise(labelled):
+        if not labels.equals(other_labels):
+            raise ModelError(
+                f"{name} and {other} have different row labels.\n"
+                "Put them in one DataFrame; or pass .to_numpy() to pair them by position."
+            )
 
 
 def common_shape(arrays: Sequence[Array], names: Sequence[str]) -> tuple[int, ...]:

@@ -93,7 +93,7 @@ class Formulas:
 
     def closed(self, expression: sp.Basic) -> sp.Basic:
         """The expression in parameters, implicit unknowns and functions with no formula."""
-        expression = expression.replace(Total, self._total_derivative)
+        expression = expression.replace(Total, self._closed_total)
         expression = self.solution.closed(expression)
         bodies = {
             n: body for n, body in self.system.settings.items() if isinstance(body, sp.Lambda)
@@ -117,18 +117,22 @@ class Formulas:
                 symbols |= sp.Tuple(*step.residuals).free_symbols
         return symbols & set(self.system.parameters)
 
-    def _total_derivative(self, of: sp.Expr, direction: sp.Expr) -> sp.Expr:
-        """By the implicit function theorem, one step after another."""
-        rates = {symbol: direction.diff(symbol) for symbol in direction.free_symbols}
+    def _closed_total(self, of: sp.Expr, direction: sp.Expr) -> sp.Expr:
+        return total_derivative(self.closed(of), direction, self.implicit)
 
-        def change(expression: sp.Expr) -> sp.Expr:
-            return sp.Add(*(derivative(expression, s) * rate for s, rate in rates.items()))
 
-        for step in self.implicit:
-            slopes = sp.Matrix([[derivative(r, u) for u in step.unknowns] for r in step.residuals])
-            pushes = [-change(residual) for residual in step.residuals]
-            rates.update(zip(step.unknowns, _by_cramer(slopes, pushes), strict=True))
-        return change(self.closed(of))
+def total_derivative(closed: sp.Expr, direction: sp.Expr, implicit: Sequence[Step]) -> sp.Expr:
+    """By the implicit function theorem, one step after another."""
+    rates = {symbol: direction.diff(symbol) for symbol in direction.free_symbols}
+
+    def change(expression: sp.Expr) -> sp.Expr:
+        return sp.Add(*(derivative(expression, s) * rate for s, rate in rates.items()))
+
+    for step in implicit:
+        slopes = sp.Matrix([[derivative(r, u) for u in step.unknowns] for r in step.residuals])
+        pushes = [-change(residual) for residual in step.residuals]
+        rates.update(zip(step.unknowns, _by_cramer(slopes, pushes), strict=True))
+    return change(closed)
 
 
 def range_problem(variable: Variable) -> str:

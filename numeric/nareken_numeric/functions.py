@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from nareken_numeric.arrays import ArrayFunction, as_array, defined_in
+from nareken_numeric.arrays import ArrayFunction, as_array, defined_in, require_same_rows
 from nareken_numeric.formulas import Formulas, Outputs, is_single
 from nareken_numeric.languages.header import description
 from nareken_numeric.languages.python import Scalar, python_name
@@ -91,6 +91,7 @@ class NumericFunction:
             example = next(iter(self._keywords), "x")
             raise ModelError(f"Parameters go by name.\nCall the function like f({example}=0.5).")
         given = self._given(values)
+        require_same_rows(values)
         if not self._is_double:
             return self._packed(self._precisely(given))
         arrays = [as_array(given.get(p.name, p.default), p.name) for p in self._program.parameters]

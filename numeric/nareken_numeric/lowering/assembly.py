@@ -14,6 +14,7 @@ from nareken_numeric.lowering import roots
 from nareken_numeric.lowering.expressions import Lowering
 from nareken_numeric.lowering.signs import is_positive
 from nareken_numeric.lowering.singularities import stabilised
+from nareken_numeric.lowering.stable import StableForms
 from nareken_numeric.program import Check, Output, Parameter, Program
 from nareken_symbolic.errors import OutputError, listed
 from nareken_symbolic.solution import Step
@@ -33,7 +34,8 @@ def lower(formulas: Formulas) -> Program:
     stated = [(_in_range(p), range_problem(p.variable), s) for s, p in parameters.items()]
 
     used = _used_unknowns(formulas)
-    for step in formulas.implicit:
+    stable = StableForms(formulas)
+    for step in stable.implicit:
         try:
             found = _roots(step, lowering)
         except OutputError:
@@ -46,8 +48,8 @@ def lower(formulas: Formulas) -> Program:
         stated.append((equal(found[first], found[first]), problem, first))
 
     outputs = tuple(
-        Output(name, lowering(stabilised(closed, system)), _about(name, quantity, system))
-        for (name, quantity), closed in zip(formulas.quantities, formulas.outputs, strict=True)
+        Output(name, lowering(stable.of(quantity)), _about(name, quantity, system))
+        for name, quantity in formulas.quantities
     )
     for condition in formulas.conditions:
         # A condition on a function with no data cannot be checked, and no output rests on it.
@@ -66,7 +68,7 @@ def lower(formulas: Formulas) -> Program:
         tuple(parameters.values()),
         outputs,
         tuple(checks.values()),
-        dict(_labels(formulas, lowering)),
+        dict(_labels(stable, lowering)),
         tuple(str(assumption.relation) for assumption in system.assumptions),
     )
 
@@ -136,8 +138,8 @@ def _used_unknowns(formulas: Formulas) -> set[sp.Symbol]:
 
 def _roots(step: Step, lowering: Lowering) -> Mapping[sp.Basic, Node]:
     system = lowering.system
-    residuals = [stabilised(residual, system) for residual in step.residuals]
-    slopes = [[stabilised(derivative(r, u), system) for u in step.unknowns] for r in step.residuals]
+    residuals = step.residuals
+    slopes = [[derivative(r, u) for u in step.unknowns] for r in residuals]
     variables = [system.by_symbol[unknown] for unknown in step.unknowns]
     if len(residuals) != len(variables) or any(variable.integer for variable in variables):
         raise OutputError(
@@ -171,9 +173,8 @@ def _about(name: str, quantity: sp.Expr, system: System) -> str:
     return "" if str(quantity) == name else str(quantity)
 
 
-def _labels(formulas: Formulas, lowering: Lowering) -> Iterator[tuple[Node, str]]:
-    for variable in reversed(formulas.system.variables):
+def _labels(stable: StableForms, lowering: Lowering) -> Iterator[tuple[Node, str]]:
+    for variable in reversed(lowering.system.variables):
         if variable.role in (Role.UNKNOWN, Role.DEFINITION):
             with suppress(OutputError):
-                closed = formulas.closed(variable.symbol)
-                yield lowering(stabilised(closed, formulas.system)), variable.name
+                yield lowering(stable.of(variable.symbol)), variable.name

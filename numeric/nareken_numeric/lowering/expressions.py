@@ -22,6 +22,10 @@ def _sign(x: Node) -> Node:
     return select(x > 0, 1, select(x < 0, -1, x))
 
 
+def _gamma(x: Node) -> Node:
+    return select(equal(x, 0), NAN, apply("gamma", x))  # languages disagree at this one pole
+
+
 def _binomial(n: Node, k: Node) -> Node:
     logs = apply("lgamma", n + 1) - apply("lgamma", k + 1) - apply("lgamma", n - k + 1)
     value, is_whole_k = apply("exp", logs), equal(k, apply("floor", k))
@@ -38,7 +42,8 @@ def _operation(op: str) -> Callable[..., Node]:
 FUNCTIONS: Mapping[type, Callable[..., Node]] = {
     **{getattr(sp, op): _operation(op) for op in graph.LIBRARY_FUNCTIONS if op != "lgamma"},
     sp.loggamma: lambda x: select(x > 0, apply("lgamma", x), NAN),
-    sp.factorial: lambda n: apply("gamma", n + 1),
+    sp.gamma: _gamma,
+    sp.factorial: lambda n: _gamma(n + 1),
     sp.binomial: _binomial,
     sp.Abs: abs,
     sp.Min: lambda *args: reduce(_operation("min"), args),

@@ -11,7 +11,7 @@ Function = Callable[[Node], Node]
 Vector = Sequence[Node]
 Operands = Sequence[Operand]
 
-SEARCH_STEPS, SEARCH_GROWTH, SEARCH_START = 34, 1.2, 0.3  # reaches from 1e-300 to 1e300
+SEARCH_STEPS, SEARCH_GROWTH, SEARCH_START = 35, 1.2, 0.3  # the last reaches the range's very ends
 NEWTON_STEPS = 300
 SETTLED = 2.0**-50  # a relative step this small is rounding
 SHRINKAGE = 1e-6  # of the residual; one that shrinks less changes sign at a pole or a jump

@@ -7,7 +7,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from nareken_numeric import graph
-from nareken_numeric.graph import NAN, ONE, ZERO, Node, apply, select
+from nareken_numeric.graph import NAN, ONE, ZERO, Node, equal, select
 from nareken_symbolic.errors import OutputError
 from nareken_symbolic.system import System, Tabulated, substituted
 
@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 MOST_TERMS = 10**7  # a longer sum gives nan, so that no input makes a loop run forever
 MOST_TERMS_TO_CONVERGE = 10**5
 QUIET_TERMS = 64  # an infinite sum ends after this many negligible terms in a row
+QUIET_TERMS_WITH_GAPS = 1200  # payments by cases may resume: this is a century of months
+BY_CASES = (sp.Piecewise, sp.Heaviside, sp.KroneckerDelta, sp.Min, sp.Max, sp.floor, AppliedUndef)
 NEGLIGIBLE = 2.0**-53
 WRITTEN_OUT_TERMS = 8
 WRITTEN_OUT_NUMBERS = 128
@@ -60,7 +62,15 @@ def parts(
 
 
 def geometric_closed_form(term: sp.Expr, index: sp.Symbol, first: sp.Expr) -> sp.Expr | None:
-    """The endless sum of a polynomial times a power, by the polynomial's forward differences."""
+    """The endless sum of terms that are each a polynomial times a power; None for others."""
+    if (whole := _geometric(term, index, first)) is not None:
+        return whole
+    sums = [_geometric(piece, index, first) for piece in sp.Add.make_args(sp.expand_mul(term))]
+    return None if None in sums else sp.Add(*sums)
+
+
+def _geometric(term: sp.Expr, index: sp.Symbol, first: sp.Expr) -> sp.Expr | None:
+    """By the polynomial's forward differences."""
     weight, ratio, powers = _split(term, index)
     if ratio == 1 or not weight.is_polynomial(index):
         return None
@@ -137,11 +147,15 @@ def _rows(span: sp.Expr, system: System) -> int:
     return FINITE_ROWS
 
 
+def quiet_terms(term: sp.Expr) -> int:
+    return QUIET_TERMS_WITH_GAPS if term.has(*BY_CASES) else QUIET_TERMS
+
+
 def _infinite(
     term: sp.Expr, index: sp.Symbol, first: sp.Expr, is_sum: bool, lower: "Lowering"
 ) -> Node:
     """Term by term until the rest is negligible; nan if that takes too long."""
-    start = lower(first)
+    start, needed = lower(first), quiet_terms(term)
 
     def step(k: Node, value: Node, quiet: Node) -> tuple[Node, ...]:
         new = lower.given({index: k})(term)
@@ -152,9 +166,9 @@ def _infinite(
 
     def goes_on(k: Node, value: Node, quiet: Node) -> Node:
         is_finite = abs(value) < graph.INFINITY
-        return (quiet < QUIET_TERMS) & (k - start < MOST_TERMS_TO_CONVERGE) & is_finite
+        return (quiet < needed) & (k - start < MOST_TERMS_TO_CONVERGE) & is_finite
 
     name, neutral = ("total", ZERO) if is_sum else ("product", ONE)
     initial = {index.name: start, name: neutral, "quiet": ZERO}
     _, value, quiet = graph.loop(initial, goes_on, step, rows=INFINITE_ROWS)
-    return select((quiet >= QUIET_TERMS) | apply("eq", value, 0), value, NAN)
+    return select((quiet >= needed) | equal(value, 0), value, NAN)

@@ -23,33 +23,39 @@ HIGHEST_DEGREE_TO_FACTOR = 4
 
 
 @lru_cache(maxsize=1024)
-def stabilised(expression: sp.Expr, system: System) -> sp.Expr:
-    """An equal formula that is finite and accurate at its removable singularities."""
+def stabilised(expression: sp.Expr, system: System, for_derivative: bool = False) -> sp.Expr:
+    """An equal formula that is finite and accurate at its removable singularities.
+
+    With `for_derivative`, its derivatives are accurate too, at the price of a longer formula.
+    """
     parts = _parts(expression)
     powers = [part for part in parts if part.is_Pow]
     zeros = [z for p in powers if p.exp.is_Integer and p.exp < 0 for z in _zeros(p.base, system)]
     for zero in dict.fromkeys(-z if z.could_extract_minus_sign() else z for z in zeros):
         if roots := _linear_roots(zero):
-            expression = _best_removal(expression, roots, system)
+            expression = _best_removal(expression, roots, system, for_derivative)
     # A ratio such as (beta*R)**(1/gamma)/R is linear in nothing, so it acts as the variable.
     for ratio in dict.fromkeys(p.base for p in powers if not p.exp.is_number):
         if ratio.is_Add or _linear_roots(sp.numer(sp.together(ratio - 1))):
             continue
         if any(p.exp.is_negative and p.base in (1 - ratio, ratio - 1) for p in powers):
             z = sp.Dummy("z", real=True)
-            removed = _Removal(Near(z, sp.S.One, system)).applied(expression.subs(ratio, z))
-            expression = removed.xreplace({z: ratio})
+            removal = _Removal(Near(z, sp.S.One, system), for_derivative)
+            expression = removal.applied(expression.subs(ratio, z)).xreplace({z: ratio})
     return expression
 
 
 def _best_removal(
-    expression: sp.Expr, roots: list[tuple[sp.Symbol, sp.Expr]], system: System
+    expression: sp.Expr,
+    roots: list[tuple[sp.Symbol, sp.Expr]],
+    system: System,
+    for_derivative: bool,
 ) -> sp.Expr:
     """For i - g, either symbol can be the variable, and one may need no second formula."""
     tried = []
     for x, a in roots[:2]:
-        tried.append(_Removal(Near(x, a, system)).applied(expression))
-        if tried[-1].count(Guarded) <= expression.count(Guarded):
+        tried.append(_Removal(Near(x, a, system), for_derivative).applied(expression))
+        if for_derivative or tried[-1].count(Guarded) <= expression.count(Guarded):
             return tried[-1]
     return tried[0]
 
@@ -86,6 +92,9 @@ def _zeros(expression: sp.Expr, system: System) -> Iterator[sp.Expr]:
 
 
 def _zeros_of_sum(expression: sp.Add, system: System) -> Iterator[sp.Expr]:
+    if all(isinstance(term.as_coeff_Mul()[1], sp.log) for term in expression.args):
+        pairs = [term.as_coeff_Mul() for term in expression.args]
+        yield from _zeros(sp.Mul(*(log.args[0] ** times for times, log in pairs)) - 1, system)
     parts = _parts(expression)
     hard = [part for part in parts if isinstance(part, sp.exp) or _is_high_power(part)]
     if not hard:
@@ -94,7 +103,7 @@ def _zeros_of_sum(expression: sp.Add, system: System) -> Iterator[sp.Expr]:
             with suppress(sp.PolynomialError):
                 yield from (factor for factor, _ in sp.factor_list(top)[1])
         return
-    yield expression
+    yield sp.numer(sp.together(expression)) if len(expression.args) == 2 else expression
     # Powers cancel where a base is 1, where an exponent is 0, or where their ratio is 1.
     candidates = [c for power in hard for c in (power.base - 1, power.exp)]
     if len(expression.args) == 2:
@@ -135,8 +144,9 @@ class _Form(NamedTuple):
 
 
 class _Removal:
-    def __init__(self, near: Near) -> None:
+    def __init__(self, near: Near, for_derivative: bool) -> None:
         self.near = near
+        self.for_derivative = for_derivative
         self.form = cache(self._form)
 
     def applied(self, expression: sp.Expr) -> sp.Expr:
@@ -162,11 +172,21 @@ class _Removal:
         if isinstance(part, sp.Sum) and orders[0]:
             return _Form(orders[0], sp.Sum(forms[0].regular, *plains[1:]), plain)
         if part.is_Add and (lowest := min(orders)):
-            body = sp.Add(*(h ** (form.order - lowest) * form.regular for form in forms))
-            return self._deflated(lowest, body, plain)
+            return self._sum(forms, lowest, plain)
         if isinstance(part, (sp.Add, sp.log, *ODD_FUNCTIONS)):
             return self._deflated(0, plain, plain)
         return _Form(0, plain, plain)
+
+    def _sum(self, forms: list[_Form], lowest: int, plain: sp.Expr) -> _Form:
+        """Poles that cancel each other do so first, and leave the other terms as they are."""
+        poles = [form for form in forms if form.order < 0]
+        if 1 < len(poles) < len(forms):
+            joined = self._sum(poles, lowest, sp.Add(*(form.plain for form in poles)))
+            if joined.order >= 0:
+                whole = sp.Add(joined.plain, *(form.plain for form in forms if form.order >= 0))
+                return self._deflated(0, whole, whole)
+        body = sp.Add(*(self.near.h ** (form.order - lowest) * form.regular for form in forms))
+        return self._deflated(lowest, body, plain)
 
     def _deflated(self, order: int, body: sp.Expr, plain: sp.Expr) -> _Form:
         """The form of h**order * body, with every zero of the body divided out."""
@@ -183,7 +203,7 @@ class _Removal:
     def _is_accurate_everywhere(self, slope: sp.Expr, body: sp.Expr) -> bool:
         """Whether the slope is one tail times factors that bring no overflow and no new pole."""
         tails = [factor for factor in sp.Mul.make_args(slope) if isinstance(factor, Tail)]
-        if len(tails) != 1 or body.has(Tail):
+        if self.for_derivative or len(tails) != 1 or body.has(Tail):
             return False
         rest = slope / tails[0]
         poles = {p.base for p in body.atoms(sp.Pow) if p.exp.could_extract_minus_sign()}

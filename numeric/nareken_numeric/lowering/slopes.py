@@ -66,11 +66,15 @@ class Near:
         if f.is_Add:
             return sp.Add(*map(self.slope, f.args))
         if f.is_Mul:
-            before = [self.at(factor) for factor in f.args]
+            # After a factor that vanishes, the others need no slope, which might have new poles.
+            factors = sorted(f.args, key=lambda factor: not self.vanishes(factor))
+            if self.vanishes(factors[0]):
+                return sp.Mul(self.slope(factors[0]), *factors[1:])
+            before = [self.at(factor) for factor in factors]
             return sp.Add(
                 *(
-                    sp.Mul(*before[:k], self.slope(g), *f.args[k + 1 :])
-                    for k, g in enumerate(f.args)
+                    sp.Mul(*before[:k], self.slope(g), *factors[k + 1 :])
+                    for k, g in enumerate(factors)
                 )
             )
         if f.is_Pow or isinstance(f, sp.exp):

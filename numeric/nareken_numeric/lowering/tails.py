@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import sympy as sp
 
 from nareken_numeric import graph
-from nareken_numeric.graph import ONE, Node, apply, equal, select
+from nareken_numeric.graph import ONE, Node, apply, select
 
 if TYPE_CHECKING:
     from nareken_numeric.lowering.expressions import Lowering
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 SERIES_REACH = 1 / 8  # each term of a series is at most this fraction of the one before
 SERIES_TERMS = 17  # so that this many give all 53 bits
 LONGEST_DOUBLING = 256
+INDISTINCT = 1e-100  # a tail is flat this near 0, and a quotient might meet subnormal numbers
 
 
 class Tail(sp.Function):
@@ -43,6 +44,14 @@ class Tail(sp.Function):
         """The tail for k = 1, away from x = 0."""
         raise NotImplementedError
 
+    def slope(self) -> sp.Expr:
+        """The derivative by x, in a form that is accurate for a small x."""
+        raise NotImplementedError
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+        # The base is 1 + x, and often the simpler of the two.
+        return self.slope() * self.args[1:3][-1].diff(symbol)
+
     def size(self) -> sp.Expr:
         """A bound, in absolute value, on the ratio of a term to the one before."""
         return self.small
@@ -64,7 +73,7 @@ class Tail(sp.Function):
     def lowered(self, lower: "Lowering") -> Node:
         k, x = int(self.args[0]), lower(self.small)
         if k == 1:
-            return select(equal(x, 0), lower(self.centre()), self.first(lower))
+            return select(abs(x) < INDISTINCT, lower(self.centre()), self.first(lower))
         direct = (lower(self.shifted(-1)) - lower(self.coefficient(k - 1))) / x
         return select(abs(lower(self.size())) < SERIES_REACH, self.series(k, lower), direct)
 
@@ -75,6 +84,9 @@ class ExpTail(Tail):
 
     def whole(self) -> sp.Expr:
         return sp.exp(self.small)
+
+    def slope(self) -> sp.Expr:
+        return self - self.args[0] * self.shifted(1)
 
     def first(self, lower: "Lowering") -> Node:
         return apply("expm1", lower(self.small)) / lower(self.small)
@@ -89,6 +101,12 @@ class LogTail(Tail):
     def whole(self) -> sp.Expr:
         return sp.log(self.args[2])
 
+    def slope(self) -> sp.Expr:
+        return -self.args[0] * (self + self.shifted(1)) / self.args[2]
+
+    def size(self) -> sp.Expr:
+        return 2 * self.small  # stays clear of the pole at -1
+
     def first(self, lower: "Lowering") -> Node:
         return _logarithm(self.small, self.args[2], lower) / lower(self.small)
 
@@ -101,6 +119,17 @@ class PowerTail(Tail):
 
     def whole(self) -> sp.Expr:
         return self.args[2] ** self.args[3]
+
+    def slope(self) -> sp.Expr:
+        k, _, base, n = self.args
+        return ((n - k) * self - k * self.shifted(1)) / base
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+        k, x, base, n = self.args
+        # The derivative by n is the tail of base**n * log(base).
+        first_terms = (self.coefficient(j) * LogTail(k - j, x, base) for j in range(k))
+        by_exponent = sp.Add(*first_terms) + self * x * LogTail(1, x, base)
+        return super()._eval_derivative(symbol) + by_exponent * n.diff(symbol)
 
     def size(self) -> sp.Expr:
         return self.small * (sp.Abs(self.args[3]) + 1)
@@ -134,6 +163,14 @@ class Guarded(sp.Function):
     """Guarded(near, far, *sizes): equal formulas; the first is for where all sizes are small."""
 
     is_real = True
+
+    @classmethod
+    def eval(cls, *args: sp.Expr) -> sp.Expr | None:
+        return args[0] if args[0] == args[1] or not any(size != 0 for size in args[2:]) else None
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+        near, far, *sizes = self.args
+        return Guarded(near.diff(symbol), far.diff(symbol), *sizes)
 
     def lowered(self, lower: "Lowering") -> Node:
         near, far, *sizes = map(lower, self.args)

@@ -9,7 +9,7 @@ import mpmath
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from nareken_numeric.lowering.series import MOST_TERMS, geometric_closed_form, parts
+from nareken_numeric.lowering.series import MOST_TERMS, geometric_closed_form, parts, quiet_terms
 from nareken_symbolic.errors import OutputError
 from nareken_symbolic.system import System, Tabulated
 
@@ -148,17 +148,20 @@ class Evaluation:
         if last is sp.oo:
             if is_sum and (closed := geometric_closed_form(term, index, first)) is not None:
                 return self(closed)
-            return self._endless(at, is_sum)
+            return self._endless(at, is_sum, quiet_terms(term))
         span = self(sp.floor(last - first))
         if not span < MOST_TERMS:
             return mp.nan
         terms = [at(step) for step in range(int(span) + 1)]
         return self._sum(terms) if is_sum else mp.fprod(terms)
 
-    def _endless(self, term: Callable[[Real], Real], is_sum: bool) -> Real:
+    def _endless(self, term: Callable[[Real], Real], is_sum: bool, head: int) -> Real:
         """Extrapolation would give a value to a divergent sum too, so the terms have to fade."""
         mp = self.mp
         early, late = (abs(term(step) - (not is_sum)) * step for step in (2**20, 2**21))
         if not (late < early or late == 0):
             return mp.nan
-        return mp.nsum(term, [0, mp.inf]) if is_sum else mp.nprod(term, [0, mp.inf])
+        first_terms = map(term, range(head))
+        if is_sum:
+            return mp.fsum(first_terms) + mp.nsum(term, [head, mp.inf])
+        return mp.fprod(first_terms) * mp.nprod(term, [head, mp.inf])

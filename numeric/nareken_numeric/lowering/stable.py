@@ -1,0 +1,44 @@
+"""Closed forms of a model's quantities that are accurate in doubles."""
+
+from dataclasses import replace
+from functools import cache, partial
+
+import sympy as sp
+
+from nareken_numeric.formulas import Formulas, total_derivative
+from nareken_numeric.lowering.singularities import stabilised
+from nareken_symbolic.operators import Total
+
+
+class StableForms:
+    """Singularities are removed before differentiating, which would deepen and entangle them."""
+
+    def __init__(self, formulas: Formulas) -> None:
+        self._formulas = formulas
+        self.of = cache(self._of)
+        smooth = partial(stabilised, system=formulas.system, for_derivative=True)
+        self.implicit = tuple(
+            replace(step, residuals=tuple(map(smooth, step.residuals)))
+            for step in formulas.implicit
+        )
+
+    def _of(self, quantity: sp.Expr, for_derivative: bool = False) -> sp.Expr:
+        derivatives: dict[sp.Dummy, sp.Expr] = {}
+        closed = self._formulas.closed(self._set_aside(quantity, derivatives))
+        return stabilised(closed, self._formulas.system, for_derivative).xreplace(derivatives)
+
+    def _set_aside(self, part: sp.Expr, derivatives: dict[sp.Dummy, sp.Expr]) -> sp.Expr:
+        """The part with a new symbol for each derivative."""
+        definitions = self._formulas.system.definitions
+        if part in definitions and definitions[part].has(Total):
+            return self._set_aside(definitions[part], derivatives)
+        if isinstance(part, Total):
+            of, direction = part.args
+            symbol = sp.Dummy(real=True)
+            level = self.of(of, for_derivative=True)
+            derivatives[symbol] = total_derivative(level, direction, self.implicit)
+            return symbol
+        if part.is_Add or part.is_Mul or part.is_Pow:
+            arguments = tuple(self._set_aside(argument, derivatives) for argument in part.args)
+            return part if arguments == part.args else part.func(*arguments)
+        return part
