@@ -13,6 +13,7 @@ from nareken_symbolic.paper import Document
 from nareken_symbolic.sentences import Sentence
 from nareken_symbolic.signs import Sign
 from nareken_symbolic.solution import Solution
+from nareken_symbolic.system import System
 
 
 class Verdict(StrEnum):
@@ -72,6 +73,7 @@ class Result:
     positive_if: sp.Basic | None = None
     repair: sp.Expr | None = None
     certificates: tuple[str, ...] = field(default=(), repr=False)
+    system: System = field(default=System(""), repr=False, compare=False)
 
     @property
     def id(self) -> str:

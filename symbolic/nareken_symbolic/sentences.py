@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from nareken_symbolic.algebra.calls import without_calls
 from nareken_symbolic.printing import plain
 
 
@@ -40,4 +41,4 @@ def _parts(value: object) -> list[str | sp.Basic]:
             joint = " and " if position == len(value) - 1 else ", "
             parts += [joint, *_parts(item)] if position else _parts(item)
         return parts
-    return [value if isinstance(value, sp.Basic) else str(value)]
+    return [without_calls(value) if isinstance(value, sp.Basic) else str(value)]

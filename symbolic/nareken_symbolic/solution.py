@@ -1,11 +1,25 @@
 """The solution of a model, kept as the steps that led to it."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import combinations
+from typing import Any
 
 import sympy as sp
 
+from nareken_symbolic import declaring
+from nareken_symbolic.algebra import facts as logic
+from nareken_symbolic.algebra.calculus import with_calls
+from nareken_symbolic.algebra.calls import without_calls
+from nareken_symbolic.algebra.trees import UnsupportedError, symbols
+from nareken_symbolic.errors import ModelError, listed
+from nareken_symbolic.printing import plain
+from nareken_symbolic.proving.prover import Prover
+from nareken_symbolic.solving.closure import Closure
+from nareken_symbolic.solving.region import Kind, Region
+from nareken_symbolic.solving.root import RootOf
+from nareken_symbolic.solving.shorthand import in_shorthand
 from nareken_symbolic.system import System
 
 
@@ -16,6 +30,7 @@ class Step:
     An explicit step has a formula in `values` for each unknown, in parameters, definitions and
     the unknowns of earlier steps. An implicit step has none: its unknowns are a common root of
     the `residuals`. The step divides by each of `nonzero`, and is valid where `requires` holds.
+    Of those, `defined` are what the equations themselves need to have a value.
     """
 
     equations: tuple[str, ...]
@@ -24,6 +39,7 @@ class Step:
     residuals: tuple[sp.Expr, ...] = ()
     nonzero: tuple[sp.Expr, ...] = ()
     requires: tuple[sp.Basic, ...] = ()
+    defined: tuple[sp.Basic, ...] = ()
     method: str = "linear"
 
 
@@ -34,54 +50,136 @@ class Branch:
     system: System
     steps: tuple[Step, ...]
 
-    def closed(self, expression: sp.Basic) -> sp.Basic:
-        """The expression in parameters and the unknowns of implicit steps alone."""
-        from nareken_symbolic.system import substituted
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Branch, (self.system, self.steps)
 
-        known = dict(self.system.definitions)
-        for step in self.steps:
-            known.update(zip(step.unknowns, step.values, strict=False))
-        expression = self.system.without_bodies(expression)
-        while expression.free_symbols & known.keys():
-            expression = self.system.without_bodies(substituted(expression, known))
-        return expression
+    @cached_property
+    def region(self) -> Region:
+        return Region(Closure(self.system, self.steps))
 
     @cached_property
     def implicit(self) -> tuple[Step, ...]:
         """The implicit steps in order, with closed residuals."""
-        from dataclasses import replace
+        steps = (step for step in self.steps if step.residuals)
+        return tuple(replace(s, residuals=tuple(map(self.closed, s.residuals))) for s in steps)
 
-        return tuple(
-            replace(step, residuals=tuple(map(self.closed, step.residuals)))
-            for step in self.steps
-            if step.residuals
+    @cached_property
+    def condition(self) -> sp.Basic:
+        """Where this solution exists and lies in the unknowns' ranges."""
+        found = (x.fact for x in self.region.limitations if x.kind is not Kind.EQUATION)
+        ranges = self.region.closure.writer.loose
+        open_facts = (
+            fact for fact in logic.conjuncts(logic.every(*found)) if not ranges.knows(fact)
         )
+        return without_calls(logic.as_relation(logic.every(*open_facts)))
+
+    def closed(self, expression: sp.Basic) -> sp.Basic:
+        """The expression in parameters and the unknowns of implicit steps alone."""
+        try:
+            return without_calls(self.region.closure.closed(expression))
+        except UnsupportedError as error:
+            raise ModelError(f"{plain(expression)} has no closed form: {error}.") from None
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Solution(Mapping[sp.Symbol, sp.Expr]):
-    """Maps each unknown and definition to its closed form."""
+    """Maps each unknown and definition, or any formula in them, to its closed form.
+
+    An unknown with no closed form is a `RootOf`, which evaluates once the parameters are numbers.
+    """
 
     system: System
     branches: tuple[Branch, ...]
-
-    def closed(self, expression: sp.Basic) -> sp.Basic:
-        """The expression in parameters and implicit unknowns.
-
-        Branches that exclude each other give a Piecewise; several solutions are an error.
-        """
-        return self.branches[0].closed(expression)
 
     @property
     def implicit(self) -> tuple[Step, ...]:
         """The steps whose unknowns `closed` leaves in place."""
         return self.branches[0].implicit
 
-    def __getitem__(self, symbol: sp.Symbol) -> sp.Expr:
-        return self.closed(symbol)
+    @property
+    def conditions(self) -> tuple[sp.Basic, ...]:
+        """What the solution needs beyond the assumptions, such as a nonzero determinant."""
+        each = [[x.fact for x in branch.region.conditions] for branch in self.branches]
+        shared = [fact for fact in each[0] if all(fact in facts for facts in each)]
+        return tuple(without_calls(logic.as_relation(fact)) for fact in dict.fromkeys(shared))
+
+    @cached_property
+    def unique(self) -> Branch:
+        """All branches as one, by cases; an error if two of them can hold at once."""
+        if len(self.branches) == 1:
+            return self.branches[0]
+        values = tuple(map(self.closed, self.system.unknowns))
+        requires = (sp.Or(*(branch.condition for branch in self.branches)),)
+        names = tuple(equation.name for equation in self.system.equations)
+        if self.implicit:
+            raise ModelError(
+                f"{self.system.title!r} has cases with no closed form.\nSolve them apart."
+            )
+        return Branch(self.system, (Step(names, self.system.unknowns, values, requires=requires),))
+
+    def closed(self, expression: sp.Basic) -> sp.Basic:
+        """The expression in parameters and implicit unknowns.
+
+        Branches that exclude each other give a Piecewise; several solutions are an error.
+        """
+        forms = [branch.closed(expression) for branch in self.branches]
+        if len(set(forms)) == 1 and len({branch.implicit for branch in self.branches}) == 1:
+            return forms[0]
+        if not isinstance(expression, sp.Expr):
+            return self.unique.closed(expression)
+        for (one, x), (other, y) in combinations(zip(self.branches, forms, strict=True), 2):
+            both = one.region.domain.given(*(limit.fact for limit in other.region.limitations))
+            agree = logic.signed(with_calls(x - y), logic.ZERO)
+            if one.implicit != other.implicit or not Prover(1)(both, agree):
+                raise ModelError(
+                    f"{self.system.title!r} has several solutions: {plain(expression)} can be "
+                    f"{listed(dict.fromkeys(map(plain, forms)), 'or')}.\n"
+                    'Give the unknown a range that picks one, such as "(0, inf)".'
+                )
+        return sp.Piecewise(*zip(forms, (b.condition for b in self.branches), strict=True))
+
+    def in_shorthand(self, expression: sp.Basic) -> sp.Basic:
+        """The closed form in the paper's own definitions, where that is shorter."""
+        if len(self.branches) > 1 or not isinstance(expression, sp.Expr):
+            return self.closed(expression)
+        self.closed(expression)
+        closed = self.branches[0].region.closure.unexpanded(expression)
+        own = symbols(expression) if expression.is_Symbol else frozenset()
+        return without_calls(in_shorthand(self.system, closed, own))
+
+    def __getitem__(self, quantity: declaring.Formula) -> sp.Expr:
+        closed = self.closed(declaring.as_expression(quantity, self.system))
+        if len(self.branches) == 1:
+            closure = self.branches[0].region.closure
+            closed = without_calls(
+                closure.simplified(declaring.as_expression(quantity, self.system))
+            )
+        residuals = [residual for step in self.implicit for residual in step.residuals]
+        ranges = {
+            u: self.system.by_symbol[u].range for step in self.implicit for u in step.unknowns
+        }
+        return closed.xreplace(
+            {unknown: RootOf.of(unknown, residuals, ranges) for unknown in ranges}
+        )
+
+    def __contains__(self, symbol: object) -> bool:
+        return symbol in self.system.unknowns or symbol in self.system.definitions
 
     def __iter__(self) -> Iterator[sp.Symbol]:
         return iter((*self.system.unknowns, *self.system.definitions))
 
     def __len__(self) -> int:
         return len(self.system.unknowns) + len(self.system.definitions)
+
+    def __repr__(self) -> str:
+        lines = [
+            "\n".join(f"{symbol} = {plain(branch.closed(symbol))}" for symbol in self)
+            for branch in self.branches
+        ]
+        equations = [f"{plain(r)} = 0" for step in self.implicit for r in step.residuals]
+        notes = [
+            f"where {listed(facts)}"
+            for facts in (equations, [*map(plain, self.conditions)])
+            if facts
+        ]
+        return "\n".join(["\nor\n".join(lines), *notes])

@@ -1,0 +1,99 @@
+"""Derivatives of real expressions."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from nareken_symbolic.algebra.calls import Call
+from nareken_symbolic.algebra.kinks import KINKS, pieces
+from nareken_symbolic.algebra.trees import Series, UnsupportedError, rewritten, symbols
+from nareken_symbolic.system import substituted
+
+
+@lru_cache(maxsize=20_000)
+def derivative(expression: sp.Expr, variable: sp.Expr) -> sp.Expr:
+    """The partial derivative, away from kinks and jumps."""
+    if expression == variable:
+        return sp.S.One
+    if not expression.args or not symbols(variable) <= symbols(expression):
+        return sp.S.Zero
+    if expression.is_Add:
+        return sp.Add(*(derivative(term, variable) for term in expression.args))
+    if expression.is_Mul:
+        factors = expression.args
+        slopes = ((n, derivative(factor, variable)) for n, factor in enumerate(factors))
+        return sp.Add(*(sp.Mul(*factors[:n], s, *factors[n + 1 :]) for n, s in slopes if s != 0))
+    if expression.is_Pow:
+        return _of_power(*expression.args, variable)
+    if isinstance(expression, KINKS):
+        return sp.Piecewise(*((derivative(v, variable), when) for v, when in pieces(expression)))
+    if isinstance(expression, sp.floor | sp.ceiling):
+        return sp.S.Zero
+    if isinstance(expression, Series):
+        return _of_series(expression, variable)
+    if isinstance(expression, Call):
+        slopes = ((n, derivative(a, variable)) for n, a in enumerate(expression.arguments))
+        return sp.Add(*(expression.differentiated(n) * slope for n, slope in slopes))
+    if isinstance(expression, sp.Function):
+        slopes = ((n, derivative(a, variable)) for n, a in enumerate(expression.args, 1))
+        return sp.Add(*(expression.fdiff(n) * slope for n, slope in slopes if slope != 0))
+    raise UnsupportedError(f"the derivative of {type(expression).__name__} is not supported")
+
+
+def change(expression: sp.Expr, rates: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """The rate of change as each symbol moves at its rate."""
+    return sp.Add(*(derivative(expression, symbol) * rate for symbol, rate in rates.items()))
+
+
+def with_calls(expression: sp.Basic) -> sp.Basic:
+    """The expression with sympy's undefined functions and derivatives as `Call`s."""
+
+    def rule(node: sp.Basic) -> sp.Basic | None:
+        if isinstance(node, AppliedUndef):
+            return Call.of(node.name, *map(with_calls, node.args))
+        if isinstance(node, sp.Subs):
+            points = dict(zip(node.variables, map(with_calls, node.point), strict=True))
+            return substituted(with_calls(node.expr), points)
+        if isinstance(node, sp.Derivative):
+            value = with_calls(node.expr)
+            for variable in node.variables:
+                value = derivative(value, with_calls(variable))
+            return value
+        return None
+
+    return rewritten(expression, rule)
+
+
+def with_functions(expression: sp.Basic, bodies: Mapping[str, sp.Lambda]) -> sp.Basic:
+    """The expression with a formula in place of each of the named functions."""
+
+    def rule(node: sp.Basic) -> sp.Basic | None:
+        if not isinstance(node, Call) or node.name not in bodies:
+            return None
+        slots, value = bodies[node.name].variables, bodies[node.name].expr
+        for slot, order in zip(slots, node.orders, strict=True):
+            for _ in range(order):
+                value = derivative(value, slot)
+        arguments = [with_functions(argument, bodies) for argument in node.arguments]
+        return substituted(value, dict(zip(slots, arguments, strict=True)))
+
+    return rewritten(expression, rule) if bodies else expression
+
+
+def _of_power(base: sp.Expr, exponent: sp.Expr, variable: sp.Expr) -> sp.Expr:
+    by_base, by_exponent = derivative(base, variable), derivative(exponent, variable)
+    total = exponent * base ** (exponent - 1) * by_base if by_base != 0 else sp.S.Zero
+    return total + base**exponent * sp.log(base) * by_exponent if by_exponent != 0 else total
+
+
+def _of_series(series: sp.Expr, variable: sp.Expr) -> sp.Expr:
+    *inner, limits = series.limits
+    if any(variable in symbols(end) for end in limits[1:]):
+        raise UnsupportedError(f"the length of a sum or product depends on {variable}")
+    term = series.func(series.function, *inner) if inner else series.function
+    slope = derivative(term, variable)
+    if isinstance(series, sp.Sum):
+        return sp.Sum(slope, limits)
+    return series * sp.Sum(slope / term, limits)

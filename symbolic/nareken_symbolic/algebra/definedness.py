@@ -1,0 +1,77 @@
+"""Where an expression has a real value."""
+
+from dataclasses import dataclass, field
+
+import sympy as sp
+
+from nareken_symbolic.algebra.facts import (
+    FALSE,
+    NONNEGATIVE,
+    NONZERO,
+    TRUE,
+    Fact,
+    either,
+    every,
+    implies,
+    signed,
+)
+from nareken_symbolic.algebra.kinks import cases
+from nareken_symbolic.algebra.trees import Series, symbols
+
+
+@dataclass
+class Needs:
+    """`real` fails on open sets, such as under a root; `regular` fails at poles."""
+
+    real: list[Fact] = field(default_factory=list)
+    regular: list[Fact] = field(default_factory=list)
+
+    @property
+    def both(self) -> list[Fact]:
+        return [*self.real, *self.regular]
+
+
+def needs(*expressions: sp.Basic) -> Needs:
+    """What must hold for the expressions to have real values; inner parts come first.
+
+    What depends on the index of a sum is left out: it is checked at each length that is tried.
+    """
+    found = Needs()
+    seen: set[tuple[sp.Basic, Fact]] = set()
+
+    def visit(node: sp.Basic, guard: Fact, bound: frozenset[sp.Symbol]) -> None:
+        if not node.args or (node, guard) in seen:
+            if node in (sp.nan, sp.zoo, sp.I):
+                found.real.append(implies(guard, FALSE))
+            return
+        seen.add((node, guard))
+        if isinstance(node, sp.Piecewise) and not symbols(node) & bound:
+            options = cases(node)
+            for (value, condition), pair in zip(options, node.args, strict=True):
+                visit(pair.cond, guard, bound)
+                visit(value, every(guard, condition), bound)
+            if node.args[-1].cond != sp.true:
+                found.real.append(implies(guard, either(*(c for _, c in options))))
+        elif not isinstance(node, sp.Piecewise):
+            inner = bound | set(node.variables) if isinstance(node, Series) else bound
+            for argument in node.args:
+                visit(argument, guard, inner)
+            if (node.is_Pow or isinstance(node, sp.log)) and not symbols(node.args[0]) & bound:
+                real, regular = _own(node, bound)
+                found.real.append(implies(guard, real))
+                found.regular.append(implies(guard, regular))
+
+    for expression in expressions:
+        visit(expression, TRUE, frozenset())
+    real, regular = ([f for f in dict.fromkeys(fs) if f != TRUE] for fs in vars(found).values())
+    return Needs(real, regular)
+
+
+def _own(node: sp.Expr, bound: frozenset[sp.Symbol]) -> tuple[Fact, Fact]:
+    base = node.args[0]
+    if isinstance(node, sp.log):
+        return signed(base, NONNEGATIVE), signed(base, NONZERO)
+    real = TRUE if node.exp.is_integer else signed(base, NONNEGATIVE)
+    if symbols(node.exp) & bound:
+        return real, TRUE
+    return real, either(signed(base, NONZERO), signed(node.exp, NONNEGATIVE))

@@ -1,0 +1,143 @@
+"""Statements about signs: the one form in which the provers see every relation."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Protocol
+
+import sympy as sp
+
+from nareken_symbolic.algebra.trees import UnsupportedError
+from nareken_symbolic.system import substituted
+
+Signs = frozenset[int]
+POSITIVE, ZERO, NEGATIVE = frozenset({1}), frozenset({0}), frozenset({-1})
+NONNEGATIVE, NONPOSITIVE, NONZERO = POSITIVE | ZERO, NEGATIVE | ZERO, POSITIVE | NEGATIVE
+ANY = NONZERO | ZERO
+
+_RELATIONS = {
+    POSITIVE: sp.Gt,
+    NEGATIVE: sp.Lt,
+    NONNEGATIVE: sp.Ge,
+    NONPOSITIVE: sp.Le,
+    ZERO: sp.Eq,
+    NONZERO: sp.Ne,
+}
+_SIGNS = {kind: signs for signs, kind in _RELATIONS.items()}
+
+
+class Oracle(Protocol):
+    """What the algebra may ask about the domain that it works on."""
+
+    def signs(self, expression: sp.Expr) -> Signs:
+        """The signs that the expression can have where it is defined; perhaps more."""
+
+    def learn(self, expression: sp.Expr, signs: Signs) -> None:
+        """Remember a sign that follows from known ones."""
+
+
+@dataclass(frozen=True)
+class Signed:
+    """The value has one of these signs."""
+
+    value: sp.Expr
+    signs: Signs
+
+
+@dataclass(frozen=True)
+class All:
+    parts: tuple["Fact", ...]
+
+
+@dataclass(frozen=True)
+class Either:
+    parts: tuple["Fact", ...]
+
+
+Fact = Signed | All | Either
+TRUE, FALSE = All(()), Either(())
+
+
+def times(left: Signs, right: Signs) -> Signs:
+    return frozenset(a * b for a in left for b in right)
+
+
+def signed(value: sp.Expr, signs: Signs) -> Fact:
+    if value.is_Rational or value in (sp.oo, -sp.oo):
+        return TRUE if sp.sign(value) in signs else FALSE
+    return TRUE if signs == ANY else Signed(value, signs) if signs else FALSE
+
+
+def every(*facts: Fact) -> Fact:
+    parts = tuple(dict.fromkeys(part for fact in facts for part in conjuncts(fact)))
+    return FALSE if FALSE in parts else parts[0] if len(parts) == 1 else All(parts)
+
+
+def either(*facts: Fact) -> Fact:
+    groups = (fact.parts if isinstance(fact, Either) else (fact,) for fact in facts)
+    parts = tuple(dict.fromkeys(part for group in groups for part in group))
+    return TRUE if TRUE in parts else parts[0] if len(parts) == 1 else Either(parts)
+
+
+def negation(fact: Fact) -> Fact:
+    if isinstance(fact, Signed):
+        return Signed(fact.value, ANY - fact.signs)
+    return (either if isinstance(fact, All) else every)(*map(negation, fact.parts))
+
+
+def implies(condition: Fact, conclusion: Fact) -> Fact:
+    return either(negation(condition), conclusion)
+
+
+def same_sign(left: sp.Expr, right: sp.Expr) -> Fact:
+    cases = (NEGATIVE, ZERO, POSITIVE)
+    return either(*(every(signed(left, signs), signed(right, signs)) for signs in cases))
+
+
+def conjuncts(fact: Fact) -> tuple[Fact, ...]:
+    return fact.parts if isinstance(fact, All) else (fact,)
+
+
+def leaves(*facts: Fact) -> Iterator[Signed]:
+    for fact in facts:
+        yield from (fact,) if isinstance(fact, Signed) else leaves(*fact.parts)
+
+
+def values(*facts: Fact) -> list[sp.Expr]:
+    return list(dict.fromkeys(leaf.value for leaf in leaves(*facts)))
+
+
+def mapped(fact: Fact, change: Callable[[sp.Expr], sp.Expr]) -> Fact:
+    if isinstance(fact, Signed):
+        return signed(change(fact.value), fact.signs)
+    return (every if isinstance(fact, All) else either)(*(mapped(p, change) for p in fact.parts))
+
+
+def replaced(fact: Fact, changes: Mapping[sp.Expr, sp.Expr]) -> Fact:
+    return mapped(fact, lambda value: substituted(value, changes))
+
+
+def as_fact(relation: sp.Basic) -> Fact:
+    """A sympy relation, or a Boolean of relations."""
+    if relation in (sp.true, sp.false):
+        return TRUE if relation else FALSE
+    if relation.is_Relational and all(isinstance(side, sp.Expr) for side in relation.args):
+        return signed(relation.lhs - relation.rhs, _SIGNS[type(relation)])
+    if isinstance(relation, sp.And | sp.Or):
+        return (every if isinstance(relation, sp.And) else either)(*map(as_fact, relation.args))
+    if isinstance(relation, sp.Not):
+        return negation(as_fact(relation.args[0]))
+    if isinstance(relation, sp.Implies | sp.Equivalent | sp.Xor | sp.ITE):
+        return as_fact(relation.to_nnf(simplify=False))
+    raise UnsupportedError(f"{type(relation).__name__} is not supported in a relation")
+
+
+def as_relation(fact: Fact) -> sp.Basic:
+    """The fact as sympy, with negative terms moved to the right: r > z."""
+    if not isinstance(fact, Signed):
+        return (sp.And if isinstance(fact, All) else sp.Or)(*map(as_relation, fact.parts))
+    terms = sp.Add.make_args(fact.value)
+    right = -sp.Add(*(term for term in terms if term.as_coeff_Mul()[0].is_negative))
+    left = fact.value + right
+    if left.is_number and not right.is_number:
+        return _RELATIONS[times(fact.signs, NEGATIVE)](right, left, evaluate=False)
+    return _RELATIONS[fact.signs](left, right, evaluate=False)

@@ -1,0 +1,51 @@
+"""Functions that are defined by cases."""
+
+import sympy as sp
+
+from nareken_symbolic.algebra.facts import Fact, as_fact, every, negation, values
+from nareken_symbolic.algebra.trees import nodes
+
+KINKS = (sp.Abs, sp.Max, sp.Min, sp.Piecewise, sp.sign, sp.Heaviside, sp.KroneckerDelta)
+JUMPS = (sp.Piecewise, sp.sign, sp.Heaviside, sp.KroneckerDelta, sp.floor, sp.ceiling, sp.Mod)
+
+
+def pieces(kink: sp.Expr) -> list[tuple[sp.Expr, sp.Basic]]:
+    """Values with conditions, of which the first that holds applies."""
+    if isinstance(kink, sp.Piecewise):
+        return [tuple(pair) for pair in kink.args]
+    first, *rest = kink.args
+    one, zero = sp.S.One, sp.S.Zero
+    if isinstance(kink, sp.Max | sp.Min):
+        other = kink.func(*rest)
+        wins = sp.Ge if isinstance(kink, sp.Max) else sp.Le
+        return [(first, wins(first, other, evaluate=False)), (other, sp.true)]
+    if isinstance(kink, sp.KroneckerDelta):
+        return [(one, sp.Eq(first, rest[0], evaluate=False)), (zero, sp.true)]
+    if isinstance(kink, sp.Abs):
+        return [(first, sp.Ge(first, 0, evaluate=False)), (-first, sp.true)]
+    below, at = (-one, zero) if isinstance(kink, sp.sign) else (zero, rest[0])
+    above, under = sp.Gt(first, 0, evaluate=False), sp.Lt(first, 0, evaluate=False)
+    return [(one, above), (below, under), (at, sp.true)]
+
+
+def cases(kink: sp.Expr) -> list[tuple[sp.Expr, Fact]]:
+    """Values with conditions that exclude each other."""
+    found: list[tuple[sp.Expr, Fact]] = []
+    passed: list[Fact] = []
+    for value, relation in pieces(kink):
+        condition = as_fact(relation)
+        found.append((value, every(*passed, condition)))
+        passed.append(negation(condition))
+    return found
+
+
+def edges(expression: sp.Expr, moving: frozenset[sp.Symbol]) -> list[sp.Expr]:
+    """Expressions that are zero where there may be no derivative in the moving symbols."""
+    found = []
+    for node in nodes(expression):
+        if isinstance(node, KINKS):
+            found += values(*(condition for _, condition in cases(node)))
+        elif isinstance(node, sp.floor | sp.ceiling):
+            found.append(node - node.args[0])
+    free = expression.free_symbols if found else set()
+    return [e for e in dict.fromkeys(found) if e.free_symbols & moving and e.free_symbols <= free]

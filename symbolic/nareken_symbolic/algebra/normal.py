@@ -1,0 +1,197 @@
+"""The normal form of expressions with powers, logarithms and exponentials."""
+
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+
+import sympy as sp
+
+from nareken_symbolic.algebra.calls import Call
+from nareken_symbolic.algebra.facts import NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, Oracle
+from nareken_symbolic.algebra.ratios import Ratio, coefficients, used
+from nareken_symbolic.algebra.ring import Factors, Power, Ring
+from nareken_symbolic.algebra.trees import contains, is_arithmetic, nodes, rewritten, size
+
+_OPAQUE = (sp.Sum, sp.Product, sp.Piecewise)
+_LARGEST_PRIME = 10**4
+
+
+def normal_forms(expressions: Sequence[sp.Expr], oracle: Oracle) -> tuple[Ring, list[Ratio]]:
+    """The expressions in one ring."""
+    prepared = split_powers(expressions, oracle)
+    ring = Ring(prepared, oracle)
+    return ring, [ring.ratio(expression) for expression in prepared]
+
+
+def is_zero(expression: sp.Expr, oracle: Oracle) -> bool:
+    """True only if the expression is zero wherever it is defined."""
+    return bool(expression == 0) or normal_forms([expression], oracle)[1][0].is_zero
+
+
+def factors(expression: sp.Expr, oracle: Oracle) -> tuple[sp.Rational, Factors]:
+    ring, (ratio,) = normal_forms([expression], oracle)
+    return ring.factors(ratio)
+
+
+def factored(expression: sp.Expr, oracle: Oracle) -> sp.Expr:
+    ring, (ratio,) = normal_forms([expression], oracle)
+    return ring.factored(ratio)
+
+
+def tidy(expression: sp.Expr, oracle: Oracle) -> sp.Expr:
+    """The factored form as a reader would write it, unless the expression is shorter as it is."""
+    if not expression.args:
+        return expression
+    number, found = factors(expression, oracle)
+    written = product(number, found, oracle)
+    return written if size(written) <= size(expression) else expression
+
+
+def product(number: sp.Rational, found: Factors, oracle: Oracle) -> sp.Expr:
+    """Factors multiplied out for reading: 1 - a for a - 1, and like powers under one bracket."""
+    groups: dict[sp.Expr, list[sp.Expr]] = {}
+    for base, exponent in _merged(found, oracle):
+        if exponent.is_Integer and base.is_Add and _reads_backwards(base, oracle):
+            base, number = -base, number * (-1) ** exponent
+        if exponent.is_Integer or base is sp.E or oracle.signs(base) != POSITIVE:
+            groups.setdefault(sp.S.One, []).append(base**exponent)
+            continue
+        exponent = tidy(exponent, oracle)
+        is_inverse = exponent.could_extract_minus_sign()
+        groups.setdefault(-exponent if is_inverse else exponent, []).append(
+            1 / base if is_inverse else base
+        )
+    return sp.Mul(number, *(sp.Mul(*bases) ** exponent for exponent, bases in groups.items()))
+
+
+def positive_factors(ratio: Ratio, ring: Ring, oracle: Oracle) -> list[Power]:
+    """A ratio that is known to be positive, as a product of powers of positive bases."""
+    number, found = ring.factors(ratio)
+    powers: list[Power] = [(abs(number), sp.S.One)] if abs(number) != 1 else []
+    sign, doubtful = sp.sign(number), []
+    for factor, times in found:
+        signs = oracle.signs(factor)
+        if signs not in (POSITIVE, NEGATIVE):
+            doubtful.append((factor, times))
+            continue
+        sign *= min(signs) ** (times % 2)
+        base, exponent = _as_power(min(signs) * factor, oracle)
+        oracle.learn(base, POSITIVE)
+        powers.append((base, exponent * times))
+    if len(doubtful) == 1 and doubtful[0][1] % 2:
+        rest = (sign * doubtful[0][0], sp.Integer(doubtful[0][1]))
+    else:
+        rest = (sign * sp.Mul(*(factor**times for factor, times in doubtful)), sp.S.One)
+    if rest[1] > 0:  # a denominator may still be zero where the ratio has no value
+        oracle.learn(rest[0], POSITIVE)
+    return [*powers, rest] if doubtful else powers
+
+
+def split_powers(expressions: Sequence[sp.Expr], oracle: Oracle) -> list[sp.Expr]:
+    """Powers and logarithms of products taken apart, and all arguments written in one way."""
+    current = list(expressions)
+    for _ in range(max(map(_depth, current), default=0) + 1):
+        special = [node for node in nodes(*current, skip=_OPAQUE) if _is_special(node)]
+        if not special:
+            break
+        ring = Ring([argument for node in special for argument in _arguments(node)], oracle)
+        changes = {node: _split(node, ring, oracle) for node in special}
+        if all(new == old for old, new in changes.items()):
+            break
+        current = [
+            rewritten(e, lambda n: n if isinstance(n, _OPAQUE) else changes.get(n))  # noqa: B023
+            for e in current
+        ]
+    return current
+
+
+def _split(node: sp.Expr, ring: Ring, oracle: Oracle) -> sp.Expr:
+    ratios = [ring.ratio(argument) for argument in _arguments(node)]
+    if isinstance(node, sp.exp):
+        return _exponential(ratios[0], ring, oracle)
+    if isinstance(node, sp.log) and oracle.signs(node.args[0]) == POSITIVE:
+        return sp.Add(*(e * _logarithm(b) for b, e in positive_factors(ratios[0], ring, oracle)))
+    plain = [ring.factored(ratio) for ratio in ratios]
+    if isinstance(node, Call):
+        return node.at(*plain)
+    if not node.is_Pow:
+        return node.func(*plain)
+    exponent, signs = plain[1], oracle.signs(node.base)
+    if ratios[0].is_zero:
+        return sp.S.Zero if oracle.signs(exponent) == POSITIVE else sp.KroneckerDelta(exponent, 0)
+    if signs == POSITIVE:
+        powers = positive_factors(ratios[0], ring, oracle)
+        if contains(sp.log, exponent):
+            return sp.exp(
+                exponent * sp.Add(*(e * _logarithm(b) for b, e in powers)), evaluate=False
+            )
+        return sp.Mul(*(base ** (times * exponent) for base, times in powers))
+    number, found = ring.factors(ratios[0])
+    if exponent.is_integer and signs <= NONZERO:
+        for factor in (factor for factor, times in found if times > 0):
+            oracle.learn(factor, NONZERO)
+        return number**exponent * sp.Mul(*(f ** (times * exponent) for f, times in found))
+    if exponent.is_Rational and number > 0 and all(times % 2 == 0 for _, times in found):
+        return number**exponent * sp.Mul(*(sp.Abs(f) ** (n * exponent) for f, n in found))
+    oracle.learn(plain[0], signs)
+    return plain[0] ** exponent
+
+
+def _exponential(ratio: Ratio, ring: Ring, oracle: Oracle) -> sp.Expr:
+    """exp(c log b + rest) as b^c exp(rest)."""
+    for position in used(ratio.top):
+        atom = ring.atom(position)
+        is_linear = ratio.top.degrees()[position] == 1 and position not in used(ratio.bottom)
+        if isinstance(atom, sp.log) and is_linear and oracle.signs(atom.args[0]) == POSITIVE:
+            slope = Ratio.of(coefficients(ratio.top, [position])[1,]) / Ratio.of(ratio.bottom)
+            rest = ratio - slope * Ratio.of(ring.context.gen(position))
+            return atom.args[0] ** ring.factored(slope) * _exponential(rest, ring, oracle)
+    return sp.exp(ring.factored(ratio))
+
+
+def _logarithm(base: sp.Expr) -> sp.Expr:
+    if not base.is_Rational:
+        return sp.log(base)
+    primes = sp.factorrat(base, limit=_LARGEST_PRIME).items()
+    return sp.Add(*(times * sp.log(prime) for prime, times in primes))
+
+
+def _as_power(factor: sp.Expr, oracle: Oracle) -> Power:
+    base, exponent = factor.as_base_exp() if not factor.is_Rational else (factor, sp.S.One)
+    is_root = exponent.is_Rational and oracle.signs(base) <= NONNEGATIVE
+    return (base, exponent) if is_root or oracle.signs(base) == POSITIVE else (factor, sp.S.One)
+
+
+def _merged(found: Factors, oracle: Oracle) -> Iterable[Power]:
+    exponents: dict[sp.Expr, sp.Expr] = {}
+    bases = {factor.base for factor, _ in found if factor.is_Pow}
+    for factor, times in found:
+        if bases and -factor in bases:
+            factor = -factor
+            exponents[sp.S.NegativeOne] = exponents.get(sp.S.NegativeOne, sp.S.Zero) + times
+        is_power = factor.is_Pow or isinstance(factor, sp.exp)
+        base, exponent = _as_power(factor, oracle) if is_power else (factor, sp.S.One)
+        exponents[base] = exponents.get(base, 0) + exponent * times
+    return exponents.items()
+
+
+def _reads_backwards(factor: sp.Expr, oracle: Oracle) -> bool:
+    minus = sum(bool(term.as_coeff_Mul()[0] < 0) for term in factor.args)
+    if minus in (0, len(factor.args)):
+        return minus > 0
+    return 1 not in oracle.signs(factor)
+
+
+def _is_special(node: sp.Basic) -> bool:
+    is_function = isinstance(node, sp.Function | Call) and not isinstance(node, _OPAQUE)
+    return is_function or (node.is_Pow and not is_arithmetic(node))
+
+
+def _arguments(node: sp.Expr) -> tuple[sp.Expr, ...]:
+    return node.arguments if isinstance(node, Call) else tuple(node.args)
+
+
+@lru_cache(maxsize=20_000)
+def _depth(node: sp.Basic) -> int:
+    if isinstance(node, _OPAQUE):
+        return 0
+    return max(map(_depth, node.args), default=0) + _is_special(node)

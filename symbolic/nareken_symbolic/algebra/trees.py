@@ -1,0 +1,95 @@
+"""Walking expressions in a fixed order, each shared part once."""
+
+from collections.abc import Callable, Iterable
+from functools import lru_cache
+from itertools import count
+
+import sympy as sp
+
+Series = sp.Sum | sp.Product
+
+
+class UnsupportedError(Exception):
+    """No method applies. The message says why, and becomes the reason of `undecided`."""
+
+
+def nodes(*roots: sp.Basic, skip: type | tuple[type, ...] = ()) -> list[sp.Basic]:
+    """All parts, inner ones first. Parts of the types in `skip` are listed but not entered."""
+    found: dict[sp.Basic, None] = {}
+
+    def visit(node: sp.Basic) -> None:
+        if node not in found:
+            if not isinstance(node, skip):
+                for argument in node.args:
+                    visit(argument)
+            found[node] = None
+
+    for root in roots:
+        visit(root)
+    return list(found)
+
+
+def parts(kind: type | tuple[type, ...], *roots: sp.Basic) -> list[sp.Basic]:
+    """The parts of one kind that stand outside any sum or product, inner ones first."""
+    return [node for node in nodes(*roots, skip=(sp.Sum, sp.Product)) if isinstance(node, kind)]
+
+
+def contains(kind: type | tuple[type, ...], *roots: sp.Basic) -> bool:
+    return any(isinstance(node, kind) for node in nodes(*roots))
+
+
+@lru_cache(maxsize=50_000)
+def symbols(expression: sp.Basic) -> frozenset[sp.Symbol]:
+    """The free symbols. Unlike sympy's own, this visits a shared part only once."""
+    if expression.is_Symbol or isinstance(expression, Series | sp.Integral | sp.Subs | sp.Lambda):
+        return frozenset(expression.free_symbols)
+    return frozenset().union(*map(symbols, expression.args))
+
+
+def sorted_symbols(*expressions: sp.Basic) -> list[sp.Symbol]:
+    return sorted(frozenset().union(*map(symbols, expressions)), key=lambda symbol: symbol.name)
+
+
+@lru_cache(maxsize=50_000)
+def size(expression: sp.Basic) -> int:
+    """Roughly the number of symbols and numbers that a reader sees."""
+    if expression is sp.S.NegativeOne:
+        return 0
+    return sum(map(size, expression.args)) if expression.args else 1
+
+
+def rewritten(expression: sp.Basic, rule: Callable[[sp.Basic], sp.Basic | None]) -> sp.Basic:
+    """Apply the rule from the outside in; where it gives None, go on into the arguments."""
+    done: dict[sp.Basic, sp.Basic] = {}
+
+    def visit(node: sp.Basic) -> sp.Basic:
+        if node not in done:
+            new = rule(node)
+            done[node] = rebuilt(node, [visit(a) for a in node.args]) if new is None else new
+        return done[node]
+
+    return visit(expression)
+
+
+def rebuilt(node: sp.Basic, arguments: list[sp.Basic]) -> sp.Basic:
+    if all(new is old for new, old in zip(arguments, node.args, strict=True)):
+        return node
+    return node.func(*arguments, evaluate=False) if node.is_Relational else node.func(*arguments)
+
+
+def fresh(stem: str, taken: Iterable[sp.Basic], integer: bool = False) -> sp.Symbol:
+    """A symbol whose name is new. Dummies would sort differently from run to run."""
+    names = {node.name for node in nodes(*taken) if node.is_Symbol}
+    name = next(name for n in count(1) if (name := f"{stem}_{n}") not in names)
+    return sp.Symbol(name, integer=True) if integer else sp.Symbol(name, real=True)
+
+
+def is_rational_function(expression: sp.Basic) -> bool:
+    return all(node.is_Symbol or is_arithmetic(node) for node in nodes(expression))
+
+
+def is_arithmetic(node: sp.Basic) -> bool:
+    """Whether the node is a fraction, a sum, a product or a whole power."""
+    return bool(
+        node.is_Add or node.is_Mul or node.is_Rational or (node.is_Pow and node.exp.is_Integer)
+    )

@@ -1,0 +1,1 @@
+"""Sums, integrals, expectations and limits in closed form."""

@@ -1,0 +1,1 @@
+"""Sets of points, and what can be told about them quickly."""

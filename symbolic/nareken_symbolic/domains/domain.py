@@ -1,0 +1,217 @@
+"""A set of points: an interval for each variable, and facts that hold together."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cached_property, lru_cache
+
+import sympy as sp
+
+from nareken_symbolic.algebra import facts as logic
+from nareken_symbolic.algebra.calls import Call
+from nareken_symbolic.algebra.facts import FALSE, NONNEGATIVE, TRUE, Fact, Signed, Signs, signed
+from nareken_symbolic.algebra.intervals import Interval, enclosure
+from nareken_symbolic.algebra.points import Point
+from nareken_symbolic.algebra.trees import nodes, parts, sorted_symbols
+from nareken_symbolic.domains.functions import Theory
+from nareken_symbolic.domains.sampling import Sampler
+from nareken_symbolic.domains.signs import SignFinder
+
+
+@dataclass(frozen=True, eq=False)
+class Domain:
+    """The variables are symbols and calls of unspecified functions.
+
+    `implicit` symbols are the ones to solve remaining equations for. `hints` are points worth
+    trying first, such as the calibration; they need not lie in the domain.
+    """
+
+    box: Mapping[sp.Expr, Interval]
+    facts: tuple[Fact, ...] = ()
+    theory: Theory = field(default_factory=Theory)
+    implicit: tuple[sp.Symbol, ...] = ()
+    hints: tuple[Point, ...] = ()
+    learned: Mapping[sp.Expr, Signs] = field(default_factory=dict)
+
+    @cached_property
+    def finder(self) -> SignFinder:
+        return SignFinder(self)
+
+    @cached_property
+    def sampler(self) -> Sampler:
+        return Sampler(self)
+
+    @cached_property
+    def calls(self) -> list[Call]:
+        return [variable for variable in self.box if isinstance(variable, Call)]
+
+    @property
+    def equations(self) -> list[sp.Expr]:
+        return [f.value for f in self.facts if isinstance(f, Signed) and f.signs == logic.ZERO]
+
+    def signs(self, expression: sp.Expr) -> Signs:
+        """The signs that the expression can have where it is defined; perhaps more."""
+        return self.finder.signs(expression)
+
+    def learn(self, expression: sp.Expr, signs: Signs) -> None:
+        self.finder.learn(expression, signs)
+
+    def knows(self, fact: Fact) -> bool:
+        """Whether the signs alone show that the fact holds."""
+        if isinstance(fact, Signed):
+            return self.finder.at_sight(fact.value) <= fact.signs or (
+                self.signs(fact.value) <= fact.signs
+            )
+        return (all if isinstance(fact, logic.All) else any)(map(self.knows, fact.parts))
+
+    def given(self, *facts: Fact) -> "Domain":
+        """The part of the domain where the facts hold as well."""
+        return self.about(*logic.values(*facts))._narrowed(facts)
+
+    def about(self, *expressions: sp.Expr) -> "Domain":
+        """The domain with the expressions' variables, and what is assumed of their calls."""
+        added = {symbol: Interval() for symbol in sorted_symbols(*expressions)} | dict(self.box)
+        calls = [call for call in parts(Call, *expressions) if call not in self.box]
+        if not calls:
+            return self if len(added) == len(self.box) else self._with(box=added)
+        facts = [self._discharged(fact) for fact in self.theory.facts(calls, self.calls)]
+        mentioned = [*calls, *parts(Call, *logic.values(*facts))]
+        added |= {call: self.theory.range(call) for call in mentioned if call not in self.box}
+        for symbol in sorted_symbols(*logic.values(*facts)):
+            added.setdefault(symbol, Interval())
+        widened = self._with(box=added)
+        return widened._narrowed([*facts, *self.theory.congruences(widened.calls, self.calls)])
+
+    def with_variable(self, symbol: sp.Symbol, interval: Interval) -> "Domain":
+        return self._with(box={**self.box, symbol: interval})
+
+    def inside(self, index: sp.Symbol, first: sp.Expr, last: sp.Expr) -> "Domain":
+        """The domain of a sum's term."""
+        low, high = (enclosure(end, self.box) for end in (first, last))
+        span = Interval(low.low, high.high, low.low_open, high.high_open)
+        bounds = (signed(index - first, NONNEGATIVE), signed(last - index, NONNEGATIVE))
+        return self.with_variable(index, span).given(*bounds)
+
+    def keeping(self, facts: Iterable[Fact]) -> "Domain":
+        """A wider domain, with these facts in place of its own."""
+        return replace(self, facts=tuple(facts), learned={})
+
+    def substituted(self, changes: Mapping[sp.Expr, sp.Expr]) -> "Domain":
+        """The domain in which formulas stand for some variables, or for any other parts."""
+        moved = [
+            variable
+            for variable in self.box
+            if variable in changes or (isinstance(variable, Call) and variable.has(*changes))
+        ]
+        facts = [*(within(variable, self.box[variable]) for variable in moved), *self.facts]
+        rest = Domain(
+            {
+                variable: interval
+                for variable, interval in self.box.items()
+                if variable not in moved
+            },
+            theory=self.theory.substituted(changes),
+            implicit=tuple(symbol for symbol in self.implicit if symbol not in changes),
+            hints=self.hints,
+        )
+        return rest.given(*(logic.replaced(fact, changes) for fact in facts))
+
+    def near(self, *expressions: sp.Expr) -> "Domain":
+        """A wider domain, of just the variables that facts link to these expressions."""
+        facts = self.related(*expressions)
+        found = nodes(*expressions, *logic.values(*facts))
+        box = {node: self.box[node] for node in found if node in self.box}
+        return Domain(box, tuple(facts), self.theory, self.implicit).about(*expressions)
+
+    def related(self, *expressions: sp.Expr) -> list[Fact]:
+        """The facts that share variables with the expressions, directly or through other facts."""
+        reach = {fact: _names(*logic.values(fact)) for fact in self.facts}
+        linked, before = _names(*expressions), None
+        while linked and linked != before:
+            before = linked
+            linked = linked.union(*(names for names in reach.values() if names & linked))
+        return [fact for fact, names in reach.items() if not linked or not names or names & linked]
+
+    def _discharged(self, fact: Fact) -> Fact:
+        """An implication without the conditions that are known to hold."""
+        if not isinstance(fact, logic.Either):
+            return fact
+        return logic.either(
+            *(
+                part
+                for part in fact.parts
+                if not all(
+                    node in self.box for node in parts((Call, sp.Symbol), *logic.values(part))
+                )
+                or not self.knows(logic.negation(part))
+            )
+        )
+
+    def _with(self, **changes: object) -> "Domain":
+        cached = vars(self)
+        hints = tuple(self.sampler.found) if "sampler" in cached and self.sampler.found else None
+        learned = dict(self.finder.known) if "finder" in cached else self.learned
+        return replace(self, hints=hints or self.hints, learned=learned, **changes)  # type: ignore[arg-type]
+
+    def _narrowed(self, facts: Iterable[Fact]) -> "Domain":
+        box, kept = dict(self.box), dict.fromkeys(self.facts)
+        for stated in facts:
+            for fact in logic.conjuncts(_simplified(stated, box)):
+                bound = _as_bound(fact)
+                if bound is None:
+                    kept[fact] = None
+                    continue
+                variable, interval = bound[0], bound[1].meet(box[bound[0]])
+                interval = interval.whole() if variable.is_integer else interval
+                if interval.is_empty:
+                    kept[FALSE] = None
+                    continue
+                box[variable] = interval
+                if interval.low == interval.high:
+                    kept[Signed(variable - sp.Rational(interval.low), logic.ZERO)] = None
+        return self._with(box=box, facts=tuple(kept))
+
+
+def within(value: sp.Expr, interval: Interval) -> Fact:
+    """That the value lies in the interval."""
+    facts = []
+    if isinstance(interval.low, Fraction):
+        above = logic.POSITIVE if interval.low_open else NONNEGATIVE
+        facts.append(signed(value - sp.Rational(interval.low), above))
+    if isinstance(interval.high, Fraction):
+        below = logic.POSITIVE if interval.high_open else NONNEGATIVE
+        facts.append(signed(sp.Rational(interval.high) - value, below))
+    return logic.every(*facts)
+
+
+@lru_cache(maxsize=10_000)
+def _names(*expressions: sp.Expr) -> frozenset[str]:
+    return frozenset(n.name for n in nodes(*expressions) if isinstance(n, sp.Symbol | Call))
+
+
+def _simplified(fact: Fact, box: Mapping[sp.Expr, Interval]) -> Fact:
+    """Without the parts that the box decides."""
+    if not isinstance(fact, Signed):
+        join = logic.every if isinstance(fact, logic.All) else logic.either
+        return join(*(_simplified(part, box) for part in fact.parts))
+    possible = enclosure(fact.value, box).signs
+    if possible <= fact.signs:
+        return TRUE
+    is_strict = fact.signs == logic.NONZERO and len(possible) == 2
+    return (
+        signed(fact.value, fact.signs & possible)
+        if is_strict or not fact.signs & possible
+        else fact
+    )
+
+
+def _as_bound(fact: Fact) -> tuple[sp.Expr, Interval] | None:
+    """The fact as an interval for one variable, if it says no more than that."""
+    if not isinstance(fact, Signed) or fact.signs in (logic.NONZERO, logic.ZERO):
+        return None
+    offset, term = fact.value.as_coeff_Add()
+    slope, variable = term.as_coeff_Mul()
+    if not (variable.is_Symbol or isinstance(variable, Call)):
+        return None
+    shifted = Interval.with_signs(fact.signs).plus(Interval.at(-Fraction(offset.p, offset.q)))
+    return variable, shifted.times(Interval.at(Fraction(slope.q, slope.p)))

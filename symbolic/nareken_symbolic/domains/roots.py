@@ -1,0 +1,146 @@
+"""Verified roots: Newton's method finds one, and Krawczyk's test proves that it is there."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from itertools import pairwise
+from math import inf
+from typing import Any
+
+import sympy as sp
+from flint import arb, arb_mat, ctx, fmpq
+
+from nareken_symbolic.algebra.calculus import derivative
+from nareken_symbolic.algebra.intervals import Interval
+from nareken_symbolic.algebra.points import ImpreciseError, NoValueError, Point
+from nareken_symbolic.system import Tabulated
+
+_BITS = 256
+_RADIUS = 2.0**-160
+_NEWTON_STEPS = 60
+_PLAIN_DENOMINATOR = 10**9
+_SCALES = [
+    10.0**k
+    for k in (-12, -8, -5, -3, -2, -1.5, -1, -0.6, -0.3, 0, 0.3, 0.6, 1, 1.5, 2, 3, 5, 8, 12)
+]
+_FAILURES = (ImpreciseError, NoValueError, ZeroDivisionError)
+
+
+class RootFinder:
+    """Finds values of `unknowns` in their intervals that make all residuals zero."""
+
+    def __init__(
+        self,
+        residuals: Sequence[sp.Expr],
+        unknowns: Mapping[sp.Expr, Interval],
+        data: Mapping[str, Tabulated] | None = None,
+    ) -> None:
+        self._residuals, self._unknowns, self._data = residuals, unknowns, data
+        self._slopes = [[derivative(r, unknown) for unknown in unknowns] for r in residuals]
+
+    def roots(self, values: Mapping[sp.Expr, Any]) -> Iterator[dict[sp.Expr, Any]]:
+        """Some of the roots, at these values of the other variables: fractions or narrow balls."""
+        found: list[list[arb]] = []
+        for start in self._starts(values):
+            with ctx.workprec(_BITS):
+                try:
+                    balls = self._verified(values, self._newton(values, start))
+                except _FAILURES:
+                    continue
+            if not any(all(map(arb.overlaps, balls, other)) for other in found):
+                found.append(balls)
+                yield self._exact(values, balls) or dict(zip(self._unknowns, balls, strict=True))
+
+    def _starts(self, values: Mapping[sp.Expr, Any]) -> Iterator[list[arb]]:
+        grids = [_grid(interval) for interval in self._unknowns.values()]
+        if len(grids) > 1:
+            for share in (0.5, 0.4, 0.62, 0.3, 0.75):
+                yield [arb(grid[int(share * len(grid))]) for grid in grids]
+            return
+        signs = [(x, self._is_above(values, x)) for x in grids[0]]
+        for (low, below), (high, above) in pairwise(pair for pair in signs if pair[1] is not None):
+            if below != above:
+                for _ in range(12):
+                    middle = (low + high) / 2
+                    low, high = (
+                        (middle, high) if self._is_above(values, middle) == below else (low, middle)
+                    )
+                yield [arb((low + high) / 2)]
+
+    def _is_above(self, values: Mapping[sp.Expr, Any], x: float) -> bool | None:
+        try:
+            return bool(self._column(values, [arb(x)])[0, 0].mid() > 0)
+        except _FAILURES:
+            return None
+
+    def _newton(self, values: Mapping[sp.Expr, Any], guess: list[arb]) -> list[arb]:
+        for _ in range(_NEWTON_STEPS):
+            residuals = self._column(values, guess).mid()
+            step = self._matrix(values, guess).mid().solve(residuals).mid().entries()
+            if all(
+                abs(s) <= _RADIUS**1.2 * (abs(x) + _RADIUS)
+                for s, x in zip(step, guess, strict=True)
+            ):
+                return guess
+            guess = self._damped(values, guess, step, _length(residuals))
+        raise ImpreciseError
+
+    def _damped(
+        self, values: Mapping[sp.Expr, Any], guess: list[arb], step: list[arb], length: arb
+    ) -> list[arb]:
+        for halvings in range(20):
+            moved = [(x - s / 2**halvings).mid() for x, s in zip(guess, step, strict=True)]
+            try:
+                if _length(self._column(values, moved)) < length:
+                    return moved
+            except _FAILURES:
+                continue
+        raise ImpreciseError
+
+    def _verified(self, values: Mapping[sp.Expr, Any], centre: list[arb]) -> list[arb]:
+        spreads = [arb(0, (_RADIUS * (abs(x) + _RADIUS)).upper()) for x in centre]
+        balls = [x + spread for x, spread in zip(centre, spreads, strict=True)]
+        self._column(values, balls)  # raises at a pole or a jump inside the balls
+        slopes, count = self._matrix(values, balls), len(centre)
+        inverse = slopes.mid().inv().mid()
+        identity = arb_mat([[int(i == j) for j in range(count)] for i in range(count)])
+        image = (identity - inverse * slopes) * arb_mat(count, 1, spreads)
+        image -= inverse * self._column(values, centre)
+        if not all(map(arb.contains_interior, spreads, image.entries())):
+            raise ImpreciseError
+        return balls
+
+    def _exact(self, values: Mapping[sp.Expr, Any], balls: list[arb]) -> dict[sp.Expr, Any] | None:
+        plain = [Fraction(float(ball)).limit_denominator(_PLAIN_DENOMINATOR) for ball in balls]
+        root = dict(zip(self._unknowns, map(sp.Rational, plain), strict=True))
+        point = Point({**values, **root}, self._data)
+        try:
+            results = [point.value(residual) for residual in self._residuals]
+        except _FAILURES:
+            return None
+        return root if all(isinstance(r, fmpq) and r == 0 for r in results) else None
+
+    def _column(self, values: Mapping[sp.Expr, Any], at: list[arb]) -> arb_mat:
+        return self._evaluated([[residual] for residual in self._residuals], values, at)
+
+    def _matrix(self, values: Mapping[sp.Expr, Any], at: list[arb]) -> arb_mat:
+        return self._evaluated(self._slopes, values, at)
+
+    def _evaluated(
+        self, rows: list[list[sp.Expr]], values: Mapping[sp.Expr, Any], at: list[arb]
+    ) -> arb_mat:
+        point = Point({**values, **dict(zip(self._unknowns, at, strict=True))}, self._data)
+        with ctx.workprec(_BITS):
+            return arb_mat([[point.value(entry, _BITS) for entry in row] for row in rows])
+
+
+def _length(column: arb_mat) -> arb:
+    return sum(abs(entry.mid()) for entry in column.entries()).mid()
+
+
+def _grid(interval: Interval) -> list[float]:
+    low, high = float(interval.low), float(interval.high)
+    if low > -inf and high < inf:
+        return [low - 1e-9, *((low + high * s) / (1 + s) for s in _SCALES), high + 1e-9]
+    if low > -inf or high < inf:
+        return sorted(low + s * 1.03 if low > -inf else high - s * 1.03 for s in [-1e-9, *_SCALES])
+    return sorted(side * s * 1.03 for s in _SCALES for side in (-1, 1))

@@ -1,0 +1,160 @@
+"""Signs by slack variables.
+
+Each variable is written in a positive one that runs through its range: r = u - 1, or a = u/(1+u).
+Each assumption that is linear in one of those takes its place in the same way. A polynomial in
+positive variables whose coefficients all have one sign has that sign.
+"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import count
+from typing import TYPE_CHECKING
+
+import sympy as sp
+from flint import fmpq
+
+from nareken_symbolic.algebra.facts import NEGATIVE, NONZERO, POSITIVE, ZERO, Signs
+from nareken_symbolic.algebra.intervals import Interval, enclosure
+from nareken_symbolic.algebra.ratios import Polynomial, coefficients, used
+from nareken_symbolic.algebra.ring import Ring, rational
+from nareken_symbolic.algebra.trees import symbols
+
+if TYPE_CHECKING:
+    from nareken_symbolic.domains.domain import Domain
+
+_MOST_TERMS = 20_000
+_MOST_SHOWN_TERMS = 8
+
+Move = tuple[int, Polynomial, Polynomial]
+"""The generator at this position becomes top/bottom, in which it stands for a new variable."""
+
+
+@dataclass(frozen=True)
+class Slack:
+    signs: Signs
+    ring: Ring
+    moves: tuple[Move, ...]
+    result: Polynomial
+
+    def written(self) -> tuple[list[tuple[sp.Expr, sp.Expr]], sp.Expr | None]:
+        """The substitutions in order, and the polynomial that results if it is short."""
+        letters = [self.ring.atom(n) for n in range(len(self.ring.generators))]
+        taken = {symbol.name for letter in letters for symbol in symbols(letter)}
+        names = (sp.Symbol(name) for n in count(1) if (name := f"u_{n}") not in taken)
+
+        def shown(polynomial: Polynomial) -> sp.Expr:
+            return sp.Add(
+                *(
+                    sp.Mul(rational(c), *(x ** int(k) for x, k in zip(letters, ks, strict=True)))
+                    for ks, c in polynomial.terms()
+                )
+            )
+
+        steps = []
+        for position, top, bottom in self.moves:
+            old, letters[position] = letters[position], next(names)
+            steps.append((old, shown(top) / shown(bottom)))
+        return steps, shown(self.result) if len(self.result) <= _MOST_SHOWN_TERMS else None
+
+
+def by_slack(domain: "Domain", factor: sp.Expr) -> Slack | None:
+    """The factor's sign, if substitution makes all of its coefficients agree."""
+    assumed = [
+        (min(signs - ZERO) * value, 0 not in signs)
+        for value, signs in domain.finder.assumed.items()
+        if len(signs & NONZERO) == 1 and symbols(value) & symbols(factor)
+    ]
+    ring = Ring([factor, *(value for value, _ in assumed)], domain)
+    ratios = [ring.ratio(factor), *(ring.ratio(value) for value, _ in assumed)]
+    if not all(ratio.bottom.is_one() for ratio in ratios):
+        return None
+    work = _Substitution([ratio.top for ratio in ratios])
+    for position in range(len(ring.generators)):
+        atom = ring.atom(position)
+        signs = Interval.with_signs(domain.finder.at_sight(atom))
+        work.use_range(position, signs.meet(enclosure(atom, domain.box)))
+    for number, (_, is_strict) in enumerate(assumed, 1):
+        if len(work.polynomials[0]) > _MOST_TERMS or len(work.sign(work.polynomials[0])) == 1:
+            break
+        work.use_assumption(work.polynomials[number], is_strict)
+    signs = work.sign(work.polynomials[0])
+    return None if signs >= NONZERO else Slack(signs, ring, tuple(work.moves), work.polynomials[0])
+
+
+class _Substitution:
+    """Polynomials in variables that are positive, nonnegative, or still free."""
+
+    def __init__(self, polynomials: list[Polynomial]) -> None:
+        self.polynomials = polynomials
+        self.moves: list[Move] = []
+        self._context = polynomials[0].context()
+        self._is_strict: dict[int, bool] = {}
+        self._misses_an_end = False
+
+    def sign(self, polynomial: Polynomial) -> Signs:
+        signs, is_strict = set(), False
+        for degrees, coefficient in polynomial.terms():
+            present = [(n, degree) for n, degree in enumerate(degrees) if degree]
+            if any(degree % 2 and n not in self._is_strict for n, degree in present):
+                return NONZERO | ZERO
+            signs.add(1 if coefficient > 0 else -1)
+            is_strict |= all(self._is_strict.get(n) for n, _ in present)
+        is_strict &= len(signs) == 1 and not self._misses_an_end
+        return frozenset(signs if is_strict else signs | {0})
+
+    def use_range(self, position: int, interval: Interval) -> None:
+        u, one = self._context.gen(position), self._context.constant(1)
+        low, high = (
+            fmpq(end.numerator, end.denominator) if isinstance(end, Fraction) else None
+            for end in interval[:2]
+        )
+        if low is not None and high is not None:
+            near, far = (low, high) if interval.high_open else (high, low)
+            self._misses_an_end |= not (interval.low_open or interval.high_open)
+            self._move(position, near + far * u, 1 + u, interval.low_open and interval.high_open)
+        elif low is not None:
+            self._move(position, low + u, one, interval.low_open)
+        elif high is not None:
+            self._move(position, high - u, one, interval.high_open)
+
+    def use_assumption(self, polynomial: Polynomial, is_strict: bool) -> None:
+        """Use polynomial > 0, or >= 0, to bound the variable in which that loses least."""
+        options = []
+        for position in (n for n in used(polynomial) if polynomial.degrees()[n] == 1):
+            split = coefficients(polynomial, [position])
+            slope, rest = split[1,], split.get((0,), polynomial * 0)
+            slope_sign, rest_sign = self.sign(slope), self.sign(rest)
+            if slope_sign in (POSITIVE, NEGATIVE):
+                is_whole = position not in self._is_strict or (
+                    not rest_sign & slope_sign and (slope_sign == POSITIVE or rest_sign == POSITIVE)
+                )
+                options.append(
+                    (not is_whole, slope_sign == NEGATIVE, len(slope), position, slope, rest)
+                )
+        if not options or -1 not in self.sign(polynomial):
+            return
+        is_lossy, is_upper, _, position, slope, rest = min(options, key=lambda option: option[:4])
+        u = self._context.gen(position)
+        if not is_upper:
+            self._move(position, u - rest, slope, is_strict)
+        elif is_lossy or position not in self._is_strict:
+            self._move(position, rest - u, -slope, is_strict)
+        elif self._is_strict[position]:
+            self._move(position, rest, -slope * (1 + u), is_strict)
+        else:
+            self._misses_an_end |= not is_strict
+            self._move(position, rest * u, -slope * (1 + u), False)
+
+    def _move(self, position: int, top: Polynomial, bottom: Polynomial, is_strict: bool) -> None:
+        self._is_strict[position] = is_strict
+        if top == self._context.gen(position) and bottom.is_one():
+            return
+        self.moves.append((position, top, bottom))
+        for number, polynomial in enumerate(self.polynomials):
+            highest = int(polynomial.degrees()[position])
+            if highest > 0:
+                split = coefficients(polynomial, [position]).items()
+                terms = [
+                    part * top**degree * bottom ** (highest - degree) for (degree,), part in split
+                ]
+                self.polynomials[number] = sum(terms[1:], terms[0])

@@ -1,0 +1,217 @@
+"""Polynomial problems as SMT-LIB scripts, and z3's answers to them."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+
+from nareken_symbolic.algebra import facts as logic
+from nareken_symbolic.algebra.facts import NEGATIVE, NONZERO, POSITIVE, Fact, Signed, Signs
+from nareken_symbolic.algebra.intervals import Interval, enclosure
+from nareken_symbolic.algebra.normal import split_powers
+from nareken_symbolic.algebra.points import NoValueError
+from nareken_symbolic.algebra.ratios import Polynomial, Ratio
+from nareken_symbolic.algebra.ring import Ring
+from nareken_symbolic.algebra.trees import UnsupportedError, symbols
+from nareken_symbolic.domains import lemmas
+
+if TYPE_CHECKING:
+    from nareken_symbolic.domains.domain import Domain
+
+
+@dataclass(frozen=True)
+class Effort:
+    """`steps` is z3's own count, the same on every machine; `seconds` is a backstop."""
+
+    steps: int
+    seconds: float
+    lemmas: int
+
+
+BRIEF, NORMAL, THOROUGH = Effort(60_000, 1, 1), Effort(400_000, 2, 1), Effort(1_500_000, 3, 2)
+
+_OPERATORS = {
+    POSITIVE: ">",
+    NEGATIVE: "<",
+    logic.NONNEGATIVE: ">=",
+    logic.NONPOSITIVE: "<=",
+    logic.ZERO: "=",
+    NONZERO: "distinct",
+}
+_MOST_TERMS = 3000
+_HIGHEST_DEGREE = 200
+_DECIMALS = 10**15
+
+
+class Problem:
+    """Whether some point of the domain makes the goal false.
+
+    Whatever is no polynomial becomes a variable with lemmas, and whole numbers become reals. So
+    "no" is a proof, while "yes" is only a point worth trying.
+    """
+
+    def __init__(self, domain: "Domain", goal: Fact, lemma_level: int, whole: bool = False) -> None:
+        self._domain, self._is_whole = domain, whole
+        facts = [*domain.related(*logic.values(goal)), logic.negation(goal)]
+        stated = logic.values(*facts)
+        prepared = dict(zip(stated, split_powers(stated, domain), strict=True))
+        facts = [logic.mapped(_tightened(fact), lambda v: prepared.get(v, v)) for fact in facts]
+        facts += lemmas.definitions(logic.values(*facts), domain)
+        if lemma_level:
+            facts += lemmas.bounds(logic.values(*facts), domain, tangents=lemma_level > 1)
+        self.ring = Ring(logic.values(*facts), domain)
+        self.atoms = [self.ring.atom(n) for n in range(len(self.ring.generators))]
+        self.is_polynomial = all(atom in domain.box for atom in self.atoms)
+        self.has_whole_numbers = whole and any(atom.is_integer for atom in self.atoms)
+        self._names = [f"x{n}" for n in range(max(len(self.atoms), 1))]
+        self.script = "\n".join(
+            [*self._declarations(), *map(self._assertion, facts), "(check-sat)\n"]
+        )
+
+    def is_proved(self, effort: Effort) -> bool:
+        return _answer(self.script, effort)[0] == "unsat"
+
+    def example(self, effort: Effort) -> dict[sp.Expr, sp.Expr] | None:
+        """Values for the variables that may make the goal false."""
+        answer, model = _answer(self.script, effort)
+        found: dict[sp.Expr, sp.Expr] = {}
+        for name, (base, exponent) in zip(self._names, self.ring.generators, strict=False):
+            offset, term = base.as_coeff_Add()
+            slope, variable = term.as_coeff_Mul()
+            if variable in self._domain.box and exponent.is_Rational and name in model:
+                found.setdefault(variable, (model[name] ** (1 / exponent) - offset) / slope)
+        return found if answer == "sat" else None
+
+    def _declarations(self) -> list[str]:
+        wholes = [n for n, atom in enumerate(self.atoms) if self._is_whole and atom.is_integer]
+        lines = [f"(set-logic {'QF_NIRA' if wholes else 'QF_NRA'})"]
+        for name, atom in zip(self._names, self.atoms, strict=False):
+            lines.append(f"(declare-const {name} Real) ; {atom.name if atom.is_Symbol else atom}")
+        lines += [f"(assert (is_int {self._names[n]}))" for n in wholes]
+        for position, (base, exponent) in enumerate(self.ring.generators):
+            name, atom = self._names[position], self.atoms[position]
+            known = enclosure(atom, self._domain.box)
+            if exponent != 1:
+                known = known.meet(Interval.with_signs(self._domain.signs(base) | POSITIVE))
+            elif atom not in self._domain.box:
+                known = known.meet(Interval.with_signs(self._domain.finder.at_sight(atom)))
+            lines += _bounds(name, known)
+            if exponent.is_Rational and exponent != 1 and base in self._domain.box:
+                lines += _bounds(f"(* {' '.join([name] * exponent.q)})", self._domain.box[base])
+        for position, base, order in self.ring.roots:
+            root = Ratio.of(self.ring.context.gen(position)) ** order
+            lines.append(f"(assert {self._compared(root - self.ring.ratio(base), logic.ZERO)})")
+        return lines
+
+    def _assertion(self, fact: Fact) -> str:
+        return f"(assert {self._formula(fact)})"
+
+    def _formula(self, fact: Fact) -> str:
+        if isinstance(fact, Signed):
+            return self._compared(self.ring.ratio(fact.value), fact.signs)
+        if not fact.parts:
+            return "true" if fact == logic.TRUE else "false"
+        joint = "and" if isinstance(fact, logic.All) else "or"
+        return f"({joint} {' '.join(map(self._formula, fact.parts))})"
+
+    def _compared(self, ratio: Ratio, signs: Signs) -> str:
+        if len(ratio.top) > _MOST_TERMS or ratio.top.total_degree() > _HIGHEST_DEGREE:
+            raise UnsupportedError("the polynomials are too large for the solver")
+        number, tops = ratio.top.factor()
+        terms = [self._polynomial(f) for f, times in tops for _ in range(2 - times % 2)]
+        if signs not in (logic.ZERO, NONZERO):
+            below, bottoms = ratio.bottom.factor()
+            number *= below
+            for factor in (factor for factor, times in bottoms if times % 2):
+                known = enclosure(self.ring.expression(factor), self._domain.box).signs - logic.ZERO
+                number *= min(known) if len(known) == 1 else 1
+                terms += [] if len(known) == 1 else [self._polynomial(factor)]
+        if number < 0:
+            signs = logic.times(signs, NEGATIVE)
+        return f"({_OPERATORS[signs]} {_joined('*', terms, '1.0' if number else '0.0')} 0.0)"
+
+    def _polynomial(self, polynomial: Polynomial) -> str:
+        terms = []
+        for degrees, coefficient in polynomial.terms():
+            letters = [x for x, k in zip(self._names, degrees, strict=True) for _ in range(k)]
+            number = [] if coefficient == 1 else [numeral(coefficient.p, coefficient.q)]
+            terms.append(_joined("*", [*number, *letters], "1.0"))
+        return _joined("+", terms, "0.0")
+
+
+def proves(domain: "Domain", goal: Fact, effort: Effort) -> bool:
+    try:
+        return Problem(domain, goal, effort.lemmas).is_proved(effort)
+    except (NoValueError, UnsupportedError):
+        return False
+
+
+def example(domain: "Domain", goal: Fact, effort: Effort) -> dict[sp.Expr, sp.Expr] | None:
+    try:
+        return Problem(domain, goal, effort.lemmas, whole=True).example(effort)
+    except (NoValueError, UnsupportedError):
+        return None
+
+
+def numeral(top: int, bottom: int = 1) -> str:
+    text = f"{abs(top)}.0" if bottom == 1 else f"(/ {abs(top)}.0 {bottom}.0)"
+    return f"(- {text})" if top < 0 else text
+
+
+@lru_cache(maxsize=2000)
+def _answer(script: str, effort: Effort) -> tuple[str, dict[str, sp.Expr]]:
+    import z3  # slow to load, and many papers never need it
+
+    # In a context of its own, the answer does not depend on what was asked before.
+    context = z3.Context()
+    solver = z3.Solver(ctx=context) if "is_int" in script else z3.SolverFor("QF_NRA", ctx=context)
+    solver.set(rlimit=effort.steps, timeout=int(effort.seconds * 1000), ctrl_c=False)
+    solver.from_string(script)
+    answer = str(solver.check())
+    model = solver.model() if answer == "sat" else ()
+    return answer, {name.name(): _number(model[name]) for name in model if name.arity() == 0}
+
+
+def _number(value: Any) -> sp.Expr:
+    """One of z3's numbers: exact if it is a fraction or a radical, otherwise close."""
+    if not hasattr(value, "approx"):
+        return sp.Rational(value.numerator_as_long(), value.denominator_as_long())
+    near = _number(value.approx(30))
+    polynomial = sp.Poly([_number(c) for c in reversed(value.poly())], sp.Symbol("x"))
+    if polynomial.degree() > 2 and len(polynomial.terms()) > 2:
+        return near
+    roots = [root for root in sp.roots(polynomial) if root.is_real]
+    return min(roots, key=lambda root: abs(root.evalf(40) - near), default=near)
+
+
+def _tightened(fact: Fact) -> Fact:
+    """A whole number that is positive is at least 1."""
+    if not isinstance(fact, Signed):
+        join = logic.every if isinstance(fact, logic.All) else logic.either
+        return join(*map(_tightened, fact.parts))
+    if 0 in fact.signs or not all(s.is_integer for s in symbols(fact.value)):
+        return fact
+    if not fact.value.is_integer:
+        return fact
+    sides = sorted(fact.signs)
+    return logic.either(*(logic.signed(side * fact.value - 1, logic.NONNEGATIVE) for side in sides))
+
+
+def _bounds(term: str, interval: Interval) -> list[str]:
+    lines = []
+    for end, is_open, side in (
+        (interval.low, interval.low_open, 1),
+        (interval.high, interval.high_open, -1),
+    ):
+        if isinstance(end, Fraction):
+            if end.denominator > _DECIMALS**2:
+                end = side * Fraction(side * end * _DECIMALS // 1, _DECIMALS)
+            operator = (">" if side > 0 else "<") + ("" if is_open else "=")
+            lines.append(f"(assert ({operator} {term} {numeral(end.numerator, end.denominator)}))")
+    return lines
+
+
+def _joined(operator: str, terms: list[str], neutral: str) -> str:
+    return f"({operator} {' '.join(terms)})" if len(terms) > 1 else "".join(terms) or neutral

@@ -1,0 +1,154 @@
+"""Deciding one goal on one domain: searches and proofs take turns, the cheap ones first."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+
+import sympy as sp
+
+from nareken_symbolic.algebra import facts as logic
+from nareken_symbolic.algebra.calls import Call
+from nareken_symbolic.algebra.facts import Fact
+from nareken_symbolic.algebra.points import NoValueError, Point
+from nareken_symbolic.algebra.trees import UnsupportedError, contains, parts
+from nareken_symbolic.domains import smt
+from nareken_symbolic.domains.domain import Domain
+from nareken_symbolic.errors import listed
+from nareken_symbolic.proving import search
+from nareken_symbolic.proving.horizons import horizons
+from nareken_symbolic.proving.proof import Proof
+from nareken_symbolic.proving.prover import Prover
+
+FEW, MANY = 16, 400
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """Neither proved nor refuted. It held wherever it was `tried`, if it could be tried at all."""
+
+    tried: str = ""
+    reason: str = "no method of proof applies"
+
+
+Outcome = Proof | Point | Doubt
+"""A point is a confirmed counterexample."""
+
+
+@dataclass
+class Decider:
+    """`confirm` checks a counterexample independently; `tell` hears of doubts along the way."""
+
+    domain: Domain
+    goal: Fact
+    confirm: Callable[[Point], bool]
+    tell: Callable[[Doubt], None] = lambda _: None
+    _held: set[int] = field(default_factory=set)
+    _lengths: list[dict[sp.Symbol, sp.Expr]] = field(default_factory=list)
+    _obstacle: str = ""
+
+    def __post_init__(self) -> None:
+        self.domain = self.domain.about(*logic.values(self.goal))
+
+    def decide(self) -> Outcome:
+        stages: list[Callable[[], Outcome | None]] = [
+            self.glance,
+            lambda: Prover(0)(self.domain, self.goal),
+            self._suggested,
+            self.at_horizons,
+            lambda: self._among(self.domain.sampler.points(MANY // 4)),
+            lambda: Prover(1)(self.domain, self.goal),
+            self._searched,
+            lambda: Prover(2)(self.domain, self.goal),
+            lambda: self._suggested(smt.THOROUGH),
+            lambda: Prover(3)(self.domain, self.goal),
+        ]
+        for number, stage in enumerate(stages):
+            if (outcome := stage()) is not None:
+                return outcome
+            if number:
+                self.tell(self.doubt)
+        return self.doubt
+
+    def counterexample(self, thorough: bool = True) -> Point | None:
+        """Only the searches."""
+        found = self.glance() or self._suggested() or self.at_horizons()
+        return found or (self._searched() if thorough else None)
+
+    def glance(self) -> Point | None:
+        return self._among(self.domain.sampler.points(FEW))
+
+    def at_horizons(self) -> Point | None:
+        stated = logic.values(self.goal, *self.domain.facts)
+        if not parts((sp.Sum, sp.Product), *stated):
+            return None
+        for horizon in horizons(self.domain, self.goal):
+
+            def whole(point: Point, lengths: dict[sp.Symbol, sp.Expr] = horizon.lengths) -> Point:
+                return Point({**lengths, **point.values})
+
+            inner = Decider(horizon.domain, horizon.goal, lambda p: self.confirm(whole(p)))
+            is_small = len(horizon.domain.box) <= 12 and contains(Call, *stated)
+            if found := inner.glance() or (inner._suggested(smt.BRIEF) if is_small else None):
+                return whole(found)
+            if inner._held:
+                self._lengths.append(horizon.lengths)
+        return None
+
+    @property
+    def doubt(self) -> Doubt:
+        tried = [f"{len(self._held)} points"] if self._held else []
+        for symbol in self._lengths[0] if self._lengths else ():
+            values = sorted({lengths[symbol] for lengths in self._lengths})
+            tried.append(f"{symbol} = {', '.join(map(str, values))}")
+        if self._obstacle.startswith("a point"):
+            return Doubt(reason=self._obstacle)
+        if tried:
+            return Doubt(f"it holds at {listed(tried)}")
+        return Doubt(reason=self._obstacle or "no point of the domain could be evaluated")
+
+    def _suggested(self, effort: smt.Effort = smt.NORMAL) -> Point | None:
+        return self._among(search.from_solver(self.domain, self.goal, effort))
+
+    def _searched(self) -> Point | None:
+        return (
+            self._among(search.on_edges(self.domain, self.goal))
+            or self._among(self.domain.sampler.points(MANY))
+            or self._among(search.downhill(self.domain, self.goal, MANY))
+        )
+
+    def _among(self, points: Iterable[Point]) -> Point | None:
+        for point in self._false(points):
+            for candidate in (search.plainer(self.domain, self.goal, point), point):
+                if not search.truth(candidate, self.domain.theory.realisable(self.domain.calls)):
+                    self._obstacle = "a point fails it, but no function may have those values"
+                elif self.confirm(candidate):
+                    return candidate
+                else:
+                    self._obstacle = "a point seems to fail it, but a second evaluation disagrees"
+        return None
+
+    def _false(self, points: Iterable[Point]) -> Iterator[Point]:
+        failures = 0
+        for point in points:
+            try:
+                answer = point.holds(self.goal)
+                if answer is None and len(self._held) < FEW and self._is_about_zero(point):
+                    self._held.add(id(point))
+                elif answer is None:
+                    answer = search.truth(point, self.goal)
+            except UnsupportedError as error:
+                self._obstacle = str(error)
+                return
+            if answer:
+                self._held.add(id(point))
+            elif answer is False and (failures := failures + 1) <= 6:
+                yield point
+
+    def _is_about_zero(self, point: Point) -> bool:
+        """Whether an equation holds to thousands of digits, which supports but proves nothing."""
+        try:
+            return all(
+                0 in leaf.signs and point.sign(leaf.value) in (None, *leaf.signs)
+                for leaf in logic.leaves(self.goal)
+            )
+        except NoValueError:
+            return False

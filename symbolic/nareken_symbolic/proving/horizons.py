@@ -1,0 +1,59 @@
+"""A goal with sums of symbolic length, at one length after another."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import count, islice, product
+
+import sympy as sp
+
+from nareken_symbolic.algebra import facts as logic
+from nareken_symbolic.algebra.facts import Fact
+from nareken_symbolic.algebra.intervals import Interval
+from nareken_symbolic.algebra.trees import nodes, parts, sorted_symbols
+from nareken_symbolic.analysis.sums import written_out
+from nareken_symbolic.domains.domain import Domain
+
+_LONG = (7, 12, 25)
+_SHORT = 5
+_MOST = 24
+
+
+@dataclass(frozen=True)
+class Horizon:
+    """The problem with whole numbers for `lengths`, and its sums written out."""
+
+    lengths: dict[sp.Symbol, sp.Expr]
+    domain: Domain
+    goal: Fact
+
+
+def horizons(domain: Domain, goal: Fact) -> Iterator[Horizon]:
+    """Short lengths first, then a few long ones; only those that the domain allows."""
+    stated = logic.values(goal, *domain.facts)
+    series = [node for node in nodes(*stated) if isinstance(node, sp.Sum | sp.Product)]
+    ends = [end for node in series for limits in node.limits for end in limits[1:]]
+    moving = [symbol for symbol in sorted_symbols(*ends) if symbol in domain.box]
+    options = [_lengths(domain.box[symbol]) for symbol in moving]
+    ranks = product(*(range(len(values)) for values in options))
+    short_first = sorted(islice(ranks, 5000), key=lambda r: (max(r, default=0) >= _SHORT, sum(r)))
+    choices = ([values[n] for values, n in zip(options, r, strict=True)] for r in short_first)
+    found = (_at(domain, goal, dict(zip(moving, chosen, strict=True))) for chosen in choices)
+    return islice((horizon for horizon in found if horizon), _MOST)
+
+
+def _at(domain: Domain, goal: Fact, lengths: dict[sp.Symbol, sp.Expr]) -> Horizon | None:
+    fixed = domain.substituted(lengths)
+    if logic.FALSE in fixed.facts:
+        return None
+    goal = logic.mapped(logic.replaced(goal, lengths), written_out)
+    series = parts((sp.Sum, sp.Product), *logic.values(*fixed.facts))
+    fixed = fixed.substituted({node: written_out(node) for node in series})
+    return Horizon(lengths, fixed.about(*logic.values(goal)), goal)
+
+
+def _lengths(interval: Interval) -> list[sp.Expr]:
+    whole = interval.whole()
+    start = int(whole.low if isinstance(whole.low, Fraction) else min(0, whole.high - _SHORT))
+    values = [*islice(count(start), _SHORT), *(start + length for length in _LONG)]
+    return [sp.Integer(value) for value in values if whole.holds(Fraction(value))]

@@ -1,0 +1,1 @@
+"""The methods of proof, a file each."""

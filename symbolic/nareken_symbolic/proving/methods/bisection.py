@@ -1,0 +1,104 @@
+"""Interval arithmetic on ever smaller boxes."""
+
+from collections import deque
+from fractions import Fraction
+from math import inf
+
+import sympy as sp
+
+from nareken_symbolic.algebra import facts as logic
+from nareken_symbolic.algebra.calculus import derivative
+from nareken_symbolic.algebra.calls import Call
+from nareken_symbolic.algebra.definedness import needs
+from nareken_symbolic.algebra.facts import Fact, Signed
+from nareken_symbolic.algebra.intervals import Interval, enclosure
+from nareken_symbolic.algebra.kinks import JUMPS
+from nareken_symbolic.algebra.trees import contains, nodes, sorted_symbols, symbols
+from nareken_symbolic.domains.domain import Domain
+from nareken_symbolic.proving.proof import Proof, Prove
+from nareken_symbolic.sentences import say
+
+Box = dict[sp.Expr, Interval]
+_WORK = 60_000
+_MOST_VARIABLES = 6
+_DEEPEST = 45
+
+
+def by_bisection(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
+    facts = domain.related(*logic.values(goal))
+    stated = logic.values(goal, *facts)
+    variables = sorted_symbols(*stated)
+    if len(variables) > _MOST_VARIABLES or contains(
+        (Call, sp.Sum, sp.Product), *logic.values(goal)
+    ):
+        return None
+    escape = logic.either(goal, *map(logic.negation, facts))
+    unbounded = sum(inf in map(abs, domain.box[v][:2]) for v in variables)
+    most = _WORK // (len(nodes(*stated)) + 1) // (1 + 3 * unbounded)
+    waiting: deque[tuple[Box, int]] = deque([({v: domain.box[v] for v in variables}, 0)])
+    for count in range(1, most):
+        if not waiting:
+            step = say(
+                "Interval arithmetic shows it on each part of the domain, in {} boxes.", count - 1
+            )
+            return Proof("interval arithmetic", (step,))
+        box, depth = waiting.pop()
+        if not _is_certain(escape, box, {}):
+            splittable = [v for v in variables if box[v].low < box[v].high]
+            if not splittable or depth > _DEEPEST * len(variables):
+                return None
+            variable = splittable[depth % len(splittable)]
+            halves = _halves(box[variable], bool(variable.is_integer))
+            waiting.extend(({**box, variable: half}, depth + 1) for half in halves)
+    return None
+
+
+def _is_certain(fact: Fact, box: Box, memory: Box) -> bool:
+    if not isinstance(fact, Signed):
+        join = all if isinstance(fact, logic.All) else any
+        return join(_is_certain(part, box, memory) for part in fact.parts)
+    if enclosure(fact.value, box, memory).signs <= fact.signs:
+        return True
+    return _by_slopes(fact, box, memory)
+
+
+def _by_slopes(fact: Signed, box: Box, memory: Box) -> bool:
+    """The mean value theorem, from the worst face where a slope has one sign; it is tighter."""
+    own = [variable for variable in box if variable in symbols(fact.value)]
+    if any(inf in map(abs, box[v][:2]) for v in own) or contains(
+        (*JUMPS, Call, sp.Sum, sp.Product), fact.value
+    ):
+        return False
+    closed = {v: Interval(box[v].low, box[v].high, False, False) for v in own}
+    memory = memory if all(closed[v] == box[v] for v in own) else {}
+    for need in needs(fact.value).both:
+        if not all(
+            enclosure(leaf.value, closed, memory).signs <= leaf.signs for leaf in logic.leaves(need)
+        ):
+            return False
+    centre, spread = {}, Interval.at(Fraction(0))
+    for variable in own:
+        slope, (low, high) = (
+            enclosure(derivative(fact.value, variable), closed, memory),
+            box[variable][:2],
+        )
+        trend = sum(slope.signs) * sum(fact.signs)
+        middle = Fraction(low if trend > 0 else high if trend < 0 else (low + high) / 2)
+        centre[variable] = Interval.at(middle)
+        spread = spread.plus(slope.times(box[variable].plus(Interval.at(-middle))))
+    return enclosure(fact.value, centre).plus(spread).signs <= fact.signs
+
+
+def _halves(interval: Interval, whole: bool) -> list[Interval]:
+    low, high = interval.low, interval.high
+    if low < 0 < high:
+        cut = Fraction(0)
+    elif high == inf or low == -inf:
+        cut = Fraction(2 * low + 1 if high == inf else 2 * high - 1)
+    else:
+        cut = Fraction((low + high) / 2)
+    halves = [
+        interval._replace(high=cut, high_open=False),
+        interval._replace(low=cut, low_open=whole),
+    ]
+    return [half.whole() if whole else half for half in halves]

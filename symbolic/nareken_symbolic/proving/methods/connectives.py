@@ -1,0 +1,24 @@
+"""Goals joined by "and" and "or"."""
+
+from nareken_symbolic.algebra import facts as logic
+from nareken_symbolic.algebra.facts import Fact, Signed
+from nareken_symbolic.domains.domain import Domain
+from nareken_symbolic.errors import listed
+from nareken_symbolic.proving.proof import Proof, Prove, prove_all
+from nareken_symbolic.sentences import say
+
+_MOST_ALTERNATIVES = 4
+
+
+def by_connectives(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
+    if isinstance(goal, logic.All):
+        proofs = prove_all(prove, ((domain, part) for part in goal.parts))
+        methods = dict.fromkeys(proof.method for proof in proofs or ())
+        return None if proofs is None else Proof.joined(listed(methods), *proofs)
+    if isinstance(goal, Signed):
+        return None
+    for part in goal.parts[::-1][:_MOST_ALTERNATIVES]:
+        others = logic.every(*(logic.negation(other) for other in goal.parts if other != part))
+        if proof := prove(domain.given(others), part):
+            return Proof.joined(proof.method, say("Suppose {}.", logic.as_relation(others)), proof)
+    return None

@@ -1,0 +1,37 @@
+"""Two positive products are compared by their logarithms."""
+
+from nareken_symbolic.algebra import facts as logic
+from nareken_symbolic.algebra.facts import NEGATIVE, POSITIVE, Fact, Signed, signed
+from nareken_symbolic.algebra.normal import normal_forms, split_powers
+from nareken_symbolic.algebra.ratios import coefficients, used
+from nareken_symbolic.domains.domain import Domain
+from nareken_symbolic.proving.methods.factoring import core
+from nareken_symbolic.proving.proof import Proof, Prove
+from nareken_symbolic.sentences import say
+
+import sympy as sp
+
+
+def by_logarithms(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
+    if not isinstance(goal, Signed):
+        return None
+    deciding = core(domain, goal.value)
+    ring, (ratio,) = normal_forms([deciding.sign * deciding.value], domain)
+    powers = [n for n in used(ratio.top) if not ring.generators[n][1].is_Rational]
+    split = coefficients(ratio.top, powers)
+    if len(split) != 2 or domain.signs(ring.expression(ratio.bottom)) != POSITIVE:
+        return None
+    terms = [
+        ring.expression(part)
+        * sp.Mul(*(ring.atom(n) ** k for n, k in zip(powers, degrees, strict=True)))
+        for degrees, part in split.items()
+    ]
+    for plus, minus in (terms, terms[::-1]):
+        if domain.signs(plus) == POSITIVE and domain.signs(minus) == NEGATIVE:
+            domain.learn(-minus, POSITIVE)
+            logs = [sp.log(side, evaluate=side.is_number) for side in (plus, -minus)]
+            smaller = signed(split_powers([logs[0] - logs[1]], domain)[0], goal.signs)
+            if proof := prove(domain, smaller):
+                step = say("In logarithms, this is {}.", logic.as_relation(smaller))
+                return Proof.joined("logarithms", step, proof)
+    return None

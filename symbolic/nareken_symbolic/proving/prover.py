@@ -1,0 +1,75 @@
+"""The order in which methods are tried."""
+
+from dataclasses import dataclass
+
+from nareken_symbolic.algebra import facts as logic
+from nareken_symbolic.algebra.facts import Fact
+from nareken_symbolic.algebra.points import NoValueError
+from nareken_symbolic.algebra.trees import UnsupportedError
+from nareken_symbolic.domains.domain import Domain
+from nareken_symbolic.proving.methods.bisection import by_bisection
+from nareken_symbolic.proving.methods.cases import by_cases, by_enumeration
+from nareken_symbolic.proving.methods.connectives import by_connectives
+from nareken_symbolic.proving.methods.factoring import by_factors
+from nareken_symbolic.proving.methods.identity import by_normal_form
+from nareken_symbolic.proving.methods.induction import by_induction
+from nareken_symbolic.proving.methods.logarithms import by_logarithms
+from nareken_symbolic.proving.methods.monotonicity import by_monotonicity
+from nareken_symbolic.proving.methods.solver import by_solver, by_solver_with_tangents
+from nareken_symbolic.proving.methods.substitution import by_substitution
+from nareken_symbolic.proving.methods.summation import by_summation
+from nareken_symbolic.proving.methods.uniqueness import by_uniqueness
+from nareken_symbolic.proving.proof import Method, Proof
+from nareken_symbolic.proving.search import is_false_somewhere
+
+QUICK: tuple[Method, ...] = (
+    by_normal_form,
+    by_factors,
+    by_substitution,
+    by_connectives,
+    by_summation,
+    by_cases,
+    by_solver,
+)
+"""Each hands on only goals that are plainly simpler."""
+
+DEEP: tuple[Method, ...] = (
+    by_logarithms,
+    by_uniqueness,
+    by_monotonicity,
+    by_solver_with_tangents,
+    by_induction,
+    by_enumeration,
+    by_bisection,
+)
+"""Each use takes one level of the prover's depth."""
+
+_MOST_NESTED = 14
+
+
+@dataclass(frozen=True)
+class Prover:
+    depth: int = 0
+    nested: int = 0
+
+    def __call__(self, domain: Domain, goal: Fact) -> Proof | None:
+        if goal == logic.TRUE or logic.FALSE in domain.facts:
+            return Proof("arithmetic")
+        domain = domain.about(*logic.values(goal))
+        if self.nested > _MOST_NESTED or (self.nested and is_false_somewhere(domain, goal)):
+            return None
+        attempts = [(method, self.depth) for method in QUICK]
+        attempts += [(method, self.depth - 1) for method in DEEP if self.depth]
+        for method, depth in attempts:
+            try:
+                proof = method(domain, goal, Prover(depth, self.nested + 1))
+            except (NoValueError, UnsupportedError):
+                continue
+            if proof is not None:
+                return proof
+        return None
+
+
+def is_empty(domain: Domain, depth: int = 0) -> bool:
+    """True only if the domain is proved to have no point."""
+    return not any(domain.sampler.points(1)) and Prover(depth)(domain, logic.FALSE) is not None

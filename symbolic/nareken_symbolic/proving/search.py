@@ -1,0 +1,137 @@
+"""Looking for a point where a goal is false."""
+
+from collections.abc import Iterator
+from itertools import product
+from math import inf
+from random import Random
+
+import sympy as sp
+from flint import arb
+
+from nareken_symbolic.algebra import facts as logic
+from nareken_symbolic.algebra.facts import ZERO, Fact, Signed, signed
+from nareken_symbolic.algebra.kinks import edges
+from nareken_symbolic.algebra.normal import factors, is_zero
+from nareken_symbolic.algebra.points import ImpreciseError, NoValueError, Point
+from nareken_symbolic.algebra.trees import UnsupportedError, symbols
+from nareken_symbolic.domains import smt
+from nareken_symbolic.domains.domain import Domain
+from nareken_symbolic.domains.draws import plain_values
+from nareken_symbolic.domains.sampling import Values
+from nareken_symbolic.system import substituted
+
+_GLANCE = 12
+_CLIMBS, _CLIMB_STEPS = 3, 150
+_PLAIN_TRIES = 7
+
+
+def truth(point: Point, fact: Fact) -> bool | None:
+    """Like Point.holds, but it also recognises an irrational way to write zero."""
+    try:
+        answer = point.holds(fact)
+        if answer is not None or not all(isinstance(v, sp.Basic) for v in point.values.values()):
+            return answer
+        return point.holds(logic.mapped(fact, lambda value: _zero_or_same(value, point)))
+    except (NoValueError, UnsupportedError):
+        return None
+
+
+def is_false_somewhere(domain: Domain, goal: Fact) -> bool:
+    """A glance at a few points, which saves trying to prove what is false."""
+    try:
+        return any(point.holds(goal) is False for point in domain.sampler.points(_GLANCE))
+    except UnsupportedError:
+        return False
+
+
+def from_solver(domain: Domain, goal: Fact, effort: smt.Effort) -> Iterator[Point]:
+    """The solver's suggestion, and roundings of it."""
+    reduced, changes = domain.sampler.reduction
+    goal = logic.replaced(goal, changes)
+    model = smt.example(reduced.about(*logic.values(goal)), goal, effort)
+    if model is None:
+        return
+    around = next(domain.sampler.points(1), None)
+    rest: Values = around.values if around else {}
+    for denominator in (10, 1000, 10**6, None):
+        rounded = {v: _rounded(x, denominator) for v, x in model.items()}
+        yield from domain.sampler.completed({**rest, **rounded})
+
+
+def on_edges(domain: Domain, goal: Fact) -> Iterator[Point]:
+    """Points at kinks, on closed boundaries, and where a factor of the goal is zero."""
+    stated = logic.values(goal)
+    candidates = [edge for value in stated for edge in edges(value, symbols(value))]
+    candidates += [leaf.value for leaf in logic.leaves(*domain.facts) if leaf.signs > ZERO]
+    for leaf in logic.leaves(goal):
+        try:
+            found = factors(leaf.value, domain)[1] if 0 not in leaf.signs else []
+        except (NoValueError, UnsupportedError):
+            continue
+        candidates += [factor for factor, times in found if times > 0]
+    real = [variable for variable in domain.box if variable in symbols(sp.Tuple(*stated))][:6]
+    candidates += [one - other for one, other in product(real, real) if one.name < other.name]
+    for edge in list(dict.fromkeys(candidates))[:24]:
+        if 0 in domain.finder.at_sight(edge):
+            yield from domain.given(signed(edge, ZERO)).sampler.points(6)
+
+
+def downhill(domain: Domain, goal: Fact, count: int) -> Iterator[Point]:
+    """From the points where the goal holds most narrowly, walk to where it holds less."""
+    random = Random(2)
+    starts = sorted(domain.sampler.points(count), key=lambda point: _margin(point, goal))
+    for best in (*starts[:_CLIMBS], *starts[len(starts) // 3 :: len(starts) // 3 + 1]):
+        margin = _margin(best, goal)
+        for _ in range(_CLIMB_STEPS if domain.sampler.free and 0 < margin < inf else 0):
+            for point in domain.sampler.varied(best, random):
+                if (closer := _margin(point, goal)) < margin:
+                    best, margin = point, closer
+                    yield point
+
+
+def plainer(domain: Domain, goal: Fact, point: Point) -> Point:
+    """A point where the goal is false as well, with plainer numbers where those will do."""
+    sampler, box = domain.sampler, domain.sampler.reduction[0].box
+    if not all(isinstance(point.values.get(variable), sp.Basic) for variable in sampler.free):
+        return point
+    for variable in (*sampler.free, *sampler.free) if len(sampler.free) <= 40 else ():
+        plain = [sp.Rational(v) for v in plain_values(box[variable], bool(variable.is_integer))]
+        old = point.values[variable]
+        if old in plain[:_PLAIN_TRIES]:
+            continue
+        rounded = [sp.Rational(f"{float(old):.{n}e}") for n in (0, 1, 2, 4, 7) if abs(old) < 1e300]
+        for new in (*plain[:_PLAIN_TRIES], _rounded(old, 10), *rounded):
+            if new == old:
+                break
+            options = sampler.completed({**point.values, variable: new})
+            if better := next((p for p in options if truth(p, goal) is False), None):
+                point = better
+                break
+    return point
+
+
+def _rounded(value: sp.Expr, denominator: int | None) -> sp.Expr:
+    return sp.Rational(value.evalf(30)).limit_denominator(denominator) if denominator else value
+
+
+def _zero_or_same(value: sp.Expr, point: Point) -> sp.Expr:
+    if point.sign(value) is not None:
+        return value
+    number = value
+    for _ in range(3):  # eliminated variables are formulas in the free ones
+        number = substituted(number, point.values)
+    return sp.S.Zero if is_zero(number, Domain({})) else value
+
+
+def _margin(point: Point, goal: Fact) -> float:
+    """How far the goal is from failing; for a sum, relative to the size of its terms."""
+    if not isinstance(goal, Signed):
+        pick = min if isinstance(goal, logic.All) else max
+        return pick((_margin(point, part) for part in goal.parts), default=inf)
+    try:
+        terms = [arb(point.value(term)) for term in sp.Add.make_args(goal.value)]
+    except (ImpreciseError, NoValueError, UnsupportedError):
+        return inf
+    scale = sum(map(abs, terms)) if len(terms) > 1 else arb(1)
+    value = float((sum(terms) / scale).mid()) if scale > 0 else 0.0
+    return value * sum(goal.signs) if sum(goal.signs) else abs(value)

@@ -1,0 +1,140 @@
+"""A system's declarations in the form that the algebra works on."""
+
+from functools import cached_property, lru_cache
+
+import sympy as sp
+
+from nareken_symbolic.algebra import facts as logic
+from nareken_symbolic.algebra.calculus import with_calls
+from nareken_symbolic.algebra.intervals import Interval, enclosure
+from nareken_symbolic.algebra.points import Point
+from nareken_symbolic.algebra.trees import contains, is_arithmetic, nodes, sorted_symbols, symbols
+from nareken_symbolic.domains.domain import Domain
+from nareken_symbolic.domains.functions import Theory, Universal
+from nareken_symbolic.operators import At, Expectation, Total
+from nareken_symbolic.ranges import Range
+from nareken_symbolic.system import Assumption, Input, Role, System, substituted
+
+OPERATORS = (At, Expectation, Total)
+_HIGHEST_PLAIN_POWER = 4
+
+
+class Writer:
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self.definitions = {s: self.written(value) for s, value in system.definitions.items()}
+        self._unknowns = frozenset(system.unknowns)
+        self._expanded: dict[sp.Symbol, sp.Expr] = {}
+
+    def written(self, expression: sp.Basic) -> sp.Basic:
+        """With defined functions written out, and unspecified ones as calls."""
+        return with_calls(self.system.without_bodies(expression))
+
+    def expanded(
+        self, expression: sp.Basic, keeping: frozenset[sp.Symbol] = frozenset()
+    ) -> sp.Basic:
+        """With the definitions written out too, apart from those to keep."""
+        used = [s for s in sorted_symbols(expression) if s in self.definitions and s not in keeping]
+        for symbol in (symbol for symbol in used if not keeping and symbol not in self._expanded):
+            self._expanded[symbol] = self.expanded(self.definitions[symbol])
+        values = {
+            s: self.expanded(self.definitions[s], keeping) if keeping else self._expanded[s]
+            for s in used
+        }
+        return substituted(expression, values) if values else expression
+
+    @cached_property
+    def constants(self) -> frozenset[sp.Symbol]:
+        """Definitions in parameters alone. The solver keeps them as they are: they read better."""
+        opaque = (*OPERATORS, sp.Integral)
+        values = {symbol: self.expanded(symbol) for symbol in self.definitions}
+        shocks = {v.symbol for v in self.system.variables if v.distribution}
+        return frozenset(
+            symbol
+            for symbol, value in values.items()
+            if not symbols(value) & (self._unknowns | shocks) and not contains(opaque, value)
+        )
+
+    @cached_property
+    def bulky(self) -> frozenset[sp.Symbol]:
+        """Constants, such as a compounded rate, that are best put in only after simplifying."""
+        return frozenset(
+            symbol
+            for symbol in self.constants
+            if any(
+                node.args
+                and (
+                    not is_arithmetic(node)
+                    or (node.is_Pow and abs(node.exp) > _HIGHEST_PLAIN_POWER)
+                )
+                for node in nodes(self.definitions[symbol])
+            )
+        )
+
+    @cached_property
+    def assumptions(self) -> list[tuple[Assumption, sp.Basic]]:
+        """Those about the model's own point, each with its written form."""
+        return [(a, self.written(a.relation)) for a in self.system.assumptions if not a.for_all]
+
+    @cached_property
+    def universals(self) -> tuple[Universal, ...]:
+        found = []
+        for assumption in (a for a in self.system.assumptions if a.for_all):
+            # New names, since the symbol may also be an unknown with a value of its own.
+            names = {s: sp.Symbol(f"{s.name}'", **_kind(s)) for s in assumption.for_all}
+            relation = self.expanded(substituted(self.written(assumption.relation), names))
+            declared = self.system.by_symbol
+            ranges = {
+                new: declared[old].range if old in declared else Range()
+                for old, new in names.items()
+            }
+            found.append(Universal(ranges, logic.as_fact(relation)))
+        return tuple(found)
+
+    @cached_property
+    def ranges(self) -> Domain:
+        """The parameters in their ranges."""
+        variables = [v for v in self.system.variables if v.role is Role.PARAMETER]
+        theory = Theory({f.name: f.range for f in self.system.functions}, self.universals)
+        settings = self.system.settings
+        calibration = {
+            v.symbol: s.value for v in variables if isinstance(s := settings.get(v.name), Input)
+        }
+        box = {variable.symbol: Interval.of(variable.range) for variable in variables}
+        return Domain(box, theory=theory, hints=(Point(calibration),) if calibration else ())
+
+    @cached_property
+    def loose(self) -> Domain:
+        """Parameters, constants and unknowns as if they were independent, with the assumptions."""
+        box = dict(self.ranges.box)
+        box |= {
+            symbol: Interval.of(self.system.by_symbol[symbol].range)
+            for symbol in self.system.unknowns
+        }
+        stated = [
+            relation
+            for _, relation in self.assumptions
+            if not contains(OPERATORS, self.expanded(relation))
+        ]
+        expanded = [logic.as_fact(self.expanded(relation, self.bulky)) for relation in stated]
+        for symbol in (s for s in self.definitions if s in self.bulky):
+            box[symbol] = enclosure(self.expanded(symbol), box).meet(
+                Interval.of(self.system.by_symbol[symbol].range)
+            )
+        exact = Domain(box, theory=self.ranges.theory).given(*expanded)
+        box = dict(exact.box)
+        for symbol in (s for s in self.definitions if s in self.constants - self.bulky):
+            value = self.expanded(symbol, self.bulky)
+            interval = enclosure(value, box).meet(Interval.of(self.system.by_symbol[symbol].range))
+            box[symbol] = interval.meet(Interval.with_signs(exact.near(value).signs(value)))
+        kept = [logic.as_fact(self.expanded(relation, self.constants)) for relation in stated]
+        return Domain(box, exact.facts, exact.theory).given(*kept)
+
+
+@lru_cache(maxsize=64)
+def writer(system: System) -> Writer:
+    return Writer(system)
+
+
+def _kind(symbol: sp.Symbol) -> dict[str, bool]:
+    return {"integer": True} if symbol.is_integer else {"real": True}
