@@ -62,6 +62,11 @@ def test_a_name_that_is_printed_as_a_formula_keeps_together():
     assert latex(e - net, own.system) == "e - (1 - t)"
 
 
+def test_a_fraction_of_thousands_of_digits_is_shown_as_a_decimal():
+    value = sp.Rational(10**5000 + 1, 4 * 10**5000)
+    assert (plain(value), latex(a - value * b, model.system)) == ("0.25", "a - 0.25 b")
+
+
 def test_tex_compiles(program, tmp_path):
     values = [value**2 for value, *_ in EXAMPLES if isinstance(value, sp.Expr)]
     values += [sp.Piecewise((n, sp.Eq(i, 0)), (1 / i, True)), sp.Limit(1 / a, a, 0), old**a]

@@ -20,6 +20,7 @@ u, F, S, l = (model.function(name) for name in "uFSl")
 annuity = model.function("annuity", tex=r"\ddot{a}")
 survival = model.define("s", l(y) / l(x), of=(x, y))
 rights = model.define("A", t * x, of=(t, x))
+model.define("G", 2 * model.define("growth", (1 + r) ** t))
 model.assume(l(x) > 0, F(k, L) > 0)
 h, j = sp.symbols("h j", integer=True)
 whole_k = sp.Symbol("k", integer=True)
@@ -190,6 +191,11 @@ def test_relations(text, expected):
     (r"p = a \text{ if } t > 0", "a condition goes in given="),
     ("30.000 x", "could be 30000"),
     ("€ 7.125 + x", "could be 7125"),
+    ("w(63,65)", "written like a function"),
+    (r"\begin{split} x &= a - \\ &- b \end{split}", "the first one repeated"),
+    (r"\sum_{b=0}^n c_{ab}", "cannot vary"),
+    (r"\sum_{j=0}^n \tilde{W}_t^{(j)}", "cannot vary"),
+    (r"\sum_{t=0}^n G", "cannot vary"),
     ("u_c", "u at c, or its derivative"),
     ("S_p", "S at p, or its derivative"),
     ("w(t)^2", "written like a function"),
@@ -241,6 +247,11 @@ def test_faults_are_named(text, expected):
     with pytest.raises(ReadError) as error:
         model.parse(text)
     assert expected in str(error.value)
+
+
+@pytest.mark.parametrize("frame", ["{} and a > 0", "a > 0 => {}", "not ({} or a > 0)"])
+def test_a_close_comparison_is_left_to_the_prover(frame):
+    assert model.parse(frame.format("5 + log(1 + 10^-12) > 5")).has(log)
 
 
 def test_the_error_points_at_the_character():

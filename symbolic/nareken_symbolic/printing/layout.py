@@ -12,6 +12,7 @@ from sympy.printing.printer import Printer
 from nareken_symbolic.operators import Total
 
 SUM, PRODUCT, POWER, ATOM = (PRECEDENCE[name] for name in ("Add", "Mul", "Pow", "Atom"))
+_LONGEST = 10**1000
 
 
 class Layout(Printer, ABC):
@@ -51,16 +52,19 @@ class Layout(Printer, ABC):
         return int(ATOM if isinstance(part, sp.Function | sp.Max | sp.Min) else precedence(part))
 
     def parenthesize(self, item: Any, level: int, strict: bool = False, **_: Any) -> str:
-        text = str(self._print(item))
+        text = self._print(item)
         binding = self.binding(item)
         return self.brackets(text) if binding < level or (binding == level and not strict) else text
+
+    def _print(self, part: Any, **options: Any) -> str:
+        return str(super()._print(_shortened(part), **options))
 
     def listed(self, parts: Sequence[sp.Basic]) -> str:
         return ", ".join(map(self._print, parts))
 
     def counted(self, value: sp.Expr) -> str:
         """An age, a date or an exponent, where x + 1 reads better than 1 + x."""
-        return self._sum(value, constant_first=False) if value.is_Add else str(self._print(value))
+        return self._sum(value, constant_first=False) if value.is_Add else self._print(value)
 
     def _print_Add(self, total: sp.Add, order: object = None) -> str:
         return self._sum(total, constant_first=not all(term.is_integer for term in total.args))
@@ -68,7 +72,7 @@ class Layout(Printer, ABC):
     def _sum(self, total: sp.Add, constant_first: bool) -> str:
         terms = sorted(total.args, key=lambda term: _term_order(term, constant_first))
         first = next((i for i, term in enumerate(terms) if not _is_negative(term)), 0)
-        text = str(self._print(terms.pop(first)))
+        text = self._print(terms.pop(first))
         for term in terms:
             printed = self.parenthesize(term, SUM) if term.is_Add else self._print(term)
             text += f" - {printed[1:]}" if _is_negative(term) else f" + {printed}"
@@ -135,15 +139,21 @@ class Layout(Printer, ABC):
         return f"{self.words['Not']} {self.brackets(self._print(statement.args[0]))}"
 
     def _clause(self, part: sp.Basic) -> str:
-        text = str(self._print(part))
+        text = self._print(part)
         is_compound = isinstance(part, sp.And | sp.Or | sp.Implies | sp.Equivalent)
         return self.brackets(text) if is_compound else text
+
+
+def _shortened(part: Any) -> Any:
+    """A fraction that would fill pages, such as 1.0001^3650, as a decimal."""
+    is_long = isinstance(part, sp.Rational) and max(abs(part.p), part.q) > _LONGEST
+    return sp.Float(part, 15) if is_long else part
 
 
 def _factors(product: sp.Expr) -> list[sp.Expr]:
     """The factors, also of unevaluated products inside, with the numbers first."""
     if not product.is_Mul:
-        return [product]
+        return [_shortened(product)]
     factors = [factor for part in product.args for factor in _factors(part)]
     return sorted(factors, key=lambda factor: not factor.is_Number)
 

@@ -63,7 +63,7 @@ class _Plain(Layout, StrPrinter):
         for index, first, last in series.limits:
             ends = "..".join(self.counted(end) for end in (first, last))
             text = f"{name}({text}, {self._print(index)} = {ends})"
-        return str(text)
+        return text
 
     _print_Product = _print_Sum
 

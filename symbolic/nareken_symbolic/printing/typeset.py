@@ -67,7 +67,8 @@ class _Typeset(Layout, LatexPrinter):
         return f"{text}^{{{self._exponent(exponent)}}}"
 
     def _exponent(self, exponent: sp.Expr) -> str:
-        return str(exponent) if exponent.is_Rational else self.counted(exponent)
+        is_short = exponent.is_Rational and max(abs(exponent.p), exponent.q) < 1000
+        return str(exponent) if is_short else self.counted(exponent)
 
     def function_name(self, name: str, orders: Sequence[int]) -> str:
         tex = default_tex(name) if SLOT.search(self._spelled(name)) else self._spelled(name)
@@ -103,7 +104,7 @@ class _Typeset(Layout, LatexPrinter):
         if part is sp.E:
             return r"\exp(1)"
         is_fraction = isinstance(part, sp.Rational) and part.q > 1
-        return self._print_Mul(part) if is_fraction else str(super()._print(part, **options))
+        return self._print_Mul(part) if is_fraction else super()._print(part, **options)
 
     def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
         return self._spelled(symbol.name)

@@ -1,6 +1,7 @@
 """A LaTeX manuscript, from which claims take formulas and tables by their label."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from nareken_symbolic.errors import ReadError, listed, suggestion
 from nareken_symbolic.files import FileName, Location, located
@@ -59,7 +60,7 @@ class Manuscript:
             raise error(faulty.location, faulty.fault, "Define it with a plain \\newcommand.")
         return self._excerpt(item)
 
-    @property
+    @cached_property
     def equations(self) -> tuple[Excerpt, ...]:
         """Every labelled equation, in reading order."""
         items = (item for uses in self._uses.values() for item in uses)

@@ -121,12 +121,12 @@ class Builder:
                 f"The index {name} stands outside its sum or product, which ends at the next "
                 "+ or -. Put brackets around all that is summed."
             )
-        subscript = re.findall(r"[^\W\d_]+", dict(spelling.scripts).get("_", ""))
-        if running := next((index for index in self._indices if index in subscript), None):
-            raise Refused(
-                f"{name} is declared as one number, so it cannot vary with the index {running}. "
-                "Declare a sequence with model.function, or rename the index."
-            )
+        for index in self._indices:
+            if spelling.mentions(index) or self._is_defined_with(declared, index):
+                raise Refused(
+                    f"{name} is declared as one number, so it cannot vary with the index {index}. "
+                    "Declare a sequence with model.function, or rename the index."
+                )
         return declared.symbol
 
     def call(self, node: Node) -> sp.Expr:
@@ -170,6 +170,15 @@ class Builder:
     def slashed_derivative(self, node: Node) -> sp.Expr:
         order, of, variable = subtrees(node)
         return self._differentiated(order, of, [variable])
+
+    def _is_defined_with(self, variable: Variable, name: str) -> bool:
+        definitions, used = self._system.definitions, {variable.symbol}
+        while (
+            added := {s for d in used & definitions.keys() for s in definitions[d].free_symbols}
+            - used
+        ):
+            used |= added
+        return any(symbol.name == name for symbol in used)
 
     def _differentiated(self, order: Node, of: Node, variables: list[Node]) -> sp.Expr:
         steps = []

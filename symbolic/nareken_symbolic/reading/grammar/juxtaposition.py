@@ -8,6 +8,7 @@ from nareken_symbolic.reading.grammar.source import Source
 from nareken_symbolic.reading.grammar.trees import Node, first_lexeme, lexemes, operands, subtrees
 
 _OPEN_ENDED = ("operation", "differentiation")
+_ONE_WORD = re.compile(r"\(\s*\\?\w+\s*(?:\\right)?\)")
 _DELIMITED = ("bracketed", "derivative")
 
 
@@ -42,8 +43,12 @@ def check_term(source: Source, term: Node) -> None:
 def check_sum(source: Source, node: Node) -> None:
     terms = subtrees(node)[-len(lexemes(node)) :]
     for sign, term in zip(lexemes(node), terms, strict=True):
-        if sign.value == "-":
-            _check_visible(source, term, "sum")
+        if sign.value != "-":
+            continue
+        _check_visible(source, term, "sum")
+        following = first_lexeme(term)
+        if source.is_latex and following.type == "SIGN" and following.value == "-":
+            raise _error(source, term, "This could be a second minus, or the first one repeated.")
 
 
 def check_power(source: Source, power: Node) -> None:
@@ -122,14 +127,11 @@ def _is_whole(node: Node) -> bool:
 
 
 def _looks_like_arguments(source: Source, node: Node) -> bool:
-    """Brackets around one name or number group nothing, except in (p^*)^2 and the like."""
-    if node.data == "power" and subtrees(node)[0].data == "bracketed":
-        is_one_letter = re.match(
-            r"\(\s*\\?\w+\s*(?:\\right)?\)", source.text[first_lexeme(node).start :]
-        )
-        return bool(is_one_letter) and _looks_like_arguments(source, subtrees(node)[0])
-    inside = subtrees(node)[0] if node.data == "bracketed" else None
-    return inside is not None and (inside.data == "name" or _is_whole(inside))
+    """Brackets around one name or number group nothing, except in (p^*)^2 or (1.02)^n."""
+    if node.data == "bracketed":
+        return subtrees(node)[0].data == "name" or _is_number(subtrees(node)[0])
+    is_raised = node.data == "power" and _ONE_WORD.match(source.text, first_lexeme(node).start)
+    return bool(is_raised) and _looks_like_arguments(source, subtrees(node)[0])
 
 
 def _error(source: Source, node: Node, cause: str) -> ReadError:

@@ -10,7 +10,7 @@ import sympy as sp
 
 from nareken_symbolic.errors import ReadError
 from nareken_symbolic.reading.grammar.decorations import undecorated
-from nareken_symbolic.reading.grammar.notation import OTHER_SHAPE
+from nareken_symbolic.reading.grammar.notation import GREEK, OTHER_SHAPE
 from nareken_symbolic.reading.grammar.slots import filled, has_slots
 from nareken_symbolic.reading.grammar.source import Source
 from nareken_symbolic.reading.grammar.tokens import Kind, Token, at, braced, joined, key, tokenise
@@ -45,6 +45,13 @@ class Spelling:
     head: str
     scripts: tuple[tuple[str, str], ...] = ()
     pattern: tuple[Token, ...] = ()
+
+    def mentions(self, index: str) -> bool:
+        """Whether the index is part of the name, as t is of c_{t+1}, x_{it} or a(t)."""
+        marks = " ".join([self.head.partition("(")[2], *(text for _, text in self.scripts)])
+        letter = GREEK.get(index, index)
+        words = re.findall(r"[^\W\d_]+", marks)
+        return any(word in (index, letter) or (len(word) == 2 and letter in word) for word in words)
 
 
 @dataclass(frozen=True)
