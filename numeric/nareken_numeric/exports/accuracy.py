@@ -67,7 +67,7 @@ class Sample:
         is_gap = np.isfinite(computed) != np.isfinite(exact)
         gaps = tuple(
             self._place(computed, row, int(is_gap[row].argmax()))
-            for row in np.flatnonzero(is_gap.any(axis=1))
+            for row in np.flatnonzero(is_gap.any(axis=1)).tolist()
         )
         accurate = int(np.sum(~(is_gap | (errors > ACCURATE)).any(axis=1)))
         if np.isnan(errors).all():

@@ -27,7 +27,6 @@ Sub TryPoints(folder, file, inputs, outputs, count)
     Dim x As Double
     hidden(0).Name = "Hidden" : hidden(0).Value = True
     book = StarDesktop.loadComponentFromURL(folder & "/" & file, "_blank", 0, hidden())
-    book.enableAutomaticCalculation(False)
     Open folder & "/points.bin" For Binary Access Read As #1
     Open folder & "/results.bin" For Binary As #2
     started = Now
@@ -37,7 +36,6 @@ Sub TryPoints(folder, file, inputs, outputs, count)
             target = Cell(book, cellName)
             If x = {missing} Then target.setFormula("") Else target.setValue(x)
         Next
-        book.calculateAll()
         For Each cellName In outputs
             target = Cell(book, cellName)
             x = IIf(target.getError() = 0, target.getValue(), {missing})

@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from nareken_numeric.arrays import defined_in
+from nareken_numeric.exports.points import comparison_points
 from nareken_numeric.graph import Loop, Node
 from nareken_numeric.languages.printer import INDENT
 from nareken_numeric.languages.python import NumPy
@@ -41,14 +42,18 @@ def fit_rows(spreadsheet: Spreadsheet) -> None:
 
 
 def _passes_at_calibration(program: Program) -> dict[Loop, int]:
-    counting, most = _Counting(program), defaultdict[Loop, int](int)
+    """Without a full calibration, at another point of the domain."""
+    counting = _Counting(program)
+    most: dict[Loop, int] = defaultdict(int)
 
     def record(number: int, passes: int) -> None:
         most[counting.loops[number]] = max(most[counting.loops[number]], passes)
 
     function = defined_in(counting.kernel(), _record=record, _require=lambda *_: None)
+    required = [parameter.name for parameter in program.parameters if parameter.default is None]
     with np.errstate(all="ignore"):
-        function(*np.array([p.default for p in program.parameters], dtype=float))
+        for point in comparison_points(program, required)[:1]:
+            function(*point)
     return most
 
 

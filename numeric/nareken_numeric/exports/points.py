@@ -1,21 +1,27 @@
 """Where an export is compared: at the calibration, on the edges of the domain, and inside it."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain, combinations, zip_longest
 
 import numpy as np
+from numpy.random import Generator
 
 from nareken_numeric import graph
 from nareken_numeric.arrays import Array, ArrayFunction
 from nareken_numeric.program import Output, Parameter, Program
 
 CANDIDATES = 2000
-SCATTERED, CORNERS, PAIRS, BOUNDARIES = 40, 20, 30, 10  # points of each kind, at most
+SCATTERED, CORNERS, MEETINGS, BOUNDARIES = 40, 20, 30, 10  # points of each kind, at most
+EDGES_PER_CORNER = 3
+CHANCE_OF_CALIBRATION = 0.3  # for each parameter, which helps to meet many assumptions at once
 HAIR = 1e-12  # from an open end, and from 0 and 1, where formulas tend to be singular
 FAR = 100  # times a typical value, which stands in for an infinite end
 FAR_COUNT = 3  # the same for a whole number, which is often the length of a sum
 BISECTIONS = 10  # towards the boundary of an assumption
+
+Move = Mapping[int, float]
+"""New values for the parameters at some positions."""
 
 
 def comparison_points(program: Program, varied: Collection[str]) -> Array:
@@ -23,41 +29,31 @@ def comparison_points(program: Program, varied: Collection[str]) -> Array:
 
     Parameters that are not `varied` keep their default.
     """
-    random = np.random.default_rng(0)
-    parameters = program.parameters
-    places = [place for place, parameter in enumerate(parameters) if parameter.name in varied]
-    calibration = np.array([np.nan if p.default is None else p.default for p in parameters])
-    is_inside = _domain_test(program)
-
-    candidates = np.tile(calibration, (CANDIDATES, 1))
-    for place in places:
-        is_drawn = (
-            random.random(CANDIDATES) < 0.7 if parameters[place].default is not None else True
-        )
-        np.copyto(candidates[:, place], _drawn(parameters[place], random), where=is_drawn)
-    candidates = np.vstack([calibration, candidates])
+    random, is_inside = np.random.default_rng(0), _domain_test(program)
+    moving = {place: p for place, p in enumerate(program.parameters) if p.name in varied}
+    calibration = np.array([p.default for p in program.parameters], dtype=float)
+    candidates = np.tile(calibration, (1 + CANDIDATES, 1))
+    for place, parameter in moving.items():
+        candidates[1:, place] = _drawn(parameter, random)
     fits = is_inside(candidates)
-    inside, outside = candidates[fits], candidates[~fits][1:]
+    inside, outside = candidates[fits], candidates[1:][~fits[1:]]
     if not len(inside):
         return inside
 
     base = inside[0]
-    edges = {place: _edges(parameters[place], base[place]) for place in places}
-    corners = [{k: random.choice(edges[k]) for k in places if random.random() < 3 / len(places)}
-               for _ in range(CORNERS)]  # fmt: skip
-    pairs = list(_meetings(places, base))
+    edges = {place: _edges(parameter, base[place]) for place, parameter in moving.items()}
     moves = (
         [{place: value} for place, values in edges.items() for value in values],
-        [pairs[k] for k in random.permutation(len(pairs))[:PAIRS]],
-        corners,
+        _some(list(_meetings(moving, base)), MEETINGS, random),
+        [_corner(edges, random) for _ in range(CORNERS)],
     )
     kinds = [
-        inside[:SCATTERED],
+        list(inside[:SCATTERED]),
         *([_moved(base, move) for move in kind] for kind in moves),
-        _boundaries(inside, outside, parameters, is_inside),
+        list(_boundaries(inside, outside, program.parameters, is_inside)),
     ]
-    mixed = (tuple(row) for row in chain(*zip_longest(*kinds)) if row is not None)
-    points = np.array(list({repr(row): row for row in mixed}.values()))
+    mixed = (row for row in chain(*zip_longest(*kinds)) if row is not None)
+    points = np.array(list({row.tobytes(): row for row in mixed}.values()))
     chosen: Array = points[is_inside(points)]
     return chosen
 
@@ -68,59 +64,61 @@ def _domain_test(program: Program) -> Callable[[Array], Array]:
     return lambda points: np.broadcast_to(function(list(points.T))[0], len(points)) > 0
 
 
-def _drawn(parameter: Parameter, random: np.random.Generator) -> Array:
-    bounds = parameter.variable.range
+def _drawn(parameter: Parameter, random: Generator) -> Array:
+    bounds, is_whole = parameter.variable.range, parameter.variable.integer
     low, high = float(bounds.low), float(bounds.high)
     if np.isfinite(high - low):
         values = random.uniform(low, high, CANDIDATES)
     else:
         end = next((end for end in (low, high) if np.isfinite(end)), 0.0)
-        typical = 10.0 if parameter.variable.integer else 1.0
-        if parameter.default is not None:
-            typical = abs(parameter.default - end) or typical
-        spread = 0.5 if parameter.variable.integer else 1.0
+        typical = abs(parameter.default - end) if parameter.default is not None else 0
+        distances = random.lognormal(0, 0.5 if is_whole else 1, CANDIDATES)
         sides = [side for side, far in ((-1, low), (1, high)) if np.isinf(far)]
-        distances = typical * random.lognormal(0, spread, CANDIDATES)
-        values = end + random.choice(sides, CANDIDATES) * distances
-    return np.round(values) if parameter.variable.integer else _short(values)
-
-
-def _short(values: Array) -> Array:
-    """With few enough digits to be printed in full."""
-    return np.array([float(f"{value:.6g}") for value in values])
+        scale = typical or (10 if is_whole else 1)
+        values = end + scale * distances * random.choice(sides, CANDIDATES)
+    # With few digits, a point can be printed in full.
+    values = np.round(values) if is_whole else np.array([float(f"{x:.6g}") for x in values])
+    if parameter.default is not None:
+        values[random.random(CANDIDATES) < CHANCE_OF_CALIBRATION] = parameter.default
+    return values
 
 
 def _edges(parameter: Parameter, typical: float) -> list[float]:
     bounds, is_whole = parameter.variable.range, parameter.variable.integer
     low, high = float(bounds.low), float(bounds.high)
     far = FAR_COUNT * max(abs(typical), 10) if is_whole else FAR * max(abs(typical), 1)
-    values = [max(low, -far) if np.isinf(low) else low, min(high, far) if np.isinf(high) else high]
+    values = [-far] * bool(bounds.low.is_infinite) + [far] * bool(bounds.high.is_infinite)
     for centre in filter(np.isfinite, (low, high, 0.0, 1.0)):
         hair = 1 if is_whole else HAIR * max(abs(centre), 1)
         values += [centre - hair, centre, centre + hair]
-    return [
-        value
-        for value in dict.fromkeys(values)
-        if low < value < high
-        or value in (low,) * (not bounds.low_open) + (high,) * (not bounds.high_open)
-    ] or [typical]
+    closed = [low] * (not bounds.low_open) + [high] * (not bounds.high_open)
+    return [x for x in dict.fromkeys(values) if low < x < high or x in closed] or [typical]
 
 
-def _meetings(places: list[int], base: Array) -> Iterator[dict[int, float]]:
+def _meetings(places: Collection[int], base: Array) -> Iterator[Move]:
     """Two parameters equal or nearly so, as interest and growth are at an annuity's pole."""
     for first, second in combinations(places, 2):
         yield {second: base[first]}
         yield {second: base[first] - HAIR * max(abs(base[first]), 1)}
 
 
-def _moved(base: Array, move: dict[int, float]) -> Array:
+def _corner(edges: Mapping[int, list[float]], random: Generator) -> Move:
+    places = random.permutation(list(edges))[:EDGES_PER_CORNER]
+    return {place: random.choice(edges[place]) for place in places}
+
+
+def _some(moves: Sequence[Move], most: int, random: Generator) -> list[Move]:
+    return [moves[k] for k in random.permutation(len(moves))[:most]]
+
+
+def _moved(base: Array, move: Move) -> Array:
     return np.array([move.get(place, value) for place, value in enumerate(base)])
 
 
 def _boundaries(
     inside: Array,
     outside: Array,
-    parameters: tuple[Parameter, ...],
+    parameters: Sequence[Parameter],
     is_inside: Callable[[Array], Array],
 ) -> Array:
     """Points close to where an assumption stops holding."""

@@ -32,10 +32,13 @@ def write_workbook(spreadsheet: Spreadsheet, path: Path) -> None:
     checks = list(_checks(spreadsheet))
     _write_model(_Page(workbook, "Model", 22, 22, 42, 60), spreadsheet, len(checks))
 
-    page = _Page(workbook, "Checks", 12, 100)
-    page.headings("Holds", "If not")
-    for formula, problem in checks:
-        page.add(f"={formula}", page.text(problem))
+    # A chain, because LibreOffice's MATCH can read a cell before a long loop has reached it.
+    page = _Page(workbook, "Checks", 12, 80, 80)
+    page.headings("Holds", "If not", "Status so far")
+    page.add(None, None, "OK")
+    for row, (formula, problem) in enumerate(checks, page.height + 1):
+        so_far = f'=IF(C{row - 1}<>"OK",C{row - 1},IF(A{row},"OK",B{row}))'
+        page.add(f"={formula}", page.text(problem), so_far)
     if spreadsheet.steps:
         page = _Page(workbook, "Steps", 22, 22)
         page.headings("Step", "Value")
@@ -102,10 +105,7 @@ def _write_model(page: _Page, spreadsheet: Spreadsheet, checks: int) -> None:
         formula = f'=IF({spreadsheet.status}="OK",{spreadsheet.text(output.node)},NA())'
         page.add_named(name, formula, _about(name, output.name, output.about))
     page.add()
-    holds, problems = (f"Checks!${column}$2:${column}${checks + 1}" for column in "AB")
-    first_problem = f'=IFERROR(INDEX({problems},MATCH(FALSE,{holds},0)),"OK")'
-
-    page.add_named(spreadsheet.status, first_problem if checks else "OK")
+    page.add_named(spreadsheet.status, f"=Checks!C{checks + 2}")
     if program.assumptions:
         page.add()
         page.headings("Assumptions")

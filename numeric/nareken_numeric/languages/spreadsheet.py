@@ -143,9 +143,7 @@ class Spreadsheet(Printer):
         conditions = f"{sheet.address(column, 0)}:{sheet.address(column, sheet.height - 1)}"
         cells = f"{sheet.name}!{conditions}"
         is_last = f"MOD(ROW({cells})-{FIRST_ROW},{sheet.passes + 1})={sheet.passes}"
-        if sheet.outer:
-            return f"SUMPRODUCT(({is_last})*{cells})=0"
-        return f"NOT({sheet.name}!{sheet.address(column, sheet.passes)})"
+        return f"SUMPRODUCT(({is_last})*{cells})=0"
 
     def _spelled_out(self, node: Node) -> tuple[str, int]:
         if node.op in _COMPARISONS:
