@@ -146,6 +146,24 @@ def test_sums_and_products(text, expected):
 
 
 @cases(
+    (
+        r"\frac{{\partial p}}{{\partial t}} + \frac{{{\rm{d}}p}}{{{\rm{d}}a}}",
+        Total(p, t) + Total(p, a),
+    ),
+    (r"\frac{{{\partial ^2}p}}{{\partial {t^2}}}", Total(Total(p, t), t)),
+    (r"{{\partial p} \over {\partial t}}", Total(p, t)),
+    (r"\pdv[2]{p}{t} + \dv{p}{a}", Total(Total(p, t), t) + Total(p, a)),
+    (r"{\beta ^t}{u'}\left( {{c_t}} \right)", beta**t * u(c_t).diff(c_t)),
+    (r"\max \left\{ {0,a} \right\} + {\mathbb{E}}[x]", sp.Max(0, a) + Expectation(x)),
+    (r"{\textstyle\sum_{h=1}^n} h", sp.Sum(h, (h, 1, n))),
+    (r"\underset{h=1}{\overset{n}{\dsum }}h", sp.Sum(h, (h, 1, n))),
+)
+def test_latex_from_equation_editors(text, expected):
+    assert model.parse(text) == expected
+
+
+@cases(
+    (r"a > 0 \text{ if and only if } b > 0", sp.Equivalent(a > 0, b > 0)),
     ("a = b = c", And(Eq(a, b), Eq(b, c))),
     (r"0 < a \leq 1", And(sp.Lt(0, a), a <= 1)),
     ("(a > 0) & (b != 1) | (c == 2)", And(a > 0, sp.Ne(b, 1)) | Eq(c, 2)),

@@ -11,7 +11,7 @@ from sympy.printing.printer import Printer
 
 from nareken_symbolic.operators import Total
 
-SUM, PRODUCT, POWER, ATOM = (PRECEDENCE[name] for name in ("Add", "Mul", "Pow", "Atom"))
+SUM, PRODUCT, POWER, ATOM = (int(PRECEDENCE[name]) for name in ("Add", "Mul", "Pow", "Atom"))
 _LONGEST = 10**1000
 
 
@@ -42,14 +42,14 @@ class Layout(Printer, ABC):
     def binding(self, part: sp.Basic) -> int:
         """How tightly the printed part holds together."""
         if isinstance(part, sp.Expr) and _is_negative(part):
-            return int(SUM)
+            return SUM
         if isinstance(part, sp.Mul | Total) or _is_reciprocal(part):
-            return int(PRODUCT)
+            return PRODUCT
         if isinstance(part, sp.Rational):
-            return int(ATOM if part.q == 1 else PRODUCT)
+            return ATOM if part.q == 1 else PRODUCT
         if isinstance(part, sp.Derivative | sp.Subs):
-            return int(ATOM if _marked_call(part) else PRODUCT)
-        return int(ATOM if isinstance(part, sp.Function | sp.Max | sp.Min) else precedence(part))
+            return ATOM if _marked_call(part) else PRODUCT
+        return ATOM if isinstance(part, sp.Function | sp.Max | sp.Min) else int(precedence(part))
 
     def parenthesize(self, item: Any, level: int, strict: bool = False, **_: Any) -> str:
         text = self._print(item)
@@ -180,7 +180,7 @@ def _term_order(term: sp.Expr, constant_first: bool) -> tuple[Any, ...]:
 def _marked_call(part: sp.Expr) -> tuple[str, list[sp.Expr], list[int]] | None:
     """The name, arguments and orders of a derivative that is printed as f'(x) or f^(1,0)(x, y)."""
     is_moved = isinstance(part, sp.Subs)
-    point = {}
+    point: dict[sp.Symbol, sp.Expr] = {}
     while isinstance(part, sp.Subs):
         moves = zip(part.variables, part.point, strict=True)
         point |= {variable: value.xreplace(point) for variable, value in moves}

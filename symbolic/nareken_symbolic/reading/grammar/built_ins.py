@@ -1,5 +1,7 @@
 """Calls of exp, log, max and the other functions that need no declaration."""
 
+from collections.abc import Sequence
+
 from nareken_symbolic.reading.grammar.operations import OPERATIONS
 from nareken_symbolic.reading.grammar.scripts import brackets, raised, take_scripts
 from nareken_symbolic.reading.grammar.stream import Lexeme, Lexemes, Stream, bracketed, built_in
@@ -49,14 +51,34 @@ def called_derivative(stream: Stream, where: Token) -> Lexemes:
     lexemes = stream.enclosed(where, of)
     for step in steps:
         by, *order = split(step[0].inner, ",") if len(step) == 1 and step[0].inner else [step]
-        if not all(key(part).isdigit() for part in order):
-            raise stream.error(where, "The order of a derivative is a whole number.")
-        times = [Lexeme("CARET", where.start), *stream.enclosed(where, *order)] if order else []
-        sign = Lexeme("D", where.start, "∂")
-        above = bracketed(where, [sign, *times, *lexemes])
-        below = bracketed(where, [sign, *stream.enclosed(where, by), *times])
-        lexemes = [Lexeme("FRACTION", where.start), *above, *below]
+        lexemes = _derivative(stream, where, "∂", lexemes, by, order)
     return lexemes
+
+
+def commanded_derivative(stream: Stream, where: Token) -> Lexemes:
+    r"""\dv{y}{x} or \pdv[2]{y}{x} of the physics package, from just after the command."""
+    order = [stream.take().inner] if stream.peek().text == "[" else []
+    of, by = stream.enclosed(where, stream.argument()), stream.argument()
+    if stream.peek().text == "{":
+        raise stream.error(stream.peek(), "This could be a factor or a variable.", r"Use \frac.")
+    return _derivative(stream, where, "d" if where.text == "\\dv" else "∂", of, by, order)
+
+
+def _derivative(
+    stream: Stream,
+    where: Token,
+    sign: str,
+    of: Lexemes,
+    by: Sequence[Token],
+    order: Sequence[Sequence[Token]],
+) -> Lexemes:
+    if not all(key(part).isdigit() for part in order):
+        raise stream.error(where, "The order of a derivative is a whole number.")
+    times = [Lexeme("CARET", where.start), *stream.enclosed(where, *order)] if order else []
+    differential = Lexeme("D", where.start, sign)
+    above = bracketed(where, [differential, *times, *of])
+    below = bracketed(where, [differential, *stream.enclosed(where, by), *times])
+    return [Lexeme("FRACTION", where.start), *above, *below]
 
 
 def _built_in_arguments(

@@ -6,26 +6,41 @@ from dataclasses import replace
 
 import sympy as sp
 
-from nareken_symbolic.reading.grammar.built_ins import built_in_call, called_derivative
+from nareken_symbolic.reading.grammar.built_ins import (
+    built_in_call,
+    called_derivative,
+    commanded_derivative,
+)
 from nareken_symbolic.reading.grammar.calls import declared_call
 from nareken_symbolic.reading.grammar.conditions import (
     INDICATORS,
     called_cases,
     evaluation,
     indicator,
-    typeset_cases,
-    word_position,
 )
 from nareken_symbolic.reading.grammar.decorations import EVALUATED
+from nareken_symbolic.reading.grammar.groups import group_lexemes
 from nareken_symbolic.reading.grammar.names import Vocabulary
 from nareken_symbolic.reading.grammar.notation import GREEK, RELATIONS, UNSUPPORTED
 from nareken_symbolic.reading.grammar.numerals import numeral
 from nareken_symbolic.reading.grammar.operations import OPERATIONS
-from nareken_symbolic.reading.grammar.series import SERIES, called_series, typeset_series
+from nareken_symbolic.reading.grammar.series import (
+    SERIES,
+    called_series,
+    stacked_series,
+    typeset_series,
+)
 from nareken_symbolic.reading.grammar.source import Source
 from nareken_symbolic.reading.grammar.spellings import Match, Sort
 from nareken_symbolic.reading.grammar.statements import on_one_line, trimmed
-from nareken_symbolic.reading.grammar.stream import Lexeme, Lexemes, Stream, bracketed, built_in
+from nareken_symbolic.reading.grammar.stream import (
+    OPERAND_ENDS,
+    Lexeme,
+    Lexemes,
+    Stream,
+    bracketed,
+    built_in,
+)
 from nareken_symbolic.reading.grammar.tokens import (
     Kind,
     Space,
@@ -48,7 +63,7 @@ _TERMINALS = {
     **dict.fromkeys(RELATIONS, "RELATION"),
     **{"/": "SLASH", "!": "BANG", "∧": "AND", "∨": "OR", "∂": "D"},
 }
-_CONNECTIVES = {"and": "AND", "or": "OR", "not": "NOT"}
+_CONNECTIVES = {"and": "∧", "or": "∨", "not": "¬", "implies": "⇒", "iff": "⇔", "ifandonlyif": "⇔"}
 _CONSTANTS = {
     **dict.fromkeys(("oo", "inf", "∞"), sp.oo),
     **dict.fromkeys(("pi", "π"), sp.pi),
@@ -65,8 +80,6 @@ _ALIASES = {
 }
 _RESERVED = ("inf", "true", "false", "True", "False")
 _GREEK_SERIES = {"Σ": "∑", "Π": "∏"}
-_ENCLOSING = {"\\lvert": "abs", "⌊": "floor", "⌈": "ceil"}
-_OPERAND_ENDS = ("NUMBER", "CONSTANT", "NAME", "CLOSE", "BANG")
 _INFIXES = ("SIGN", "TIMES", "SLASH", "RELATION", "IN", "AT", "AND", "OR", "IMPLIES")
 
 
@@ -78,13 +91,14 @@ def lexemes_of(source: Source, system: System) -> Lexemes:
 
 def _translate(stream: Stream) -> Lexemes:
     if len(halves := split(stream.tokens, "\\over")) == 2:
-        return _fraction(stream, stream.peek(), *halves)
+        bare = [h[0].inner if len(h) == 1 and h[0].text == "{" else h for h in halves]
+        return _fraction(stream, stream.peek(), *bare)
     stream.tokens = on_one_line(stream)
     lexemes: Lexemes = []
     while stream.position < len(stream.tokens):
         token, previous = stream.peek(), lexemes[-1].type if lexemes else ""
         found = _next(stream, previous)
-        is_product = previous in _OPERAND_ENDS and found and found[0].type not in _INFIXES
+        is_product = previous in OPERAND_ENDS and found and found[0].type not in _INFIXES
         if is_product and token.space is Space.WIDE:
             raise stream.error(
                 token,
@@ -106,11 +120,11 @@ def _next(stream: Stream, previous: str) -> Lexemes:
     if token.kind in (Kind.LETTER, Kind.WORD):
         return _word(stream, is_script)
     starts_fraction = token.text == "." and stream.peek(1).kind is Kind.DIGIT
-    if token.kind is Kind.DIGIT or (starts_fraction and previous not in _OPERAND_ENDS):
+    if token.kind is Kind.DIGIT or (starts_fraction and previous not in OPERAND_ENDS):
         return numeral(stream, is_script)
     stream.take()
     if token.kind is Kind.GROUP:
-        return _group(stream, token, previous)
+        return group_lexemes(stream, token, previous)
     return _sign(stream, token)
 
 
@@ -151,7 +165,7 @@ def _word(stream: Stream, is_script: bool) -> Lexemes:
     is_called = at(tokens, end).kind is Kind.GROUP
     if word in _CONNECTIVES:
         stream.position = end
-        return [Lexeme(_CONNECTIVES[word], where.start)]
+        return _sign(stream, replace(where, text=_CONNECTIVES[word]))
     if word in INDICATORS:
         stream.position = end
         if lexemes := indicator(stream, where):
@@ -193,41 +207,6 @@ def _word(stream: Stream, is_script: bool) -> Lexemes:
     raise stream.vocabulary.undeclared(source, tokens, start)
 
 
-def _group(stream: Stream, group: Token, previous: str) -> Lexemes:
-    if group.text in _ENCLOSING:
-        inner = group.inner
-        inner = inner[0].inner if len(inner) == 1 and inner[0].text == "{" else inner
-        return built_in(_ENCLOSING[group.text], group, stream.read(inner))
-    if group.text == "\\begin{cases}":
-        return typeset_cases(stream, group)
-    if group.text == "{" and previous != "CARET":
-        return _braces(stream, group, previous)
-    if not stream.source.is_latex and (word := word_position(group.inner, "at")):
-        value, settings = group.inner[:word], group.inner[word + 2 :]
-        if any(token.text == "=" for token in settings):
-            return [*stream.enclosed(group, value), *evaluation(stream, group, settings)]
-    mark, after = stream.peek(1), stream.peek(2)
-    is_signed_power = mark.text == "+" and after.kind is not Kind.SIGN and not after.space
-    if stream.peek().text == "^" and mark.key == "+" and not is_signed_power:
-        stream.position += 2
-        zero = [Lexeme("CONSTANT", group.start, sp.S.Zero)]
-        return built_in("max", group, stream.read(group.inner), zero)
-    return stream.enclosed(group, group.inner)
-
-
-def _braces(stream: Stream, group: Token, previous: str) -> Lexemes:
-    """Braces print nothing: x {- a} shows as x - a, and a {=} b as a = b."""
-    if not group.inner and stream.peek().text in ("_", "^"):
-        raise stream.vocabulary.undeclared(stream.source, stream.tokens, stream.position - 1)
-    first = _TERMINALS.get(at(group.inner, 0).text)
-    if group.inner and not (
-        first in _INFIXES and (previous in _OPERAND_ENDS or not group.inner[1:])
-    ):
-        return [Lexeme("BRACE", group.start), *stream.enclosed(group, group.inner)[1:]]
-    stream.tokens[stream.position : stream.position] = group.inner
-    return []
-
-
 def _sign(stream: Stream, token: Token) -> Lexemes:
     text = token.text
     if text in _TERMINALS:
@@ -241,6 +220,10 @@ def _sign(stream: Stream, token: Token) -> Lexemes:
         return evaluation(stream, token, stream.script())
     if text == "\\frac":
         return _fraction(stream, token, stream.argument(), stream.argument())
+    if text in ("\\dv", "\\pdv"):
+        return commanded_derivative(stream, token)
+    if text == "\\underset" and (lexemes := stacked_series(stream)):
+        return lexemes
     if text == "\\binom":
         arguments = stream.read(stream.argument()), stream.read(stream.argument())
         return built_in("binomial", token, *arguments)

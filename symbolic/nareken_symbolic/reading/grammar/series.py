@@ -27,6 +27,15 @@ def typeset_series(stream: Stream, where: Token) -> Lexemes:
     return [lexeme for row in rows for lexeme in _limits(stream, where, row, upper)]
 
 
+def stacked_series(stream: Stream) -> Lexemes | None:
+    r"""\underset{k=1}{\overset{n}{\sum}}, as some editors write it, from just after \underset."""
+    lower, stack = stream.peek().inner, stream.peek(1).inner
+    if len(stack) != 3 or stack[0].text != "\\overset" or stack[2].key not in ("∑", "∏"):
+        return None
+    stream.position += 2
+    return _limits(stream, stack[2], lower, stack[1].inner)
+
+
 def called_series(stream: Stream, name: str, where: Token) -> Lexemes:
     """sum(term, k = first..last) or Sum(term, (k, first, last)), from just after the name."""
     term, *limits = split(stream.take().inner, ",")
@@ -65,7 +74,7 @@ def _limits(
             "The limits of this sum or product are not stated in full.",
             r"Write them as _{k=1}^{n} or _{k \geq 1}.",
         )
-    return _opening(stream, SERIES[where.text], where, index, first, last)
+    return _opening(stream, SERIES[where.key], where, index, first, last)
 
 
 def _opening(

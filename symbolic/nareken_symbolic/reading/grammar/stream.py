@@ -21,6 +21,7 @@ class Lexeme(NamedTuple):
 
 
 Lexemes = list[Lexeme]
+OPERAND_ENDS = ("NUMBER", "CONSTANT", "NAME", "CLOSE", "BANG")
 
 
 @dataclass

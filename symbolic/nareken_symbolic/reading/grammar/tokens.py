@@ -81,7 +81,7 @@ _PIECE = re.compile(
         |\\(?:left|right)\s*\.
         |\\(?:(?:display|text|script)style|(?:no)?limits|nonumber|notag|(?:thin|med|thick|en)space
             |negthinspace|rm|it|boxed|ensuremath|math(?:op|rel|bin|ord|strut)|allowbreak|nobreak
-            |displaybreak|lefteqn|MoveEqLeft|smash|xspace|relax|protect|qedhere){_END})
+            |displaybreak|lefteqn|MoveEqLeft|smash|xspace|num|relax|protect|qedhere){_END})
     |{_FONT}\s*\{{\s*(?:[,;]\s*)?(?P<word>[^\W_][\w.]*+(?:[ -][\w.]++)*+)(?:[,;:~]|\\?\s)*+\}}
     |(?P<left_bar>\\(?:left|[bB]igg?l)\s*(?:\||\\vert{_END}))
     |(?P<right_bar>\\(?:right|[bB]igg?r)\s*(?:\||\\vert{_END}))
@@ -215,6 +215,8 @@ def _nested(source: Source, tokens: Iterator[Token]) -> list[Token]:
             if not openers or not _closes(openers[-1], token, levels[-2]):
                 raise source.error(token.start, "This bracket matches no opening bracket.")
             opener, inner = openers.pop(), tuple(_accented(source, levels.pop()))
+            if len(inner) == 1 and inner[0].text == "{":  # equation editors double their braces
+                inner = inner[0].inner
             group = replace(opener, kind=Kind.GROUP, end=token.end, inner=inner, closer=token.text)
             levels[-1].append(group)
         else:
