@@ -1,6 +1,5 @@
 """Time and peak memory of evaluating a scenario file: python benchmarks/scenarios.py."""
 
-import os
 import random
 import tempfile
 import threading
@@ -56,16 +55,15 @@ def measure(model: Model, source: Path, destination: Path) -> tuple[float, float
 
 def main() -> None:
     model = market()
-    print(
-        f"{os.cpu_count()} cores\n{'input':20}{'rows':>10}  output  clock s  processor s  peak MB"
-    )
+    print("| input | rows | output | clock (s) | processor (s) | peak memory (MB) |")
+    print("|---|--:|---|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as folder:
         source = Path(folder, "scenarios.csv")
         runs = [(style, rows, ".csv") for style in STYLES for rows in (10**5, 10**6)]
         for style, rows, suffix in [*runs, ("commas, 0.03", 10**5, ".xlsx")]:
             write_scenarios(source, rows, style)
             clock, processor, peak = measure(model, source, Path(folder, "results" + suffix))
-            print(f"{style:20}{rows:10,}  {suffix:6}{clock:9.1f}{processor:13.1f}{peak:9.0f}")
+            print(f"| {style} | {rows:,} | {suffix} | {clock:.1f} | {processor:.1f} | {peak:.0f} |")
 
 
 if __name__ == "__main__":

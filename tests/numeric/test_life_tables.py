@@ -115,6 +115,8 @@ def test_survivors_that_round_to_zero_do_not_end_a_table_with_probabilities(read
         ("age,qx / 0,0.1 / 1-4,0.2 / 5-9,0.3", "row 3: 1-4 is a group of ages"),
         ("age,qx / 60,0,1 / 61,0,2 / 62,0,3", "row 2 has more cells than its header"),
         ("age,qx,lx / 60,0.100,1000 / 61,0.200,800 / 62,1,640", "row 2.*does not fit the surv"),
+        ("age,qx,lx / 60,,1000 / 61,0.2,900 / 62,1,720", "row 2.*no number under qx"),
+        ("age,qx / 60,0.1 / 61,1 / 62,0.3", "row 3.*everyone dies, yet the table goes on"),
         ("age,survival probability / 60,1 / 61,0.99 / 62,0.97", "one year, or for all years"),
         ("name,town / Ann,Ghent", "no column of single ages"),
         ("", "no column of single ages"),
@@ -136,6 +138,31 @@ def test_regions_are_listed_and_chosen_by_label(read):
     with pytest.raises(ReadError, match='Choose with table="North" or "South"'):
         read(text)
     assert read(text, table="south").q(0) == 0.2
+
+
+def test_years_may_be_written_as_floats(read):
+    text = "year,age,qx / 2019.0,0,0.1 / 2019.0,1,1 / 2020.0,0,0.2 / 2020.0,1,1"
+    assert read(text, year=2020).q(0) == 0.2
+
+
+def test_the_date_of_a_download_is_not_the_tables_year(read):
+    assert read("Exported on 2022-03-01 / age,qx / 0,0.1 / 1,1", year=2020).q(0) == 0.1
+
+
+@pytest.mark.parametrize("names", ["MaleQx,FemaleQx", "qx_m,qx_f", "M,W", "H,F", "Mannen,Vrouwen"])
+def test_short_names_for_the_sexes(read, names):
+    text = f"age,{names} / 0,0.2,0.1 / 1,1,1"
+    assert [read(text, sex=sex).q(0) for sex in ("male", "female")] == [0.2, 0.1]
+
+
+def test_m_beside_h_is_not_taken_for_men(read):
+    with pytest.raises(ReadError, match='table="H" or "M"'):
+        read("edad,H,M / 0,0.2,0.1 / 1,1,1", sex="male")
+
+
+def test_scratch_work_beside_a_table_is_left_alone(read):
+    table = read("age,qx,,age, / 0,0.1,,1,0.01 / 1,0.2,,2,0.02 / 2,1,,3,0.03")
+    assert table.q(1) == 0.2
 
 
 def test_a_select_table_runs_into_the_ultimate_one(read):

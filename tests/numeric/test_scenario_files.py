@@ -81,6 +81,7 @@ def test_other_columns_pass_through_and_the_calibration_fills_the_rest(run, mode
         'wealth,rate\n2000,"0,03"\n"1500,5","-0,01"\n',
         "\ufeff WEALTH , Interest rate \n\n 2000 , .03 \n,\n1500.5,-.01\n\n",
         "Scenarios for 2030\n\nwealth,ρ,\n2000,0.03,\n1500.5,-0.01,\nSource: own work\n",
+        "```csv\nwealth,rate\n2000,0.03\n1500.5,-0.01\n```\n",
         "wealth  rate\n2000    0.03\n1500.5  -0.01\n",
         "| wealth | rate |\n|--|--|\n| 2000 | 3% |\n| 1500.5 | -1% |\n",
         [["Scenarios"], [], ["wealth", "rate"], [2000, 0.03], [], ["1500,5", "-1%"]],

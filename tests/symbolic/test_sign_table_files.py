@@ -58,6 +58,7 @@ def test_spellings_of_a_sign(sign, spellings):
         ",Price (p),Revenue (R)\nTax t,+,?\nalpha (slope),-,0\n",
         "What,Symbol,p,R\nThe tax,t,+,?\nThe slope,alpha,-,0\n",
         ",p,R\nPolicy,,\nt,+,?\nTastes,,\nalpha,-,0\n",
+        ",p,R,Remarks\nt,+,?,see section 3\nalpha,-,0,\n",
         ",dp,dR\ndt,+,?\ndalpha,-,0\n",
         ",Δp,ΔR\nt ↑,+,?\nIncrease in α,-,0\n",
         ",$p^*$,$R^*$\n$t$,+,?\n$\\alpha$,-,0\n",
@@ -74,6 +75,9 @@ def test_spellings_of_a_sign(sign, spellings):
           $\alpha$ & -- & $0$ \\ \bottomrule
           \multicolumn{3}{l}{\footnotesize Note: $\pm$ is ambiguous.}
         \end{tabular}\end{table}""",
+        r"""\begin{tabularx}{\textwidth}{Xcc} & Price &
+        \begin{tabular}[c]{@{}c@{}}Tax\\ revenue\end{tabular} \\
+        $t$ & + & ? \\ $\alpha$ & - & 0 \end{tabularx}""",
         r"""\begin{array}{c|cc} & t & \alpha \\ \hline p & + & - \\ R & \pm & 0 \end{array}""",
     ],
 )
@@ -122,8 +126,8 @@ def test_the_user_maps_other_headers(system):
 
 
 def test_the_user_leaves_out_a_row_and_a_column(system):
-    text = ",p,Remark,R\nt,+,see section 3,?\nWeather,+,,-\nalpha,-,,0\n"
-    assert signs(text, system, {"remark": None, "Weather": None}) == EXPECTED
+    text = ",p,Why,R\nt,+,see section 3,?\nWeather,+,,-\nalpha,-,,0\n"
+    assert signs(text, system, {"why": None, "Weather": None}) == EXPECTED
 
 
 def test_a_declared_name_is_no_decoration():
@@ -148,6 +152,7 @@ def test_a_fall_in_a_parameter_is_not_read_as_a_rise(system):
         (",p,R\nt,+,++\nalpha,-,0\n", r"row 2 \(t\), column R: '\+\+' is not a sign"),
         (",p,R\nt,+,#NAME?\nalpha,-,0\n", "in a spreadsheet"),
         (",p,R\nt,+*,-\n* if x is large\n", "A sign with a condition"),
+        (",p,Note\nt,+,if x is large\n", "A sign with a condition"),
         (",p,R\nt,+,yes\nalpha,-,no\n", "'yes' is not a sign"),
         (",p,R\nt,+,?\nalpha,1,2\n", "row 3"),
         (",p,R\nt,1,2\nalpha,+,?\n", "row 2"),

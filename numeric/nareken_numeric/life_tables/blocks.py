@@ -86,7 +86,7 @@ def _runs(rows: Sequence[Row], column: int) -> Iterator[Block]:
 
 
 def _has_mistyped_age(row: Row, age_column: int) -> bool:
-    return bool(re.fullmatch(r"\d\w|\w\d", row[age_column]))
+    return bool(re.fullmatch(r"\d\w|[-\w]\d", row[age_column]))
 
 
 def _has_value(row: Row, age_column: int) -> bool:

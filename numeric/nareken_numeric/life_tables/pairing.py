@@ -9,12 +9,12 @@ from itertools import pairwise
 from nareken_numeric.life_tables.choosing import several_tables
 from nareken_numeric.life_tables.columns import Column
 from nareken_numeric.life_tables.series import Series, check_survivors, read_series
-from nareken_numeric.life_tables.vocabulary import Kind
+from nareken_numeric.life_tables.vocabulary import HIGH_AGE, Kind
 from nareken_symbolic.errors import ReadError
 
 _ARITHMETIC_SLACK = 1e-6  # publishers compute in single precision, or round along the way
 _SCALES = (100, 1000, 10_000, 100_000)
-_HIGH_AGE, _HIGH_RISK = 90, 0.4  # up to this age, no population has such a risk in a single year
+_HIGH_RISK = 0.4
 
 
 def deaths_and_survivors(columns: Sequence[Column], source: str) -> tuple[Series, Series]:
@@ -62,7 +62,7 @@ def _is_cumulative(column: Column) -> bool:
         later < earlier for earlier, later in pairwise(values)
     ):
         return False
-    is_steep = any(p.value > _HIGH_RISK for age, p in deaths.items() if age <= _HIGH_AGE)
+    is_steep = any(p.value > _HIGH_RISK for age, p in deaths.items() if age <= HIGH_AGE)
     if is_steep != (values[0] == 0):
         raise ReadError(
             f"{column.source}: {column.heading} could be for one year, or for all years so far.\n"
@@ -93,14 +93,16 @@ def _disagreements(deaths: Series, survivors: Series) -> list[int]:
 
 
 def _check_agreement(deaths: Series, survivors: Series, rates: Column, counts: Column) -> None:
-    ages = _disagreements(deaths, survivors)
     if min(deaths) != min(survivors):
-        ages = [min(deaths)]
-    if ages:
-        one, other = (
-            c.position if rates.heading == counts.heading else c.heading for c in (rates, counts)
-        )
-        raise ReadError(
-            f"{deaths[ages[0]].place}: the probability of death does not fit the survivors.\n"
-            f'Correct the row, or read one column alone: table="{one}" or table="{other}".'
-        )
+        longer, shorter = (deaths, counts) if min(deaths) < min(survivors) else (survivors, rates)
+        problem = f"{longer[min(longer)].place}: there is no number under {shorter.heading}"
+    elif ages := _disagreements(deaths, survivors):
+        problem = f"{deaths[ages[0]].place}: the probability of death does not fit the survivors"
+    else:
+        return
+    one, other = (
+        c.position if rates.heading == counts.heading else c.heading for c in (rates, counts)
+    )
+    raise ReadError(
+        f'{problem}.\nCorrect the row, or read one column alone: table="{one}" or table="{other}".'
+    )

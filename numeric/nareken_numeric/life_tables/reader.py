@@ -53,23 +53,25 @@ def _identity(column: Column) -> tuple[object, ...]:
 
 
 def _best_evidence(columns: Sequence[Column]) -> list[Column]:
-    """Within each table: named columns before guessed ones, q before p, and lx before Lx."""
+    """On a sheet, named columns before guessed ones; in a table, q before p and lx before Lx."""
+    named = {(c.source, c.sex, c.periods) for c in columns if c.is_named}
     tables: dict[object, list[Column]] = {}
     for column in columns:
-        tables.setdefault(_identity(column), []).append(column)
+        if column.is_named or (column.source, column.sex, column.periods) not in named:
+            tables.setdefault(_identity(column), []).append(column)
     best = []
     for table in tables.values():
-        named = [column for column in table if column.is_named] or table
-        kinds = {column.kind for column in named}
+        kinds = {column.kind for column in table}
         outranked = {Kind.SURVIVAL} if kinds != {Kind.SURVIVAL} else set()
         outranked |= {Kind.SURVIVORS_OR_YEARS} if Kind.SURVIVORS in kinds else set()
-        best += [column for column in named if column.kind not in outranked]
+        best += [column for column in table if column.kind not in outranked]
     return best
 
 
 def _expectancies(columns: Sequence[Column]) -> Series:
     """Life expectancies only help to close a table, so a column with faults is left out."""
+    headed = [column for column in columns if column.heading != column.position] or columns
     try:
-        return read_series(columns[0]) if len(columns) == 1 else {}
+        return read_series(headed[0]) if len(headed) == 1 else {}
     except ReadError:
         return {}

@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from nareken_numeric.life_tables.columns import Column, Entry
-from nareken_numeric.life_tables.vocabulary import Kind, read_age
+from nareken_numeric.life_tables.vocabulary import HIGH_AGE, Kind, read_age
 from nareken_symbolic.errors import ReadError
 from nareken_symbolic.reading.grid import StoredNumber, decimal_marks
 from nareken_symbolic.reading.numbers import read_number
@@ -40,19 +40,30 @@ def read_series(column: Column) -> Series:
                 "A life table needs a row for every age: add those that are missing."
             )
     series = _points(column, entries, _decimal_mark(column, entries))
+    if column.kind is Kind.SURVIVAL:
+        _check_range(series)
+        series = {age: replace(point, value=1 - point.value) for age, point in series.items()}
     if column.kind in (Kind.DEATH, Kind.SURVIVAL):
         check_probabilities(series)
-    if column.kind is Kind.SURVIVAL:
-        return {age: replace(point, value=1 - point.value) for age, point in series.items()}
     return series
 
 
-def check_probabilities(series: Series) -> None:
+def _check_range(series: Series) -> None:
     for point in series.values():
         if not 0 <= point.value <= 1:
             raise ReadError(
                 f"{point.place}: the probability {float(point.value):g} lies outside [0, 1].\n"
                 'Correct it; if the column is scaled, put "per 1000" or "%" in its header.'
+            )
+
+
+def check_probabilities(series: Series) -> None:
+    _check_range(series)
+    for (age, point), (_, following) in pairwise(series.items()):
+        if age <= HIGH_AGE and point.value == 1 and 0 < following.value < 1:
+            raise ReadError(
+                f"{point.place}: everyone dies, yet the table goes on.\n"
+                "Correct the value, or remove the later ages."
             )
 
 

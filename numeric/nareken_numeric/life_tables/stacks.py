@@ -25,8 +25,8 @@ def split_by_labels(block: Block) -> tuple[list[int], list[Layer]]:
     labels = {column: cells for column, cells in found.items() if cells}
     keys = _needed(labels, [row[block.age_column] for row in block.rows])
     members: dict[tuple[str, ...], list[int]] = {}
-    for index, (_, *key) in enumerate(zip(block.rows, *map(labels.get, keys), strict=True)):
-        members.setdefault(tuple(key), []).append(index)
+    for index in range(len(block.rows)):
+        members.setdefault(tuple(labels[column][index] for column in keys), []).append(index)
     others = [column for column in keys if not _names_measures(labels[column])]
     layers = [
         Layer(

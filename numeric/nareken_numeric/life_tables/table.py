@@ -110,8 +110,8 @@ class LifeTable:
         survivors = [(2 * alive + step) // (2 * step) * step for alive in self._mortality.survivors]
         mortality = self.from_survivors(dict(zip(self.ages, survivors, strict=True)))._mortality
         end = mortality.first_age + len(mortality.survivors)
-        closure = f"{self.closure} With rounded survivors, nobody reaches age {end}."
-        return LifeTable(replace(mortality, closure=closure))
+        sooner = f" With rounded survivors, nobody reaches age {end}." if end in self.ages else ""
+        return LifeTable(replace(mortality, closure=self.closure + sooner))
 
     def survivors(self, age: int) -> float:
         """l(age), on the file's own scale; a table of probabilities starts from 100,000."""
@@ -175,7 +175,7 @@ def _number(name: str, value: Any) -> Fraction:
 
 
 def _whole(age: Any) -> int:
-    if not (isinstance(age, Real) and age >= 0 and float(age).is_integer()):
+    if not (isinstance(age, Real) and float(age) >= 0 and float(age).is_integer()):
         raise ModelError(f"{age!r} is not a whole age.\nGive one whole number, such as 65.")
     return int(float(age))
 

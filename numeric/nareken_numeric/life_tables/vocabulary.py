@@ -7,6 +7,7 @@ from enum import Enum
 from functools import lru_cache
 
 OLDEST_AGE = 150
+HIGH_AGE = 90  # up to here, every population has most of its members survive each year
 _LONGEST_PERIOD = 10
 
 _AGE = re.compile(
@@ -21,8 +22,13 @@ _AGE_HEADER = re.compile(
     r"(?![a-z])|^age(gr|class|band)"
 )
 _YEAR = r"(?<![\d.])(?:1[7-9]|2[0-2])\d\d"
-_PERIOD = re.compile(rf"({_YEAR})(?: ?(?:-|–|/|_|to|tot|bis|a) ?({_YEAR}|\d\d))?(?!\d|[.,]\d)")
-_STAMP = re.compile(rf"(modified|updated|published|downloaded|copyright|©|\bstand:).*?{_YEAR}")
+_PERIOD = re.compile(
+    rf"({_YEAR})(?: ?(?:-|–|/|_|to|tot|bis|a) ?({_YEAR}|\d\d))?(?:[.,]0$)?(?!\d|[.,]\d)"
+)
+_STAMP = re.compile(
+    r"(modified|updated|published|(down|up)loaded|exported|extracted|generated|created|retrieved"
+    rf"|copyright|©|\bstand:).*?{_YEAR}"
+)
 
 _SEXES = {
     "male": r"males?|m[ae]n|mannen|manner|mannlich\w*|hommes?|masculin\w*|hombres|varones|homens"
@@ -32,7 +38,7 @@ _SEXES = {
     "both": r"both|unisex|beide|ensemble|ambos|insgesamt|total|totaal|totale|deux sexes|all sexes"
     r"|sexes reunis|combined",
 }
-_SEX_LETTERS = {"m": "male", "f": "female", "v": "female", "t": "both"}
+_SEX_LETTERS = {"t": "both"} | dict.fromkeys("mh", "male") | dict.fromkeys("fvwk", "female")
 
 
 class Kind(Enum):
@@ -67,10 +73,13 @@ _KINDS = (
     (Kind.SURVIVORS, _symbol("l")),
     (Kind.SURVIVORS_OR_YEARS, r"^s[_(]?x\)?$|^survival$"),
     (Kind.EXPECTANCY, _symbol("e")),
-    (Kind.OTHER, r"rates?\b|cijfer|taux|tasa|ziffer|force of|deaths|dying|sterfgevallen|deces"),
+    (
+        Kind.OTHER,
+        r"rates?\b|cijfer|taux|tasa|ziffer|force of|hazard|deaths|dying|sterfgevallen|deces",
+    ),
     (
         Kind.POPULATION,
-        r"\bpopulation$|^population|bevolking|exposure|gestorbene|defunciones|decessi",
+        r"\bpopulation$|^pop(ulation|\b)|bevolking|exposure|gestorbene|defunciones|decessi",
     ),
     (Kind.SURVIVAL, _symbol("p")),
     (Kind.OTHER, "|".join(rf"(?<![a-z]){letter} ?[_(]?x\b" for letter in ("[a-z]", "mu", "μ"))),
@@ -101,8 +110,8 @@ class Period:
 
 
 def folded(text: str) -> str:
-    """The text in lower case and without accents."""
-    letters = unicodedata.normalize("NFKD", text.casefold())
+    """The text in lower case and without accents; MaleQx becomes two words."""
+    letters = unicodedata.normalize("NFKD", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).casefold())
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
@@ -133,7 +142,7 @@ def read_sex(text: str) -> str | None:
     named = [
         sex for sex, words in _SEXES.items() if re.search(rf"(?<![a-z])({words})(?![a-z])", text)
     ]
-    if letter := re.fullmatch(r"(?:[ql]_?[xy]?_|[ql]_?x ?)?\(?([mfvt])\)?", text):
+    if letter := re.fullmatch(r"(?:[ql]_?[xy]?_|[ql]_?x ?)?\(?([tmhfvwk])\)?", text):
         return _SEX_LETTERS[letter[1]]
     if "male" in named and "female" in named:
         return "both"

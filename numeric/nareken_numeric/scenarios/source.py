@@ -17,6 +17,7 @@ from nareken_symbolic.system import System
 
 BATCH_CELLS = 50_000
 HEADER_ROWS = 50  # how far down the header may stand
+_FEW_ROWS = 200  # holding more rows as lists sets off the garbage collector, which doubles the time
 _NEAR_SPELLING = 0.8
 
 NumberedRow = tuple[int, Sequence[Any]]
@@ -26,8 +27,8 @@ NumberedRow = tuple[int, Sequence[Any]]
 class Batch:
     """Some rows, turned into columns, with their row numbers in the file."""
 
-    numbers: Sequence[int]
-    columns: Sequence[Sequence[Any]]
+    numbers: list[int]
+    columns: list[list[Any]]
 
 
 @dataclass(frozen=True)
@@ -41,18 +42,29 @@ class Source:
     delimiter: str | None
 
     def batches(self) -> Iterator[Batch]:
-        width = len(self.header)
-        key = min(self.parameters.values())
-        while rows := list(islice(self.rows, max(BATCH_CELLS // width, 1))):
-            numbers, cells = zip(*rows, strict=True)
-            if set(map(len, cells)) == {width} and width > 1:
-                columns = list(zip(*cells, strict=True))
-                if "" not in columns[key] and "" not in columns[-1]:
-                    yield Batch(numbers, columns)
-                    continue
-            if kept := [(n, self._fitted(n, row)) for n, row in rows if _is_scenario(row)]:
-                numbers, cells = zip(*kept, strict=True)
-                yield Batch(numbers, list(zip(*cells, strict=True)))
+        height = max(BATCH_CELLS // len(self.header), 1)
+        batch = Batch([], [[] for _ in self.header])
+        while rows := list(islice(self.rows, min(height, _FEW_ROWS))):
+            numbers, columns = self._turned(rows)
+            batch.numbers.extend(numbers)
+            for column, cells in zip(batch.columns, columns, strict=False):
+                column.extend(cells)
+            if len(batch.numbers) >= height:
+                yield batch
+                batch = Batch([], [[] for _ in self.header])
+        if batch.numbers:
+            yield batch
+
+    def _turned(self, rows: Sequence[NumberedRow]) -> tuple[Sequence[int], list[Sequence[Any]]]:
+        """The numbers and the columns of the rows that hold scenarios."""
+        width, key = len(self.header), min(self.parameters.values())
+        numbers, cells = zip(*rows, strict=True)
+        if set(map(len, cells)) == {width} and width > 1:
+            columns: list[Sequence[Any]] = list(zip(*cells, strict=True))
+            if "" not in columns[key] and "" not in columns[-1]:
+                return numbers, columns
+        kept = {number: self._fitted(number, row) for number, row in rows if _is_scenario(row)}
+        return list(kept), list(zip(*kept.values(), strict=True))
 
     def _fitted(self, number: int, row: Sequence[Any]) -> Sequence[Any]:
         width = len(self.header)
@@ -163,8 +175,9 @@ def _is_filled(cell: object) -> bool:
 
 
 def _is_scenario(row: Sequence[Any]) -> bool:
-    """Empty rows and notes such as "Source: ..." are not."""
+    """Empty rows, code fences and notes such as "Source: ..." are not."""
     filled = [cell for cell in row if _is_filled(cell)]
-    if len(filled) == 1 and isinstance(note := filled[0], str) and " " in note.strip():
-        return not starts_note(tidy(note))
+    if len(filled) == 1 and isinstance(filled[0], str):
+        text = tidy(filled[0])
+        return not (text == "```" or (" " in text and starts_note(text)))
     return bool(filled)

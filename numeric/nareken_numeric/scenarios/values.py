@@ -18,6 +18,7 @@ Floats = NDArray[np.float64]
 
 _NOT_PLAIN = re.compile(r"[^-+.0-9eE\n ]")
 _THOUSANDS = re.compile(r"^\s*[-+]?[1-9]\d{0,2}[.,]\d{3}(?![\d.,]|[eE][-+\d])", re.MULTILINE)
+_UNTELLING = re.compile(r"^(?:-?[1-9]\d{0,2}[.,]\d{3}\n)+", re.MULTILINE)
 _GROUPED = r"(?m)^\s*[-+]?[1-9]\d{{0,2}}(?:[{} ]\d{{3}})+(?!\d)"
 
 
@@ -34,10 +35,9 @@ class ValueReader:
         """The values of each parameter, all finite and inside its range."""
         columns = {name: batch.columns[k] for name, k in self._source.parameters.items()}
         for name, cells in columns.items():
-            texts = cells if self._source.delimiter else list(map(_text, cells))
-            joined = "".join(texts)
-            unseen = [mark for mark in ".," if mark not in self._marks[name] and mark in joined]
-            self._marks[name] |= decimal_marks(texts, unseen)
+            text = "\n".join(cells if self._source.delimiter else map(_text, cells))
+            if unseen := [mark for mark in ".," if mark not in self._marks[name] and mark in text]:
+                self._marks[name] |= decimal_marks(_UNTELLING.sub("", text).split("\n"), unseen)
         return {name: self._column(name, cells, batch.numbers) for name, cells in columns.items()}
 
     def _column(self, name: str, cells: Sequence[Any], rows: Sequence[int]) -> Floats:

@@ -57,7 +57,7 @@ def _csv_column(cells: Any) -> Iterable[str]:
     if isinstance(cells, np.ndarray):
         return map(repr, cells.tolist())
     if set(map(type, cells)) == {str} and not _NEEDS_CARE.search("".join(cells)):
-        return iter(cells)
+        return list(cells)
     return map(_csv_cell, cells)
 
 

@@ -13,9 +13,9 @@ from nareken_symbolic.system import Role, System
 _WORDS_THEN_SYMBOL = re.compile(r"(.+?)[,:]? (?:\((.+)\)|(\$.+\$|\S+))")
 _SYMBOL_THEN_WORDS = re.compile(r"(\$.+\$|\S+?)[,:]? \(?(.+?)\)?")
 
-_LONGEST_DECORATED = 60
 _CHANGE = r"(?:[d∂Δ∆]|\\(?:partial|Delta|mathrm\{d\})) ?"
 _ANYTHING = r"(?:[·•⋅.]|\\cdot|\\bullet)"
+_STAR = re.compile(r"\^?(?:[*∗]|\\ast|\\star|\{(?:\*|\\ast|\\star)\})$")
 _DECORATED = [
     re.compile(pattern)
     for pattern in (
@@ -27,7 +27,6 @@ _DECORATED = [
         r"(?i:(?:an? )?(?:increase|rise) in|higher|effect (?:of|on)) (.+)",
         r"(?:↑|\\uparrow) ?(.+)",
         r"(.+?) ?(?:↑|\\uparrow)",
-        r"(.+?)\^?(?:[*∗]|\\ast|\\star|\{(?:\*|\\ast|\\star)\})",
     )
 ]
 
@@ -111,10 +110,11 @@ class EffectHeaders(Headers):
         literal, text = super()._look_up(header), _plain(header)
         if text in self._names or isinstance(literal, sp.Symbol):
             return literal
-        insides = (found[1] for pattern in _DECORATED if (found := pattern.fullmatch(text)))
-        bare = [self.meaning(inside) for inside in insides if len(inside) < _LONGEST_DECORATED]
+        texts = [text, *(found[1] for form in _DECORATED if (found := form.fullmatch(text)))]
+        bare = {*texts, *(_STAR.sub("", inside) for inside in texts)} - {text, ""}
+        meanings = {literal, *map(super()._look_up, bare)}
         # Where d is declared, dp could be a change or a product.
-        return _only(meaning for meaning in (literal, *bare) if meaning is not None)
+        return _only(meanings - {None})
 
 
 def _plain(header: str) -> str:

@@ -10,10 +10,10 @@ WIDEST_SPAN = 1000
 
 _GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
 _OPTION = r"(?:\[[^\]]*\])?"
-_TABULAR = re.compile(
-    r"\\begin\{(?P<name>(?P<sized>tabular[*xy])|tabular|longtable|array|tblr|NiceTabular)\}"
-    rf"(?(sized)\s*{_GROUP})\s*{_OPTION}\s*{_GROUP}(?P<body>.*?)\\end\{{(?P=name)\}}",
-    re.DOTALL,
+_SIZED, _UNSIZED = r"(?:tabular[*xy])", r"(?:tabular|longtable|array|tblr|NiceTabular)"
+_BOUNDARY = re.compile(
+    rf"(?P<begin>\\begin\{{(?:{_SIZED}\}}\s*{_GROUP}|{_UNSIZED}\}})\s*{_OPTION}\s*{_GROUP})"
+    rf"|\\end\{{(?:{_SIZED}|{_UNSIZED})\}}"
 )
 _DECORATION = re.compile(
     rf"\\(?:hline|hdashline|(?:top|mid|bottom)rule|addlinespace|end(?:first)?head|end(?:last)?foot)"
@@ -35,8 +35,8 @@ _EMPHASISED = re.compile(r"(\*{1,3}|_{1,2}|`)(.+)\1")
 def latex_tables(text: str) -> list[list[Row]]:
     """The rows of each tabular; or of the text itself, if it is only the inside of one."""
     text = re.sub(r"(\\.)|%.*", lambda found: found[1] or "", text)
-    bodies = [(found["body"], found.start("body")) for found in _TABULAR.finditer(text)]
-    if not bodies and re.search(r"&.*\\\\\s*(\\\w+\s*)?$", text, re.MULTILINE):
+    bodies = list(_bodies(text))
+    if not bodies and re.search(r"^[^&\n]*&.*\\\\\s*(\\\w+\s*)?$", text, re.MULTILINE):
         bodies = [(text, 0)]
     return [list(_latex_rows(body, text.count("\n", 0, start) + 1)) for body, start in bodies]
 
@@ -52,6 +52,18 @@ def markdown_tables(lines: Sequence[str]) -> list[list[Row]]:
             if has_rule or all(line[0] == line[-1] == "|" for _, line in block):
                 tables.append(_markdown_rows([block[0], *block[1 + has_rule :]]))
     return tables
+
+
+def _bodies(text: str) -> Iterator[tuple[str, int]]:
+    """The inside of each tabular, and where it starts. One within a cell becomes a group."""
+    depth = start = 0
+    for boundary in _BOUNDARY.finditer(text):
+        if boundary["begin"] and depth == 0:
+            start = boundary.end()
+        elif not boundary["begin"] and depth == 1:
+            body = text[start : boundary.start()]
+            yield _BOUNDARY.sub(lambda inner: "{" if inner["begin"] else "}", body), start
+        depth = depth + 1 if boundary["begin"] else max(depth - 1, 0)
 
 
 def _split_at_headers(lines: list[tuple[int, str]]) -> list[list[tuple[int, str]]]:

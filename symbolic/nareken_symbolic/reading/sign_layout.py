@@ -1,5 +1,6 @@
 """Where a table of signs has its headers, its labels and its cells."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -12,6 +13,11 @@ from nareken_symbolic.reading.headers import Headers
 from nareken_symbolic.reading.sign_cells import read_sign
 from nareken_symbolic.signs import Sign
 from nareken_symbolic.system import System
+
+_REMARKS = re.compile(r"(?i)(remark|note|comment|source|proof|reference|opmerking)(s|en)?")
+_CONDITION = re.compile(
+    r"(?i)[<>=≤≥]|\\[gl]eq?\b|\b(iff?|when|unless|provided|only|for|assuming|als|mits|indien)\b"
+)
 
 
 class SignLayout:
@@ -40,7 +46,7 @@ class SignLayout:
             (row, column): self._sign(row, column)
             for row in self.body
             for column in range(self.first_column, len(row.cells))
-            if row[column]
+            if row[column] and not self._is_remark(row, column)
         }
         if not signs:
             raise ReadError(f"{self.table} has no signs under its headers.\nFill in a cell.")
@@ -77,6 +83,12 @@ class SignLayout:
         if starts_note(first) and not row.placed:
             return True
         return bool(is_prose) and not (has_sign(row) if row.placed else is_mostly_signs(row))
+
+    def _is_remark(self, row: Row, column: int) -> bool:
+        """A remark is passed over, unless it may limit the signs beside it to some cases."""
+        header = self.header[column]
+        is_aside = _REMARKS.fullmatch(header) and self.headers.meaning(header) is None
+        return bool(is_aside) and not _CONDITION.search(row[column])
 
     def _over_the_signs(self, header: Row) -> Row:
         """The header, moved one column if it has no cell above the labels."""
