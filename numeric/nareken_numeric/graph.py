@@ -6,18 +6,26 @@ so R's NA and a spreadsheet's errors can stand for false.
 """
 
 import math
+import operator
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from operator import attrgetter
 from typing import Any
 from weakref import WeakValueDictionary
+
+import numpy as np
 
 TRUTH_VALUED = frozenset({"lt", "le", "eq", "isnan", "and", "or"})
 LIBRARY_FUNCTIONS = (
     *("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh"),
     *("erf", "erfc", "gamma", "lgamma"),
 )
+_FOLDED: Mapping[str, Callable[..., Any]] = {
+    **{op: getattr(operator, op) for op in ("add", "sub", "mul", "neg", "abs", "lt", "le", "eq")},
+    **{op: getattr(np, op) for op in ("exp", "expm1", "log", "log1p", "sqrt", "floor")},
+    "div": operator.truediv,
+    "muladd": lambda left, right, addend: left * right + addend,
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,10 +64,10 @@ class Node:
         return node(other) / self
 
     def __neg__(self) -> "Node":
-        return node(-self.data) if self.op == "number" else apply("neg", self)
+        return apply("neg", self)
 
     def __abs__(self) -> "Node":
-        return node(abs(self.data)) if self.op == "number" else apply("abs", self)
+        return apply("abs", self)
 
     def __lt__(self, other: "Operand") -> "Node":
         return apply("lt", self, other)
@@ -74,9 +82,13 @@ class Node:
         return apply("le", other, self)
 
     def __and__(self, other: "Node") -> "Node":
+        if FALSE in (self, other):
+            return FALSE
         return self if other is TRUE else _unless(self, TRUE, "and", other)
 
     def __or__(self, other: "Node") -> "Node":
+        if TRUE in (self, other):
+            return TRUE
         return self if other is FALSE else _unless(self, FALSE, "or", other)
 
 
@@ -115,6 +127,11 @@ def node(value: Operand) -> Node:
 
 def apply(op: str, *operands: Operand, data: Hashable = None) -> Node:
     args = tuple(map(node, operands))
+    if op in _FOLDED and all(arg.op == "number" for arg in args):
+        # Python raises an error for 1.0/0.0, so no back end may be given such a thing.
+        with np.errstate(all="ignore"):
+            value = _FOLDED[op](*(np.float64(arg.data) for arg in args))
+        return (TRUE if value else FALSE) if op in TRUTH_VALUED else node(value)
     states = frozenset[Node]().union(*(arg.states for arg in args))
     return _NODES.setdefault((op, args, data), Node(op, args, data, states))
 
@@ -124,7 +141,7 @@ def _unless(first: Node, neutral: Node, op: str, second: Operand) -> Node:
 
 
 ZERO, ONE, NAN, INFINITY = map(node, (0, 1, math.nan, math.inf))
-TRUE, FALSE = ZERO < ONE, ONE < ZERO
+TRUE, FALSE = Node("lt", (ZERO, ONE)), Node("lt", (ONE, ZERO))
 
 
 def equal(left: Operand, right: Operand) -> Node:
@@ -188,7 +205,7 @@ def loop(
 
 
 def walk(
-    roots: Iterable[Node], parts: Callable[[Node], Sequence[Node]] = attrgetter("args")
+    roots: Iterable[Node], parts: Callable[[Node], Sequence[Node]] = operator.attrgetter("args")
 ) -> Iterator[Node]:
     """Each node under the roots once, after its parts."""
     seen: set[Node] = set()

@@ -8,15 +8,16 @@ from functools import reduce
 import sympy as sp
 
 from nareken_numeric import graph
-from nareken_numeric.formulas import Formulas, derivative, range_problem
-from nareken_numeric.graph import Node, apply, equal
+from nareken_numeric.formulas import Formulas, range_problem
+from nareken_numeric.graph import Node, apply, equal, select
 from nareken_numeric.lowering import roots
+from nareken_numeric.lowering.derivatives import derivative
 from nareken_numeric.lowering.expressions import Lowering
 from nareken_numeric.lowering.signs import is_positive
 from nareken_numeric.lowering.singularities import stabilised
 from nareken_numeric.lowering.stable import StableForms
 from nareken_numeric.program import Check, Output, Parameter, Program
-from nareken_symbolic.errors import OutputError, listed
+from nareken_symbolic.errors import NarekenError, OutputError, listed
 from nareken_symbolic.solution import Step
 from nareken_symbolic.system import Input, Role, System, Variable
 
@@ -26,30 +27,32 @@ ROUNDING_SLACK = 1e-13  # 0.1 + 0.2 <= 0.3 has to hold; relative to the size of 
 def lower(formulas: Formulas) -> Program:
     """The program for the formulas. It refuses, by name, what it cannot compute."""
     system = formulas.system
-    needed = formulas.parameters_of(sp.Tuple(*formulas.outputs))
+    stable = StableForms(formulas)
+    forms = [stable.of(quantity) for _, quantity in formulas.quantities]
+    needed = formulas.symbols_of(sp.Tuple(*forms))
     parameters = {
         s: _parameter(system.by_symbol[s], system, s in needed) for s in system.parameters
     }
     lowering = Lowering(system, {symbol: p.node for symbol, p in parameters.items()})
-    stated = [(_in_range(p), range_problem(p.variable), s) for s, p in parameters.items()]
+    stated = [
+        (_in_range(p.node, p.variable), range_problem(p.variable), s) for s, p in parameters.items()
+    ]
 
-    used = _used_unknowns(formulas)
-    stable = StableForms(formulas)
     for step in stable.implicit:
         try:
             found = _roots(step, lowering)
         except OutputError:
-            if used & set(step.unknowns):
+            if needed & set(step.unknowns):
                 raise
             continue
-        lowering = lowering.given(found)
-        first = step.unknowns[0]
+        is_found = graph.every(_in_range(found[u], system.by_symbol[u]) for u in step.unknowns)
+        lowering = lowering.given({u: select(is_found, x, graph.NAN) for u, x in found.items()})
         problem = f"No solution for {listed(step.unknowns)} was found in the declared range"
-        stated.append((equal(found[first], found[first]), problem, first))
+        stated.append((is_found, problem, step.unknowns[0]))
 
     outputs = tuple(
-        Output(name, lowering(stable.of(quantity)), _about(name, quantity, system))
-        for name, quantity in formulas.quantities
+        Output(name, lowering(form), _about(name, quantity, system))
+        for (name, quantity), form in zip(formulas.quantities, forms, strict=True)
     )
     for condition in formulas.conditions:
         # A condition on a function with no data cannot be checked, and no output rests on it.
@@ -81,15 +84,15 @@ def _parameter(variable: Variable, system: System, is_needed: bool) -> Parameter
     return Parameter(variable, apply("input", data=variable.name), default)
 
 
-def _in_range(parameter: Parameter) -> Node:
-    x, bounds = parameter.node, parameter.variable.range
+def _in_range(x: Node, variable: Variable) -> Node:
+    bounds = variable.range
     low, high = float(bounds.low), float(bounds.high)
     inside = (x > low if bounds.low_open else x >= low) & (
         x < high if bounds.high_open else x <= high
     )
     if bounds.low.is_infinite and bounds.high.is_infinite:
         inside = abs(x) < graph.INFINITY
-    return inside & equal(x, apply("floor", x)) if parameter.variable.integer else inside
+    return inside & equal(x, apply("floor", x)) if variable.integer else inside
 
 
 def _check(holds: Node, problem: str, parameters: Sequence[Parameter]) -> Check:
@@ -126,14 +129,6 @@ def _magnitude(expression: sp.Expr, lowering: Lowering) -> Node:
         join = Node.__add__ if expression.is_Add else Node.__mul__
         return reduce(join, (_magnitude(part, lowering) for part in expression.args))
     return abs(lowering(expression))
-
-
-def _used_unknowns(formulas: Formulas) -> set[sp.Symbol]:
-    used = set(sp.Tuple(*formulas.outputs).free_symbols)
-    for step in reversed(formulas.implicit):
-        if used & set(step.unknowns):
-            used |= sp.Tuple(*step.residuals).free_symbols
-    return used
 
 
 def _roots(step: Step, lowering: Lowering) -> Mapping[sp.Basic, Node]:
@@ -176,5 +171,5 @@ def _about(name: str, quantity: sp.Expr, system: System) -> str:
 def _labels(stable: StableForms, lowering: Lowering) -> Iterator[tuple[Node, str]]:
     for variable in reversed(lowering.system.variables):
         if variable.role in (Role.UNKNOWN, Role.DEFINITION):
-            with suppress(OutputError):
+            with suppress(NarekenError):
                 yield lowering(stable.of(variable.symbol)), variable.name

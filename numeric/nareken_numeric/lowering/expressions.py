@@ -11,7 +11,7 @@ from sympy.core.function import AppliedUndef
 from nareken_numeric import graph
 from nareken_numeric.graph import NAN, ONE, ZERO, Node, Table, apply, equal, select
 from nareken_numeric.lowering import polynomials, series, signs
-from nareken_numeric.lowering.tails import Guarded, PowerTail, Tail
+from nareken_numeric.lowering.tails import Guarded, PowerTail, Provided, Tail
 from nareken_symbolic.errors import OutputError
 from nareken_symbolic.system import System, Tabulated
 
@@ -108,7 +108,7 @@ class Lowering:
             return graph.TRUE if expression else graph.FALSE
         if isinstance(expression, sp.Sum | sp.Product):
             return series.lowered(expression, self)
-        if isinstance(expression, Tail | Guarded):
+        if isinstance(expression, Tail | Guarded | Provided):
             return expression.lowered(self)
         if isinstance(expression, AppliedUndef):
             return self._lookup(expression)
@@ -142,6 +142,8 @@ class Lowering:
             return nested
         if len(expression.args) == 2 and not self.literal:
             for unit, other in (expression.args, reversed(expression.args)):
+                if (fraction := _cancelled(unit, other)) is not None:
+                    return self(fraction)
                 if (growth := self._less_one(-other / unit)) is not None:
                     return -growth if unit == 1 else self(-unit) * growth
         added = [term for term in expression.args if not term.could_extract_minus_sign()]
@@ -218,10 +220,21 @@ def _number(expression: sp.Basic) -> float | None:
     """The nearest double to a constant; nan if it is not real."""
     if not (isinstance(expression, sp.Expr) and expression.is_number):
         return None
-    if expression.has(sp.Sum, sp.Product, Tail):
+    if expression.has(sp.Sum, sp.Product, Tail, Guarded, Provided):
         return None
     value = expression if expression.is_Rational else expression.evalf(30)
     return float(value) if value.is_Number else math.nan
+
+
+def _cancelled(unit: sp.Expr, fraction: sp.Expr) -> sp.Expr | None:
+    """1 - (1 + g)/(1 + i) as (i - g)/(1 + i); None unless terms cancel exactly."""
+    divisors = [f.base for f in sp.Mul.make_args(fraction) if f.is_Pow and f.exp == -1]
+    if not unit.is_Rational or len(divisors) != 1:
+        return None
+    top, bottom = fraction * divisors[0], divisors[0]
+    terms = [*sp.Add.make_args(top), *sp.Add.make_args(unit * bottom)]
+    total = sp.Add(*terms)
+    return total / bottom if len(sp.Add.make_args(total)) <= len(terms) - 2 else None
 
 
 def _excess_over_one(expression: sp.Expr) -> sp.Expr | None:

@@ -85,9 +85,7 @@ def _bracket(bounds: Range, residual: Function) -> Vector:
 def _spread(bounds: Range, position: Node) -> Node:
     """A point in the range for each real position, rising with it."""
     low, high = float(bounds.low), float(bounds.high)
-    rising, falling = (
-        graph.ONE if position is graph.ZERO else apply("exp", x) for x in (position, -position)
-    )
+    rising, falling = apply("exp", position), apply("exp", -position)
     if bounds.low.is_finite and bounds.high.is_finite:
         return low / (1 + rising) + high / (1 + falling)
     if bounds.low.is_finite or bounds.high.is_finite:

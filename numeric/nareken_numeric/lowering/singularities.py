@@ -5,21 +5,19 @@ times a part that is finite and not zero there. The powers then cancel exactly. 
 identity, not an approximation.
 """
 
-from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache, lru_cache
 from typing import NamedTuple
 
 import sympy as sp
 
-from nareken_numeric.lowering.signs import is_positive
 from nareken_numeric.lowering.slopes import ODD_FUNCTIONS, Near, NoSlopeError
 from nareken_numeric.lowering.tails import Guarded, Tail
+from nareken_numeric.lowering.zeros import is_high_power, linear_roots, zeros
+from nareken_symbolic.algebra.trees import nodes
 from nareken_symbolic.system import System
 
 HIGHEST_ORDER = 6
-LARGEST_TO_FACTOR = 60  # operations
-HIGHEST_DEGREE_TO_FACTOR = 4
 
 
 @lru_cache(maxsize=1024)
@@ -28,15 +26,13 @@ def stabilised(expression: sp.Expr, system: System, for_derivative: bool = False
 
     With `for_derivative`, its derivatives are accurate too, at the price of a longer formula.
     """
-    parts = _parts(expression)
-    powers = [part for part in parts if part.is_Pow]
-    zeros = [z for p in powers if p.exp.is_Integer and p.exp < 0 for z in _zeros(p.base, system)]
-    for zero in dict.fromkeys(-z if z.could_extract_minus_sign() else z for z in zeros):
-        if roots := _linear_roots(zero):
+    powers = [part for part in nodes(expression) if part.is_Pow]
+    for zero in zeros((p.base for p in powers if p.exp.is_Integer and p.exp < 0), system):
+        if roots := linear_roots(zero):
             expression = _best_removal(expression, roots, system, for_derivative)
     # A ratio such as (beta*R)**(1/gamma)/R is linear in nothing, so it acts as the variable.
     for ratio in dict.fromkeys(p.base for p in powers if not p.exp.is_number):
-        if ratio.is_Add or _linear_roots(sp.numer(sp.together(ratio - 1))):
+        if ratio.is_Add or linear_roots(sp.numer(sp.together(ratio - 1))):
             continue
         if any(p.exp.is_negative and p.base in (1 - ratio, ratio - 1) for p in powers):
             z = sp.Dummy("z", real=True)
@@ -58,81 +54,6 @@ def _best_removal(
         if for_derivative or tried[-1].count(Guarded) <= expression.count(Guarded):
             return tried[-1]
     return tried[0]
-
-
-def _parts(expression: sp.Basic) -> list[sp.Basic]:
-    """Each distinct subexpression once, inner ones first."""
-    found: dict[sp.Basic, None] = {}
-
-    def visit(part: sp.Basic) -> None:
-        if part not in found:
-            for arg in part.args:
-                visit(arg)
-            found[part] = None
-
-    visit(expression)
-    return list(found)
-
-
-def _zeros(expression: sp.Expr, system: System) -> Iterator[sp.Expr]:
-    """Simple expressions whose zeros may be zeros of this one."""
-    if expression.is_number or is_positive(expression, system):
-        return
-    if expression.is_Mul or isinstance(expression, ODD_FUNCTIONS):
-        yield from (zero for arg in expression.args for zero in _zeros(arg, system))
-    elif expression.is_Pow:
-        if expression.exp.is_Integer and expression.exp > 0:
-            yield from _zeros(expression.base, system)
-    elif isinstance(expression, sp.log):
-        yield from _zeros(expression.args[0] - 1, system)
-    elif expression.is_Symbol:
-        yield expression
-    elif expression.is_Add:
-        yield from _zeros_of_sum(expression, system)
-
-
-def _zeros_of_sum(expression: sp.Add, system: System) -> Iterator[sp.Expr]:
-    if all(isinstance(term.as_coeff_Mul()[1], sp.log) for term in expression.args):
-        pairs = [term.as_coeff_Mul() for term in expression.args]
-        yield from _zeros(sp.Mul(*(log.args[0] ** times for times, log in pairs)) - 1, system)
-    parts = _parts(expression)
-    hard = [part for part in parts if isinstance(part, sp.exp) or _is_high_power(part)]
-    if not hard:
-        if sp.count_ops(expression) <= LARGEST_TO_FACTOR:
-            top = sp.numer(sp.together(expression))
-            with suppress(sp.PolynomialError):
-                yield from (factor for factor, _ in sp.factor_list(top)[1])
-        return
-    yield sp.numer(sp.together(expression)) if len(expression.args) == 2 else expression
-    # Powers cancel where a base is 1, where an exponent is 0, or where their ratio is 1.
-    candidates = [c for power in hard for c in (power.base - 1, power.exp)]
-    if len(expression.args) == 2:
-        ratio = -expression.args[0] / expression.args[1]
-        pairs = [factor.as_base_exp() for factor in sp.Mul.make_args(ratio)]
-        unit = pairs[-1][1]
-        if all(base is sp.E for base, _ in pairs):
-            candidates = [sp.Add(*(exponent for _, exponent in pairs))]
-        elif all(sp.cancel(exponent / unit) in (1, -1) for _, exponent in pairs):
-            candidates = [sp.Mul(*(b ** sp.cancel(e / unit) for b, e in pairs)) - 1, unit]
-    for candidate in candidates:
-        if candidate not in (expression, -expression):
-            yield from _zeros(candidate, system)
-
-
-def _is_high_power(part: sp.Basic) -> bool:
-    return part.is_Pow and not (part.exp.is_Integer and abs(part.exp) <= HIGHEST_DEGREE_TO_FACTOR)
-
-
-def _linear_roots(zero: sp.Expr) -> list[tuple[sp.Symbol, sp.Expr]]:
-    """Each way to solve zero = 0 for a symbol, those with no division first."""
-    roots = []
-    for x in sorted(zero.free_symbols, key=str):
-        rest, term = zero.as_independent(x, as_Add=True)
-        slopes = [part.as_independent(x, as_Add=False) for part in sp.Add.make_args(term)]
-        if not x.is_integer and all(unit == x for _, unit in slopes):
-            slope = sp.Add(*(factor for factor, _ in slopes))
-            roots.append((not slope.is_number, x, -rest / slope))
-    return [(x, a) for _, x, a in sorted(roots, key=lambda root: root[0])]
 
 
 class _Form(NamedTuple):
@@ -208,7 +129,7 @@ class _Removal:
         rest = slope / tails[0]
         poles = {p.base for p in body.atoms(sp.Pow) if p.exp.could_extract_minus_sign()}
         return not rest.has(Tail, sp.exp) and all(
-            p.exp.is_Integer and not _is_high_power(p) and (p.exp > 0 or p.base in poles)
+            p.exp.is_Integer and not is_high_power(p) and (p.exp > 0 or p.base in poles)
             for p in rest.atoms(sp.Pow)
         )
 

@@ -52,10 +52,16 @@ class Near:
             return expression
         if self.vanishes(expression) or self.vanishes(expression - 1):
             return sp.S.Zero if self.vanishes(expression) else sp.S.One
-        return self.plugged_in(expression)
+        value = self.plugged_in(expression)
+        if value.has(sp.nan, sp.zoo):
+            raise NoSlopeError
+        return value
 
     def plugged_in(self, expression: sp.Expr) -> sp.Expr:
-        return substituted(expression, {self.x: self.a, self.h: sp.S.Zero})
+        try:
+            return substituted(expression, {self.x: self.a, self.h: sp.S.Zero})
+        except (TypeError, ValueError):  # sympy refuses to compare a pole, as in Max(1/x, 1)
+            return sp.nan
 
     def _varies(self, expression: sp.Basic) -> bool:
         return expression in (self.x, self.h) or any(map(self.varies, expression.args))

@@ -5,8 +5,11 @@ from functools import cache, partial
 
 import sympy as sp
 
-from nareken_numeric.formulas import Formulas, total_derivative
+from nareken_numeric.formulas import Formulas
+from nareken_numeric.lowering.derivatives import total_derivative
 from nareken_numeric.lowering.singularities import stabilised
+from nareken_numeric.lowering.tails import Provided
+from nareken_symbolic.algebra.trees import contains, rewritten, symbols
 from nareken_symbolic.operators import Total
 
 
@@ -15,6 +18,7 @@ class StableForms:
 
     def __init__(self, formulas: Formulas) -> None:
         self._formulas = formulas
+        self._real_parameters = {s for s in formulas.system.parameters if not s.is_integer}
         self.of = cache(self._of)
         smooth = partial(stabilised, system=formulas.system, for_derivative=True)
         self.implicit = tuple(
@@ -24,19 +28,21 @@ class StableForms:
 
     def _of(self, quantity: sp.Expr, for_derivative: bool = False) -> sp.Expr:
         derivatives: dict[sp.Dummy, sp.Expr] = {}
-        closed = self._formulas.closed(self._set_aside(quantity, derivatives))
-        return stabilised(closed, self._formulas.system, for_derivative).xreplace(derivatives)
+        closed = self._formulas.value(self._set_aside(quantity, derivatives))
+        return rewritten(stabilised(closed, self._formulas.system, for_derivative), derivatives.get)
 
     def _set_aside(self, part: sp.Expr, derivatives: dict[sp.Dummy, sp.Expr]) -> sp.Expr:
         """The part with a new symbol for each derivative."""
         definitions = self._formulas.system.definitions
         if part in definitions and definitions[part].has(Total):
             return self._set_aside(definitions[part], derivatives)
-        if isinstance(part, Total):
+        if isinstance(part, Total) and symbols(part.args[1]) <= self._real_parameters:
             of, direction = part.args
             symbol = sp.Dummy(real=True)
             level = self.of(of, for_derivative=True)
-            derivatives[symbol] = total_derivative(level, direction, self.implicit)
+            slope = total_derivative(level, direction, self.implicit)
+            may_lack_value = contains((sp.Piecewise, sp.log), level)
+            derivatives[symbol] = Provided(slope, self.of(of)) if may_lack_value else slope
             return symbol
         if part.is_Add or part.is_Mul or part.is_Pow:
             arguments = tuple(self._set_aside(argument, derivatives) for argument in part.args)

@@ -48,9 +48,9 @@ class Tail(sp.Function):
         """The derivative by x, in a form that is accurate for a small x."""
         raise NotImplementedError
 
-    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
-        # The base is 1 + x, and often the simpler of the two.
-        return self.slope() * self.args[1:3][-1].diff(symbol)
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        # x and the base 1 + x move together. The base, if there is one, is the simpler formula.
+        return self.slope() if argindex == min(len(self.args), 3) else sp.S.Zero
 
     def size(self) -> sp.Expr:
         """A bound, in absolute value, on the ratio of a term to the one before."""
@@ -124,12 +124,13 @@ class PowerTail(Tail):
         k, _, base, n = self.args
         return ((n - k) * self - k * self.shifted(1)) / base
 
-    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
-        k, x, base, n = self.args
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        if argindex < len(self.args):
+            return super().fdiff(argindex)
+        k, x, base, _ = self.args
         # The derivative by n is the tail of base**n * log(base).
         first_terms = (self.coefficient(j) * LogTail(k - j, x, base) for j in range(k))
-        by_exponent = sp.Add(*first_terms) + self * x * LogTail(1, x, base)
-        return super()._eval_derivative(symbol) + by_exponent * n.diff(symbol)
+        return sp.Add(*first_terms) + self * x * LogTail(1, x, base)
 
     def size(self) -> sp.Expr:
         return self.small * (sp.Abs(self.args[3]) + 1)
@@ -168,13 +169,22 @@ class Guarded(sp.Function):
     def eval(cls, *args: sp.Expr) -> sp.Expr | None:
         return args[0] if args[0] == args[1] or not any(size != 0 for size in args[2:]) else None
 
-    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
-        near, far, *sizes = self.args
-        return Guarded(near.diff(symbol), far.diff(symbol), *sizes)
-
     def lowered(self, lower: "Lowering") -> Node:
         near, far, *sizes = map(lower, self.args)
         return select(graph.every(abs(size) < 1 for size in sizes), near, far)
+
+
+class Provided(sp.Function):
+    """Provided(slope, level): the slope where the level exists. log(x) has none at x = -1."""
+
+    is_real = True
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return sp.S(int(argindex == 1))
+
+    def lowered(self, lower: "Lowering") -> Node:
+        slope, level = map(lower, self.args)
+        return select(apply("isnan", level), graph.NAN, slope)
 
 
 def _logarithm(x: sp.Expr, base: sp.Expr, lower: "Lowering") -> Node:

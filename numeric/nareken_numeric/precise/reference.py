@@ -122,24 +122,27 @@ def _polished(step: Any, start: list[float], evaluation: Evaluation) -> dict[sp.
             map(evaluation.given(dict(zip(step.unknowns, point, strict=True))), step.residuals)
         )
 
-    # A start of exactly 0 may be a removable singularity of the equations.
+    # A root of 0 may be a removable singularity, so it is approached only as precision grows.
     point = [mp.mpf(x) or mp.ldexp(1, -mp.prec // NUDGE_FRACTION) for x in start]
+    floors = [mp.ldexp(x, -mp.prec // NUDGE_FRACTION) for x in point]
+    hairs = [mp.ldexp(abs(x), -mp.prec // 3) for x in point]
     try:
         for _ in range(mp.prec.bit_length() + DOUBLINGS if np.isfinite(start).all() else 0):
             values = residuals(*point)
             if not any(values):
                 break
-            move = mp.lu_solve(_jacobian(residuals, point, values, mp), values)
-            point = [x - dx for x, dx in zip(point, move, strict=True)]
+            move = mp.lu_solve(mp.matrix(_slopes(residuals, point, hairs)).T, values)
+            moved = zip(point, move, floors, strict=True)
+            point = [max(x - dx, floor, key=abs) for x, dx, floor in moved]
     except ZeroDivisionError:
         point = [mp.nan] * len(start)
     return dict(zip(step.unknowns, point, strict=True))
 
 
-def _jacobian(residuals: Any, point: list[Real], values: list[Real], mp: Any) -> Any:
-    columns = []
-    for position, x in enumerate(point):
-        hair = mp.ldexp(abs(x) + mp.ldexp(1, -mp.prec // NUDGE_FRACTION), -mp.prec // 3)
-        moved = residuals(*point[:position], x + hair, *point[position + 1 :])
+def _slopes(residuals: Any, point: list[Real], hairs: list[Real]) -> list[list[Real]]:
+    """For each unknown, the change in the residuals over a hair's step."""
+    values, columns = residuals(*point), []
+    for position, hair in enumerate(hairs):
+        moved = residuals(*point[:position], point[position] + hair, *point[position + 1 :])
         columns.append([(new - old) / hair for new, old in zip(moved, values, strict=True)])
-    return mp.matrix(columns).T
+    return columns

@@ -187,6 +187,11 @@ def test_derivatives_of_kinks_and_steps(expect):
     expect(model, slope, {"t": [0.5, 2.5, 4.5]}, [-1, 0, 2])
 
 
+def test_there_is_no_derivative_where_there_is_no_value(expect):
+    expected = [[math.nan, 0], [math.nan, 1]]
+    expect(model, [sp.log(t - 2)], {"t": [1, 3]}, expected, derivatives=t)
+
+
 def test_signature_and_docstring():
     assert str(inspect.signature(f)) == "(*, a=10.0, b=1.0, d=2.0, t=1.5)"
     for phrase in ("tax per unit", "[0, inf)", "a > b*t", "tax revenue"):
