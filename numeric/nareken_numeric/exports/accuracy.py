@@ -2,13 +2,14 @@
 
 import math
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import sympy as sp
 
 from nareken_numeric.arrays import Array
+from nareken_numeric.exports.counting import PassCounter
 from nareken_numeric.exports.points import comparison_points
 from nareken_numeric.formulas import Formulas
 from nareken_numeric.precise.reference import Reference
@@ -16,6 +17,7 @@ from nareken_numeric.program import Program
 
 DIGITS = 20
 REFERENCE_SECONDS = 15.0  # of processor time; a slow model is compared at fewer points
+MOST_PASSES = 20_000  # of all loops at one point; mpmath would take too long over more
 ACCURATE = 1e-12
 SMALLEST_NORMAL = float(np.finfo(float).tiny)
 
@@ -52,13 +54,28 @@ class Accuracy:
 class Sample:
     """Points of the domain, with the exact outputs at exactly those doubles."""
 
-    def __init__(self, formulas: Formulas, program: Program) -> None:
+    def __init__(self, formulas: Formulas, program: Program, most: int | None = None) -> None:
         needed = formulas.parameters_of(sp.Tuple(*formulas.outputs))
         self._varied = {symbol.name for symbol in needed}
         self._program = program
-        points = comparison_points(program, self._varied)
-        self.exact = exact_values(formulas, points, REFERENCE_SECONDS)
-        self.points = points[: len(self.exact)]
+        self._formulas, self._reference = formulas, Reference(formulas, DIGITS)
+        passes = PassCounter(program)
+        deadline = time.process_time() + REFERENCE_SECONDS
+        points, exact = [], []
+        for point in comparison_points(program, self._varied).tolist():
+            if passes(point, MOST_PASSES) is not None:
+                points.append(point)
+                exact.append(self.exact_at(point))
+            if time.process_time() > deadline or len(points) == most:
+                break
+        self.points = np.reshape(points, (len(points), len(program.parameters)))
+        self.exact = np.reshape(exact, (len(points), len(program.outputs)))
+
+    def exact_at(self, values: Sequence[float]) -> list[float]:
+        """The outputs, correctly rounded."""
+        pairs = zip(self._formulas.system.parameters, values, strict=True)
+        point = {symbol: sp.Rational(x) for symbol, x in pairs if not math.isnan(x)}
+        return [float(value) for value in self._reference(self._formulas.outputs, point)]
 
     def accuracy(self, computed: Array) -> Accuracy:
         """Of the outputs at the first points, or at all of them."""
@@ -84,20 +101,6 @@ class Sample:
             float(computed[row, column]),
             float(self.exact[row, column]),
         )
-
-
-def exact_values(formulas: Formulas, points: Array, seconds: float = math.inf) -> Array:
-    """A row of correctly rounded outputs for each point that is reached in time."""
-    reference = Reference(formulas, DIGITS)
-    deadline = time.process_time() + seconds
-    rows = []
-    for values in points.tolist():
-        pairs = zip(formulas.system.parameters, values, strict=True)
-        point = {symbol: sp.Rational(x) for symbol, x in pairs if not math.isnan(x)}
-        rows.append([float(value) for value in reference(formulas.outputs, point)])
-        if time.process_time() > deadline:
-            break
-    return np.array(rows).reshape(-1, len(formulas.outputs))
 
 
 def relative_errors(computed: Array, exact: Array) -> Array:

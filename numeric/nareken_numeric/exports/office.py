@@ -4,6 +4,7 @@ The macro that does so lives in a throwaway profile, apart from the user's own a
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from xml.sax.saxutils import escape
 
@@ -81,7 +82,7 @@ script:language="StarBasic">{}</script:module>"""
 def run_workbooks(jobs: Sequence[Job]) -> list[Array]:
     office = installed("LibreOffice", *_COMMANDS)
     for job in jobs:
-        Job(job.file, job.printer, np.where(np.isnan(job.points), MISSING, job.points)).send()
+        replace(job, points=np.where(np.isnan(job.points), MISSING, job.points)).send()
     profile = jobs[0].folder / "profile"
     _install(profile, "\n".join(map(_call, jobs)))
     options = (f"-env:UserInstallation={profile.as_uri()}", "--headless", "--norestore")

@@ -11,13 +11,14 @@ from nareken_numeric import graph
 from nareken_numeric.arrays import Array, ArrayFunction
 from nareken_numeric.program import Output, Parameter, Program
 
-CANDIDATES = 2000
+CANDIDATES = 1000
 SCATTERED, CORNERS, MEETINGS, BOUNDARIES = 40, 20, 30, 10  # points of each kind, at most
 EDGES_PER_CORNER = 3
 CHANCE_OF_CALIBRATION = 0.3  # for each parameter, which helps to meet many assumptions at once
 HAIR = 1e-12  # from an open end, and from 0 and 1, where formulas tend to be singular
 FAR = 100  # times a typical value, which stands in for an infinite end
 FAR_COUNT = 3  # the same for a whole number, which is often the length of a sum
+WIDE_COUNT = 1000  # a wider range of whole numbers is drawn from as if it had no end
 BISECTIONS = 10  # towards the boundary of an assumption
 
 Move = Mapping[int, float]
@@ -67,13 +68,13 @@ def _domain_test(program: Program) -> Callable[[Array], Array]:
 def _drawn(parameter: Parameter, random: Generator) -> Array:
     bounds, is_whole = parameter.variable.range, parameter.variable.integer
     low, high = float(bounds.low), float(bounds.high)
-    if np.isfinite(high - low):
+    if high - low < (WIDE_COUNT if is_whole else np.inf):
         values = random.uniform(low, high, CANDIDATES)
     else:
         end = next((end for end in (low, high) if np.isfinite(end)), 0.0)
         typical = abs(parameter.default - end) if parameter.default is not None else 0
         distances = random.lognormal(0, 0.5 if is_whole else 1, CANDIDATES)
-        sides = [side for side, far in ((-1, low), (1, high)) if np.isinf(far)]
+        sides = [side for side, far in ((-1, low), (1, high)) if far != end]
         scale = typical or (10 if is_whole else 1)
         values = end + scale * distances * random.choice(sides, CANDIDATES)
     # With few digits, a point can be printed in full.

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
+import numpy as np
+
 from nareken_numeric.arrays import Array
 from nareken_numeric.exports import native, office, runners
 from nareken_numeric.exports.jobs import Job, RunError
@@ -32,13 +34,13 @@ class Target(Generic[Language]):
     method: str
     has_header: bool = False
 
-    def job(self, program: Program, stem: str, folder: Path, points: Array) -> Job:
-        """Write the files into the scratch folder."""
+    def job(self, program: Program, stem: str, folder: Path) -> Job:
+        """Write the files into the scratch folder. The job has no points yet."""
         printer = self.printer(program, stem)
         file = folder.absolute() / f"{printer.function}{self.suffix}"
         folder.mkdir(parents=True, exist_ok=True)
         self.write(printer, file, f"{stem}.h")
-        return Job(file, printer, points)
+        return Job(file, printer, np.empty((0, len(printer.inputs))))
 
 
 def _write_python(printer: NumPy, file: Path, _: str) -> None:

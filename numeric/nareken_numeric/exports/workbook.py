@@ -9,7 +9,7 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font, PatternFill
 from openpyxl.workbook.defined_name import DefinedName
 
-from nareken_numeric.exports.passes import fit_rows
+from nareken_numeric.exports.rows import fit_rows
 from nareken_numeric.graph import walk
 from nareken_numeric.languages.header import SIGNATURE, one_line, values_of
 from nareken_numeric.languages.spreadsheet import (

@@ -5,7 +5,7 @@ import shutil
 import tempfile
 from collections.abc import Mapping
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -78,12 +78,13 @@ def export(system: System, outputs: Outputs, path: FileName) -> Export:
     _protect(file, header if target.has_header else None)
     formulas = Formulas.of(system, outputs)
     program = lower(formulas)
-    sample = Sample(formulas, program)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        job = target.job(program, file.stem, Path(scratch, "export"), sample.points)
+        job = target.job(program, file.stem, Path(scratch, "export"))
+        sample = Sample(formulas, program)
+        job = replace(job, points=sample.points)
+        computed, method, was_run = _run(target, job, Path(scratch, "python"))
         files = {file: job.file} | ({header: job.folder / header.name} if target.has_header else {})
         _deliver(files)
-        computed, method, was_run = _run(target, job, Path(scratch, "python"))
     return Export(
         **vars(sample.accuracy(computed)),
         files=tuple(files),
@@ -126,10 +127,11 @@ def _deliver(files: Mapping[Path, Path]) -> None:
 def _run(target: Target[Any], job: Job, folder: Path) -> tuple[Array, str, bool]:
     """The outputs at the points, how they were got, and whether the file itself gave them."""
     if not len(job.points):
-        return job.blank(), "no point of the domain was found; calibrate the model", False
+        return job.blank(), "no point to compare at was found in the domain", False
     try:
         return target.run([job])[0], target.method, True
     except RunError as error:
         python = TARGETS[".py"]
-        (computed,) = python.run([python.job(job.printer.program, "same", folder, job.points)])
+        same = python.job(job.printer.program, "same", folder)
+        (computed,) = python.run([replace(same, points=job.points)])
         return computed, f"It was not run: {error}. Ran the same program in Python instead", False
