@@ -1,0 +1,13 @@
+"""The paper, to which each part adds its claims."""
+
+import nareken as nk
+
+paper = nk.Paper(
+    "The balance sheet of the ABP",
+    source="J. van Klinken and A.J. Vermaat, 'De balans van het Algemeen Burgerlijk "
+    "Pensioenfonds'. The copy read is a scan.",
+    about="The article explains how the Dutch civil service pension fund values its liabilities "
+    "and assets, and where its contribution rate is heading. Its forecasts and its figures on "
+    "the past are taken as inputs.",
+    decimal=",",
+)
