@@ -1,7 +1,11 @@
 import os
 import shutil
+from functools import cache
+from importlib.metadata import entry_points
 
 import pytest
+
+import nareken as nk
 
 
 @pytest.fixture(scope="session")
@@ -16,3 +20,10 @@ def program():
         return path
 
     return find
+
+
+@pytest.fixture(scope="session")
+def checked():
+    """The results of a bundled paper, checked once. A busy test machine gets more time."""
+    papers = {entry.name: entry for entry in entry_points(group="nareken.papers")}
+    return cache(lambda name: nk.check(papers[name].load().paper, time_limit=60))

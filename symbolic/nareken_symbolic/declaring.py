@@ -9,11 +9,13 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 from sympy.printing.latex import translate
+from sympy.utilities.iterables import connected_components
 
 from nareken_symbolic.errors import ModelError
 from nareken_symbolic.exact import exact
 from nareken_symbolic.operators import Total
 from nareken_symbolic.reading.formulas import read_formula
+from nareken_symbolic.reading.manuscript import Excerpt
 from nareken_symbolic.reading.numbers import read_number
 from nareken_symbolic.system import (
     Function,
@@ -26,15 +28,16 @@ from nareken_symbolic.system import (
     substituted,
 )
 
-Formula = sp.Basic | str | float | bool
-"""A sympy object, a number, or plain text or LaTeX over the model's symbols."""
+Formula = sp.Basic | str | float | Excerpt
+"""A sympy object, a number, or plain text or LaTeX over the model's symbols, perhaps quoted."""
 
 
 def as_sympy(
     formula: Formula, system: System, decimal: str | None = None, free: tuple[sp.Symbol, ...] = ()
 ) -> sp.Basic:
     """The formula as exact sympy over the model's symbols, and those in `free`."""
-    value = read_formula(formula, system, decimal) if isinstance(formula, str) else exact(formula)
+    is_text = isinstance(formula, str | Excerpt)
+    value = read_formula(formula, system, decimal) if is_text else exact(formula)  # type: ignore[arg-type]
     if value.has(sp.nan, sp.zoo, sp.I):
         raise ModelError(f"{value} is not a real formula.\nLook for a division by zero or a root.")
     value = value.replace(_is_total_derivative, _as_total)
@@ -75,12 +78,20 @@ def as_relation(
     return value
 
 
-def sides(chain: sp.Basic) -> list[sp.Expr]:
-    """The sides of a = b, or of a = b = c."""
+def sides(chain: sp.Basic, of: sp.Expr) -> list[sp.Expr]:
+    """The sides of a = b, or of a = b = c. Of several equations, the one that holds `of`."""
     links = chain.args if isinstance(chain, sp.And) else (chain,)
     if not all(isinstance(link, sp.Eq) for link in links):
         raise ModelError(f"{chain} is not a formula or an equation.\nState it with claims.holds.")
-    return list(dict.fromkeys(side for link in links for side in link.args))
+    every_side = list(dict.fromkeys(side for link in links for side in link.args))
+    chains = connected_components((every_side, [link.args for link in links]))
+    own = chains if len(chains) == 1 else [found for found in chains if of in found]
+    if not own:
+        raise ModelError(
+            f"None of the {len(chains)} equations in {chain} gives {of}.\n"
+            "Quote one equation, or state them together with claims.holds."
+        )
+    return [side for side in every_side if side in own[0]]
 
 
 def several(items: Any) -> tuple[Any, ...]:

@@ -112,7 +112,13 @@ class Model:
         return self._declare_function(name, range, about, tex, body=None)
 
     def define(
-        self, name: str, value: Formula, *, of: Symbols = (), about: str = "", tex: str | None = None
+        self,
+        name: str,
+        value: Formula,
+        *,
+        of: Symbols = (),
+        about: str = "",
+        tex: str | None = None,
     ) -> Any:
         """A name for a formula; with `of`, a function of those symbols."""
         arguments = several(of)
@@ -178,7 +184,9 @@ class Model:
     def calibrate(self, values: Mapping[Any, object] | None = None, /, **named: object) -> None:
         """Give parameters their values, and functions their data."""
         added = declaring.settings({**(values or {}), **named}, self.system)
-        self.system = replace(self.system, calibration=(*{**self.system.settings, **added}.items(),))
+        self.system = replace(
+            self.system, calibration=(*{**self.system.settings, **added}.items(),)
+        )
 
     def parse(self, text: str, *, decimal: str | None = None) -> sp.Basic:
         """Plain text or LaTeX as sympy, over this model's symbols."""

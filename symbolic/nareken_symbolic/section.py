@@ -57,7 +57,7 @@ class Section:
         """`of` equals the printed formula; for a chain a = b = c, each of its sides."""
         quantity = self._expression(of)
         value = declaring.as_sympy(self._text(printed), self.model.system, self._decimal)
-        sides = [value] if isinstance(value, sp.Expr) else declaring.sides(value)
+        sides = [value] if isinstance(value, sp.Expr) else declaring.sides(value, quantity)
         others = tuple(side for side in sides if side != quantity) or (quantity,)
         self._add(id, claims.Identity(quantity, others), notes, _location(printed))
 
@@ -124,7 +124,7 @@ class Section:
         id: str,
         table: FileName | Excerpt,
         *,
-        names: Mapping[str, Formula] | None = None,
+        names: Mapping[str, Formula | None] | None = None,
         **notes: Unpack[Notes],
     ) -> None:
         """A sign claim for each cell of a file, a manuscript's table, or a table given as text."""
@@ -272,7 +272,9 @@ class Section:
     ) -> None:
         moving = declaring.parameter(over, self.model.system)
         place = declaring.as_sympy(self._text(where), self.model.system, self._decimal)
-        sides = (moving, place) if isinstance(place, sp.Expr) else declaring.sides(place)[-2:]
+        sides = [moving, place] if isinstance(place, sp.Expr) else declaring.sides(place, moving)
+        if len(sides) != 2:
+            raise ModelError(f"{place} in {id} is not one equation.\nGive the place in one form.")
         statement = claims.Extremum(
             self._expression(of), moving, sp.Eq(*sides, evaluate=False), largest
         )

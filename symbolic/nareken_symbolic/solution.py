@@ -67,7 +67,7 @@ class Branch:
     def condition(self) -> sp.Basic:
         """Where this solution exists and lies in the unknowns' ranges."""
         found = (x.fact for x in self.region.limitations if x.kind is not Kind.EQUATION)
-        ranges = self.region.closure.writer.loose
+        ranges = replace(self.region.closure.writer.loose)
         open_facts = (
             fact for fact in logic.conjuncts(logic.every(*found)) if not ranges.knows(fact)
         )

@@ -116,19 +116,30 @@ def replaced(fact: Fact, changes: Mapping[sp.Expr, sp.Expr]) -> Fact:
     return mapped(fact, lambda value: substituted(value, changes))
 
 
-def as_fact(relation: sp.Basic) -> Fact:
-    """A sympy relation, or a Boolean of relations."""
+def as_fact(relation: sp.Basic, change: Callable[[sp.Expr], sp.Expr] = lambda side: side) -> Fact:
+    """A sympy relation, or a Boolean of relations, with a change made to each side."""
     if relation in (sp.true, sp.false):
         return TRUE if relation else FALSE
     if relation.is_Relational and all(isinstance(side, sp.Expr) for side in relation.args):
-        return signed(relation.lhs - relation.rhs, _SIGNS[type(relation)])
+        left, right = map(change, relation.args)
+        return signed(left - right if left != right else sp.S.Zero, _SIGNS[type(relation)])
+    if isinstance(relation, sp.Xor | sp.ITE):
+        return as_fact(relation.to_nnf(simplify=False), change)
+    if not isinstance(relation, sp.And | sp.Or | sp.Not | sp.Implies | sp.Equivalent):
+        raise UnsupportedError(f"{type(relation).__name__} is not supported in a relation")
+    parts = [as_fact(part, change) for part in relation.args]
+    if isinstance(relation, sp.Equivalent):
+        return every(*map(implies, parts, [*parts[1:], parts[0]]))
     if isinstance(relation, sp.And | sp.Or):
-        return (every if isinstance(relation, sp.And) else either)(*map(as_fact, relation.args))
-    if isinstance(relation, sp.Not):
-        return negation(as_fact(relation.args[0]))
-    if isinstance(relation, sp.Implies | sp.Equivalent | sp.Xor | sp.ITE):
-        return as_fact(relation.to_nnf(simplify=False))
-    raise UnsupportedError(f"{type(relation).__name__} is not supported in a relation")
+        return (every if isinstance(relation, sp.And) else either)(*parts)
+    return negation(parts[0]) if isinstance(relation, sp.Not) else implies(*parts)
+
+
+def with_boundary(fact: Fact) -> Fact:
+    """The fact with each strict inequality made weak."""
+    if isinstance(fact, Signed):
+        return Signed(fact.value, fact.signs | ZERO) if fact.signs != NONZERO else fact
+    return (every if isinstance(fact, All) else either)(*map(with_boundary, fact.parts))
 
 
 def as_relation(fact: Fact) -> sp.Basic:

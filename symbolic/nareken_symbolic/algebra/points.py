@@ -139,7 +139,7 @@ class Point:
         *inner, (index, first, last) = node.limits
         term = node.func(node.function, *inner) if inner else node.function
         start = _whole(self._value(first, known))
-        end = self._last(node, known) if last is sp.oo else _whole(self._value(last, known))
+        end = self.last_index(node, known) if last is sp.oo else _whole(self._value(last, known))
         if end - start >= MOST_TERMS:
             raise ImpreciseError
         total, combine = (fmpq(0), add) if isinstance(node, sp.Sum) else (fmpq(1), mul)
@@ -150,13 +150,13 @@ class Point:
                 total = arb(total)
         return total
 
-    def _last(self, node: sp.Expr, known: dict[sp.Basic, Number]) -> int:
+    def last_index(self, node: sp.Expr, known: dict[sp.Basic, Number] | None = None) -> int:
         """Where an infinite sum ends because a factor's data, such as survivors, are used up."""
         index = node.limits[-1][0]
         for call in sp.Mul.make_args(node.function) if isinstance(node, sp.Sum) else ():
             table = self.data.get(call.name) if isinstance(call, Call) else None
             if table and table.after == 0 and index not in symbols(call.arguments[0] - index):
-                shift = _whole(self._value(call.arguments[0] - index, known))
+                shift = _whole(self._value(call.arguments[0] - index, known or {}))
                 return table.first + len(table.values) - shift
         raise UnsupportedError("an infinite sum or product has no closed form")
 

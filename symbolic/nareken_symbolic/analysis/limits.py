@@ -1,6 +1,7 @@
 """Limits and orders of smallness, from the leading term as a variable T grows without bound."""
 
 from dataclasses import dataclass, field
+from fractions import Fraction
 
 import sympy as sp
 
@@ -8,6 +9,7 @@ from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import derivative
 from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.facts import NEGATIVE, NONZERO, POSITIVE, ZERO, Fact, Signed
+from nareken_symbolic.algebra.intervals import Interval
 from nareken_symbolic.algebra.kinks import KINKS, cases
 from nareken_symbolic.algebra.normal import factored, is_zero, normal_forms
 from nareken_symbolic.algebra.ratios import coefficients
@@ -47,6 +49,14 @@ class Asymptotics:
     far: sp.Symbol
     generic: list[sp.Expr] = field(default_factory=list)
     _cancellations: int = 0
+
+    def __post_init__(self) -> None:
+        self.domain = self.domain.with_variable(self.far, Interval(Fraction(10**6)))
+
+    def is_smaller(self, lead: Lead, power: int) -> bool:
+        """Whether it vanishes faster than 1/T^power."""
+        a, b, c = lead.scale
+        return bool(lead.coefficient == 0) or self._growth((a, b + power, c)) < 0
 
     def limit(self, expression: sp.Expr) -> sp.Expr:
         lead = self.lead(expression)

@@ -12,7 +12,6 @@ from flint import arb, arb_mat, ctx, fmpq
 from nareken_symbolic.algebra.calculus import derivative
 from nareken_symbolic.algebra.intervals import Interval
 from nareken_symbolic.algebra.points import ImpreciseError, NoValueError, Point
-from nareken_symbolic.system import Tabulated
 
 _BITS = 256
 _RADIUS = 2.0**-160
@@ -28,13 +27,8 @@ _FAILURES = (ImpreciseError, NoValueError, ZeroDivisionError)
 class RootFinder:
     """Finds values of `unknowns` in their intervals that make all residuals zero."""
 
-    def __init__(
-        self,
-        residuals: Sequence[sp.Expr],
-        unknowns: Mapping[sp.Expr, Interval],
-        data: Mapping[str, Tabulated] | None = None,
-    ) -> None:
-        self._residuals, self._unknowns, self._data = residuals, unknowns, data
+    def __init__(self, residuals: Sequence[sp.Expr], unknowns: Mapping[sp.Expr, Interval]) -> None:
+        self._residuals, self._unknowns = residuals, unknowns
         self._slopes = [[derivative(r, unknown) for unknown in unknowns] for r in residuals]
 
     def roots(self, values: Mapping[sp.Expr, Any]) -> Iterator[dict[sp.Expr, Any]]:
@@ -112,7 +106,7 @@ class RootFinder:
     def _exact(self, values: Mapping[sp.Expr, Any], balls: list[arb]) -> dict[sp.Expr, Any] | None:
         plain = [Fraction(float(ball)).limit_denominator(_PLAIN_DENOMINATOR) for ball in balls]
         root = dict(zip(self._unknowns, map(sp.Rational, plain), strict=True))
-        point = Point({**values, **root}, self._data)
+        point = Point({**values, **root})
         try:
             results = [point.value(residual) for residual in self._residuals]
         except _FAILURES:
@@ -128,7 +122,7 @@ class RootFinder:
     def _evaluated(
         self, rows: list[list[sp.Expr]], values: Mapping[sp.Expr, Any], at: list[arb]
     ) -> arb_mat:
-        point = Point({**values, **dict(zip(self._unknowns, at, strict=True))}, self._data)
+        point = Point({**values, **dict(zip(self._unknowns, at, strict=True))})
         with ctx.workprec(_BITS):
             return arb_mat([[point.value(entry, _BITS) for entry in row] for row in rows])
 

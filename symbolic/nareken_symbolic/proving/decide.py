@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import chain
 
 import sympy as sp
 
@@ -117,7 +118,7 @@ class Decider:
 
     def _among(self, points: Iterable[Point]) -> Point | None:
         for point in self._false(points):
-            for candidate in (search.plainer(self.domain, self.goal, point), point):
+            for candidate in (self._clearest(point), point):
                 if not search.truth(candidate, self.domain.theory.realisable(self.domain.calls)):
                     self._obstacle = "a point fails it, but no function may have those values"
                 elif self.confirm(candidate):
@@ -125,6 +126,20 @@ class Decider:
                 else:
                     self._obstacle = "a point seems to fail it, but a second evaluation disagrees"
         return None
+
+    def _clearest(self, point: Point) -> Point:
+        """A plain point, and one that fails by more than a tie if that is easy to find."""
+        weak = logic.with_boundary(self.goal)
+        others = chain(
+            [point],
+            self.domain.sampler.points(FEW),
+            search.from_solver(self.domain, weak, smt.BRIEF),
+        )
+        is_tie = weak != self.goal and search.truth(point, weak)
+        clear = (
+            next((p for p in others if search.truth(p, weak) is False), None) if is_tie else point
+        )
+        return search.plainer(self.domain, weak if clear else self.goal, clear or point)
 
     def _false(self, points: Iterable[Point]) -> Iterator[Point]:
         failures = 0

@@ -25,6 +25,7 @@ from nareken_symbolic.algebra.trees import (
 )
 from nareken_symbolic.analysis.expectations import expectation
 from nareken_symbolic.analysis.sums import Closer
+from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.operators import At, Expectation, Total
 from nareken_symbolic.solving.writing import OPERATORS, writer
 from nareken_symbolic.system import System, substituted
@@ -221,14 +222,14 @@ class Closure:
             s for s in sorted_symbols(*(self.formulas[s] for s in order)) if s in self._values
         ]
         bound = [*((s, self._values[s]) for s in earlier), *((s, self.formulas[s]) for s in order)]
-        ring = Ring([], self.writer.loose, bound)
+        ring = Ring([], oracle := Domain(self.writer.loose.box), bound)
         ratio = ring.ratio(order[-1])
         if (
             len(ratio.top) + len(ratio.bottom) > _LONG_CHAIN**2
             or ratio.top.total_degree() > _LONG_CHAIN**2
         ):
             return ring.expression(ratio.top) / ring.expression(ratio.bottom)
-        return product(*ring.factors(ratio), self.writer.loose)
+        return product(*ring.factors(ratio), oracle)
 
     def _tidy(self, value: sp.Expr) -> sp.Expr:
         try:

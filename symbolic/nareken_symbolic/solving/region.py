@@ -20,6 +20,8 @@ from nareken_symbolic.proving.prover import is_empty
 from nareken_symbolic.solving.closure import Closure, Notes
 from nareken_symbolic.system import Role
 
+_FIRST_POINTS = 16
+
 
 class Kind(Enum):
     DECLARED = auto()  # an assumption or a range
@@ -51,6 +53,15 @@ class Region:
     @cached_property
     def domain(self) -> Domain:
         return self.within(self.limitations)
+
+    def fresh(self) -> Domain:
+        """The domain with its first points, whatever has been asked of other copies since."""
+        return replace(self._explored)
+
+    @cached_property
+    def _explored(self) -> Domain:
+        domain = self.within(self.limitations)
+        return replace(domain, hints=tuple(domain.sampler.points(_FIRST_POINTS)) or domain.hints)
 
     @cached_property
     def conditions(self) -> list[Limitation]:

@@ -4,12 +4,12 @@ from typing import Any
 
 import sympy as sp
 
+from nareken_symbolic.algebra.facts import ZERO, signed
 from nareken_symbolic.algebra.intervals import Interval
 from nareken_symbolic.algebra.points import Point
 from nareken_symbolic.algebra.trees import UnsupportedError
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.errors import ModelError, listed
-from nareken_symbolic.algebra.facts import ZERO, signed
 from nareken_symbolic.ranges import Range
 
 

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import sympy as sp
 
-from nareken_symbolic.algebra.normal import normal_forms, product, tidy
+from nareken_symbolic.algebra.normal import normal_forms, tidy
 from nareken_symbolic.algebra.points import NoValueError
 from nareken_symbolic.algebra.ratios import Ratio, coefficients, used
 from nareken_symbolic.algebra.trees import (
@@ -14,6 +14,7 @@ from nareken_symbolic.algebra.trees import (
     sorted_symbols,
     symbols,
 )
+from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.solving.writing import Writer, writer
 from nareken_symbolic.system import System, substituted
 
@@ -35,7 +36,7 @@ def in_shorthand(system: System, closed: sp.Expr, avoiding: frozenset[sp.Symbol]
 def _searched(words: Writer, closed: sp.Expr, avoiding: frozenset[sp.Symbol]) -> sp.Expr:
     names = [s for s in words.definitions if s in words.constants and s not in avoiding]
     formulas = {name: words.expanded(words.definitions[name], words.bulky) for name in names}
-    start = tidy(closed, words.loose)
+    start = tidy(closed, words.loose.near(closed))
     usable = [n for n in names if n not in words.bulky and symbols(formulas[n]) & symbols(start)]
     # Gross rates such as R = 1 + r pay off only together, so they are tried as one move.
     simple = [name for name in usable if len(symbols(formulas[name])) == 1]
@@ -61,7 +62,7 @@ def _inversions(words: Writer, name: sp.Symbol, formula: sp.Expr) -> list[_Moves
     """Each way to solve name = formula for a symbol in which it is linear."""
     if not is_rational_function(formula):
         return []
-    ring, (ratio,) = normal_forms([formula - name], words.loose)
+    ring, (ratio,) = normal_forms([formula - name], words.loose.near(formula, name))
     found: list[_Moves] = []
     for position in sorted(used(ratio.top), key=lambda n: str(ring.atom(n))):
         if ring.atom(position) in sorted_symbols(formula) and ratio.top.degrees()[position] == 1:
@@ -78,5 +79,4 @@ def _moved(expression: sp.Expr, moves: _Moves) -> sp.Expr:
 
 
 def _short(words: Writer, expression: sp.Expr) -> sp.Expr:
-    ring, (ratio,) = normal_forms([expression], words.loose)
-    return min(product(*ring.factors(ratio), words.loose), expression, key=size)
+    return tidy(expression, Domain(words.loose.box))

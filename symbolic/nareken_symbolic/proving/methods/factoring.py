@@ -6,11 +6,11 @@ from functools import reduce
 import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
+from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.facts import NEGATIVE, POSITIVE, Fact, Signed, Signs, signed
 from nareken_symbolic.algebra.normal import factors, product
 from nareken_symbolic.algebra.points import Point
 from nareken_symbolic.algebra.trees import contains, is_rational_function, size, symbols
-from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.domains import smt
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.domains.signs import Finding, power

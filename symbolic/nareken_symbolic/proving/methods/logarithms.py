@@ -1,5 +1,7 @@
 """Two positive products are compared by their logarithms."""
 
+import sympy as sp
+
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.facts import NEGATIVE, POSITIVE, Fact, Signed, signed
 from nareken_symbolic.algebra.normal import normal_forms, split_powers
@@ -8,8 +10,6 @@ from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.proving.methods.factoring import core
 from nareken_symbolic.proving.proof import Proof, Prove
 from nareken_symbolic.sentences import say
-
-import sympy as sp
 
 
 def by_logarithms(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:

@@ -1,0 +1,123 @@
+"""From a claim to its result."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import sympy as sp
+
+from nareken_symbolic import claims
+from nareken_symbolic.algebra.points import ImpreciseError, NoValueError
+from nareken_symbolic.algebra.trees import UnsupportedError, symbols
+from nareken_symbolic.checking.calibration import Calibration
+from nareken_symbolic.checking.inquiry import Inquiry
+from nareken_symbolic.checking.kinds.extrema import check_extremum
+from nareken_symbolic.checking.kinds.formulas import check_identity
+from nareken_symbolic.checking.kinds.limits import check_approximation, check_limit
+from nareken_symbolic.checking.kinds.numbers import check_number
+from nareken_symbolic.checking.kinds.relations import check_holds, check_possible, check_threshold
+from nareken_symbolic.checking.kinds.signs import check_effect, derive_sign
+from nareken_symbolic.claims import Claim
+from nareken_symbolic.errors import NarekenError, listed
+from nareken_symbolic.operators import Total
+from nareken_symbolic.results import Result, Verdict
+from nareken_symbolic.sentences import say
+from nareken_symbolic.solution import Solution
+
+Tell = Callable[[Result], None]
+FAULT = "a fault in nareken"
+
+CHECKS: dict[type, Callable[[Inquiry, Any], Result]] = {
+    claims.Identity: check_identity,
+    claims.Number: check_number,
+    claims.Effect: check_effect,
+    claims.Holds: check_holds,
+    claims.Possible: check_possible,
+    claims.Threshold: check_threshold,
+    claims.Limit: check_limit,
+    claims.Extremum: check_extremum,
+    claims.Approximation: check_approximation,
+}
+
+
+def judge(solution: Solution, claim: Claim, tell: Tell) -> Result:
+    """The verdict on a claim."""
+    return _guarded(solution, claim, tell, _judged)
+
+
+def derive(solution: Solution, claim: Claim, tell: Tell) -> Result:
+    """The sign of the claim's effect, whatever sign the claim itself gives."""
+
+    def derived(inquiry: Inquiry) -> Result:
+        effect: Any = claim.statement
+        return derive_sign(inquiry, Total(effect.of, effect.by))
+
+    return _guarded(solution, claim, tell, derived)
+
+
+def _guarded(
+    solution: Solution, claim: Claim, tell: Tell, work: Callable[[Inquiry], Result]
+) -> Result:
+    """Whatever goes wrong, a verdict that was already reached stands, and no other is made up."""
+    told: list[Result] = []
+
+    def remember(result: Result) -> None:
+        told.append(result)
+        tell(result)
+
+    system = solution.system
+    calibration = Calibration(system) if claim.at is None else Calibration.of(system, claim.at)
+    try:
+        return work(Inquiry(solution, claim, calibration, remember))
+    except UnsupportedError as error:
+        reason = str(error)
+    except (NoValueError, ImpreciseError):
+        reason = "it has no value that can be computed"
+    except NarekenError:
+        raise
+    except Exception as error:
+        reason = f"{FAULT}: {type(error).__name__}: {error}"
+    is_settled = told and told[-1].verdict in (Verdict.PROVED, Verdict.REFUTED)
+    return told[-1] if is_settled else Result(claim, Verdict.UNDECIDED, reason=reason)
+
+
+def _judged(inquiry: Inquiry) -> Result:
+    statement = inquiry.claim.statement
+    inexact = [] if isinstance(statement, claims.Number) else _inexact_inputs(inquiry)
+    result = CHECKS[type(statement)](inquiry.quietly if inexact else inquiry, statement)
+    if not inexact or result.verdict is not Verdict.REFUTED:
+        return result
+    reason = f"it fails at the calibration, but the paper does not print {listed(inexact)} exactly"
+    is_assumed = any(inquiry.calibration.inputs[symbol].assumed for symbol in inexact)
+    if isinstance(statement, claims.Holds) and not is_assumed:
+        loose = replace(inquiry.quietly, calibration=replace(inquiry.calibration, loose=True))
+        somewhere = check_possible(loose, claims.Possible(statement.relation))
+        has_free = set(inquiry.solution.system.parameters) - inquiry.calibration.inputs.keys()
+        if somewhere.verdict is Verdict.REFUTED:
+            return result
+        if somewhere.verdict is Verdict.PROVED and not has_free & _used(inquiry):
+            step = say("It needs the rounding of {}.", inexact)
+            return replace(somewhere, method="rounded inputs", argument=(step,))
+    return inquiry.result(Verdict.UNDECIDED, reason=reason)
+
+
+def _inexact_inputs(inquiry: Inquiry) -> list[sp.Symbol]:
+    inexact = [s for s, given in inquiry.calibration.inputs.items() if given.assumed or given.step]
+    return [symbol for symbol in inexact if symbol in _used(inquiry)]
+
+
+def _used(inquiry: Inquiry) -> frozenset[sp.Symbol]:
+    """The symbols that the claim rests on."""
+    stated = sp.Tuple(
+        *(part for part in inquiry.claim.sentence().parts if isinstance(part, sp.Basic))
+    )
+    found = symbols(stated)
+    for branch in inquiry.solution.branches:
+        closure = branch.region.closure
+        written = closure.writer.written(stated)
+        found = found.union(
+            symbols(written),
+            *(symbols(closure.formulas.get(s, s)) for s in closure.sources(written)),
+        )
+        found = found.union(*(symbols(r) for step in branch.steps for r in step.residuals))
+    return found

@@ -1,0 +1,1 @@
+"""How each kind of claim becomes questions about relations, a file each."""

@@ -1,0 +1,30 @@
+"""Printed formulas."""
+
+from dataclasses import replace
+
+import sympy as sp
+
+from nareken_symbolic.checking.inquiry import Inquiry
+from nareken_symbolic.checking.repairs import repair
+from nareken_symbolic.claims import Identity
+from nareken_symbolic.results import Result, Verdict
+from nareken_symbolic.sentences import equal, say
+
+
+def check_identity(inquiry: Inquiry, identity: Identity) -> Result:
+    links = [equal(identity.of, side) for side in identity.printed]
+    result = inquiry.holds(sp.And(*links) if len(links) > 1 else links[0])
+    inquiry.tell(result)
+    derived = inquiry.shown(identity.of)
+    result = replace(result, derived=derived)
+    if result.verdict is not Verdict.REFUTED or result.truth:
+        return result
+    if derived is not None and derived != identity.of:
+        result = replace(result, truth=say("{}", equal(identity.of, derived)))
+    inquiry.tell(result)
+    quiet = inquiry.quietly
+    wrong = (link.rhs for link in links if len(links) == 1 or quiet.example(link.negated))
+    printed = next(wrong, None)
+    return (
+        result if printed is None else replace(result, repair=repair(quiet, identity.of, printed))
+    )

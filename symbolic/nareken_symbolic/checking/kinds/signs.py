@@ -1,0 +1,129 @@
+"""The sign of an effect: checked if a paper prints one, and derived if not."""
+
+from dataclasses import replace
+
+import sympy as sp
+
+from nareken_symbolic.algebra import facts as logic
+from nareken_symbolic.algebra.points import NoValueError
+from nareken_symbolic.algebra.trees import UnsupportedError
+from nareken_symbolic.checking.calibration import Calibration
+from nareken_symbolic.checking.inquiry import Inquiry
+from nareken_symbolic.claims import Effect
+from nareken_symbolic.operators import Total
+from nareken_symbolic.proving.methods.factoring import core
+from nareken_symbolic.results import Result, Verdict, Witness
+from nareken_symbolic.sentences import Sentence, say
+from nareken_symbolic.signs import Sign
+
+_WEAKER = {Sign.POSITIVE: Sign.NONNEGATIVE, Sign.NEGATIVE: Sign.NONPOSITIVE}
+
+
+def check_effect(inquiry: Inquiry, effect: Effect) -> Result:
+    value = Total(effect.of, effect.by)
+    if effect.sign is Sign.BOTH:
+        found = derive_sign(inquiry.quietly, value)
+        if found.sign in (None, Sign.BOTH):
+            return found if found.sign else replace(found, verdict=Verdict.UNDECIDED)
+        example = inquiry.example(found.sign.relation(value))
+        truth = _truth(inquiry, value, found, effect.sign)
+        return replace(
+            found, verdict=Verdict.REFUTED, truth=truth, witnesses=(example,) if example else ()
+        )
+    result = inquiry.holds(effect.sign.relation(value))
+    result = replace(result, sign=effect.sign if result.verdict is Verdict.PROVED else None)
+    inquiry.tell(result)
+    result = replace(result, derived=inquiry.shown(value))
+    if result.verdict is not Verdict.REFUTED or result.truth:
+        return result
+    inquiry.tell(result)
+    found = derive_sign(inquiry.quietly, value)
+    truth = _truth(inquiry, value, found, effect.sign) if found.sign else None
+    return replace(result, sign=found.sign, positive_if=found.positive_if, truth=truth)
+
+
+def derive_sign(inquiry: Inquiry, value: sp.Expr) -> Result:
+    """A result whose `sign` is the strongest one that holds; None if that stays open."""
+    examples = {sign: inquiry.example(sign.relation(value), 0) for sign in _WEAKER}
+    if not any(examples.values()):
+        result = inquiry.holds(Sign.ZERO.relation(value))
+        if result.verdict is not Verdict.REFUTED:
+            return _with_sign(inquiry, result, Sign.ZERO, value)
+        examples = {sign: inquiry.example(sign.relation(value), 2) for sign in _WEAKER}
+    if not all(examples.values()):
+        strict = Sign.NEGATIVE if examples[Sign.NEGATIVE] else Sign.POSITIVE
+        for sign in (strict, _WEAKER[strict]):
+            result = inquiry.holds(sign.relation(value))
+            if result.verdict is not Verdict.REFUTED or result.truth:
+                return _with_sign(inquiry, result, sign, value)
+        examples[next(sign for sign in _WEAKER if sign is not strict)] = result.witnesses[0]
+    witnesses: tuple[Witness, ...] = tuple(filter(None, examples.values()))
+    if len(witnesses) < 2:
+        return inquiry.result(Verdict.UNDECIDED, reason="only one of the two signs was found")
+    condition = exact_condition(inquiry, Sign.POSITIVE.relation(value))
+    argument = [say("It is positive at the first point and negative at the second.")]
+    argument += [] if condition is None else [say("It is positive if and only if {}.", condition)]
+    return inquiry.result(
+        Verdict.PROVED,
+        method="two witnesses",
+        argument=tuple(argument),
+        witnesses=witnesses,
+        sign=Sign.BOTH,
+        positive_if=condition,
+        derived=inquiry.shown(value),
+    )
+
+
+def exact_condition(inquiry: Inquiry, relation: sp.Basic) -> sp.Basic | None:
+    """An inequality with all factors of known sign taken out: it holds just where this does."""
+    cases, found = inquiry.cases(relation), []
+    try:
+        for case in cases:
+            if not isinstance(case.goal, logic.Signed):
+                return None
+            own = core(case.domain, case.goal.value).goal(case.goal.signs)
+            borders = [x.fact for x in case.region.conditions] if len(cases) > 1 else []
+            found.append(logic.every(*borders, own))
+    except (NoValueError, UnsupportedError):
+        return None
+    return inquiry.readable(logic.either(*found))
+
+
+def at_calibration(inquiry: Inquiry, relation: sp.Basic) -> Sentence:
+    """Whether the relation holds at the model's own numbers; nothing if that cannot be said."""
+    system = inquiry.solution.system
+    calibration = Calibration.of(system, ())
+    if inquiry.claim.at is not None or not calibration.settings:
+        return say("")
+    truths = set()
+    try:
+        for case in replace(inquiry.quietly, calibration=calibration).cases(relation):
+            if case.sample and not case.domain.sampler.free:
+                truths |= {point.holds(case.goal) for point in case.domain.sampler.points(4)}
+            elif case.sample:
+                truths.add(
+                    case.goal == logic.TRUE if case.goal in (logic.TRUE, logic.FALSE) else None
+                )
+    except (NoValueError, UnsupportedError):
+        return say("")
+    if truths in ({True}, {False}):
+        return say(" At the calibration the claim {}.", "holds" if True in truths else "fails")
+    return say("")
+
+
+def _with_sign(inquiry: Inquiry, result: Result, sign: Sign, value: sp.Expr) -> Result:
+    if result.verdict is Verdict.REFUTED:
+        return inquiry.result(Verdict.UNDECIDED, reason=str(result.truth))
+    if result.verdict is not Verdict.PROVED:
+        return replace(result, reason=f"{sign.word} wherever it was tried; {result.reason}")
+    inquiry.tell(replace(result, sign=sign))
+    return replace(result, sign=sign, derived=inquiry.shown(value))
+
+
+def _truth(inquiry: Inquiry, value: sp.Expr, found: Result, printed: Sign) -> Sentence:
+    if found.sign is not None and found.sign is not Sign.BOTH:
+        return say("{} everywhere.", found.sign.relation(value))
+    claimed = Sign.POSITIVE.relation(value) if printed is Sign.ZERO else printed.relation(value)
+    condition = exact_condition(inquiry, claimed)
+    exactly = say("") if condition is None else say(": {} if and only if {}", claimed, condition)
+    return say("Both signs occur{}.{}", exactly, at_calibration(inquiry, printed.relation(value)))

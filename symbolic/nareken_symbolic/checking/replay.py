@@ -1,0 +1,248 @@
+"""A second, independent evaluation of a witness, in the model as it was declared.
+
+It shares no arithmetic with the provers: mpmath evaluates the original equations, and takes
+derivatives by moving a parameter and solving again.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from math import factorial, prod
+from typing import Any
+
+import mpmath as mp
+import sympy as sp
+from flint import fmpq
+
+from nareken_symbolic.algebra.calculus import with_calls, with_functions
+from nareken_symbolic.algebra.calls import Call
+from nareken_symbolic.algebra.intervals import Interval
+from nareken_symbolic.algebra.points import ImpreciseError, NoValueError, Point
+from nareken_symbolic.algebra.trees import Series, UnsupportedError, sorted_symbols
+from nareken_symbolic.analysis.sums import layers
+from nareken_symbolic.domains.draws import plain_values
+from nareken_symbolic.operators import At, Expectation, Total
+from nareken_symbolic.solving.closure import Closure
+from nareken_symbolic.system import Setting, Tabulated
+
+DIGITS = (60, 240, 1500)
+FAILURES = (
+    ArithmeticError,
+    ValueError,
+    KeyError,
+    TypeError,
+    NoValueError,
+    ImpreciseError,
+    UnsupportedError,
+)
+Real = Any
+Jets = dict[str, list[tuple[list[Real], tuple[int, ...], Real]]]
+
+_COMPARISONS = {
+    sp.Gt: (1,),
+    sp.Ge: (0, 1),
+    sp.Lt: (-1,),
+    sp.Le: (-1, 0),
+    sp.Eq: (0,),
+    sp.Ne: (-1, 1),
+}
+_FUNCTIONS: dict[type, Callable[..., Real]] = {
+    sp.Add: lambda *terms: mp.fsum(terms),
+    sp.Mul: lambda *factors: mp.fprod(factors),
+    sp.Pow: mp.power,
+    sp.Abs: abs,
+    sp.Max: max,
+    sp.Min: min,
+    sp.sign: lambda x: _compared(x, 0),
+    sp.Heaviside: lambda x, at: (0, at, 1)[_compared(x, 0) + 1],
+    sp.KroneckerDelta: lambda x, y: int(not _compared(x, y)),
+    sp.floor: lambda x: mp.floor(_snapped(x)),
+    sp.ceiling: lambda x: mp.ceil(_snapped(x)),
+    sp.Mod: lambda x, y: x - y * mp.floor(_snapped(x / y)),
+    sp.LambertW: mp.lambertw,
+}
+
+
+def confirms(
+    closure: Closure,
+    point: Point,
+    settings: Mapping[str, Setting],
+    *true: sp.Basic,
+    whole: bool = True,
+) -> bool:
+    """Whether the relations hold at the point; and with `whole`, the entire model as well."""
+    system = closure.system
+    relations = list(true)
+    if whole:
+        relations += [sp.Eq(e.left, e.right, evaluate=False) for e in system.equations]
+        relations += [assumption.relation for assumption, _ in closure.writer.assumptions]
+        ranged = (
+            v for v in system.variables if v.symbol in closure.formulas or v.symbol in point.values
+        )
+        relations += [relation for v in ranged for relation in v.range.relations(v.symbol)]
+    for digits in DIGITS:
+        with mp.workdps(digits):
+            try:
+                replay = Replay.at(closure, point, settings)
+                if all(replay.holds(closure.writer.written(relation)) for relation in relations):
+                    return True
+            except FAILURES:
+                continue
+    return False
+
+
+@dataclass
+class Replay:
+    """`inputs` are parameters and indices; `guesses` are where implicit unknowns were found."""
+
+    closure: Closure
+    settings: Mapping[str, Setting]
+    inputs: dict[sp.Expr, Real]
+    guesses: dict[sp.Expr, Real]
+    jets: Jets
+    _known: dict[sp.Basic, Real] = field(default_factory=dict, init=False)
+
+    @classmethod
+    def at(cls, closure: Closure, point: Point, settings: Mapping[str, Setting]) -> "Replay":
+        def number(expression: sp.Expr) -> Real:
+            value = point.value(expression, mp.mp.prec + 64)
+            if isinstance(value, fmpq):
+                return mp.mpf(int(value.p)) / int(value.q)
+            return mp.ldexp(*map(int, value.mid().man_exp()))
+
+        jets: Jets = {}
+        for call in (key for key in point.values if isinstance(key, Call)):
+            jets.setdefault(call.name, []).append(
+                ([*map(number, call.arguments)], call.orders, number(call))
+            )
+        numbers = {key: number(key) for key in point.values if key.is_Symbol}
+        guesses = {u: numbers.pop(u) for u in closure.system.unknowns if u in numbers}
+        return cls(closure, settings, numbers, guesses, jets)
+
+    def holds(self, relation: sp.Basic) -> bool:
+        if relation.is_Relational:
+            return _compared(*map(self.value, relation.args)) in _COMPARISONS[type(relation)]
+        if isinstance(relation, sp.And | sp.Or):
+            return (all if isinstance(relation, sp.And) else any)(map(self.holds, relation.args))
+        return bool(relation.func(*map(self.holds, relation.args)) if relation.args else relation)
+
+    def value(self, node: sp.Expr) -> Real:
+        if node not in self._known:
+            value = self._computed(node)
+            if isinstance(value, mp.mpc):
+                raise NoValueError
+            self._known[node] = value
+        return self._known[node]
+
+    def _computed(self, node: sp.Expr) -> Real:
+        if node.is_Rational:
+            return mp.mpf(node.p) / node.q
+        if node.is_Symbol:
+            return self.inputs[node] if node in self.inputs else self._solved(node)
+        if not node.args:
+            return mp.mpf(node.evalf(mp.mp.dps)) if node.is_finite else mp.inf * int(sp.sign(node))
+        if isinstance(node, Call):
+            return self._called(node)
+        if isinstance(node, Total):
+            return self._slope(node)
+        if isinstance(node, At):
+            return self._moved({x: self.value(new) for x, new in node.args[1:]}).value(node.args[0])
+        if isinstance(node, Series) and node.limits[-1][2] is not sp.oo:
+            return self._series(node, int(mp.nint(self.value(node.limits[-1][2]))))
+        if isinstance(node, Expectation | sp.Integral | Series):
+            return self._closed(node)
+        if isinstance(node, sp.Piecewise):
+            return self.value([value for value, when in node.args if self.holds(when)][:1].pop())
+        function = _FUNCTIONS.get(node.func) or getattr(mp, node.func.__name__)
+        return function(*map(self.value, node.args))
+
+    def _solved(self, symbol: sp.Symbol) -> Real:
+        if symbol in self.closure.formulas:
+            for source in (
+                self.closure.sources(symbol, self._known.keys())[:-1]
+                if len(self.closure.steps) > 40
+                else ()
+            ):
+                self._known[source] = self._known.get(source) or self.value(
+                    self.closure.formulas.get(source, source)
+                )
+            return self.value(self.closure.formulas[symbol])
+        step = next(step for step in self.closure.steps if symbol in step.unknowns)
+        root = [self.guesses[unknown] for unknown in step.unknowns]
+
+        def residuals(*values: Real) -> list[Real]:
+            moved = self._moved(dict(zip(step.unknowns, values, strict=True)))
+            return [moved.value(with_calls(residual)) for residual in step.residuals]
+
+        if any(abs(residual) > mp.eps * 2**20 for residual in residuals(*root)):
+            root = list(mp.findroot(residuals, root, solver="mdnewton", verify=False))
+        self._known.update(zip(step.unknowns, root, strict=True))
+        return self._known[symbol]
+
+    def _slope(self, total: Total) -> Real:
+        of, by = total.args
+        rates = {symbol: self.value(by.coeff(symbol)) for symbol in sorted_symbols(by)}
+        if not rates.keys() <= self.inputs.keys():
+            return self._closed(total)
+
+        def stepped(step: Real) -> Real:
+            moved = self._moved({x: self.inputs[x] + rate * step for x, rate in rates.items()})
+            return moved.value(of)
+
+        if any(symbol.is_integer for symbol in rates):
+            return stepped(1) - self.value(of)
+        step = mp.mpf(10) ** (-mp.mp.dps // 3)
+        with mp.workdps(
+            mp.mp.dps * 5 // 3
+        ):  # forwards, as the other side may lie outside the domain
+            return (4 * stepped(step) - stepped(2 * step) - 3 * stepped(0)) / (2 * step)
+
+    def _series(self, node: sp.Expr, last: int) -> Real:
+        term, index, first, _ = layers(node)
+        positions = range(int(mp.nint(self.value(first))), last + 1)
+        terms = (self._moved({index: mp.mpf(position)}).value(term) for position in positions)
+        return mp.fsum(terms) if isinstance(node, sp.Sum) else mp.fprod(terms)
+
+    def _closed(self, node: sp.Expr) -> Real:
+        """Here there is nothing to replay, and the closed form is taken on trust."""
+        closed = self.closure.closed(node)
+        if not closed.has(sp.oo):
+            return self.value(closed)
+        tables = [table for table in self.settings.values() if isinstance(table, Tabulated)]
+        if not tables or not isinstance(node, sp.Sum):
+            raise UnsupportedError
+        return self._series(node, max(table.first + len(table.values) for table in tables))
+
+    def _called(self, call: Call) -> Real:
+        setting, point = self.settings.get(call.name), [self.value(a) for a in call.arguments]
+        if isinstance(setting, sp.Lambda):
+            return self.value(with_functions(call, {call.name: setting}))
+        if isinstance(setting, Tabulated):
+            return self.value(setting.at(int(mp.nint(point[0]))))
+        # The function is its Taylor polynomial around the witness's point.
+        terms = {}
+        for centre, orders, value in self.jets.get(call.name, ()):
+            if len(centre) == len(point) and all(
+                abs(x - c) <= 1e-15 * (abs(c) + 1e-3) for x, c in zip(point, centre, strict=True)
+            ):
+                left = [high - low for high, low in zip(orders, call.orders, strict=True)]
+                if min(left) >= 0:
+                    shifts = zip(point, centre, left, strict=True)
+                    terms[orders] = value * prod((x - c) ** n / factorial(n) for x, c, n in shifts)
+        if call.orders not in terms and not any(call.orders):
+            bounds = Interval.of(self.closure.system.lookup(call.name).range)
+            terms[call.orders] = self.value(sp.Rational(plain_values(bounds, False)[0]))
+        return mp.fsum(terms.values())
+
+    def _moved(self, changes: Mapping[sp.Expr, Real]) -> "Replay":
+        return replace(self, inputs={**self.inputs, **changes})
+
+
+def _compared(left: Real, right: Real) -> int:
+    if mp.isinf(left) or mp.isinf(right):
+        return (left > right) - (left < right)
+    noise = mp.mpf(10) ** (-mp.mp.dps // 2) * max(1, abs(left), abs(right))
+    return 0 if abs(left - right) <= noise else 1 if left > right else -1
+
+
+def _snapped(x: Real) -> Real:
+    return x if _compared(x, mp.nint(x)) else mp.nint(x)
