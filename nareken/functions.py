@@ -126,7 +126,7 @@ def report(paper: Paper | Results, path: FileName) -> Path:
     if not isinstance(paper, Paper | Results):
         raise _wrong_kind(paper, "report", "a paper", "Give an nk.Paper, or nk.check(paper).")
     file = _file_name(path, "report")
-    protect(quoted_files(paper.document), file)
+    protect(quoted_files(paper), file)
     return write_report(check(paper) if isinstance(paper, Paper) else paper, file)
 
 

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from nareken_symbolic.errors import OutputError
 from nareken_symbolic.files import FileName
-from nareken_symbolic.paper import Document
+from nareken_symbolic.paper import Paper
+from nareken_symbolic.results import Results
 
 
 def protect(inputs: Iterable[FileName], output: FileName | None) -> None:
@@ -23,11 +24,14 @@ def protect(inputs: Iterable[FileName], output: FileName | None) -> None:
                 )
 
 
-def quoted_files(document: Document) -> Iterator[Path]:
+def quoted_files(paper: Paper | Results) -> Iterator[Path]:
     """The files that state the paper's claims: paper files, manuscripts and tables."""
+    document = paper.document
     for part in document.parts:
         yield from (claim.location.file for claim in part.claims if claim.location)
-    yield from (equation.location.file for equation in document.uncovered)
+    sections = paper.sections if isinstance(paper, Paper) else []
+    for excerpt in (*document.uncovered, *(e for section in sections for e in section.excerpts)):
+        yield from (excerpt.location.file, excerpt.manuscript.path)
 
 
 def imported_files() -> list[str]:

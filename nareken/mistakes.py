@@ -88,4 +88,5 @@ def _fix(error: BaseException, frame: FrameType) -> str:
 
 
 def _quoted(line: str | None) -> str:
-    return f"Correct the line: {line.strip()}" if line and line.strip() else "Correct that line."
+    shown = "".join(filter(str.isprintable, line or "")).strip()
+    return f"Correct the line: {shown}" if shown else "Correct that line."

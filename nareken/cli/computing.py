@@ -16,7 +16,7 @@ from nareken_numeric.scenarios.evaluate import evaluate_file
 from nareken_reports.terminal import models
 from nareken_reports.terminal.lines import show
 from nareken_symbolic import declaring
-from nareken_symbolic.errors import ModelError
+from nareken_symbolic.errors import ModelError, NarekenError
 from nareken_symbolic.paper import Outputs
 from nareken_symbolic.system import Input, Setting, System
 
@@ -52,7 +52,12 @@ def _one_scenario(chosen: Outputs, settings: dict[str, Setting], output: Path | 
     system = chosen.system
     known = {**system.settings, **settings}
     inputs = {name: float(s.value) for name, s in known.items() if isinstance(s, Input)}
-    values = lambdify(system, chosen.quantities)(**inputs)
+    function = lambdify(system, chosen.quantities)
+    try:
+        values = function(**inputs)
+    except NarekenError as error:
+        cause = str(error).partition("\n")[0]
+        raise ModelError(f"{cause}\nChoose the values with --set NAME=VALUE.") from error
     outputs = dict(zip(chosen.quantities, map(float, values), strict=True))
     if output is None:
         show(models.scenario(system, inputs, outputs))

@@ -15,7 +15,7 @@ def opened(name: str, output: Path | None = None) -> Iterator[Paper]:
     """The paper, kept off standard output, once it is sure that `output` replaces none of it."""
     target = output and output.expanduser().absolute()
     with output_set_aside(), papers.opened(papers.find(name)) as paper:
-        protect([*imported_files(), *quoted_files(paper.document)], target)
+        protect([*imported_files(), *quoted_files(paper)], target)
         yield paper
 
 

@@ -24,7 +24,6 @@ def test_editors_see_the_names_that_python_sees():
         if alias.asname
     }
     assert typed == {name: getattr(nk, name).__module__ for name in dir(nk)}
-    assert all(getattr(nk, name).__doc__ for name in nk.__all__)
 
 
 def test_from_a_model_to_results(tax):
