@@ -60,7 +60,7 @@ class NumericFunction:
         self, formulas: Formulas, is_bare: bool, nan_outside: bool, digits: int | None
     ) -> None:
         self._recipe = (formulas, is_bare, nan_outside, digits)
-        program = lower(formulas)
+        program = lower(formulas, labelled=False)
         self._program = program.with_nan_outside() if nan_outside else program
         printer = Scalar(self._program)
         self._on_floats = defined_in(printer.kernel())

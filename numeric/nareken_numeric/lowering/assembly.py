@@ -17,6 +17,7 @@ from nareken_numeric.lowering.signs import is_positive
 from nareken_numeric.lowering.singularities import stabilised
 from nareken_numeric.lowering.stable import StableForms
 from nareken_numeric.program import Check, Output, Parameter, Program
+from nareken_symbolic.algebra.trees import contains
 from nareken_symbolic.errors import NarekenError, OutputError, listed
 from nareken_symbolic.solution import Step
 from nareken_symbolic.system import Input, Role, System, Variable
@@ -24,8 +25,11 @@ from nareken_symbolic.system import Input, Role, System, Variable
 ROUNDING_SLACK = 1e-13  # 0.1 + 0.2 <= 0.3 has to hold; relative to the size of the terms
 
 
-def lower(formulas: Formulas) -> Program:
-    """The program for the formulas. It refuses, by name, what it cannot compute."""
+def lower(formulas: Formulas, labelled: bool = True) -> Program:
+    """The program for the formulas. It refuses, by name, what it cannot compute.
+
+    Labels take time, and matter only in code that a person will read.
+    """
     system = formulas.system
     stable = StableForms(formulas)
     forms = [stable.of(quantity) for _, quantity in formulas.quantities]
@@ -71,7 +75,7 @@ def lower(formulas: Formulas) -> Program:
         tuple(parameters.values()),
         outputs,
         tuple(checks.values()),
-        dict(_labels(stable, lowering)),
+        dict(_labels(stable, lowering)) if labelled else {},
         tuple(str(assumption.relation) for assumption in system.assumptions),
     )
 
@@ -117,7 +121,7 @@ def _condition(relation: sp.Basic, lowering: Lowering) -> Node:
     value = lowering(gap)
     if is_strict:
         return value > 0
-    if not gap.has(sp.Add):
+    if not contains(sp.Add, gap):
         return equal(value, 0) if is_equation else value >= 0
     slack = ROUNDING_SLACK * _magnitude(gap, lowering)
     return abs(value) <= slack if is_equation else value >= -slack

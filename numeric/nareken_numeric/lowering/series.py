@@ -8,6 +8,7 @@ from sympy.core.function import AppliedUndef
 
 from nareken_numeric import graph
 from nareken_numeric.graph import NAN, ONE, ZERO, Node, equal, select
+from nareken_symbolic.analysis.sums import layers
 from nareken_symbolic.errors import OutputError
 from nareken_symbolic.system import System, Tabulated, substituted
 
@@ -49,8 +50,7 @@ def parts(
     series: sp.Sum | sp.Product, system: System
 ) -> tuple[sp.Expr, sp.Symbol, sp.Expr, sp.Expr]:
     """Term, index and limits of the outermost sum. An endless sum stops where its table does."""
-    *inner, (index, first, last) = series.limits
-    term = series.func(series.function, *inner) if inner else series.function
+    term, index, first, last = layers(series)
     if last is sp.oo and isinstance(series, sp.Sum):
         for call in (
             factor for factor in sp.Mul.make_args(term) if isinstance(factor, AppliedUndef)

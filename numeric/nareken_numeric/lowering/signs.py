@@ -2,18 +2,18 @@
 
 import sympy as sp
 
+from nareken_symbolic.algebra.trees import size
 from nareken_symbolic.system import System
 
-LARGEST_FORMULA = 200  # sympy's reasoning is slow on more parts than this
+LARGEST_FORMULA = 100  # symbols and numbers; sympy's reasoning is slow on more
 
 
 def is_positive(expression: sp.Expr, system: System, or_zero: bool = False) -> bool:
-    """True only if it holds wherever the parameters are in their ranges."""
-    parts = zip(range(LARGEST_FORMULA + 1), sp.preorder_traversal(expression), strict=False)
-    if sum(1 for _ in parts) > LARGEST_FORMULA or expression.has(sp.Sum, sp.Product, sp.Piecewise):
+    """True only if it holds wherever parameters and unknowns are in their ranges."""
+    if size(expression) > LARGEST_FORMULA or expression.has(sp.Sum, sp.Product, sp.Piecewise):
         return False
     placed = {}
-    for symbol in expression.free_symbols & set(system.parameters):
+    for symbol in expression.free_symbols & {*system.parameters, *system.unknowns}:
         bounds = system.by_symbol[symbol].range
         if bounds.low.is_finite:
             above = sp.Dummy(positive=True) if bounds.low_open else sp.Dummy(nonnegative=True)

@@ -11,10 +11,11 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from nareken_numeric.lowering.slopes import ODD_FUNCTIONS, Near, NoSlopeError
+from nareken_numeric.lowering.probes import ODD_FUNCTIONS
+from nareken_numeric.lowering.slopes import Near, NoSlopeError
 from nareken_numeric.lowering.tails import Guarded, Tail
 from nareken_numeric.lowering.zeros import is_high_power, linear_roots, zeros
-from nareken_symbolic.algebra.trees import nodes
+from nareken_symbolic.algebra.trees import contains, nodes, rewritten, symbols
 from nareken_symbolic.system import System
 
 HIGHEST_ORDER = 6
@@ -26,7 +27,7 @@ def stabilised(expression: sp.Expr, system: System, for_derivative: bool = False
 
     With `for_derivative`, its derivatives are accurate too, at the price of a longer formula.
     """
-    powers = [part for part in nodes(expression) if part.is_Pow]
+    powers = _all(sp.Pow, expression)
     for zero in zeros((p.base for p in powers if p.exp.is_Integer and p.exp < 0), system):
         if roots := linear_roots(zero):
             expression = _best_removal(expression, roots, system, for_derivative)
@@ -37,7 +38,7 @@ def stabilised(expression: sp.Expr, system: System, for_derivative: bool = False
         if any(p.exp.is_negative and p.base in (1 - ratio, ratio - 1) for p in powers):
             z = sp.Dummy("z", real=True)
             removal = _Removal(Near(z, sp.S.One, system), for_derivative)
-            expression = removal.applied(expression.subs(ratio, z)).xreplace({z: ratio})
+            expression = rewritten(removal.applied(expression.subs(ratio, z)), {z: ratio}.get)
     return expression
 
 
@@ -51,7 +52,7 @@ def _best_removal(
     tried = []
     for x, a in roots[:2]:
         tried.append(_Removal(Near(x, a, system), for_derivative).applied(expression))
-        if for_derivative or tried[-1].count(Guarded) <= expression.count(Guarded):
+        if for_derivative or len(_all(Guarded, tried[-1])) <= len(_all(Guarded, expression)):
             return tried[-1]
     return tried[0]
 
@@ -72,7 +73,7 @@ class _Removal:
 
     def applied(self, expression: sp.Expr) -> sp.Expr:
         near = self.near
-        return self.form(expression).plain.xreplace({near.h: near.x - near.a})
+        return rewritten(self.form(expression).plain, {near.h: near.x - near.a}.get)
 
     def _form(self, part: sp.Basic) -> _Form:
         h = self.near.h
@@ -124,28 +125,25 @@ class _Removal:
     def _is_accurate_everywhere(self, slope: sp.Expr, body: sp.Expr) -> bool:
         """Whether the slope is one tail times factors that bring no overflow and no new pole."""
         tails = [factor for factor in sp.Mul.make_args(slope) if isinstance(factor, Tail)]
-        if self.for_derivative or len(tails) != 1 or body.has(Tail):
+        if self.for_derivative or len(tails) != 1 or contains(Tail, body):
             return False
         rest = slope / tails[0]
-        poles = {p.base for p in body.atoms(sp.Pow) if p.exp.could_extract_minus_sign()}
-        return not rest.has(Tail, sp.exp) and all(
+        poles = {p.base for p in _all(sp.Pow, body) if p.exp.could_extract_minus_sign()}
+        return not contains((Tail, sp.exp, sp.log), rest) and all(
             p.exp.is_Integer and not is_high_power(p) and (p.exp > 0 or p.base in poles)
-            for p in rest.atoms(sp.Pow)
+            for p in _all(sp.Pow, rest)
         )
 
     def _sizes(self, regular: sp.Expr, body: sp.Expr) -> list[sp.Expr]:
         """Quantities that are all below 1 in size where the regular form is the accurate one."""
-        near = self.near
-        sizes = [tail.size() for tail in regular.atoms(Tail) if tail.small.has(near.h)]
+        near, h = self.near, self.near.h
+        sizes = [tail.size() for tail in _all(Tail, regular) if h in symbols(tail.small)]
         # A tail around another point was written out, and that point has to be far by comparison.
-        others = [t.small for t in body.atoms(Tail) if near.varies(t) and not t.small.has(near.h)]
-        sizes += [4 * near.h * near.slope(small) / near.at(small) for small in others]
-        return list(
-            sp.ordered(
-                {
-                    s
-                    for s in sizes
-                    if s.free_symbols <= regular.free_symbols | body.free_symbols | {near.h}
-                }
-            )
-        )
+        others = [t.small for t in _all(Tail, body) if near.varies(t) and h not in symbols(t.small)]
+        sizes += [4 * h * near.slope(small) / near.at(small) for small in others]
+        outside_sums = symbols(regular) | symbols(body) | {h}
+        return [size for size in dict.fromkeys(sizes) if symbols(size) <= outside_sums]
+
+
+def _all(kind: type, expression: sp.Expr) -> list[sp.Expr]:
+    return [part for part in nodes(expression) if isinstance(part, kind)]

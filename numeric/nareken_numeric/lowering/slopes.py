@@ -1,19 +1,15 @@
 """The slope (f(x) - f(a))/(x - a) of a formula, written so that nothing cancels near a."""
 
-import random
 from functools import cache
 
 import sympy as sp
 
-from nareken_numeric.lowering.signs import is_positive
+from nareken_numeric.lowering.probes import ODD_FUNCTIONS, SCALES, Probe
 from nareken_numeric.lowering.tails import ExpTail, Guarded, LogTail, PowerTail, Tail
-from nareken_numeric.precise.evaluation import Evaluation, Real, context
+from nareken_symbolic.algebra.trees import nodes
 from nareken_symbolic.system import System, substituted
 
-PROBE_BITS = 200
-PROBE_SCALES = (0.2, 3.0, 0.02)
 WRITTEN_OUT_POWER = 3
-ODD_FUNCTIONS = (sp.sin, sp.tan, sp.asin, sp.atan, sp.sinh, sp.tanh, sp.erf)
 
 
 class NoSlopeError(Exception):
@@ -28,14 +24,10 @@ class Near:
         self.system = system
         self.slope = cache(self._slope)
         self.varies = cache(self._varies)
-        self._probes = [_Probe(self, scale) for scale in PROBE_SCALES]
+        self._probes = [Probe(self, scale) for scale in SCALES]
 
     def vanishes(self, expression: sp.Expr) -> bool:
-        """Whether it is zero at x = a, whatever the other symbols are.
-
-        An analytic function that is zero to 50 digits at random points is zero everywhere. The
-        probes give each part that is not analytic a random value of its own.
-        """
+        """Whether it is zero at x = a, whatever the other symbols are."""
         zeros = 0
         for probe in self._probes:
             try:
@@ -53,15 +45,17 @@ class Near:
         if self.vanishes(expression) or self.vanishes(expression - 1):
             return sp.S.Zero if self.vanishes(expression) else sp.S.One
         value = self.plugged_in(expression)
-        if value.has(sp.nan, sp.zoo):
+        if value is sp.nan:
             raise NoSlopeError
         return value
 
     def plugged_in(self, expression: sp.Expr) -> sp.Expr:
+        """The value at x = a; nan if there is a pole on the way."""
         try:
-            return substituted(expression, {self.x: self.a, self.h: sp.S.Zero})
+            value = substituted(expression, {self.x: self.a, self.h: sp.S.Zero})
         except (TypeError, ValueError):  # sympy refuses to compare a pole, as in Max(1/x, 1)
             return sp.nan
+        return value if {sp.nan, sp.zoo}.isdisjoint(nodes(value)) else sp.nan
 
     def _varies(self, expression: sp.Basic) -> bool:
         return expression in (self.x, self.h) or any(map(self.varies, expression.args))
@@ -121,37 +115,3 @@ class Near:
         if any(map(self.varies, tail.args[3:])):
             raise NoSlopeError
         return self.slope(tail.small) * tail.shifted(1)
-
-
-class _Probe(Evaluation):
-    """Values at x = a, with the other symbols at random."""
-
-    def __init__(self, near: Near, scale: float) -> None:
-        mp = context(PROBE_BITS)
-        super().__init__(near.system, {near.h: mp.zero}, mp)
-        self._near = near
-        self._scale = scale
-        self._random = random.Random(scale)
-
-    def computed(self, expression: sp.Basic) -> Real:
-        near = self._near
-        if expression == near.x:
-            return self(near.a)
-        if isinstance(expression, Guarded):
-            return self(expression.args[0])
-        if isinstance(expression, Tail):
-            is_centre = not self(expression.small)
-            return self(expression.centre() if is_centre else expression.written_out())
-        if isinstance(expression, (sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log, *ODD_FUNCTIONS)) or (
-            expression.is_Atom and expression.is_number
-        ):
-            return super().computed(expression)
-        if near.varies(expression):
-            plain = near.plugged_in(expression)
-            return self.mp.nan if plain.has(sp.nan, sp.zoo) else self(plain)
-        if isinstance(expression, sp.Sum) and len(expression.limits) == 1:
-            index, first, last = expression.limits[0]
-            is_constant = not expression.function.has(index) and (last - first).is_integer
-            if is_constant and is_positive(last - first + 2, near.system):
-                return self(expression.function * (last - first + 1))
-        return self.mp.mpf(self._scale * self._random.uniform(0.5, 1))

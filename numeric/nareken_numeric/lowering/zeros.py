@@ -5,8 +5,8 @@ from contextlib import suppress
 
 import sympy as sp
 
+from nareken_numeric.lowering.probes import ODD_FUNCTIONS
 from nareken_numeric.lowering.signs import is_positive
-from nareken_numeric.lowering.slopes import ODD_FUNCTIONS
 from nareken_symbolic.algebra.trees import nodes, size
 from nareken_symbolic.system import System
 

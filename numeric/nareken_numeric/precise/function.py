@@ -27,9 +27,9 @@ class PreciseFunction:
 
     def __call__(self, given: Mapping[str, Any]) -> list[Any]:
         system = self._formulas.system
-        values = {n: s.value for n, s in system.settings.items() if isinstance(s, Input)} | {
-            **given
-        }
+        settings: Mapping[str, Any] = system.settings
+        values = {name: s.value for name, s in settings.items() if isinstance(s, Input)}
+        values.update(given)
         arrays = [np.asarray(value, dtype=object) for value in values.values()]
         shape = common_shape(arrays, list(values))
         outputs = [np.empty(shape, dtype=object) for _ in self._formulas.outputs]

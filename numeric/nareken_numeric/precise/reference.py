@@ -102,7 +102,7 @@ class Reference:
         for step in self._formulas.implicit:
             unknowns = tuple((unknown.name, unknown) for unknown in step.unknowns)
             try:
-                program = lower(Formulas(self._formulas.system, unknowns))
+                program = lower(Formulas(self._formulas.system, unknowns), labelled=False)
             except OutputError:
                 continue  # No output needs this root, or lowering the outputs had refused.
             yield step, ArrayFunction(replace(program, checks=()))

@@ -125,10 +125,25 @@ def test_continuous_annuities(expect, formula, force):
 
 def test_isoelastic_utility_becomes_logarithmic(expect):
     utility = nk.Model("Utility")
-    c, gamma = utility.parameters("c gamma", "(0, inf)")
-    expected = [math.log(3), math.log(3) - 2.0**-40 * math.log(3) ** 2 / 2, 2 / 3]
-    points = {"c": 3.0, "gamma": [1, 1 + 2.0**-40, 2]}
+    c, gamma = utility.parameters("c gamma", "[0, inf)")
+    expected = [math.log(3), math.log(3) - 2.0**-40 * math.log(3) ** 2 / 2, 2 / 3, -2]
+    points = {"c": [3, 3, 3, 0], "gamma": [1, 1 + 2.0**-40, 2, 0.5]}
     expect(utility, (c ** (1 - gamma) - 1) / (1 - gamma), points, expected)
+
+
+@pytest.mark.parametrize(
+    ("bounds", "b", "a", "root"),
+    [
+        (None, -1, 2, 1),
+        ("(-inf, 0)", -1, 2, 1),
+        ("(0, inf)", 2, 0, 0.5),
+        ("(0, inf)", 2, 1e-20, 0.5),
+    ],
+)
+def test_the_quadratic_formula_is_removable_for_one_sign_only(expect, bounds, b, a, root):
+    quadratic = nk.Model("a x**2 + b x = 1")
+    A, B = quadratic.parameter("a"), quadratic.parameter("b", bounds)
+    expect(quadratic, (sp.sqrt(B**2 + 4 * A) - B) / (2 * A), {"a": [a], "b": b}, [root])
 
 
 def test_a_true_pole_stays_a_pole(by_every_path):
