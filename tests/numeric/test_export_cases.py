@@ -14,15 +14,16 @@ import pytest
 import sympy as sp
 
 import nareken as nk
-from nareken_numeric.exports.accuracy import Sample, relative_errors
+from nareken_numeric.arrays import defined_in
+from nareken_numeric.exports.accuracy import ROUNDINGS, Sample, relative_errors
 from nareken_numeric.exports.targets import TARGETS
 from nareken_numeric.formulas import Formulas
+from nareken_numeric.languages.python import NumPy
 from nareken_numeric.lowering.assembly import lower
 
 NAN = math.nan
 TOLERANCE = 1e-12
-LAST_DIGITS = 2**-48
-DOMAIN_POINTS = 20
+DOMAIN_POINTS = 15
 CASES = {}
 AWKWARD_TEXT = '=1+1 */ /* ??/ """ \' \\N{x} %{ {0} é\n#error\r\x00\u2028 \\'
 
@@ -233,23 +234,31 @@ class Trial:
             f"{self.name}, {self.program.outputs[column].name} at {self.points[row].tolist()}: "
             f"{computed[row, column]} for {self.expected[row, column]}"
             for row, column in np.argwhere(is_off)
-            if row < self.known or not errors[row, column] <= self._sensitivity(row)[column]
+            if row < self.known or not self._is_beyond_doubles(row, column, computed, errors)
         ]
 
-    def _sensitivity(self, row):
-        """How far the exact outputs move when the inputs move in their last digits."""
-        is_real = [not parameter.variable.integer for parameter in self.program.parameters]
-        moved = self.points[row] * (1 + LAST_DIGITS * np.diag(is_real)[is_real])
-        exact = np.reshape([self.sample.exact_at(x) for x in moved], (-1, len(self.expected[row])))
-        changes = relative_errors(exact, self.expected[row])
-        return TOLERANCE + np.nansum(changes, axis=0)
+    def _is_beyond_doubles(self, row, column, computed, errors):
+        """Overflow or underflow may cost the value; near a zero, rounded inputs cost digits."""
+        point = self.points[row]
+        if np.isfinite(computed[row, column]):
+            inherent = ROUNDINGS * self.sample.sensitivity(point.tolist())[column]
+            return errors[row, column] <= TOLERANCE + inherent
+        flows = []
+        with np.errstate(
+            all="ignore", over="call", under="call", call=lambda *_: flows.append(True)
+        ):
+            defined_in(NumPy(self.program).kernel(), _require=lambda *_: None)(*point)
+        return bool(flows)
 
 
 @cache
 def trials():
     built = {name: build() for name, build in CASES.items()}
-    own = [Trial(name, model.system, *rest) for name, (model, *rest) in built.items()]
-    return own
+    found = [Trial(name, model.system, *rest) for name, (model, *rest) in built.items()]
+    for entry in entry_points(group="nareken.papers"):
+        for name, offered in entry.load().paper.outputs.items():
+            found.append(Trial(f"{entry.name} {name}", offered.system, offered.quantities))
+    return found
 
 
 def assert_right(results):

@@ -59,7 +59,7 @@ def test_python(tax, tmp_path):
     assert public == ["tax"]
     function = module["tax"]
     assert function(t=1.5) == pytest.approx((13 / 3, 8.5))
-    assert function(t=[0, 1], a=[[10], [4]]).R == pytest.approx(np.array([[0, 6], [0, 2]]))
+    np.testing.assert_allclose(function(t=[0, 1], a=[[10], [4]]).R, [[0, 6], [0, 2]])
     with pytest.raises(ValueError, match=r"a > b\*t does not hold.*t = 11"):
         function(t=[1, 11])
     with pytest.raises(TypeError, match="'t'"):

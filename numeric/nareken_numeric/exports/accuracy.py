@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import sympy as sp
@@ -16,9 +16,10 @@ from nareken_numeric.precise.reference import Reference
 from nareken_numeric.program import Program
 
 DIGITS = 20
-REFERENCE_SECONDS = 15.0  # of processor time; a slow model is compared at fewer points
+REFERENCE_SECONDS = 10.0  # of processor time; a slow model is compared at fewer points
 MOST_PASSES = 20_000  # of all loops at one point; mpmath would take too long over more
 ACCURATE = 1e-12
+ROUNDINGS = 16  # a sound program errs no more than inputs that are off by this many doubles
 SMALLEST_NORMAL = float(np.finfo(float).tiny)
 
 
@@ -41,7 +42,8 @@ class Accuracy:
     """`worst_error` is nan if there was nothing to compare.
 
     `accurate_points` have every output within 1e-12. Each of `gaps` is at a point where only one
-    side has a finite value, as after an overflow.
+    side has a finite value, as after an overflow. `is_inherent` says that the worst error is above
+    1e-12, but about what rounding the inputs to doubles causes in the exact formula.
     """
 
     points: int
@@ -49,6 +51,7 @@ class Accuracy:
     worst_error: float
     worst_place: Place | None
     gaps: tuple[Place, ...]
+    is_inherent: bool = field(default=False, kw_only=True)
 
 
 class Sample:
@@ -77,6 +80,15 @@ class Sample:
         point = {symbol: sp.Rational(x) for symbol, x in pairs if not math.isnan(x)}
         return [float(value) for value in self._reference(self._formulas.outputs, point)]
 
+    def sensitivity(self, values: Sequence[float]) -> Array:
+        """The relative change in each exact output when the inputs move to the next double."""
+        exact, total = np.array(self.exact_at(values)), np.zeros(len(self._program.outputs))
+        for place, parameter in enumerate(self._program.parameters):
+            if parameter.name in self._varied and not parameter.variable.integer:
+                moved = [*values[:place], math.nextafter(values[place], 0), *values[place + 1 :]]
+                total += np.nan_to_num(relative_errors(np.array(self.exact_at(moved)), exact))
+        return total
+
     def accuracy(self, computed: Array) -> Accuracy:
         """Of the outputs at the first points, or at all of them."""
         exact = self.exact[: len(computed)]
@@ -90,8 +102,11 @@ class Sample:
         if np.isnan(errors).all():
             return Accuracy(len(errors), accurate, math.nan, None, gaps)
         row, column = map(int, np.unravel_index(np.nanargmax(errors), errors.shape))
-        worst = self._place(computed, row, column)
-        return Accuracy(len(errors), accurate, float(errors[row, column]), worst, gaps)
+        worst, place = float(errors[row, column]), self._place(computed, row, column)
+        is_inherent = worst > ACCURATE and bool(
+            worst <= ROUNDINGS * self.sensitivity(self.points[row].tolist())[column]
+        )
+        return Accuracy(len(errors), accurate, worst, place, gaps, is_inherent=is_inherent)
 
     def _place(self, computed: Array, row: int, column: int) -> Place:
         values = zip(self._program.parameters, self.points[row].tolist(), strict=True)

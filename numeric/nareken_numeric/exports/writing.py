@@ -55,8 +55,10 @@ class Export(Accuracy):
         worst = f"Worst relative error against mpmath: {self.worst_error:.1e}"
         if self.worst_error <= ACCURATE:
             return f"{worst}, in {place}." if self.worst_error else f"{worst}."
+        cause = ", where the formula itself is that sensitive to the last digits of its inputs"
         return (
-            f"{worst}, in {place} ({place.computed!r} for {place.exact!r}). "
+            f"{worst}, in {place} ({place.computed!r} for {place.exact!r})"
+            f"{cause * self.is_inherent}.\n"
             f"At {self.accurate_points} of the points every output is within {ACCURATE:.0e}."
         )
 
