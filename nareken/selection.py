@@ -9,6 +9,7 @@ from nareken_symbolic.errors import ModelError, listed, suggestion
 from nareken_symbolic.paper import Document, Outputs, Paper
 
 _SEPARATOR = re.compile(r"(?<!\d),|,(?!\d)")
+_SMALL_WORDS = {"a", "an", "the", "and", "are", "as", "at", "by", "in", "is", "of", "on", "that"}
 
 
 def claim_ids(document: Document, wanted: Sequence[str]) -> set[str]:
@@ -42,7 +43,8 @@ def models(paper: Paper) -> dict[str, Outputs]:
     for section in paper.sections:
         system = section.model.system
         if all(system is not other.system for other in found.values()):
-            name = "-".join(re.findall(r"\w+", system.title.lower())[:4]) or "model"
+            words = [w for w in re.findall(r"\w+", system.title.lower()) if w not in _SMALL_WORDS]
+            name = "-".join(words[:4]) or "model"
             name = f"{name}-{len(found) + 1}" if name in found else name
             symbols = (*system.unknowns, *system.definitions)
             found[name] = Outputs(system, {symbol.name: symbol for symbol in symbols})

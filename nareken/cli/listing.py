@@ -11,10 +11,12 @@ def show_bundled() -> None:
     for name in papers.bundled():
         paper = load(name)
         show([_heading(name, paper)])
-        for model in selection.models(paper).items():
+        for model in paper.outputs.items():
             show(models.summary(*model))
+        if more := len(selection.models(paper)) - len(paper.outputs):
+            show([paragraph(f"and {more} more", "dim", indent=2)])
         show([BLANK])
-    show([paragraph("`nareken list PAPER` gives each symbol's range, value and meaning.")])
+    show([paragraph("`nareken list PAPER` gives all its models, and what each symbol means.")])
 
 
 def show_symbols(name: str) -> None:

@@ -66,7 +66,7 @@ def test_a_finding_has_claim_truth_witness_repair_and_place(paper, claims):
     finding = out[: out.index("1. Two years")]
     assert re.search(r"REFUTED +square +\(p\. 3, test_terminal_and_json.py:\d+\)", finding)
     assert re.search(r"printed +F = \(1 - r\)\^2", finding)
-    assert re.search(r"witness +r = 1/2, where F = 9/4", finding)
+    assert re.search(r"witness +r = 1/2\n +gives +F = 9/4", finding)
     assert re.search(r"repair +\(1 \+ r\)\^2", finding)
     assert "grows" not in finding
     assert out.endswith("1 refuted, 0 supported, 0 undecided\nRefuted, with no erratum: square\n")
@@ -111,6 +111,14 @@ def test_conditions_and_reasons_are_not_hidden(paper, claims):
     out = shown(judged(paper, **evidence))
     assert "provided 2*r != 1" in out
     assert "held at 200 points" in out
+
+
+def test_a_number_that_needs_rounded_inputs_says_so(paper, claims):
+    claims.number("near", F, "1.2")
+    claims.number("far", F, "1.3")
+    value = {"value": sp.Rational(121, 100)}
+    out = shown(judged(paper, near=value, far=value))
+    assert re.search(r"F is 1.2\n.*F is 1.3\n +within the rounding of its inputs", out)
 
 
 def test_text_stays_text(paper, claims):

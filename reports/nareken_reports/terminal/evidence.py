@@ -1,6 +1,7 @@
 """One result with its evidence: in short as a finding, or with the whole argument."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
+from decimal import Decimal
 
 import sympy as sp
 from rich.text import Text
@@ -8,7 +9,7 @@ from rich.text import Text
 from nareken_reports.terminal.lines import Line, padded, text
 from nareken_symbolic.claims import Number
 from nareken_symbolic.printing import plain
-from nareken_symbolic.results import Result, Verdict, Witness
+from nareken_symbolic.results import Result, Verdict
 
 STYLES = {
     Verdict.PROVED: "green",
@@ -16,7 +17,8 @@ STYLES = {
     Verdict.SUPPORTED: "cyan",
     Verdict.UNDECIDED: "yellow",
 }
-_LABEL_WIDTH = 11
+LABEL_WIDTH = 11
+_LONGEST_FACT = 600
 _LONGEST_FRACTION = 12  # characters; a longer one says less than its decimals
 _RECONSTRUCTED = "This is a reading of damaged text: the fault may lie in the scan or the reading."
 
@@ -32,22 +34,21 @@ def heading(result: Result, name: str | None = None) -> Line:
     claim = result.claim
     where = ", ".join(str(part) for part in (claim.place, claim.location) if part)
     title = text(name or result.id, "bold") + text(f"  ({where})" if where else "", "dim")
-    return Line(Text.assemble("  ", padded(verdict_word(result.verdict), _LABEL_WIDTH)), title)
+    return Line(Text.assemble("  ", padded(verdict_word(result.verdict), LABEL_WIDTH)), title)
 
 
 def finding(result: Result) -> Iterator[Line]:
     """What the paper prints, what is true instead, and how to see that."""
     yield heading(result)
-    yield from facts([*_statement(result), *_outcome(result), *remarks(result)])
+    outcome = [*([] if result.truth else [_closed_form(result)]), *_outcome(result)]
+    short = [(label, value if label == "witness" else _cut(value)) for label, value in outcome]
+    yield from facts([*_statement(result), *short, *remarks(result)])
 
 
 def argument(result: Result) -> Iterator[Line]:
     """All that is known about one claim."""
     steps = [("" if k else "argument", f"{k + 1}. {s}") for k, s in enumerate(result.argument)]
-    outcome = list(_outcome(result))
-    if result.derived is not None:
-        outcome = [fact for fact in outcome if fact[0] != "derived"]
-        outcome.insert(0, ("derived", plain(result.derived)))
+    outcome = [_closed_form(result), *_outcome(result)]
     yield heading(result)
     yield from facts(
         [*_statement(result), *outcome, ("method", result.method), *steps, *remarks(result)]
@@ -57,7 +58,7 @@ def argument(result: Result) -> Iterator[Line]:
 def facts(labelled: list[Fact]) -> Iterator[Line]:
     for label, value in labelled:
         if value:
-            yield Line(Text("  ") + padded(text(f"  {label}", "dim"), _LABEL_WIDTH), text(value))
+            yield Line(Text("  ") + padded(text(f"  {label}", "dim"), LABEL_WIDTH), text(value))
 
 
 def remarks(result: Result) -> Iterator[Fact]:
@@ -74,28 +75,21 @@ def provisos(result: Result) -> str:
 
 
 def derived_number(result: Result) -> str:
-    """The derived value, in the style of the printed number if there is one."""
-    if result.estimate is not None:
-        found = result.estimate
-        error = f" with standard error {found.standard_error:.2g}" if found.standard_error else ""
-        return f"{found.mean:.6g}{error}" + (f" over {found.paths} paths" if error else "")
-    if result.value is None:
-        return ""
+    """The derived value, in the style of the printed number."""
     statement = result.claim.statement
-    if isinstance(statement, Number):
-        return statement.printed.like(result.value)
-    return _shortened(result.value)
+    if result.value is None or not isinstance(statement, Number):
+        return ""
+    return statement.printed.like(result.value)
 
 
-def point(witness: Witness) -> str:
-    """The exact point, and what the claim's quantities come to there."""
-    at = ", ".join(f"{plain(name)} = {plain(value)}" for name, value in witness.point.items())
-    there = assignments(witness.values)
-    return f"{at}, where {there}" if at and there else at or there
-
-
-def assignments(values: Mapping[sp.Expr, sp.Expr]) -> str:
-    return ", ".join(f"{plain(name)} = {_shortened(value)}" for name, value in values.items())
+def caveat(result: Result) -> str:
+    """What a reader should know before relying on a verdict other than refuted."""
+    notes = [result.reason, f"provided {provisos(result)}" if result.conditions else ""]
+    statement, value = result.claim.statement, result.value
+    if result.verdict is Verdict.PROVED and isinstance(statement, Number) and value is not None:
+        is_off = abs(value - statement.printed.value) > statement.printed.step / 2
+        notes.append("within the rounding of its inputs" if is_off else "")
+    return "; ".join(filter(None, notes))
 
 
 def _statement(result: Result) -> Iterator[Fact]:
@@ -103,18 +97,21 @@ def _statement(result: Result) -> Iterator[Fact]:
     yield "read as" if result.claim.reconstructed else "printed", result.claim.sentence()
 
 
+def _closed_form(result: Result) -> Fact:
+    return "derived", "" if result.derived is None else plain(result.derived)
+
+
 def _outcome(result: Result) -> Iterator[Fact]:
     yield "truth", result.truth
     if result.truth is None:
-        closed_form = "" if result.derived is None else plain(result.derived)
-        yield "derived", closed_form
         yield "value", derived_number(result)
         if result.positive_if is not None:
             yield "sign", f"positive if and only if {plain(result.positive_if)}"
-    yield "inputs", assignments(result.inputs)
+    yield "inputs", ", ".join(_setting(*pair) for pair in result.inputs.items())
     for witness in result.witnesses:
-        if witness.point and witness.point != result.inputs:
-            yield "witness", point(witness)
+        if witness.point and not (result.inputs and result.inputs.items() <= witness.point.items()):
+            yield "witness", ", ".join(f"{plain(x)} = {plain(v)}" for x, v in witness.point.items())
+            yield "gives", ", ".join(_reading(*pair) for pair in witness.values.items())
     if result.repair is not None:
         yield "repair", plain(result.repair)
     yield "provided", provisos(result)
@@ -125,8 +122,22 @@ def _bracketed(condition: sp.Basic) -> str:
     return plain(condition) if isinstance(condition, sp.Rel) else f"({plain(condition)})"
 
 
-def _shortened(value: sp.Expr) -> str:
-    exact = plain(value)
-    if len(exact) <= _LONGEST_FRACTION or not value.is_number:
-        return exact
-    return f"{plain(value.evalf(6))}..."
+def _setting(name: sp.Expr, value: sp.Expr) -> str:
+    """A calibrated value as it was typed: 0.03, not 3/100."""
+    is_decimal = value.is_Rational and 10**_LONGEST_FRACTION % value.q == 0
+    digits = f"{Decimal(value.p) / value.q:f}" if is_decimal else plain(value)
+    return f"{plain(name)} = {digits}"
+
+
+def _reading(name: sp.Expr, value: sp.Expr) -> str:
+    is_long = value.is_number and len(plain(value)) > _LONGEST_FRACTION
+    if is_long or value.is_Float:
+        return f"{plain(name)} ~ {plain(value.evalf(6))}"
+    return f"{plain(name)} = {plain(value)}"
+
+
+def _cut(value: object) -> str:
+    words = str(value or "")
+    if len(words) <= _LONGEST_FACT:
+        return words
+    return f"{words[: _LONGEST_FACT // 2]}... (--claim shows all of it)"

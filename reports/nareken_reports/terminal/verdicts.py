@@ -1,7 +1,7 @@
 """A checked paper: what is wrong, a verdict for every claim, and the counts."""
 
-from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 from rich.text import Text
 
@@ -11,6 +11,13 @@ from nareken_symbolic.errors import listed
 from nareken_symbolic.results import Result, Results, Verdict
 
 _WIDEST_ID = 28
+
+
+class _Row(NamedTuple):
+    verdict: Verdict
+    id: str
+    statement: str
+    caveat: str
 
 
 def overview(results: Results) -> Iterator[Line]:
@@ -100,34 +107,30 @@ def _cells_finding(group: Sequence[Result]) -> Iterator[Line]:
 
 def _verdicts(results: Sequence[Result]) -> Iterator[Line]:
     rows = [row for group in _grouped(results, _table) for row in _rows(group)]
-    width = min(max(text(id).cell_len for _, id, _ in rows), _WIDEST_ID)
-    for result, id, summary in rows:
-        verdict = padded(evidence.verdict_word(result.verdict), 11)
-        lead = Text.assemble("  ", verdict, padded(text(id), width), "  ")
-        yield Line(lead, text(summary), brief=True)
-        hanging = Text(" " * lead.cell_len)
-        if result.reason and id == result.id:
-            yield Line(hanging, text(result.reason, "dim"))
-        if result.conditions and id == result.id and result.verdict is not Verdict.REFUTED:
-            yield Line(hanging, text(f"provided {evidence.provisos(result)}", "dim"))
+    width = min(max(text(row.id).cell_len for row in rows), _WIDEST_ID)
+    for row in rows:
+        verdict = padded(evidence.verdict_word(row.verdict), evidence.LABEL_WIDTH)
+        lead = Text.assemble("  ", verdict, padded(text(row.id), width), "  ")
+        yield Line(lead, text(row.statement), brief=True)
+        if row.caveat and row.verdict is not Verdict.REFUTED:
+            yield paragraph(row.caveat, "dim", indent=lead.cell_len)
 
 
-def _rows(group: Sequence[Result]) -> Iterator[tuple[Result, str, str]]:
-    """A row for each claim; but the cells of a table that are plainly right share one."""
-    right = [r for r in group if r.verdict in (Verdict.PROVED, Verdict.SUPPORTED)]
-    usual = Counter(result.verdict for result in right).most_common(1)
-    shared = [r for r in right if r.verdict is usual[0][0] and r.erratum is None]
-    if len(shared) < 2:
-        shared = []
-    if shared:
-        share = "all" if len(shared) == len(group) else f"{len(shared)} of"
-        conditions = dict.fromkeys(filter(None, map(evidence.provisos, shared)))
-        proviso = ", some under a condition" if conditions else ""
-        yield shared[0], _table(shared[0]), f"{share} {len(group)} cells{proviso}"
-    together = {result.id for result in shared}
-    for result in group:
-        if result.id not in together:
-            yield result, result.id, str(result.claim.sentence())
+def _rows(group: Sequence[Result]) -> Iterator[_Row]:
+    """A row for each claim; but the right cells of a table share one, if they have one caveat."""
+    for alike in _grouped(group, _likeness):
+        first = alike[0]
+        if len(alike) == 1:
+            id, statement = first.id, str(first.claim.sentence())
+        else:
+            share = "all" if len(alike) == len(group) else f"{len(alike)} of"
+            id, statement = _table(first), f"{share} {len(group)} cells"
+        yield _Row(first.verdict, id, statement, evidence.caveat(first))
+
+
+def _likeness(result: Result) -> Hashable:
+    is_right = result.verdict in (Verdict.PROVED, Verdict.SUPPORTED) and result.erratum is None
+    return (result.verdict, evidence.caveat(result)) if is_right else result.id
 
 
 def _table(result: Result) -> str:
