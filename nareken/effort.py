@@ -27,10 +27,10 @@ class Effort:
 
     def check(self, document: Document, *, progress: bool) -> Results:
         from nareken_reports.terminal.progress import progress_bar
-        from nareken_symbolic.checking import runner
+        from nareken_symbolic.checking.runner import check
 
         with progress_bar(document.title, enabled=progress) as advance:
-            return runner.check(
+            return check(
                 document,
                 time_limit=self.time_limit,
                 workers=self.workers,
