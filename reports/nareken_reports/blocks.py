@@ -70,13 +70,17 @@ class Equation:
 
 @dataclass(frozen=True)
 class Entry:
-    """A claim: its verdict and heading, then rows that each have a short label."""
+    """A claim: its verdict and heading, then rows that each have a short label.
 
-    verdict: Verdict | None
+    If it `compares`, its first two rows stand side by side where they fit.
+    """
+
+    verdict: Verdict
     heading: Text
     rows: tuple[tuple[str, Text], ...]
     key: str = ""
     introduces: bool = False
+    compares: bool = False
 
 
 @dataclass(frozen=True)

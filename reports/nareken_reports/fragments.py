@@ -18,7 +18,6 @@ from nareken_symbolic.errors import OutputError, listed, suggestion
 from nareken_symbolic.exhibits import ValueTable
 from nareken_symbolic.results import Result, Results, SignTable, Verdict
 from nareken_symbolic.solution import Solution
-from nareken_symbolic.system import System
 
 
 def fragment(
@@ -33,7 +32,7 @@ def fragment(
     if id is not None:
         raise OutputError(f"This is one result or table, with no part {id}.\nLeave that out.")
     if isinstance(thing, Result):
-        return _claim(thing, Notation(System("")))
+        return _claim(thing, Notation(thing.system))
     notation = Notation(thing.solution.system)
     return _table(tables.sign_grid(thing, notation), notation)
 
@@ -100,7 +99,7 @@ def _what_holds(result: Result, notation: Notation) -> Text:
     if isinstance(said, claims.Number) and result.value is not None:
         return (*numbers.calculation(result, said, notation), *evidence.scope(claim, notation))
     if result.verdict is not Verdict.REFUTED:
-        return next(evidence.statement(result, notation))[1]
+        return evidence.statement(result, notation)[1]
     if result.repair is not None:
         text = evidence.repair(result, notation)
     elif isinstance(said, claims.Identity) and result.derived is not None:

@@ -11,7 +11,6 @@ from nareken_reports.typesetting.html import embedded
 from nareken_symbolic.model import Model
 from nareken_symbolic.results import Result, Results, SignTable
 from nareken_symbolic.solution import Solution
-from nareken_symbolic.system import System
 
 
 def html(thing: Model | Solution | SignTable | Result | Results) -> str:
@@ -26,7 +25,7 @@ def html(thing: Model | Solution | SignTable | Result | Results) -> str:
         case SignTable():
             content = list(_sign_table(thing))
         case Result():
-            content = [evidence.entry(thing, Notation(System("")))]
+            content = [evidence.entry(thing, Notation(thing.system))]
         case Results():
             content = [_title(thing.document.title), *findings.summary(thing, {}), *_claims(thing)]
     return embedded(content)
@@ -53,9 +52,8 @@ def _sign_table(table: SignTable) -> Iterator[Block]:
 def _claims(results: Results) -> Iterator[Block]:
     notations = findings.notations_by_claim(results)
     rows = tuple(
-        ((id,), (result.verdict,), text)
+        ((id,), (result.verdict,), evidence.statement(result, notations[id])[1])
         for id, result in results.items()
-        for _, text in evidence.statement(result, notations[id])
     )
     if rows:
         yield Table((("Claim",), ("Verdict",), ("Statement",)), rows, "lll")

@@ -13,7 +13,8 @@ from nareken_symbolic.paper import Outputs
 
 Line = tuple[int, Text]
 
-_MOST_LINES = 150
+_MOST_LINES = 100
+_MOST_ON_A_LINE = 5
 
 
 def exported(outputs: Mapping[str, Outputs]) -> Iterator[Block]:
@@ -58,6 +59,9 @@ def _typeset(source: str, name: str, notation: Notation) -> Algorithm | None:
             tex = notation.name(node.id).tex if is_declared else default_tex(node.id)
             return f"{{{tex}}}" if not set("+-/") & set(tex) else f"({tex})"
 
+        def _should_remove_multiply_op(self, *_: object) -> bool:
+            return False  # names of several letters would run together
+
         def visit_Attribute(self, node: ast.Attribute) -> str:
             return r"\infty" if node.attr == "inf" else rf"\mathrm{{{node.attr}}}"
 
@@ -73,17 +77,28 @@ def _typeset(source: str, name: str, notation: Notation) -> Algorithm | None:
             raise LatexifyError(tex)
         return Math(tex)
 
+    def block(body: list[ast.stmt], depth: int) -> Iterator[Line]:
+        """Short assignments share a line, which ends with a quantity of the model."""
+        pending: list[Text] = []
+        for statement, following in zip(body, [*body[1:], None], strict=True):
+            if not isinstance(statement, ast.Assign):
+                yield from lines(statement, depth)
+                continue
+            pending.append((formula(*statement.targets, statement.value, joint=r" \gets "),))
+            is_named = ast.unparse(statement.targets[0]) in notation.system.declared
+            if is_named or len(pending) == _MOST_ON_A_LINE or not isinstance(following, ast.Assign):
+                yield depth, joined(pending, ";\xa0\xa0 ")
+                pending = []
+
     def lines(statement: ast.stmt, depth: int) -> Iterator[Line]:
         match statement:
             case ast.FunctionDef(args=signature, body=body):
                 inputs = joined(((formula(ast.Name(a.arg)),) for a in signature.args), ", ")
                 yield depth, (Strong("function"), f" {name}(", *inputs, ")")
-                yield from (line for inner in body for line in lines(inner, depth + 1))
+                yield from block(body, depth + 1)
             case ast.While(test=test, body=body):
                 yield depth, (Strong("while"), " ", formula(test), " ", Strong("do"))
-                yield from (line for inner in body for line in lines(inner, depth + 1))
-            case ast.Assign(targets=targets, value=value):
-                yield depth, (formula(*targets, value, joint=r" \gets "),)
+                yield from block(body, depth + 1)
             case ast.Return(value=ast.expr() as value):
                 values = value.elts if isinstance(value, ast.Tuple) else [value]
                 yield depth, (Strong("return"), " ", *joined(((formula(v),) for v in values), ", "))

@@ -1,14 +1,23 @@
 """The solution, step by step."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from functools import cache
+from itertools import takewhile
 
 import sympy as sp
 
-from nareken_reports.blocks import Block, Paragraph, Strong, Text
+from nareken_reports.blocks import Block, Paragraph, Strong
 from nareken_reports.content.models import Presentation
 from nareken_reports.content.notation import Notation, listing
+from nareken_symbolic.errors import ModelError
 from nareken_symbolic.sentences import equal
-from nareken_symbolic.solution import Branch, Solution, Step
+from nareken_symbolic.solution import Solution, Step
+from nareken_symbolic.system import Equation
+
+_MOST_UNKNOWNS = 30  # of a model whose steps are also given in closed form
+_LARGEST_UNFOLDED = 3000  # operations in a formula once all earlier steps are substituted
+_LONGEST_CLOSED_FORM = 60  # operations
 
 
 def derivation(solution: Solution | None, model: Presentation) -> Iterator[Block]:
@@ -16,48 +25,85 @@ def derivation(solution: Solution | None, model: Presentation) -> Iterator[Block
         yield Paragraph(("The equations were not solved within the time limit.",))
         return
     branches = solution.branches
-    shared = [s for s in branches[0].steps if all(s in branch.steps for branch in branches)]
-    told = list(_steps(_leading(branches[0], shared), model))
+    shared = takewhile(
+        lambda steps: len(set(steps)) == 1, zip(*(b.steps for b in branches), strict=False)
+    )
+    leading = tuple(steps[0] for steps in shared)
+    forms = _short_forms(solution, model) if len(branches) == 1 else {}
+    told = [block for step in _untold(leading, model) for block in _step(step, model, forms)]
     if len(branches) > 1:
         told.append(Paragraph((f"From here on there are {len(branches)} solutions.",)))
         for number, branch in enumerate(branches, 1):
             told.append(Paragraph((Strong(f"Solution {number}"),), introduces=True))
-            rest = branch.steps[len(_leading(branch, shared)) :]
-            told += _steps(rest, model, again=True)
+            told += (b for step in branch.steps[len(leading) :] for b in _step(step, model, {}))
+    if outcomes := [symbol for symbol in solution.system.definitions if symbol in forms]:
+        told.append(Paragraph(("The definitions then come to",), introduces=True))
+        told += (model.numbered((s, forms[s]), model.notation.chain(s, forms[s])) for s in outcomes)
     if told:
         yield Paragraph((Strong("Derivation"),), introduces=True)
         yield from told
 
 
-def _leading(branch: Branch, shared: list[Step]) -> tuple[Step, ...]:
-    """The steps before the solutions part."""
-    count = next((n for n, step in enumerate(branch.steps) if step not in shared), None)
-    return branch.steps[:count]
+def _identity(step: Step, model: Presentation) -> tuple[Step, tuple[Equation, ...]]:
+    return step, tuple(e for e in model.shown.system.equations if e.name in step.equations)
 
 
-def _steps(steps: tuple[Step, ...], model: Presentation, again: bool = False) -> Iterator[Block]:
+def _untold(steps: tuple[Step, ...], model: Presentation) -> list[Step]:
+    return [step for step in steps if _identity(step, model) not in model.shown.keys]
+
+
+def _short_forms(solution: Solution, model: Presentation) -> dict[sp.Symbol, sp.Expr]:
+    """Closed forms that are worth reading, of what is new and rests on unknowns."""
+    system, steps = solution.system, solution.branches[0].steps
+    if len(system.unknowns) > _MOST_UNKNOWNS:
+        return {}
+    values = {
+        u: value for step in steps for u, value in zip(step.unknowns, step.values, strict=False)
+    }
+    formulas = {**system.definitions, **values}
+
+    @cache
+    def size(part: sp.Basic) -> int:
+        return size(formulas[part]) if part in formulas else 1 + sum(map(size, part.args))
+
+    new = {unknown for step in _untold(steps, model) for unknown in step.unknowns}
+    new |= {v.symbol for v in model.new_symbols if v.symbol in system.definitions}
+    forms: dict[sp.Symbol, sp.Expr] = {}
+    for symbol, formula in formulas.items():
+        rests_on_unknowns = symbol in values or formula.free_symbols & {*values, *forms}
+        if symbol in new and rests_on_unknowns and size(symbol) <= _LARGEST_UNFOLDED:
+            with suppress(ModelError):
+                forms[symbol] = solution.in_shorthand(symbol)
+    return {
+        symbol: form
+        for symbol, form in forms.items()
+        if form not in (symbol, formulas[symbol]) and sp.count_ops(form) <= _LONGEST_CLOSED_FORM
+    }
+
+
+def _step(step: Step, model: Presentation, forms: Mapping[sp.Symbol, sp.Expr]) -> Iterator[Block]:
     notation = model.notation
-    for step in steps:
-        equations = [e for e in notation.system.equations if e.name in step.equations]
-        identity = (step, *equations)
-        if identity in model.shown.keys and not again:
-            continue
-        sources = listing(map(model.reference, equations))
-        yield Paragraph(_introduction(step, sources, model), introduces=True)
-        pairs = zip(step.unknowns, step.values, strict=False)
-        for sides in [*pairs, *((residual, sp.S.Zero) for residual in step.residuals)]:
-            yield model.numbered(identity, (notation.math(equal(*sides)),))
-
-
-def _introduction(step: Step, sources: Text, model: Presentation) -> Text:
-    unknowns = model.notation.formulas(step.unknowns)
-    text = ("Solving ", *sources, " for ", *unknowns)
+    identity = _, equations = _identity(step, model)
+    sources, unknowns = listing(map(model.reference, equations)), notation.formulas(step.unknowns)
+    is_explicit = [e.left for e in equations] == [*step.unknowns] and equations[0].left in forms
+    is_substitution = is_explicit and not any(e.right.has(*step.unknowns) for e in equations)
+    text = (
+        ("Substituting in ", *sources)
+        if is_substitution
+        else ("Solving ", *sources, " for ", *unknowns)
+    )
     if conditions := _conditions(step):
-        text += (", where ", *model.notation.formulas(conditions), ",")
-    if step.values:
-        return (*text, " gives")
+        text += (", where ", *notation.formulas(conditions), ",")
     root = "it is a root of" if len(step.unknowns) == 1 else "they are a common root of"
-    return (*text, f" leads to no closed form here; {root}")
+    outcome = " gives" if step.values else f" leads to no closed form here; {root}"
+    yield Paragraph((*text, outcome), introduces=True)
+    for unknown, value in zip(step.unknowns, step.values, strict=False):
+        form = forms.get(unknown, value)
+        yield model.numbered(
+            identity, notation.chain(unknown, form if is_substitution else value, form)
+        )
+    for residual in step.residuals:
+        yield model.numbered(identity, (notation.math(equal(residual, sp.S.Zero)),))
 
 
 def closed_forms(solution: Solution) -> Iterator[Block]:

@@ -26,38 +26,41 @@ def sign_mark(sign: Sign | None) -> Inline:
     return "?" if sign is None else Math(_SIGNS.get(sign, str(sign)))
 
 
-def entry(result: Result, notation: Notation, key: str = "") -> Entry:
-    """All that is known about one claim."""
-    rows = [*statement(result, notation), *outcome(result, notation), *argument(result, notation)]
-    return Entry(result.verdict, heading(result), _filled([*rows, *remarks(result)]), key)
+def entry(result: Result, notation: Notation, key: str = "", like: Link | None = None) -> Entry:
+    """All that is known about one claim; or, if it is `like` an earlier one, a link to that."""
+    evidence = [("Argument", ("As for ", like, "."))] if like else _evidence(result, notation)
+    rows = [statement(result, notation), *evidence, *remarks(result)]
+    return _entry(result, heading(result), rows, key)
 
 
 def finding(result: Result, notation: Notation, key: str) -> Entry:
     """What is wrong, without the argument, which stands at the key."""
-    rows = [*statement(result, notation), *outcome(result, notation), *remarks(result)]
-    return Entry(result.verdict, heading(result, key), _filled(rows))
+    rows = [statement(result, notation), *outcome(result, notation), *remarks(result)]
+    return _entry(result, heading(result, key), rows)
 
 
 def heading(result: Result, key: str = "", name: str = "") -> Text:
+    """A cell leaves its place and description to the caption of its table."""
     claim = result.claim
+    is_captioned = claim.cell is not None and not key
     in_manuscript = claim.location is not None and claim.location.file.suffix == ".tex"
-    details = [claim.place, str(claim.location) * in_manuscript, claim.about]
-    if claim.cell is not None and not name:
-        details = details[1:2]
-    texts: list[Text] = [(Strong(name or claim.id),), *((part,) for part in details if part)]
-    if key:
-        texts.append((Link(key, "argument", paged=True),))
-    return joined(texts, " · ")
+    parts: list[Inline] = [
+        Strong(name or claim.id),
+        "" if is_captioned else claim.place,
+        str(claim.location) if in_manuscript else "",
+        Link(key, "details", paged=True) if key else "",
+        "" if is_captioned else claim.about,
+    ]
+    return joined(((part,) for part in parts if part), " · ")
 
 
-def statement(result: Result, notation: Notation) -> Iterator[Row]:
+def statement(result: Result, notation: Notation) -> Row:
     claim, said = result.claim, result.claim.statement
-    text = (
-        numbers.statement(said, notation)
-        if isinstance(said, claims.Number)
-        else notation.sentence(said.sentence())
-    )
-    yield ("Read as" if claim.reconstructed else "Printed"), (*text, *scope(claim, notation))
+    if isinstance(said, claims.Number):
+        text = numbers.statement(said, notation)
+    else:
+        text = notation.sentence(said.sentence())
+    return ("Read as" if claim.reconstructed else "Printed"), (*text, *scope(claim, notation))
 
 
 def scope(claim: claims.Claim, notation: Notation) -> Text:
@@ -75,29 +78,32 @@ def scope(claim: claims.Claim, notation: Notation) -> Text:
 
 
 def outcome(result: Result, notation: Notation) -> Iterator[Row]:
-    yield "Derived", _derived(result, notation)
-    if result.truth is not None and result.kind != "number":
-        label = "Error" if result.kind == "approximation" else "In truth"
-        yield label, notation.sentence(result.truth)
-    elif result.positive_if is not None:
-        yield "Sign", ("positive if and only if ", notation.math(result.positive_if))
+    derived = _derived(result, notation)
+    truth = notation.sentence(result.truth, is_derived=True) if result.truth else ()
+    if result.kind == "number" or (result.kind == "formula" and result.derived is not None):
+        truth = ()  # it would repeat what is derived
+    yield "Derived", derived
+    yield ("Error" if result.kind == "approximation" else "In truth"), truth
+    if result.positive_if is not None and not truth:
+        yield "Sign", ("positive if and only if ", notation.brief(result.positive_if))
     label = "Witness" if result.verdict is Verdict.REFUTED else "Example"
-    for witness in result.witnesses:
-        if witness.point != result.inputs:
-            yield label, _witness(witness, notation)
-    if result.repair is not None:
-        yield "Repair", repair(result, notation)
+    if not (result.kind == "number" and derived):
+        yield from ((label, _witness(witness, result, notation)) for witness in result.witnesses)
+    yield "Repair", repair(result, notation)
     if result.conditions and result.verdict is not Verdict.REFUTED:
-        yield "Provided", notation.formulas(result.conditions)
+        yield "Provided", listing((notation.brief(part),) for part in result.conditions)
     if result.reason:
         yield "Why", (as_sentence(result.reason),)
 
 
-def argument(result: Result, notation: Notation) -> Iterator[Row]:
+def _evidence(result: Result, notation: Notation) -> list[Row]:
     steps = [_step(sentence, notation) for sentence in result.argument]
+    if result.kind == "number":  # the calculation is the argument
+        steps = steps if any(isinstance(part, Math) for step in steps for part in step) else []
+    elif result.method and not steps and not result.witnesses:
+        steps = [(as_sentence(result.method),)]
     is_decided = result.verdict in (Verdict.PROVED, Verdict.REFUTED)
-    method = [(as_sentence(result.method),)] if result.method else []
-    yield ("Argument" if is_decided else "Tried"), joined(steps or method, " ")
+    return [*outcome(result, notation), ("Argument" if is_decided else "Tried", joined(steps, " "))]
 
 
 def remarks(result: Result) -> Iterator[Row]:
@@ -137,25 +143,33 @@ def _derived(result: Result, notation: Notation) -> Text:
         return numbers.calculation(result, said, notation)
     if result.derived is None:
         return ()
-    if isinstance(said, claims.Identity) and result.derived in (*said.printed, result.repair):
+    if isinstance(said, claims.Identity) and result.derived == result.repair:
         return ()
     if (of := subject(said)) is not None:
-        return notation.chain(of, result.derived) if of != result.derived else ()
+        return notation.chain(of, notation.brief(result.derived)) if of != result.derived else ()
     if isinstance(said, claims.Approximation) and result.truth is None:
-        return ("the error is ", notation.math(result.derived))
+        return ("the error is ", notation.brief(result.derived))
     is_news = isinstance(said, claims.Limit) and result.derived != said.value
-    return ("the limit is ", notation.math(result.derived)) if is_news and not result.truth else ()
+    return ("the limit is ", notation.brief(result.derived)) if is_news and not result.truth else ()
 
 
-def _witness(witness: Witness, notation: Notation) -> Text:
-    texts = [notation.point(witness.point), notation.outcomes(witness.values)]
-    return listing(filter(None, texts), ", where ")
+def _witness(witness: Witness, result: Result, notation: Notation) -> Text:
+    """Without the unknowns that the claim does not mention."""
+    said = [part for part in result.claim.statement.sentence().parts if not isinstance(part, str)]
+    mentioned = sp.Tuple(*said).free_symbols
+    values = {q: v for q, v in witness.values.items() if not q.is_Symbol or q in mentioned}
+    return listing(
+        filter(None, [notation.point(witness.point), notation.outcomes(values)]), ", where "
+    )
 
 
 def _step(sentence: Sentence, notation: Notation) -> Text:
-    text = notation.sentence(sentence)
-    return text if str(sentence).rstrip().endswith((".", ":", "?")) else (*text, ".")
+    text = notation.sentence(sentence, is_derived=True)
+    is_closed = text and isinstance(text[-1], str) and text[-1].rstrip().endswith((".", ":", "?"))
+    return text if is_closed else (*text, ".")
 
 
-def _filled(rows: Iterable[Row]) -> tuple[Row, ...]:
-    return tuple(row for row in rows if row[1])
+def _entry(result: Result, title: Text, rows: Iterable[Row], key: str = "") -> Entry:
+    kept = tuple(row for row in rows if row[1])
+    compares = any(label == "Derived" for label, _ in kept)
+    return Entry(result.verdict, title, kept, key, compares=compares)

@@ -3,13 +3,14 @@
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from enum import Enum
 
-from nareken_reports.blocks import Block, Entry, Heading, Paragraph, Tally
+from nareken_reports.blocks import Block, Entry, Heading, Link, Paragraph, Tally
 from nareken_reports.content import evidence, tables
-from nareken_reports.content.notation import Notation, counted
+from nareken_reports.content.notation import Notation, counted, joined
 from nareken_symbolic.claims import Number
 from nareken_symbolic.results import Result, Results, Verdict
 
 _CLOSE = 0.001  # a number that is off by a smaller share is an approximation
+_ON_ONE_PAGE = 5  # findings
 _MEANINGS = {
     Verdict.PROVED: "true wherever the model's assumptions hold",
     Verdict.REFUTED: "false, shown by an exact counterexample",
@@ -56,9 +57,15 @@ def summary(results: Results, keys: Mapping[str, str]) -> Iterator[Block]:
     found = grouped(results.values(), kind_of)
     if not results.counts[Verdict.REFUTED]:
         yield Paragraph((f"No claim is refuted, of {len(results)} checked.",))
-    for kind in (kind for kind in Kind if kind in found):
+    kinds = [kind for kind in Kind if kind in found]
+    if len(kinds) > 1 and sum(len(found[kind]) for kind in kinds) > _ON_ONE_PAGE:
+        links = (
+            (Link(k.name.lower(), k.value[0], paged=True), f" ({len(found[k])})") for k in kinds
+        )
+        yield Paragraph((*joined(links, ". "), "."))
+    for kind in kinds:
         title, explanation = kind.value
-        yield Heading(2, f"{title} ({counted(len(found[kind]), 'claim')})")
+        yield Heading(2, f"{title} ({counted(len(found[kind]), 'claim')})", kind.name.lower())
         if explanation:
             yield Paragraph((explanation,), introduces=True)
         for first, *others in grouped(found[kind], _fault).values():

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
-from itertools import count
+from itertools import count, groupby
 
 from nareken_reports import blocks
 from nareken_reports.blocks import Block, EquationNumber, Link, Math, Paragraph, Table, Text
@@ -39,6 +39,10 @@ class Presentation:
     def is_repeat(self) -> bool:
         return self.base is not None and self._items.keys() == self._known.keys()
 
+    @property
+    def new_symbols(self) -> list[Symbol]:
+        return [i[0] for i in self._items if isinstance(i, tuple) and i not in self._known]
+
     def numbered(self, item: Hashable, formula: Text, name: str = "") -> blocks.Equation:
         self.shown.keys[item] = next(self._keys)
         return blocks.Equation(self.shown.keys[item], formula, name)
@@ -50,12 +54,13 @@ class Presentation:
         if self.base is not None:
             yield self._lineage(self.base)
         new = [item for item in self._items if item not in self._known]
-        symbols = [item[0] for item in new if isinstance(item, tuple)]
+        symbols = self.new_symbols
+        assumed = [item for item in new if isinstance(item, Assumption)]
         if listed := [symbol for symbol in symbols if not _is_defined(symbol)]:
             yield self._symbols(listed)
         for title, equations in (
             ("Definitions", [self._definition(s) for s in symbols if _is_defined(s)]),
-            ("Assumptions", [self._assumption(a) for a in new if isinstance(a, Assumption)]),
+            ("Assumptions", [self._assumptions(list(run)) for _, run in groupby(assumed, _topic)]),
             ("Equations", [self._equation(e) for e in new if isinstance(e, Equation)]),
         ):
             if equations:
@@ -66,15 +71,22 @@ class Presentation:
         text: Text = ("The model is that of “", base.place, "”")
         dropped = [item for item in self._known if item not in self._items]
         names = [item[0].name for item in dropped if isinstance(item, tuple)]
-        without = [
+        kept = {base.keys.get(item) for item in self._items}
+        without: list[Text] = [
             *((Notation(base.system).name(n),) for n in names if n not in self._system.declared),
-            *(self.reference(item) for item in dropped if not isinstance(item, tuple)),
+            *(
+                (Notation(base.system).math(item.relation),)
+                if isinstance(item, Assumption) and base.keys[item] in kept
+                else self.reference(item)
+                for item in dropped
+                if not isinstance(item, tuple)
+            ),
         ]
         if without:
-            text += (", without ", *listing(without))
+            text += (", without ", *listing(dict.fromkeys(without)))
         if any(item not in self._known for item in self._items):
             text += (", with what follows added or changed",)
-        return Paragraph((*text, "."))
+        return Paragraph((*text, "."), introduces=not self._items.keys() <= self._known.keys())
 
     def _symbols(self, symbols: list[Symbol]) -> Table:
         order = [Role.PARAMETER, None, Role.INDEX, Role.UNKNOWN]
@@ -114,11 +126,14 @@ class Presentation:
             formula += (", in ", interval(symbol.range))
         return self.numbered(symbol, formula, symbol.about)
 
-    def _assumption(self, assumption: Assumption) -> blocks.Equation:
-        formula: Text = (self.notation.math(assumption.relation),)
-        if assumption.for_all:
-            formula += (" for all ", *self.notation.formulas(assumption.for_all))
-        return self.numbered(assumption, formula, assumption.about)
+    def _assumptions(self, related: list[Assumption]) -> blocks.Equation:
+        first = related[0]
+        formula = self.notation.formulas(assumption.relation for assumption in related)
+        if first.for_all:
+            formula += (" for all ", *self.notation.formulas(first.for_all))
+        equation = self.numbered(first, formula, first.about)
+        self.shown.keys |= dict.fromkeys(related, equation.key)
+        return equation
 
     def _equation(self, equation: Equation) -> blocks.Equation:
         formula = (self.notation.math(equal(equation.left, equation.right)),)
@@ -140,6 +155,11 @@ def _most_similar(items: dict[Hashable, None], earlier: list[Shown]) -> Shown | 
         return len(theirs & items) - len(theirs - items)
 
     return max((shown for shown in earlier if saving(shown) > 0), key=saving, default=None)
+
+
+def _topic(assumption: Assumption) -> Hashable:
+    """Assumptions with one description share a line."""
+    return (assumption.about, assumption.for_all) if assumption.about else assumption
 
 
 def _is_defined(symbol: Symbol) -> bool:

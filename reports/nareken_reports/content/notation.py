@@ -4,21 +4,23 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from decimal import Decimal
+from itertools import islice
 
 import sympy as sp
 
 from nareken_reports.blocks import Inline, Math, Text
-from nareken_reports.mathtex import is_safe
+from nareken_reports.mathtex import RELATIONS, UnsafeTex, is_safe, parse, source
 from nareken_symbolic.claims import Settings
 from nareken_symbolic.declaring import default_tex
 from nareken_symbolic.printing import latex, plain
 from nareken_symbolic.ranges import Range
 from nareken_symbolic.sentences import Sentence
-from nareken_symbolic.system import Function, Input, Setting, System, Tabulated, Variable
+from nareken_symbolic.system import Function, Input, Role, Setting, System, Tabulated, Variable
 
 DIGITS = 6
 _TYPED_DIGITS = 12  # a decimal this short is shown in full
 _LONGEST_FRACTION = 14  # characters; a longer one says less than its decimals
+_MOST_NODES = 800  # about ten lines
 _SYNONYMS = {"bm": "boldsymbol", "mathds": "mathbb", "mathbbm": "mathbb", "dfrac": "frac"}
 
 
@@ -38,8 +40,18 @@ class Notation:
     def name(self, name: str) -> Math:
         return Math(self.system.declared[name].tex)
 
-    def sentence(self, sentence: Sentence) -> Text:
-        return tuple(part if isinstance(part, str) else self.math(part) for part in sentence.parts)
+    def label(self, words: str) -> Text:
+        """A label that is just a declared name is that symbol."""
+        return (self.name(words) if words in self.system.declared else words,)
+
+    def brief(self, formula: sp.Basic) -> Math | str:
+        """For what the checker derived, which can run to pages that nobody would read."""
+        is_huge = next(islice(sp.preorder_traversal(formula), _MOST_NODES, None), None) is not None
+        return "[a formula too long to print]" if is_huge else self.math(formula)
+
+    def sentence(self, sentence: Sentence, is_derived: bool = False) -> Text:
+        show = self.brief if is_derived else self.math
+        return tuple(part if isinstance(part, str) else show(part) for part in sentence.parts)
 
     def chain(self, *sides: sp.Basic | Math | str) -> Text:
         """a = b = c, with no side said twice."""
@@ -70,13 +82,15 @@ class Notation:
         remark = " (assumed)" if setting.assumed else " (rounded)" if setting.step else ""
         return (self._typed(setting.value), remark)
 
-    def filled(self, formula: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> Math | str:
-        """The formula with numbers in the places of its symbols, and nothing worked out."""
-        variables = (
-            replace(v, tex=_as_operand(decimal(values[v.symbol]))) if v.symbol in values else v
-            for v in self.system.variables
+    def filled(self, formula: sp.Expr, values: Mapping[sp.Expr, sp.Expr | float]) -> Math | str:
+        """The formula with numbers for its symbols and calls, and nothing worked out."""
+        symbols = {part: part if part.is_Symbol else sp.Symbol(str(part)) for part in values}
+        numbers = (
+            Variable(symbols[part], Role.PARAMETER, Range(), _as_operand(decimal(value)))
+            for part, value in values.items()
         )
-        return _checked(latex(formula, replace(self.system, variables=tuple(variables))), formula)
+        system = replace(self.system, variables=(*self.system.variables, *numbers))
+        return _checked(latex(formula.xreplace(symbols), system), formula)
 
     def _set_to(self, setting: Setting) -> Text:
         return (" = " if isinstance(setting, Input) else ": ", *self.setting(setting))
@@ -93,7 +107,7 @@ class Notation:
     def _exactly(self, value: sp.Expr) -> Math | str:
         if not value.is_Rational:
             return self.math(value)
-        return Math(decimal(value) if value.q > 20 and is_terminating(value) else str(value))
+        return Math(decimal(value) if value.q >= 1000 and is_terminating(value) else str(value))
 
     def _outcome(self, name: sp.Expr, value: sp.Expr) -> Text:
         is_long = value.is_Float or len(plain(value)) > _LONGEST_FRACTION
@@ -158,7 +172,18 @@ def _as_operand(number: str) -> str:
 
 
 def _checked(tex: str, formula: sp.Basic) -> Math | str:
-    return Math(tex) if is_safe(tex) else plain(formula)
+    """A derivative that is a whole side of a relation gets a slash, which saves a line."""
+    try:
+        row = parse(tex)
+    except (UnsafeTex, RecursionError):
+        return plain(formula)
+    heads = ["=", *(atom.head for atom in row), "="]
+    parts = []
+    for before, atom, after in zip(heads, row, heads[2:], strict=False):
+        is_derivative = atom.tex.lstrip().startswith(r"\frac{\mathrm{d} ") and not atom.scripts
+        is_flat = is_derivative and {before, after} <= RELATIONS and atom.tex.count("frac") == 1
+        parts.append(" " + "/".join(map(source, atom.parts)) if is_flat else atom.tex)
+    return Math("".join(parts).strip())
 
 
 def _harmless(declared: Variable | Function) -> str:

@@ -4,15 +4,19 @@ import math
 import re
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from nareken_reports.blocks import Math, Text
-from nareken_reports.content.notation import Notation, counted, decimal, equated
-from nareken_reports.mathtex import parse, width
+from nareken_reports.content.exhibits import evaluated
+from nareken_reports.content.notation import Notation, counted, decimal
 from nareken_symbolic.claims import Number, Simulated
+from nareken_symbolic.errors import NarekenError
+from nareken_symbolic.operators import At, Expectation, Total
 from nareken_symbolic.reading.numbers import PrintedNumber
 from nareken_symbolic.results import Result
+from nareken_symbolic.system import Function, System, applied
 
-_WIDEST_FILLED = 100  # em: past this, a list of the inputs is easier to follow
+_LONGEST_FILLED = 60  # operations
 
 
 def as_printed(number: PrintedNumber) -> str:
@@ -22,11 +26,14 @@ def as_printed(number: PrintedNumber) -> str:
 
 
 def as_derived(result: Result, extra_digits: int = 2) -> str:
-    """The derived number in the style of the printed one, with more digits."""
+    """The derived number in the style of the printed one, with more digits if it has them."""
     said = result.claim.statement
     if not isinstance(said, Number) or result.value is None or not result.value.is_finite:
         return "?"
-    return _with_minus(said.printed.like(result.value, extra_digits))
+    is_whole = (result.value / said.printed.step).is_Integer
+    shown = said.printed.like(sp.Rational(result.value), 0 if is_whole else extra_digits)
+    has_plus = said.printed.text.startswith("+") and result.value > 0
+    return _with_minus("+" * bool(has_plus) + shown)
 
 
 def statement(said: Number, notation: Notation) -> Text:
@@ -46,28 +53,48 @@ def precision(said: Number) -> Text:
 
 def calculation(result: Result, said: Number, notation: Notation) -> Text:
     """The formula, the values filled in, and the outcome."""
+    formula = _formula(result, said, notation.system)
+    sides = [notation.math(said.of), notation.brief(formula)]
     if result.value is None:
-        return () if result.derived is None else notation.chain(said.of, result.derived)
-    outcome = as_derived(result)
-    formula = said.of if result.derived is None else result.derived
+        return notation.chain(*sides) if formula != said.of else ()
     if said.minus is not None:
-        return (*notation.chain(said.of, formula), " changes by ", outcome)
-    used = {s: value for s, value in result.inputs.items() if formula.has(s)}
-    filled = notation.filled(formula, used)
-    is_readable = isinstance(filled, Math) and width(parse(filled.tex)) <= _WIDEST_FILLED
-    if is_readable and not formula.is_Atom:
-        sides, inputs = (said.of, formula, filled), ()
-    else:
-        values = (
-            part
-            for s, v in used.items()
-            for part in (", ", *equated(notation.math(s), Math(decimal(v))))
-        )
-        sides, inputs = (said.of, formula), tuple(values)[1:] * (not formula.is_Atom)
-    exact = said.printed.step / 100
-    sign = "=" if (result.value / exact).is_Integer else r"\approx"
-    text = (*notation.chain(*sides), " ", Math(sign), f"\xa0{outcome}")
-    return (*text, ", with ", *inputs) if inputs else text
+        return (*notation.chain(*sides), " changes by ", as_derived(result))
+    values = _values(formula, result, notation.system)
+    if values and formula not in values and sp.count_ops(formula) <= _LONGEST_FILLED:
+        sides.append(notation.filled(formula, values))
+    is_exact = (100 * result.value / said.printed.step).is_Integer
+    sign = Math("=" if is_exact else r"\approx")
+    return (*notation.chain(*sides), " ", sign, f"\xa0{as_derived(result)}")
+
+
+def _formula(result: Result, said: Number, system: System) -> sp.Expr:
+    """What a reader can follow with a calculator: a short closed form, or else the definition."""
+    of, derived = said.of, result.derived
+    if isinstance(of, AppliedUndef):
+        declared = system.declared[of.name]
+        body = declared.body if isinstance(declared, Function) else None
+        return of if body is None else applied(body, of.args)
+    if derived is None or not (of.is_Symbol or of.has(Total, At, Expectation)):
+        return of
+    is_plain = sp.count_ops(derived) <= _LONGEST_FILLED and not derived.has(sp.Sum, sp.Product)
+    return derived if is_plain and derived != of else system.definitions.get(of, derived)
+
+
+def _values(formula: sp.Expr, result: Result, system: System) -> dict[sp.Expr, sp.Expr | float]:
+    """Of the formula's symbols and calls, at the claim's calibration."""
+    if formula.has(Total, At, Expectation, sp.Derivative):
+        return {}
+    bound = formula.atoms(sp.Symbol) - formula.free_symbols
+    calls = (call for call in formula.atoms(AppliedUndef) if not call.free_symbols & bound)
+    parts = sorted({*formula.free_symbols, *calls}, key=str)
+    values = {part: result.inputs[part] for part in parts if part in result.inputs}
+    if others := [part for part in parts if part not in values]:
+        try:
+            computed = evaluated(system, result.claim.at or (), others, {})
+        except NarekenError:
+            return {}
+        values |= dict(zip(others, map(float, computed), strict=True))
+    return values if all(map(math.isfinite, values.values())) else {}
 
 
 def estimate(result: Result) -> Text:

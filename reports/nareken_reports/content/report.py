@@ -36,6 +36,7 @@ def report(results: Results) -> Report:
 def _sections(results: Results, keys: Mapping[str, str]) -> Iterator[Block]:
     shown: list[Shown] = []
     mapped: set[Hashable] = set()
+    firsts = _first_statements(results, keys)
     parts = zip(results.document.parts, results.solutions, strict=True)
     for number, (part, solution) in enumerate(parts, 1):
         place = Link(f"section-{number}", part.title)
@@ -50,7 +51,7 @@ def _sections(results: Results, keys: Mapping[str, str]) -> Iterator[Block]:
         if own and not model.is_repeat:
             yield Heading(2, "Claims")
         for group in findings.grouped(own, _table).values():
-            yield from _claims(group, model.notation, keys)
+            yield from _claims(group, model.notation, keys, firsts)
         if solution is not None:
             yield from _maps(own, solution, model.notation, mapped)
         if part.exhibits:
@@ -59,12 +60,12 @@ def _sections(results: Results, keys: Mapping[str, str]) -> Iterator[Block]:
 
 
 def _claims(
-    group: Sequence[Result], notation: Notation, keys: Mapping[str, str]
+    group: Sequence[Result], notation: Notation, keys: Mapping[str, str], firsts: Mapping[str, Link]
 ) -> Iterator[Block]:
     """One claim, or the cells of one table."""
     first = group[0]
     if first.claim.cell is None:
-        yield evidence.entry(first, notation, keys[first.id])
+        yield evidence.entry(first, notation, keys[first.id], firsts.get(first.id))
         return
     cells = tables.grid(group, notation)
     is_numbers = first.kind == "number"
@@ -76,7 +77,22 @@ def _claims(
         return
     if conditions := tables.flips(cells, notation):
         yield conditions
-    yield from (evidence.entry(result, notation, keys[result.id]) for result in group)
+    yield from (evidence.entry(r, notation, keys[r.id], firsts.get(r.id)) for r in group)
+
+
+def _first_statements(results: Results, keys: Mapping[str, str]) -> dict[str, Link]:
+    """For each proved claim that repeats an earlier one, such as a table's cell, a link to that."""
+    firsts: dict[Hashable, str] = {}
+    repeats = {}
+    for part in results.document.parts:
+        for claim in part.claims:
+            if results[claim.id].verdict is Verdict.PROVED and claim.kind != "number":
+                first = firsts.setdefault(
+                    (part.system, claim.statement, claim.given, claim.at), claim.id
+                )
+                if first != claim.id:
+                    repeats[claim.id] = Link(keys[first], first, paged=True)
+    return repeats
 
 
 def _maps(
@@ -84,22 +100,16 @@ def _maps(
 ) -> Iterator[Block]:
     """One for each effect that takes both signs, however often the paper speaks of it."""
     plots = []
-    for result in sorted(results, key=lambda result: result.claim.cell is None):
-        claim = result.claim
-        if isinstance(claim.statement, Effect) and result.sign is Sign.BOTH:
-            effect = (
-                solution.system,
-                claim.statement.of,
-                claim.statement.by,
-                claim.given,
-                claim.at,
-            )
+    for result in sorted(results, key=lambda r: (r.claim.given is not None, r.claim.cell is None)):
+        said = result.claim.statement
+        if isinstance(said, Effect) and result.sign is Sign.BOTH:
+            effect = (solution.system, said.of, said.by)
             if effect not in mapped and (plot := sign_map(result, solution, notation)):
                 plots.append(plot)
-            mapped.add(effect)
+                mapped.add(effect)
     if plots:
         yield Heading(2, "Where the signs flip")
-        yield Paragraph(("White areas lie outside the model's assumptions.",), introduces=True)
+        yield Paragraph(("White areas lie outside the assumptions.",), introduces=True)
         yield blocks.Gallery(tuple(plots))
 
 

@@ -1,6 +1,6 @@
 """Maps of where an effect that takes both signs flips."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import combinations, islice
 
 import numpy as np
@@ -17,6 +17,7 @@ from nareken_symbolic.solution import Solution
 from nareken_symbolic.system import Input, System
 
 Point = Mapping[sp.Symbol, sp.Expr]
+Plane = tuple[sp.Symbol, ...]
 
 _POINTS = 161  # along each axis
 _REACHES = (1, 2, 4, 10, 100)  # of the window, in multiples of the marked value
@@ -71,24 +72,16 @@ def _centres(result: Result, system: System) -> Iterator[tuple[str, Point]]:
         yield "example", calibration | example
 
 
-def _planes(
-    effect: Effect, involved: set[sp.Symbol], point: Point
-) -> Iterator[tuple[sp.Symbol, ...]]:
-    """Pairs of parameters, those that matter and those that move first."""
-    ranked = sorted(
-        point, key=lambda s: (s not in involved, not effect.by.has(s), bool(s.is_integer))
-    )
-    mattering = max(2, len(involved & point.keys()))
-    return (
-        combinations(ranked[:mattering], 2)
-        if len(ranked) > 1
-        else iter([tuple(ranked)] * len(ranked))
-    )
+def _planes(effect: Effect, involved: set[sp.Symbol], point: Point) -> Iterable[Plane]:
+    """Pairs of the parameters that matter, those that move first; or the only one."""
+    mattering = [symbol for symbol in point if symbol in involved] or list(point)
+    mattering.sort(key=lambda symbol: (not effect.by.has(symbol), bool(symbol.is_integer)))
+    return combinations(mattering, 1 if len(mattering) == 1 else 2)
 
 
 def _regions(
     gauge: sp.Expr,
-    plane: tuple[sp.Symbol, ...],
+    plane: Plane,
     point: Point,
     name: str,
     system: System,
@@ -113,10 +106,9 @@ def _regions(
 
 def _window(symbol: sp.Symbol, centre: float, reach: float, system: System) -> Numbers:
     bounds = system.by_symbol[symbol].range
-    radius = reach * (
-        max(abs(centre), 5) if symbol.is_integer else max(abs(centre), 0.01) if centre else 0.5
-    )
-    low, high = max(centre - radius, float(bounds.low)), min(centre + radius, float(bounds.high))
+    scale = max(abs(centre), 5) if symbol.is_integer else abs(centre) or 0.5
+    low = max(centre - reach * scale, float(bounds.low))
+    high = min(centre + reach * scale, float(bounds.high))
     if symbol.is_integer:
         return np.unique(np.linspace(low, high, _POINTS).round())
     margin = (high - low) * 1e-4  # an end of the range may lie outside it
@@ -126,6 +118,8 @@ def _window(symbol: sp.Symbol, centre: float, reach: float, system: System) -> N
 def _caption(result: Result, effect: Effect, held: Point, name: str, notation: Notation) -> Text:
     of, by = notation.math(effect.of), notation.math(effect.by)
     text: Text = (Strong(result.id), " · The effect of ", by, " on ", of)
+    if result.claim.given is not None:
+        text += (", given ", notation.math(result.claim.given))
     if held and name == "calibration":
         return (*text, ", with ", *notation.formulas(held), " as calibrated")
     return (*text, ", with ", *notation.point(held)) if held else text

@@ -24,8 +24,10 @@ def grid(cells: Sequence[Result], notation: Notation) -> Grid:
         column: Text = (cell.column,)
         if isinstance(said, Effect):
             row, column = (notation.math(said.by),), (notation.math(said.of),)
-        elif isinstance(said, Number) and cell.column == str(said.of).replace(" ", ""):
-            column = (notation.math(said.of),)
+        elif isinstance(said, Number):
+            is_unlabelled = cell.column == str(said.of).replace(" ", "")
+            column = (notation.math(said.of),) if is_unlabelled else notation.label(cell.column)
+            row = notation.label(cell.row)
         labelled[row, column] = result
     if len(labelled) < len(cells):  # two columns print alike
         return {((c.row,), (c.column,)): r for r in cells if (c := r.claim.cell)}
@@ -80,7 +82,7 @@ def caption(cells: Sequence[Result], notation: Notation) -> Paragraph:
     tally = listed(f"{found[verdict]} {verdict}" for verdict in Verdict if found[verdict])
     if len(found) == 1:
         tally = f"{'all ' * (len(cells) > 1)}{cells[0].verdict}"
-    details = [claim.place, claim.about, f"{counted(len(cells), 'cell')}, {tally}"]
+    details = [claim.place, claim.about.rstrip("."), f"{counted(len(cells), 'cell')}, {tally}"]
     text = joined([(Strong(name),), *((detail,) for detail in details if detail)], " · ")
     if isinstance(claim.statement, Effect):
         text += (". Each row raises a parameter; a cell is the sign of the effect",)
@@ -118,7 +120,7 @@ def calculations(cells: Sequence[Result], notation: Notation) -> Iterator[Block]
 def flips(cells: Grid, notation: Notation) -> Table | None:
     """The condition for each cell that takes both signs."""
     rows = tuple(
-        ((notation.math(Total(said.of, said.by)),), (notation.math(result.positive_if),))
+        ((notation.math(Total(said.of, said.by)),), (notation.brief(result.positive_if),))
         for result in cells.values()
         if isinstance(said := result.claim.statement, Effect) and result.positive_if is not None
     )

@@ -16,6 +16,7 @@ from nareken_reports.mathtex import (
 )
 
 _SHORT = 14  # em: a formula this narrow is easier to read unbroken
+_SQUEEZE = 1.2  # the estimate is generous, and a fraction is better small than opened up
 _BRACKETS = {"(": ")", r"\left(": ")", r"\left[": "]", r"\left|": "|"}
 
 
@@ -28,7 +29,7 @@ class Piece:
 
 
 def pieces(tex: str, room: float) -> list[Piece]:
-    """The formula in pieces no wider than `room` em, as far as it can be cut.
+    """The formula in pieces of about `room` em at most, as far as it can be cut.
 
     It is cut at relations, then between terms, then between factors. Only then is a bracket
     opened up, or a fraction written with a slash.
@@ -45,9 +46,11 @@ def _fitted(row: Row, room: float) -> list[Piece]:
     for may_cut in (_is_relation, _is_operation):
         if len(parts := _split(row, may_cut)) > 1:
             return [piece for part in parts for piece in _fitted(part, room)]
-    if len(factors := _split(row, _is_factor)) > 1:
+    if len(factors := _packed(_split(row, _is_factor), room)) > 1:
         first, *others = (_fitted(factor, room) for factor in factors)
         return first + [piece for other in others for piece in _around(r" \cdot ", other, "")]
+    if width(row) <= room * _SQUEEZE:
+        return [Piece(source(row), width(row))]
     widest = max(range(len(row)), key=lambda position: row[position].width)
     before, after = row[:widest], row[widest + 1 :]
     is_alone = not after and all(atom.head in RELATIONS | {"+", "-"} for atom in before)
@@ -91,6 +94,15 @@ def _around(
 def _split(row: Row, may_cut: Callable[[Atom, Atom], bool]) -> list[Row]:
     cuts = [at for at in range(1, len(row)) if may_cut(row[at - 1], row[at])]
     return [row[start:end] for start, end in zip([0, *cuts], [*cuts, len(row)], strict=True)]
+
+
+def _packed(factors: list[Row], room: float) -> list[Row]:
+    """As few runs as fit, since each cut costs a multiplication sign."""
+    runs = factors[:1]
+    for factor in factors[1:]:
+        fits = width(runs[-1] + factor) <= room * 0.8
+        runs[-1:] = [runs[-1] + factor] if fits else [runs[-1], factor]
+    return runs
 
 
 def _is_relation(previous: Atom, atom: Atom) -> bool:

@@ -1,14 +1,16 @@
-"""Fitting tables to a page. Widths are generous estimates, in em."""
+"""Fitting tables and rows to a page. Widths are generous estimates, in em."""
 
 import re
 import unicodedata
 from dataclasses import replace
 
-from nareken_reports.blocks import EquationNumber, Inline, Math, Table, Text
+from nareken_reports.blocks import Entry, EquationNumber, Inline, Math, Table, Text
 from nareken_reports.mathtex import parse, width
 
 LINE = 45.0
 GAP = 1.2
+_SMALL_PRINT = 0.76  # of the header under a group
+_HALF_ROW = 17.0  # beside a label
 _NARROWEST = 9.0  # a column is not squeezed below this
 
 
@@ -22,6 +24,10 @@ def _character_width(character: str) -> float:
     if character in "mwMW%@&" or not character.isascii():
         return 4.8 if unicodedata.east_asian_width(character) == "W" else 1.0
     return 0.78 if character.isupper() else 0.5 if character.isdigit() else 0.58
+
+
+def is_side_by_side(entry: Entry) -> bool:
+    return entry.compares and all(_cell_width(text) <= _HALF_ROW for _, text in entry.rows[:2])
 
 
 def span(table: Table) -> int:
@@ -50,7 +56,11 @@ def fitted(table: Table) -> list[tuple[Table, list[float]]]:
 def _widths(table: Table, whole: bool) -> list[float]:
     """Of each column's widest cell, or else of its widest word."""
     measure = _cell_width if whole else _word_width
-    widths = [max(1, *map(measure, cells)) for cells in zip(table.header, *table.rows, strict=True)]
+    size = _SMALL_PRINT if table.groups else 1
+    widths = [
+        max(1, size * measure(heading), *map(measure, cells))
+        for heading, *cells in zip(table.header, *table.rows, strict=True)
+    ]
     for number, group in enumerate(table.groups):
         for column in range(1 + number * span(table), 1 + (number + 1) * span(table)):
             widths[column] = max(widths[column], measure(group) / span(table))

@@ -7,7 +7,7 @@ from typing import assert_never
 
 from nareken_reports import blocks
 from nareken_reports.blocks import Block, Inline, Report, Text
-from nareken_reports.typesetting.columns import span
+from nareken_reports.typesetting.columns import is_side_by_side, span
 from nareken_reports.typesetting.mathml import mathml
 from nareken_reports.typesetting.templating import filled
 from nareken_symbolic.results import Verdict
@@ -48,11 +48,8 @@ class _Writer:
                     number + _tag("div.formula", self._text(formula)) + _tag("small", escape(name))
                 )
                 return self._anchored("div.equation", key, parts)
-            case blocks.Entry(verdict, heading, rows, key):
-                pairs = [(self._inline(verdict or ""), heading)]
-                pairs += [(escape(label), text) for label, text in rows]
-                items = (_tag("dt", label) + _tag("dd", self._text(text)) for label, text in pairs)
-                return self._anchored("dl", key, "\n".join(items))
+            case blocks.Entry():
+                return self._entry(block)
             case blocks.Table():
                 return _tag("div.scrolls", self._table(block))
             case blocks.Tally(counts, meanings):
@@ -75,6 +72,14 @@ class _Writer:
             case blocks.Gallery(plots):
                 return _tag("div.gallery", "\n".join(map(self._figure, plots)))
         assert_never(block)
+
+    def _entry(self, entry: blocks.Entry) -> str:
+        rows = [(self._inline(entry.verdict), entry.heading)]
+        rows += [(escape(label), text) for label, text in entry.rows]
+        items = (_tag("dt", label) + _tag("dd", self._text(text)) for label, text in rows)
+        return self._anchored(
+            "dl" + ".beside" * is_side_by_side(entry), entry.key, "\n".join(items)
+        )
 
     def _table(self, table: blocks.Table) -> str:
         def row(tag: str, cells: tuple[Text, ...]) -> str:

@@ -81,18 +81,22 @@ class _Writer:
     def _heading(self, heading: blocks.Heading) -> str:
         command = r"\section*" if heading.level == 1 else r"\subsection*"
         tex = f"{command}{{{_words(heading.title, _ROOM / 2)}}}"
+        label = self._label(heading.key)
         if heading.key:
-            label = self._label(heading.key)
-            tex += rf"\nkanchor{{{label}}}\nkbookmark{{{label}}}{{{_bookmark(heading.title)}}}"
+            tex += rf"\nkanchor{{{label}}}"
+        if heading.level == 1:
+            tex += rf"\nkbookmark{{{label}}}{{{_bookmark(heading.title)}}}"
         return tex
 
     def _entry(self, entry: blocks.Entry) -> Iterator[str]:
-        verdict = self._inline(entry.verdict, _ROOM) if entry.verdict else ""
         yield r"\begin{nkentry}"
         heading = self._anchor(entry.key) + self._text(entry.heading)
-        yield rf"\item[{verdict}]{heading}\par\nopagebreak"
-        for label, text in entry.rows:
-            yield rf"\item[\nkquiet{{{escaped(label)}}}] {self._text(text)}"
+        yield rf"\item[\nkverdict{{{entry.verdict}}}]{heading}\par\nopagebreak"
+        rows = [(rf"\nkquiet{{{escaped(label)}}}", self._text(text)) for label, text in entry.rows]
+        if columns.is_side_by_side(entry):
+            (label, left), (other, right) = rows[:2]
+            rows[:2] = [(label, rf"\nkbeside{{{left}}}{{{other}}}{{{right}}}")]
+        yield from (rf"\item[{label}] {text}" for label, text in rows)
         yield r"\end{nkentry}"
 
     def _table(self, table: blocks.Table, widths: list[float]) -> Iterator[str]:
@@ -183,7 +187,7 @@ def _lines_together(content: Sequence[Block]) -> int:
         case blocks.Table():
             lines = 4 + (len(first.rows) * 5 // 4 if len(first.rows) <= _SHORT_TABLE else 4)
         case blocks.Gallery():
-            lines = 17
+            lines = 15
         case _:
             lines = 2
     if _introduces(first) and others:

@@ -34,6 +34,7 @@ _STYLE: dict[str, Any] = {
     "axes.formatter.useoffset": False,
     "lines.linewidth": 1.3,
     "hatch.linewidth": 0.4,
+    "legend.fontsize": 8.5,
     "legend.frameon": False,
     "legend.columnspacing": 1.1,
     "legend.handletextpad": 0.5,
@@ -57,14 +58,17 @@ def drawn(plot: Plot, format: Literal["pdf", "svg"]) -> bytes:
                 legend = _bars(axes, plot.drawing)
             case Regions():
                 legend = _regions(axes, plot.drawing)
-                axes.yaxis.set_visible(bool(plot.y_label))
+                if not plot.y_label:  # one parameter decides, so the map is a strip
+                    axes.yaxis.set_visible(False)
+                    axes.spines["left"].set_visible(False)
+                    figure.set_figheight(1.1)
         axes.set_xlabel(_label(plot.x_label))
         axes.set_ylabel(_label(plot.y_label))
         if plot.in_percent:
             axes.yaxis.set_major_formatter(FuncFormatter(_percentage))
         if legend:
-            room = (100 if plot.is_wide else 52) // (6 + max(map(_length, legend.values())))
-            labels, count = list(legend.values()), max(1, min(room, len(legend)))
+            labels = list(legend.values())
+            count = _legend_columns(labels, 110 if plot.is_wide else 54)
             figure.legend(list(legend), labels, loc="outside upper center", ncols=count)
         file = io.BytesIO()
         figure.savefig(file, format=format, metadata=_UNDATED[format])
@@ -156,6 +160,11 @@ def _formula(tex: str) -> str:
     except ValueError:
         return _words(tex, 40)
     return f"${tex}$"
+
+
+def _legend_columns(labels: list[str], characters: int) -> int:
+    lengths = [6 + _length(label) for label in labels]
+    return len(labels) if sum(lengths) <= characters else max(characters // max(lengths), 1)
 
 
 def _length(label: str) -> int:
