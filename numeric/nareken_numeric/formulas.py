@@ -6,14 +6,13 @@ from functools import cached_property
 from typing import Any, TypeAlias
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
 from nareken_symbolic import declaring
 from nareken_symbolic.algebra import facts as logic
-from nareken_symbolic.algebra.calculus import with_calls, with_functions
+from nareken_symbolic.algebra.calculus import with_calls
 from nareken_symbolic.algebra.calls import without_calls
 from nareken_symbolic.algebra.definedness import needs
-from nareken_symbolic.algebra.trees import nodes, parts, symbols
+from nareken_symbolic.algebra.trees import parts, symbols
 from nareken_symbolic.declaring import Formula
 from nareken_symbolic.errors import ModelError, listed
 from nareken_symbolic.operators import Total
@@ -63,18 +62,18 @@ class Formulas:
 
     @cached_property
     def solution(self) -> Solution:
-        return solve(self.system)
+        """Of the model in which each function has the formula that the calibration gives it."""
+        bodies = {name: s for name, s in self.system.calibration if isinstance(s, sp.Lambda)}
+        functions = (replace(f, body=bodies.get(f.name, f.body)) for f in self.system.functions)
+        return solve(replace(self.system, functions=tuple(functions)))
 
     @cached_property
     def outputs(self) -> tuple[sp.Expr, ...]:
         return tuple(self.value(quantity) for _, quantity in self.quantities)
 
-    @cached_property
+    @property
     def implicit(self) -> tuple[Step, ...]:
-        return tuple(
-            replace(step, residuals=tuple(map(self._calibrated, step.residuals)))
-            for step in self.solution.implicit
-        )
+        return self.solution.implicit
 
     @cached_property
     def conditions(self) -> tuple[Condition, ...]:
@@ -87,7 +86,7 @@ class Formulas:
         stated = [(x.fact, _problem(x)) for x in shared]
         cases = (logic.every(*(x.fact for x in found if x not in shared)) for found in each)
         stated.append((logic.either(*cases), "No solution meets the ranges and assumptions"))
-        return tuple(Condition(self._relation(fact), problem) for fact, problem in stated)
+        return tuple(Condition(_relation(fact), problem) for fact, problem in stated)
 
     def value(self, quantity: sp.Expr) -> sp.Expr:
         """In parameters, implicit unknowns and functions with no formula; nan where it has none.
@@ -102,8 +101,7 @@ class Formulas:
             closure.closed(sp.Tuple(quantity, *(t.args[0] for t in parts(Total, quantity))), notes)
             hidden = (fact for fact in notes.needs.real if fact not in evident)
             cases.append(logic.every(*(f for f in hidden if not closure.writer.ranges.knows(f))))
-        exists = self._relation(logic.mapped(logic.either(*cases), sp.together))
-        closed = self._calibrated(closed)
+        exists = _relation(logic.mapped(logic.either(*cases), sp.together))
         return closed if exists is sp.true else sp.Piecewise((closed, exists), (sp.nan, True))
 
     def parameters_of(self, expression: sp.Basic) -> set[sp.Symbol]:
@@ -117,17 +115,9 @@ class Formulas:
                 found |= symbols(sp.Tuple(*step.residuals))
         return found
 
-    def _relation(self, fact: logic.Fact) -> sp.Basic:
-        return logic.as_relation(logic.mapped(fact, lambda x: self._calibrated(without_calls(x))))
 
-    def _calibrated(self, closed: sp.Expr) -> sp.Expr:
-        """With the formulas that the calibration gives to functions."""
-        settings = self.system.settings.items()
-        bodies = {name: body for name, body in settings if isinstance(body, sp.Lambda)}
-        calls = (part for part in nodes(closed) if isinstance(part, AppliedUndef))
-        if not any(call.name in bodies for call in calls):
-            return closed
-        return self.value(without_calls(with_functions(with_calls(closed), bodies)))
+def _relation(fact: logic.Fact) -> sp.Basic:
+    return logic.as_relation(logic.mapped(fact, without_calls))
 
 
 def _problem(limitation: Limitation) -> str:

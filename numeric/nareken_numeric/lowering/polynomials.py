@@ -44,7 +44,7 @@ def by_horner(expression: sp.Add, lower: "Lowering") -> Node | None:
 
 
 def _whole_powers(term: sp.Expr) -> Powers:
-    pairs = (factor.as_base_exp() for factor in sp.Mul.make_args(term) if not factor.is_number)
+    pairs = (factor.as_base_exp() for factor in _cancellable(term) if not factor.is_number)
     powers = {}
     for base, exponent in pairs:
         multiple, unit = exponent.as_coeff_Mul()
@@ -67,5 +67,9 @@ def _common_ratio(members: list[tuple[int, Powers]]) -> sp.Expr:
 
 def _shared_factor(terms: list[sp.Expr]) -> sp.Expr:
     others = [set(sp.Mul.make_args(term)) for term in terms[1:]]
-    factors = sp.Mul.make_args(terms[0])
-    return sp.Mul(*(f for f in factors if all(f in other for other in others)))
+    return sp.Mul(*(f for f in _cancellable(terms[0]) if all(f in other for other in others)))
+
+
+def _cancellable(term: sp.Expr) -> list[sp.Expr]:
+    """sympy divides by a Piecewise case by case, so a case of 0 would give nan."""
+    return [factor for factor in sp.Mul.make_args(term) if not factor.is_Piecewise]

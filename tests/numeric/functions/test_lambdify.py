@@ -187,6 +187,11 @@ def test_derivatives_of_kinks_and_steps(expect):
     expect(model, slope, {"t": [0.5, 2.5, 4.5]}, [-1, 0, 2])
 
 
+def test_the_derivative_of_a_polynomial_in_a_kink(expect):
+    slope = model.derivative(sum(sp.Max(t, 1) ** k for k in range(2, 6)), t)
+    expect(model, slope, {"t": [0.5, 2]}, [0, 4 + 12 + 32 + 80])
+
+
 def test_there_is_no_derivative_where_there_is_no_value(expect):
     expected = [[math.nan, 0], [math.nan, 1]]
     expect(model, [sp.log(t - 2)], {"t": [1, 3]}, expected, derivatives=t)

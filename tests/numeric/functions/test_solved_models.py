@@ -77,6 +77,15 @@ def test_a_function_with_a_calibrated_formula(expect):
     expect(model, [p], {"s": [1, 8]}, [[2, 1], [-2 / 3, -1 / 24]], derivatives=s)
 
 
+def test_a_calibrated_formula_may_hold_a_parameter_and_be_differentiated(expect):
+    model = nk.Model()
+    a, c = model.parameters("a c", "(0, inf)")
+    u, z = model.function("u"), sp.Symbol("z")
+    model.assume(u(c).diff(c) > 0)
+    model.calibrate(u=sp.Lambda(z, a * sp.log(z)))
+    expect(model, [u(c).diff(c)], {"a": [3], "c": 2}, [[1.5], [0.5]], derivatives=a)
+
+
 def test_expectations_other_points_and_whole_steps(expect):
     model = nk.Model()
     s = model.parameter("s", "(0, inf)")
