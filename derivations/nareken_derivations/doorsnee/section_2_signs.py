@@ -40,7 +40,7 @@ claims.sign("S-aaron/T/repaired", "T", "A", "-", place="2.3")
 
 # The text gives one turning point, in a passage on both the drop and the burden.
 TURN = "g^2 = (1 - d)/A"
-ONLY_D = "This is the turning point of the premium drop alone."
+ONLY_D = "This is the turning point of the premium drop alone. The others turn elsewhere."
 claims.maximum("F-turn/D", "D", g, TURN, place="2.3", reconstructed=True)
 claims.maximum("F-turn/V", "V", g, TURN, place="2.3", reconstructed=True, erratum=ONLY_D)
 claims.maximum("F-turn/Bo", "Bo", g, TURN, place="2.3", reconstructed=True, erratum=ONLY_D)

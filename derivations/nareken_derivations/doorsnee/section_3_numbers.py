@@ -64,7 +64,7 @@ claims.number_table(
     reconstructed=True,
 )
 
-PRINTED_CHANGES = {
+PRINTED_CHANGES: dict[str, tuple[dict[str, str], list[str | None]]] = {
     "r": (r_up, ["+5", "+46"]),
     "z": (z_up, ["-19", "-37"]),
     "m": (m_up, ["-2", None]),
