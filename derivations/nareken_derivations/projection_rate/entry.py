@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from .model import discount, price, r, rates
+from .model import discount, price, rates
 
 ages = rates.extend("Gradual entry")
 M = ages.parameter("M", "[1, inf)", integer=True, tex="N^{(I)}", about="years of entry")

@@ -7,8 +7,8 @@ import nareken as nk
 from . import economy
 from .simulation import World
 
-GRID = np.linspace(-10, 12, 4000)  # log capital, in contributions
-NODES = 20  # of the Gauss-Hermite rule for one year's shock
+GRID = np.linspace(-10, 12, 10_000)  # log capital, in contributions
+NODES = 12  # of the Gauss-Hermite rule for one year's shock
 MOST_STEPS = 20
 
 

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import islice, pairwise
 
 import numpy as np
@@ -53,7 +54,7 @@ class Comparison:
 
         It is the exact value for contract (1) times the simulated ratio to that contract.
         """
-        exact, gain = rate_without_sharing(self.world), self.gain(contract, over=1)
+        exact, gain = self._without_sharing, self.gain(contract, over=1)
         return nk.Estimate(exact * (1 + gain.mean), exact * gain.standard_error, gain.paths)
 
     def gain(self, contract: Contract, over: Contract, age: int | None = None) -> nk.Estimate:
@@ -117,6 +118,10 @@ class Comparison:
                 np.mean((level - np.mean(level)) ** 2, axis=0),
             )
         return self._steady[terms]
+
+    @cached_property
+    def _without_sharing(self) -> float:
+        return rate_without_sharing(self.world)
 
     def _first_members(self, contract: Contract) -> Array:
         """Utility in retirement, by age in the fund's first year and by path."""

@@ -8,9 +8,12 @@ import sympy as sp
 import nareken as nk
 
 
-def attainable_change(before: sp.Expr, after: sp.Expr, to_come: sp.Expr) -> sp.Expr:
-    """The attainable pension is proportional to accrued claims plus contributions to come."""
-    return (after + to_come) / (before + to_come) - 1
+def moved(claims: sp.Expr, to_come: sp.Expr, change: sp.Expr) -> sp.Expr:
+    """The claims that it takes to change an attainable pension by this fraction.
+
+    That pension is proportional to accrued claims plus contributions to come.
+    """
+    return (1 + change) * (claims + to_come) - to_come
 
 
 # Contract (5): a return changes everyone's attainable pension by the same percentage x.
@@ -20,11 +23,10 @@ V = equal_effect.parameter("V", about="value of a member's accrued claims")
 H = equal_effect.parameter("H", "[0, inf)", about="value of the member's contributions to come")
 V_all = equal_effect.parameter("V_all", "(0, inf)", tex=r"\bar V", about="V of all members")
 H_all = equal_effect.parameter("H_all", "[0, inf)", tex=r"\bar H", about="H of all members")
-equal_effect.assume(V + H > 0)
 x = equal_effect.unknown("x", about="change in attainable pensions")
 V_new = equal_effect.unknown("V_new", tex="V^+", about="the member's claims after the return")
-equal_effect.equation("one member", sp.Eq(attainable_change(V, V_new, H), x))
-equal_effect.equation("all members", sp.Eq(attainable_change(V_all, X * V_all, H_all), x))
+equal_effect.equation("one member", sp.Eq(V_new, moved(V, H, x)))
+equal_effect.equation("all members", sp.Eq(X * V_all, moved(V_all, H_all, x)))
 equal_effect.calibrate(X=1.01, V=1, H=1, V_all=3, H_all=1)
 
 
@@ -32,8 +34,8 @@ equal_effect.calibrate(X=1.01, V=1, H=1, V_all=3, H_all=1)
 smoothing = nk.Model("Smoothing between a floor and a ceiling")
 F = smoothing.parameter("F", "(0, inf)", about="funding ratio before the adjustment")
 n = smoothing.parameter("n", "[1, inf)", about="years of smoothing")
-floor = smoothing.parameter("lo", "(0, 1]", tex=r"F_{\min}", about="floor")
-ceiling = smoothing.parameter("hi", "[1, inf)", tex=r"F_{\max}", about="ceiling")
+floor = smoothing.parameter("F_min", "(0, 1]", tex=r"F_{\min}", about="floor")
+ceiling = smoothing.parameter("F_max", "[1, inf)", tex=r"F_{\max}", about="ceiling")
 g_cut = smoothing.unknown("g_cut", "(0, inf)", about="factor below the floor")
 g_top = smoothing.unknown("g_top", "(0, inf)", about="factor above the ceiling")
 g_mid = smoothing.unknown("g_mid", about="factor in between")
@@ -44,7 +46,7 @@ g_open = smoothing.define(
     "g_open", sp.Piecewise((g_cut, floor > F), (g_mid, True)), about="factor with no ceiling"
 )
 g = smoothing.define("g", sp.Piecewise((g_top, ceiling < F), (g_open, True)), about="factor")
-smoothing.calibrate(F="104%", n=10, lo="90%", hi="110%")
+smoothing.calibrate(F="104%", n=10, F_min="90%", F_max="110%")
 
 
 # Contract (6): a levy on contributions fills a reserve, which pays out a fixed part each year,

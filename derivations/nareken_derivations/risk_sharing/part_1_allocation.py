@@ -4,7 +4,7 @@ import sympy as sp
 
 import nareken as nk
 
-from .contracts import H, V, attainable_change, equal_effect
+from .contracts import H, V, equal_effect, moved
 from .economy import H as to_come
 from .economy import a, c, career, discount, j
 from .title import paper
@@ -14,9 +14,8 @@ PLACE = "sharing among existing members"
 member = equal_effect.extend("A member with claims")
 member.assume(V > 0)
 i = member.parameter("i", "(-1, inf)", about="uniform indexation")
-effect = member.define(
-    "effect", attainable_change(V, (1 + i) * V, H), about="its effect on the attainable pension"
-)
+effect = member.unknown("effect", tex="y", about="its effect on the attainable pension")
+member.equation("indexation", sp.Eq((1 + i) * V, moved(V, H, effect)))
 member.define("k", "V_new/V - 1", about="indexation under equal effects")
 member.calibrate(i="1%")
 claims = paper.section("Equal indexation, or an equal effect", member)
@@ -63,7 +62,7 @@ age = fund.index("a", "[1, inf)", about="cohort")
 accrued = fund.function("V", "(0, inf)", about="value of a cohort's claims")
 coming = fund.function("H", "[0, inf)", about="value of its contributions to come")
 x = fund.unknown("x", about="change in attainable pensions")
-after = (1 + x) * (accrued(age) + coming(age)) - coming(age)
+after = moved(accrued(age), coming(age), x)
 fund.equation(
     "budget", sp.Eq(sp.Sum(after, (age, 1, cohorts)), X * sp.Sum(accrued(age), (age, 1, cohorts)))
 )

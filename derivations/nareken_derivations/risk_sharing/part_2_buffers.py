@@ -13,7 +13,7 @@ claims.formula(
     "RS08",
     g,
     F,
-    given="lo = 1 and hi = 1",
+    given="F_min = 1 and F_max = 1",
     place="contracts (1) and (4)",
     about="Contract (1) starts each year fully funded, so F is the return. It passes all of that "
     "on to claims, as contract (4) does: the two pay the same.",
@@ -23,29 +23,29 @@ claims.formula(
     "RS10",
     "1 - g/F",
     "(1 - 1/n) (1 - 1/F)",
-    given="lo <= F <= hi",
+    given="F_min <= F <= F_max",
     place="contracts (2) and (3)",
     reconstructed=True,
     about="Spreading over n years is a rate: each year hands out 1/n of the surplus that is left.",
 )
 claims.holds(
     "RS11",
-    "F/g >= lo",
+    "F/g >= F_min",
     place="contracts (2) and (3)",
     about="After an adjustment the funding ratio is never below the floor.",
 )
-claims.holds("RS11/open", "F/g_open >= lo", place="contract (3)")
-claims.holds("RS11/ceiling", "F/g <= hi", place="contract (2)")
+claims.holds("RS11/open", "F/g_open >= F_min", place="contract (3)")
+claims.holds("RS11/ceiling", "F/g <= F_max", place="contract (2)")
 claims.possible(
     "RS11/jump",
-    "F < lo and g > (g at F = lo)",
+    "F < F_min and g > (g at F = F_min)",
     place="contracts (2) and (3)",
     about="Read literally, the rule cuts less just below the floor than on it.",
 )
 claims.holds(
     "RS12",
     "1 - F/g_open <= 10%",
-    given="lo = 90%",
+    given="F_min = 90%",
     place="sharing with future members",
     about="At book value, at most 10% of a contribution goes to a deficit.",
 )

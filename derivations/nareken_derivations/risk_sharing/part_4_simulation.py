@@ -47,7 +47,7 @@ def excess(field: str, contract: int, over: int) -> Callable[[Comparison], nk.Es
 claims.uncheckable(
     "RS21/1",
     "The replacement rate in contract (1) is 57,7%",
-    "the article does not print its market parameters, and the risk-free rate is fitted to this cell",
+    "the article prints no market parameters, and the risk-free rate is fitted to this cell",
     place="table 1",
 )
 for column in range(2, 7):

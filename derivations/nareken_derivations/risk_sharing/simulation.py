@@ -98,7 +98,8 @@ def run(
 ) -> Iterator[Year]:
     """One year for each row of returns X. Without a year to `start` from, the fund is empty."""
     pay = nk.lambdify(economy.payout, economy.pension)
-    factor = nk.lambdify(contracts.smoothing, [contracts.g, contracts.g_open])
+    factor = nk.lambdify(contracts.smoothing, contracts.g)
+    open_factor = nk.lambdify(contracts.smoothing, contracts.g_open)
     allocate = nk.lambdify(contracts.equal_effect, contracts.V_new)
     share = nk.lambdify(contracts.reserve, [contracts.credited, contracts.S_next])
     W, annuity = world.working, world.annuity[:, None]
@@ -118,8 +119,11 @@ def run(
         if isinstance(contract, Ser):
             claims[:W] += world.contribution
             ratio = assets / (world.growth * claims.sum(axis=0))
-            g = factor(F=ratio, n=contract.smoothing, lo=contract.floor, hi=contract.ceiling or 1)
-            claims *= world.growth * (g.g_open if contract.ceiling is None else g.g)
+            terms = {"F": ratio, "n": contract.smoothing, "F_min": contract.floor}
+            if contract.ceiling is None:
+                claims *= world.growth * open_factor(**terms)
+            else:
+                claims *= world.growth * factor(**terms, F_max=contract.ceiling)
         else:
             credited, reserve = share(
                 S=reserve, B=contributions, R=R, tau=contract.levy, delta=contract.payout
