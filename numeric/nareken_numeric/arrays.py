@@ -110,7 +110,7 @@ class ArrayFunction:
         outputs = [new_output(shape) for _ in self._program.outputs]
         size = outputs[0].size
         if size < min(self._fewest_to_compile, PIECE):
-            self._fill(arrays if size else np.broadcast_arrays(*arrays), outputs)
+            self._fill(arrays, outputs)
             return outputs
         inputs = [np.asarray(a.flat[0], float) if a.size == 1 else a for a in arrays]
         # NumPy also goes over what failed a check in compiled code, to name the point.

@@ -131,6 +131,10 @@ def range_problem(variable: Variable) -> str:
     return f"{variable.name} lies outside {kind} {variable.range}"
 
 
+def root_problem(step: Step) -> str:
+    return f"No solution for {listed(step.unknowns)} was found in the declared range"
+
+
 def is_single(outputs: object) -> bool:
     return isinstance(outputs, str | sp.Basic) or not isinstance(outputs, Iterable)
 

@@ -8,7 +8,7 @@ from functools import reduce
 import sympy as sp
 
 from nareken_numeric import graph
-from nareken_numeric.formulas import Formulas, range_problem
+from nareken_numeric.formulas import Formulas, range_problem, root_problem
 from nareken_numeric.graph import Node, apply, equal, select
 from nareken_numeric.lowering import roots
 from nareken_numeric.lowering.derivatives import derivative
@@ -51,8 +51,7 @@ def lower(formulas: Formulas, labelled: bool = True) -> Program:
             continue
         is_found = graph.every(_in_range(found[u], system.by_symbol[u]) for u in step.unknowns)
         lowering = lowering.given({u: select(is_found, x, graph.NAN) for u, x in found.items()})
-        problem = f"No solution for {listed(step.unknowns)} was found in the declared range"
-        stated.append((is_found, problem, step.unknowns[0]))
+        stated.append((is_found, root_problem(step), step.unknowns[0]))
 
     outputs = tuple(
         Output(name, lowering(form), _about(name, quantity, system))

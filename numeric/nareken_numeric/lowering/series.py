@@ -8,7 +8,7 @@ from sympy.core.function import AppliedUndef
 
 from nareken_numeric import graph
 from nareken_numeric.graph import NAN, ONE, ZERO, Node, equal, select
-from nareken_symbolic.analysis.sums import layers
+from nareken_symbolic.algebra.trees import layers
 from nareken_symbolic.errors import OutputError
 from nareken_symbolic.system import System, Tabulated, substituted
 

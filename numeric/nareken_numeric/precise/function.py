@@ -9,7 +9,7 @@ import numpy as np
 import sympy as sp
 
 from nareken_numeric.arrays import common_shape, outside_domain
-from nareken_numeric.formulas import Formulas, range_problem
+from nareken_numeric.formulas import Formulas, range_problem, root_problem
 from nareken_numeric.precise.reference import Point, Reference
 from nareken_symbolic.errors import ModelError, OutputError
 from nareken_symbolic.exact import exact
@@ -56,6 +56,10 @@ class PreciseFunction:
             is_whole = value.is_integer or not variable.integer
             if not (value.is_finite and value in variable.range and is_whole):
                 raise outside_domain(range_problem(variable), [(symbol.name, value)])
+        needed = self._formulas.symbols_of(sp.Tuple(*self._formulas.outputs))
+        for step in (step for step in self._formulas.implicit if needed & set(step.unknowns)):
+            if any(root != root for root in self._reference(step.unknowns, point)):
+                raise outside_domain(root_problem(step), [(s.name, x) for s, x in point.items()])
         for condition in self._formulas.conditions:
             involved = self._formulas.parameters_of(condition.relation)
             with suppress(OutputError):

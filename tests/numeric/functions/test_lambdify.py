@@ -122,9 +122,10 @@ class TestDomain:
         points = {"t": [-1, 0, 3, 10, math.inf, math.nan]}
         expect(model, R, points, [math.nan, 0, 14, math.nan, math.nan, math.nan], outside="nan")
 
-    def test_a_bad_scalar_beside_a_long_array(self):
+    @pytest.mark.parametrize("size", [0, MANY])
+    def test_a_bad_scalar_beside_an_array(self, size):
         with pytest.raises(nk.NarekenError, match="d lies outside"):
-            f(t=np.ones(MANY), d=0)
+            f(t=np.ones(size), d=0)
 
     def test_whole_numbers_have_to_be_whole(self):
         counting = nk.Model()

@@ -121,8 +121,9 @@ def test_a_root_is_found_anywhere_in_its_range(expect, bounds, forward, roots):
 def test_no_root_is_an_error_or_nan(expect):
     model, x = with_root("(0, inf)", lambda x, a: x**5 + x - a)
     expect(model, x, {"a": [-1, 0, 2]}, [math.nan, math.nan, 1], outside="nan")
-    with pytest.raises(nk.NarekenError, match=r"No solution for x .* at a = -1"):
-        nk.lambdify(model, x)(a=-1)
+    for digits in (None, 20):
+        with pytest.raises(nk.NarekenError, match=r"No solution for x .* at a = -1"):
+            nk.lambdify(model, x, digits=digits)(a=-1)
 
 
 @pytest.mark.parametrize("in_closed_form", [True, False])
