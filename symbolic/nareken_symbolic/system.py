@@ -184,30 +184,42 @@ def applied(body: sp.Lambda, arguments: tuple[sp.Expr, ...]) -> sp.Expr:
 
 def substituted(expression: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
     """Simultaneous substitution that leaves the index of a sum or product alone."""
-    if expression in values:
-        return values[expression]
-    if not expression.args:
-        return expression
-    if isinstance(expression, sp.Sum | sp.Product):
-        return _substituted_in_series(expression, values)
-    if isinstance(expression, sp.Derivative | sp.Subs):
-        return expression.subs(values, simultaneous=True)
-    arguments = [substituted(argument, values) for argument in expression.args]
-    if all(new is old for new, old in zip(arguments, expression.args, strict=True)):
-        return expression
-    if isinstance(expression, sp.Rel):
-        return expression.func(*arguments, evaluate=False)
-    return expression.func(*arguments)
+    done = dict(values)
+
+    def visit(node: sp.Basic) -> sp.Basic:
+        if node not in done:
+            if isinstance(node, sp.Sum | sp.Product | sp.Integral):
+                done[node] = _substituted_in_series(node, values)
+            elif isinstance(node, sp.Derivative | sp.Subs):
+                done[node] = node.subs(values, simultaneous=True)
+            else:
+                done[node] = rebuilt(node, [visit(argument) for argument in node.args])
+        return done[node]
+
+    return visit(expression)
+
+
+def rebuilt(node: sp.Basic, arguments: list[sp.Basic]) -> sp.Basic:
+    """The node with other arguments. sympy does not get to decide a relation or a maximum."""
+    if all(new is old for new, old in zip(arguments, node.args, strict=True)):
+        return node
+    is_choice = isinstance(node, sp.Max | sp.Min) and not all(a.is_Rational for a in arguments)
+    if node.is_Relational or (is_choice and len(set(arguments)) > 1):
+        return node.func(*arguments, evaluate=False)
+    return node.func(*arguments)
 
 
 def _substituted_in_series(series: sp.Expr, values: Mapping[sp.Basic, sp.Basic]) -> sp.Expr:
-    *inner, (index, first, last) = series.limits
+    *inner, (index, *ends) = series.limits
     term = series.func(series.function, *inner) if inner else series.function
     inside = {old: new for old, new in values.items() if not old.has(index) and term.has(old)}
     taken = {s.name for new in inside.values() for s in new.free_symbols}
     if index.name in taken:
         taken |= {symbol.name for symbol in term.atoms(sp.Symbol)}
         names = (f"{index.name}_{number}" for number in range(1, len(taken) + 2))
-        inside[index] = sp.Symbol(next(n for n in names if n not in taken), integer=True)
-    limits = (inside.get(index, index), substituted(first, values), substituted(last, values))
-    return series.func(substituted(term, inside), limits)
+        inside[index] = sp.Symbol(next(n for n in names if n not in taken), **index.assumptions0)
+    limits = (inside.get(index, index), *(substituted(end, values) for end in ends))
+    moved = substituted(term, inside)
+    if moved is term and limits == tuple(series.limits[-1]):
+        return series
+    return series.func(moved, limits)

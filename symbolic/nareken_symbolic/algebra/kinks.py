@@ -16,7 +16,7 @@ def pieces(kink: sp.Expr) -> list[tuple[sp.Expr, sp.Basic]]:
     first, *rest = kink.args
     one, zero = sp.S.One, sp.S.Zero
     if isinstance(kink, sp.Max | sp.Min):
-        other = kink.func(*rest)
+        other = kink.func(*rest, evaluate=False) if rest[1:] else rest[0]
         wins = sp.Ge if isinstance(kink, sp.Max) else sp.Le
         return [(first, wins(first, other, evaluate=False)), (other, sp.true)]
     if isinstance(kink, sp.KroneckerDelta):

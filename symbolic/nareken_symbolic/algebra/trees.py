@@ -3,10 +3,14 @@
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 from itertools import count
+from types import UnionType
 
 import sympy as sp
 
+from nareken_symbolic.system import rebuilt
+
 Series = sp.Sum | sp.Product
+Kind = type | UnionType | tuple[type, ...]
 
 
 class UnsupportedError(Exception):
@@ -29,13 +33,23 @@ def nodes(*roots: sp.Basic, skip: type | tuple[type, ...] = ()) -> list[sp.Basic
     return list(found)
 
 
-def parts(kind: type | tuple[type, ...], *roots: sp.Basic) -> list[sp.Basic]:
+def parts(kind: Kind, *roots: sp.Basic) -> list[sp.Basic]:
     """The parts of one kind that stand outside any sum or product, inner ones first."""
-    return [node for node in nodes(*roots, skip=(sp.Sum, sp.Product)) if isinstance(node, kind)]
+    return list(dict.fromkeys(part for root in roots for part in _parts(kind, root)))
 
 
-def contains(kind: type | tuple[type, ...], *roots: sp.Basic) -> bool:
-    return any(isinstance(node, kind) for node in nodes(*roots))
+@lru_cache(maxsize=50_000)
+def _parts(kind: Kind, root: sp.Basic) -> list[sp.Basic]:
+    return [node for node in nodes(root, skip=(sp.Sum, sp.Product)) if isinstance(node, kind)]
+
+
+def contains(kind: Kind, *roots: sp.Basic) -> bool:
+    return any(issubclass(found, kind) for root in roots for found in _types(root))
+
+
+@lru_cache(maxsize=50_000)
+def _types(root: sp.Basic) -> frozenset[type]:
+    return frozenset({type(root)}).union(*map(_types, root.args))
 
 
 @lru_cache(maxsize=50_000)
@@ -71,10 +85,10 @@ def rewritten(expression: sp.Basic, rule: Callable[[sp.Basic], sp.Basic | None])
     return visit(expression)
 
 
-def rebuilt(node: sp.Basic, arguments: list[sp.Basic]) -> sp.Basic:
-    if all(new is old for new, old in zip(arguments, node.args, strict=True)):
-        return node
-    return node.func(*arguments, evaluate=False) if node.is_Relational else node.func(*arguments)
+def layers(series: sp.Expr) -> tuple[sp.Expr, sp.Symbol, sp.Expr, sp.Expr]:
+    """The term, index, first and last value of the outermost sum or product."""
+    *inner, (index, first, last) = series.limits
+    return series.func(series.function, *inner) if inner else series.function, index, first, last
 
 
 def fresh(stem: str, taken: Iterable[sp.Basic], integer: bool = False) -> sp.Symbol:
@@ -86,6 +100,16 @@ def fresh(stem: str, taken: Iterable[sp.Basic], integer: bool = False) -> sp.Sym
 
 def is_rational_function(expression: sp.Basic) -> bool:
     return all(node.is_Symbol or is_arithmetic(node) for node in nodes(expression))
+
+
+@lru_cache(maxsize=50_000)
+def degree(expression: sp.Basic) -> int:
+    """Roughly the degree of the polynomials that multiplying out would give."""
+    if not is_arithmetic(expression):
+        return max([1, *map(degree, expression.args)])
+    if expression.is_Pow:
+        return degree(expression.base) * abs(int(expression.exp))
+    return (max if expression.is_Add else sum)([0, *map(degree, expression.args)])
 
 
 def is_arithmetic(node: sp.Basic) -> bool:

@@ -6,8 +6,14 @@ import sympy as sp
 
 from nareken_symbolic.algebra.calculus import derivative
 from nareken_symbolic.algebra.facts import POSITIVE, Oracle
-from nareken_symbolic.algebra.trees import Series, UnsupportedError, fresh, sorted_symbols, symbols
-from nareken_symbolic.analysis.sums import layers
+from nareken_symbolic.algebra.trees import (
+    Series,
+    UnsupportedError,
+    fresh,
+    layers,
+    sorted_symbols,
+    symbols,
+)
 from nareken_symbolic.analysis.terms import power_and_rates, terms
 from nareken_symbolic.system import Distribution, substituted
 

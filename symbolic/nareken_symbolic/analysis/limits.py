@@ -13,9 +13,9 @@ from nareken_symbolic.algebra.intervals import Interval
 from nareken_symbolic.algebra.kinks import KINKS, cases
 from nareken_symbolic.algebra.normal import factored, is_zero, normal_forms
 from nareken_symbolic.algebra.ratios import coefficients
-from nareken_symbolic.algebra.trees import UnsupportedError, rebuilt, symbols
+from nareken_symbolic.algebra.trees import UnsupportedError, symbols
 from nareken_symbolic.domains.domain import Domain
-from nareken_symbolic.system import substituted
+from nareken_symbolic.system import rebuilt, substituted
 
 Scale = tuple[sp.Expr, sp.Expr, sp.Expr]
 """(a, b, c) stands for exp(a T) * T^b * log(T)^c."""

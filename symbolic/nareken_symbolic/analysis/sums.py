@@ -10,27 +10,24 @@ from nareken_symbolic.algebra.calculus import derivative
 from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.definedness import needs
 from nareken_symbolic.algebra.facts import NONNEGATIVE, NONZERO, POSITIVE, ZERO, Fact, signed
+from nareken_symbolic.algebra.intervals import Interval
+from nareken_symbolic.algebra.kinks import KINKS, cases
 from nareken_symbolic.algebra.normal import factored, is_zero, split_powers
 from nareken_symbolic.algebra.trees import (
     Series,
     contains,
     fresh,
     is_rational_function,
-    rebuilt,
+    layers,
+    parts,
     rewritten,
     symbols,
 )
 from nareken_symbolic.analysis.terms import power_and_rates, terms
 from nareken_symbolic.domains.domain import Domain
-from nareken_symbolic.system import substituted
+from nareken_symbolic.system import rebuilt, substituted
 
 _MOST_WRITTEN_OUT = 130
-
-
-def layers(series: sp.Expr) -> tuple[sp.Expr, sp.Symbol, sp.Expr, sp.Expr]:
-    """The term, index, first and last value of the outermost sum or product."""
-    *inner, (index, first, last) = series.limits
-    return series.func(series.function, *inner) if inner else series.function, index, first, last
 
 
 def written_out(expression: sp.Expr) -> sp.Expr:
@@ -54,11 +51,13 @@ class Closer:
     """Closes what it can, and takes fixed factors out of the rest.
 
     `convergence` collects, for the infinite sums and integrals, exactly when they have a value.
-    With `finite=False`, finite sums only lose their fixed factors.
+    With `finite=False`, finite sums only lose their fixed factors. With `rewriting`, equations
+    that hold for every index are put into the terms.
     """
 
     domain: Domain
     finite: bool = True
+    rewriting: bool = False
     convergence: list[Fact] = field(default_factory=list)
 
     def closed(self, expression: sp.Expr) -> sp.Expr:
@@ -79,13 +78,47 @@ class Closer:
         if first.is_infinite or not all(end.is_integer or end is sp.oo for end in (first, last)):
             return expression
         inside = self.domain.inside(index, first, last)
-        inner = Closer(inside, self.finite)
-        term = inner.closed(term)
+        if (
+            self.finite
+            and (split := self._at_a_kink(expression.func, term, (index, first, last), inside))
+            is not None
+        ):
+            return self.closed(split)
+        inner = Closer(inside, self.finite, self.rewriting)
+        term = inner.closed(_rewritten(term, index, inside) if self.rewriting else term)
         if any(index in symbols(value) for value in logic.values(*inner.convergence)):
             return expression
         self.convergence += inner.convergence
         close = self._sum if isinstance(expression, sp.Sum) else self._product
         return close(term, (index, first, last), inside)
+
+    def _at_a_kink(
+        self, kind: type, term: sp.Expr, limits: tuple[sp.Expr, ...], inside: Domain
+    ) -> sp.Expr | None:
+        """The series without a kink in its term: one side applies throughout, or each to a part."""
+        index, first, last = limits
+        for kink in (kink for kink in parts(KINKS, term) if index in symbols(kink)):
+            for value, condition in cases(kink):
+                if inside.knows(condition):
+                    return kind(substituted(term, {kink: value}), limits)
+            for border in logic.values(*(condition for _, condition in cases(kink))):
+                slope = derivative(border, index)
+                cut = index - slope * border
+                if slope in (1, -1) and cut.is_integer:
+                    for start in (cut, cut + 1):
+                        lengths = start - first, last - start + 1
+                        is_inside = all(
+                            n is sp.oo or self.domain.signs(n) <= NONNEGATIVE for n in lengths
+                        )
+                        halves = (index, first, start - 1), (index, start, last)
+                        if is_inside and all(
+                            any(self.domain.inside(*half).knows(when) for _, when in cases(kink))
+                            for half in halves
+                        ):
+                            return (sp.Add if kind is sp.Sum else sp.Mul)(
+                                *(kind(term, half) for half in halves)
+                            )
+        return None
 
     def _product(self, term: sp.Expr, limits: tuple[sp.Expr, ...], inside: Domain) -> sp.Expr:
         index, first, last = limits
@@ -219,6 +252,22 @@ class Closer:
         if value == 0 or self.domain.signs(last - first + 1) <= NONNEGATIVE:
             return value
         return sp.Piecewise((value, sp.Ge(last, first, evaluate=False)), (0, True))
+
+
+def _rewritten(term: sp.Expr, index: sp.Symbol, inside: Domain) -> sp.Expr:
+    """Each equation replaces one of the term's calls; one that brings no call back comes first."""
+    about = inside.about(term)
+    for equation in (equation for equation in about.equations if index in symbols(equation)):
+        own = parts(Call, equation)
+        for call in sorted(
+            (c for c in own if term.has(c)), key=lambda c: about.theory.range(c) != Interval()
+        ):
+            slope = derivative(equation, call)
+            is_alone = sum(other.name == call.name for other in own) == 1
+            if is_alone and not slope.has(call) and about.signs(slope) <= NONZERO:
+                term = substituted(term, {call: -substituted(equation, {call: sp.S.Zero}) / slope})
+                break
+    return term
 
 
 def _tail(degree: int, ratio: sp.Expr, start: sp.Expr) -> sp.Expr:

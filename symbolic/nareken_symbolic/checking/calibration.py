@@ -12,8 +12,15 @@ from nareken_symbolic.algebra.calculus import with_calls, with_functions
 from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.intervals import Interval
 from nareken_symbolic.algebra.points import Point
-from nareken_symbolic.algebra.trees import UnsupportedError, nodes, parts, rewritten, symbols
-from nareken_symbolic.analysis.sums import layers, written_out
+from nareken_symbolic.algebra.trees import (
+    UnsupportedError,
+    layers,
+    nodes,
+    parts,
+    rewritten,
+    symbols,
+)
+from nareken_symbolic.analysis.sums import written_out
 from nareken_symbolic.claims import Settings
 from nareken_symbolic.domains.domain import Domain, within
 from nareken_symbolic.solving.writing import writer

@@ -17,8 +17,7 @@ from nareken_symbolic.algebra.calculus import with_calls, with_functions
 from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.intervals import Interval
 from nareken_symbolic.algebra.points import ImpreciseError, NoValueError, Point
-from nareken_symbolic.algebra.trees import Series, UnsupportedError, sorted_symbols
-from nareken_symbolic.analysis.sums import layers
+from nareken_symbolic.algebra.trees import Series, UnsupportedError, layers, sorted_symbols
 from nareken_symbolic.domains.draws import plain_values
 from nareken_symbolic.operators import At, Expectation, Total
 from nareken_symbolic.solving.closure import Closure

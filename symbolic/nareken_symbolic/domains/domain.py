@@ -12,7 +12,7 @@ from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.facts import FALSE, NONNEGATIVE, TRUE, Fact, Signed, Signs, signed
 from nareken_symbolic.algebra.intervals import Interval, enclosure
 from nareken_symbolic.algebra.points import Point
-from nareken_symbolic.algebra.trees import nodes, parts, sorted_symbols
+from nareken_symbolic.algebra.trees import contains, nodes, parts, sorted_symbols, symbols
 from nareken_symbolic.domains.functions import Theory
 from nareken_symbolic.domains.sampling import Sampler
 from nareken_symbolic.domains.signs import SignFinder
@@ -59,7 +59,7 @@ class Domain:
     def knows(self, fact: Fact) -> bool:
         """Whether the signs alone show that the fact holds."""
         if isinstance(fact, Signed):
-            return self.finder.at_sight(fact.value) <= fact.signs or (
+            return self.finder.plainly(fact.value) <= fact.signs or (
                 self.signs(fact.value) <= fact.signs
             )
         return (all if isinstance(fact, logic.All) else any)(map(self.knows, fact.parts))
@@ -70,17 +70,24 @@ class Domain:
 
     def about(self, *expressions: sp.Expr) -> "Domain":
         """The domain with the expressions' variables, and what is assumed of their calls."""
-        added = {symbol: Interval() for symbol in sorted_symbols(*expressions)} | dict(self.box)
+        new = [symbol for symbol in sorted_symbols(*expressions) if symbol not in self.box]
         calls = [call for call in parts(Call, *expressions) if call not in self.box]
+        if not new and not calls:
+            return self
+        added = {**self.box, **dict.fromkeys(new, Interval())}
         if not calls:
-            return self if len(added) == len(self.box) else self._with(box=added)
-        facts = [self._discharged(fact) for fact in self.theory.facts(calls, self.calls)]
+            return self._with(box=added)
+        facts = self.theory.facts(calls, self.calls)
+        beside = [c for c in parts(Call, *logic.values(*facts)) if c not in self.box]
+        facts = [self._discharged(fact) for fact in (*facts, *self.theory.local_facts(beside))]
         mentioned = [*calls, *parts(Call, *logic.values(*facts))]
         added |= {call: self.theory.range(call) for call in mentioned if call not in self.box}
         for symbol in sorted_symbols(*logic.values(*facts)):
             added.setdefault(symbol, Interval())
         widened = self._with(box=added)
-        return widened._narrowed([*facts, *self.theory.congruences(widened.calls, self.calls)])
+        return widened._narrowed(
+            [*facts, *map(self._discharged, self.theory.congruences(widened.calls, self.calls))]
+        )
 
     def with_variable(self, symbol: sp.Symbol, interval: Interval) -> "Domain":
         return self._with(box={**self.box, symbol: interval})
@@ -98,6 +105,8 @@ class Domain:
 
     def substituted(self, changes: Mapping[sp.Expr, sp.Expr]) -> "Domain":
         """The domain in which formulas stand for some variables, or for any other parts."""
+        if not changes:
+            return self
         moved = [
             variable
             for variable in self.box
@@ -114,7 +123,9 @@ class Domain:
             implicit=tuple(symbol for symbol in self.implicit if symbol not in changes),
             hints=self.hints,
         )
-        return rest.given(*(logic.replaced(fact, changes) for fact in facts))
+        changed = [logic.replaced(fact, changes) for fact in facts]
+        plain = [fact for fact in changed if not contains(Call, *logic.values(fact))]
+        return rest.given(*plain).given(*changed)
 
     def near(self, *expressions: sp.Expr) -> "Domain":
         """A wider domain, of just the variables that facts link to these expressions."""
@@ -136,16 +147,21 @@ class Domain:
         """An implication without the conditions that are known to hold."""
         if not isinstance(fact, logic.Either):
             return fact
-        return logic.either(
-            *(
-                part
-                for part in fact.parts
-                if not all(
-                    node in self.box for node in parts((Call, sp.Symbol), *logic.values(part))
-                )
-                or not self.knows(logic.negation(part))
-            )
-        )
+        kept = []
+        for part in fact.parts:
+            if isinstance(part, Signed) and not contains(Call, part.value):
+                signs = self.finder.plainly(part.value)
+                if not part.value.is_integer and len(signs) > 1 and not self._has_new(part.value):
+                    signs = self.signs(part.value)
+                if signs <= part.signs:
+                    return TRUE
+                if not signs & part.signs:
+                    continue
+            kept.append(part)
+        return logic.either(*kept)
+
+    def _has_new(self, expression: sp.Expr) -> bool:
+        return not symbols(expression) <= self.box.keys()
 
     def _with(self, **changes: object) -> "Domain":
         cached = vars(self)

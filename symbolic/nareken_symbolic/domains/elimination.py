@@ -53,7 +53,9 @@ def eliminated(domain: "Domain", generic: bool = False) -> tuple["Domain", Chang
 def _options(equation: sp.Expr, domain: "Domain") -> Iterator[_Option]:
     ring, (ratio,) = normal_forms([equation], domain)
     factors = ratio.top.factor()[1]
-    open_factors = [f for f, _ in factors if 0 in domain.signs(ring.expression(f))]
+    open_factors = [
+        f for f, _ in factors if len(factors) == 1 or 0 in domain.signs(ring.expression(f))
+    ]
     if len(open_factors) != 1:
         return
     polynomial = open_factors[0]

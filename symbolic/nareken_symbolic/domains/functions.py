@@ -17,6 +17,7 @@ from nareken_symbolic.domains.shapes import Shape, in_range, shapes_of
 from nareken_symbolic.ranges import Range
 
 _MOST_INSTANCES = 400
+_MOST_STEPS = 30
 
 
 @dataclass(frozen=True)
@@ -50,10 +51,32 @@ class Universal:
                         return None if signs == logic.NONZERO else signs
         return None
 
+    @cached_property
+    def defines(self) -> str | None:
+        """The name of the sequence, if this is a recurrence that gives its next value."""
+        if not isinstance(self.fact, Signed) or self.fact.signs != logic.ZERO:
+            return None
+        (index, bounds), *others = self.running.items()
+        shifts = {c: c.arguments[0] - index for c in self.calls if c.arguments[1:] == ()}
+        for call, shift in shifts.items() if not others and bounds.low.is_finite else ():
+            rivals = (other for other in self.calls if other.name == call.name and other != call)
+            is_latest = shift.is_Integer and all(
+                (shift - shifts.get(c, shift)).is_positive for c in rivals
+            )
+            slope = derivative(self.fact.value, call)
+            if index.is_integer and is_latest and slope.is_Rational and not self.is_local:
+                return call.name
+        return None
+
     def instances(self, new: Sequence[Call], old: Sequence[Call]) -> Iterator[tuple[Fact, Fact]]:
         """The fact at the arguments of these calls, each with the condition for it to apply."""
         options = [self._candidates(symbol, [*new, *old]) for symbol in self.running]
         fresh = {value for symbol in self.running for value in self._candidates(symbol, new)}
+        if self.defines and (whole := [value for value in options[0] if value.is_Integer]):
+            # A recurrence ties a value to all those before it.
+            earlier = range(next(iter(self.running.values())).low, min(max(whole), _MOST_STEPS))
+            options[0] = list(dict.fromkeys([*map(sp.Integer, earlier), *options[0]]))
+            fresh |= set(options[0])
         forms = self._differentiated(max((sum(call.orders) for call in new), default=0))
         for chosen in list(product(*options))[:_MOST_INSTANCES]:
             if fresh & set(chosen):
@@ -134,6 +157,11 @@ class Theory:
             found += [f for point in points for f in shape.at_the_ends(point, self._bounds(shape))]
         return [fact for fact in dict.fromkeys(found) if fact != logic.TRUE]
 
+    def local_facts(self, calls: Sequence[Call]) -> list[Fact]:
+        """What holds at each call by itself."""
+        local = (universal for universal in self.universals if universal.is_local)
+        return [implies(*pair) for universal in local for pair in universal.instances(calls, ())]
+
     def congruences(self, calls: Sequence[Call], old: Sequence[Call]) -> Iterator[Fact]:
         """Equal arguments give equal values."""
         known = set(old)
@@ -187,7 +215,10 @@ class Theory:
             )
             return is_alone and all(point[0].is_integer for point in points)
         if not universal.is_local:
-            return False
+            name = universal.defines
+            owners = [u for u in self.universals if name in {call.name for call in u.calls}]
+            is_free = len(owners) == 1 and self.ranges.get(name or "") == Range()
+            return is_free and all(p[0].is_Integer and p[0] <= _MOST_STEPS for p in points)
         if order == 0:
             is_bound = bool(shapes_of(universal.running, universal.fact))
             return is_bound or all(not sum(c.orders) for u in others for c in u.calls)

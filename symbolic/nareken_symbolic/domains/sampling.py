@@ -9,10 +9,17 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
+from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.facts import FALSE, ZERO, Signed, Signs
 from nareken_symbolic.algebra.points import NoValueError, Point
-from nareken_symbolic.algebra.trees import UnsupportedError, sorted_symbols, symbols
+from nareken_symbolic.algebra.trees import (
+    UnsupportedError,
+    contains,
+    parts,
+    sorted_symbols,
+    symbols,
+)
 from nareken_symbolic.domains import smt
 from nareken_symbolic.domains.draws import draw, nudge, plain_values
 from nareken_symbolic.domains.elimination import Changes, eliminated
@@ -127,11 +134,20 @@ class Sampler:
         solved = {Signed(equation, ZERO) for equation in self._rooted.values()}
         return [fact for fact in self.reduction[0].facts if fact not in solved]
 
+    @cached_property
+    def _is_blind(self) -> bool:
+        """A sum over an unspecified sequence has no value until it is written out."""
+        return contains(Call, *parts((sp.Sum, sp.Product), *logic.values(*self._domain.facts)))
+
     def _is_exhausted(self, count: int) -> bool:
         allowed = _TRIES_BEFORE_SOLVER + _TRIES_PER_POINT * min(count, 1 + 3 * len(self.found))
         is_single = self._tries > 0 and not self.free
         return (
-            self._is_preparing or is_single or FALSE in self._domain.facts or self._tries > allowed
+            self._is_blind
+            or self._is_preparing
+            or is_single
+            or FALSE in self._domain.facts
+            or self._tries > allowed
         )
 
     def _try_another(self) -> None:

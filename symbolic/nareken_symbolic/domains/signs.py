@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import sympy as sp
 
+from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.facts import (
     ANY,
     NEGATIVE,
-    NONNEGATIVE,
     NONZERO,
     POSITIVE,
     ZERO,
@@ -17,23 +17,27 @@ from nareken_symbolic.algebra.facts import (
     Signs,
     signed,
     times,
+    values,
 )
 from nareken_symbolic.algebra.intervals import Interval, enclosure
 from nareken_symbolic.algebra.normal import factors
 from nareken_symbolic.algebra.points import NoValueError
-from nareken_symbolic.algebra.trees import UnsupportedError, parts
+from nareken_symbolic.algebra.trees import Series, UnsupportedError, contains, parts, size
 from nareken_symbolic.domains import smt
 from nareken_symbolic.domains.slack import Slack, by_slack
+from nareken_symbolic.domains.termwise import termwise
 
 if TYPE_CHECKING:
     from nareken_symbolic.domains.domain import Domain
 
 _SAMPLES = 8
+_MOST_FACTS = 60
+_LARGEST = 2000
 
 
 @dataclass(frozen=True)
 class Finding:
-    """The signs of one factor, and their source: "range", "assumption", "slack" or "solver"."""
+    """A factor's signs, from "range", "assumption", "terms", "slack" or "solver"."""
 
     signs: Signs
     source: str
@@ -52,6 +56,7 @@ class SignFinder:
         self._settled: set[sp.Expr] = set()
         self._findings: dict[sp.Expr, Finding] = {}
         self._unread = [fact for fact in reversed(domain.facts) if isinstance(fact, Signed)]
+        self._widened: dict[tuple[sp.Expr, ...], Domain] = {(): domain}
         self._is_searching = False
         for expression, signs in domain.learned.items():
             self._narrow(expression, signs)
@@ -65,10 +70,28 @@ class SignFinder:
 
     def at_sight(self, expression: sp.Expr) -> Signs:
         """By interval arithmetic and what is known already."""
+        if expression not in self._enclosures and self._domain.theory.ranges:
+            for call in parts(Call, expression):
+                self._intervals.setdefault(call, self._domain.theory.range(call))
         signs = enclosure(expression, self._intervals, self._enclosures).signs
         signs &= self.known.get(expression, ANY)
         if len(signs) > 1 and expression.is_Add:
             signs &= times(self.known.get(-expression, ANY), NEGATIVE)
+        return signs or ANY
+
+    def plainly(self, expression: sp.Expr) -> Signs:
+        """At sight, or as one of the facts plus something of the same sign."""
+        signs = self.at_sight(expression)
+        own = {term.as_coeff_Mul()[1] for term in sp.Add.make_args(expression)} - {sp.S.One}
+        for fact in self._domain.facts if len(signs) > 1 else ():
+            if isinstance(fact, Signed) and fact.signs != NONZERO and len(signs) > 1:
+                if own.isdisjoint(t.as_coeff_Mul()[1] for t in sp.Add.make_args(fact.value)):
+                    continue
+                known = Interval.with_signs(fact.signs)
+                known = known.whole() if fact.value.is_integer else known
+                for rest, part in ((-fact.value, known), (fact.value, known.negated())):
+                    reach = enclosure(expression + rest, self._intervals, self._enclosures)
+                    signs &= reach.plus(part).signs
         return signs or ANY
 
     def signs(self, expression: sp.Expr) -> Signs:
@@ -116,17 +139,24 @@ class SignFinder:
                 self.learn(doubtful[0][0], rest)
 
     def _searched(self, expression: sp.Expr) -> Signs:
-        wider = self._domain.about(expression)
-        if wider is not self._domain:
-            return wider.signs(expression)
         for series in parts((sp.Sum, sp.Product), expression):
-            if series not in self.known:
-                self.learn(series, self._termwise(series))
-        if len(self.at_sight(expression)) == 1:
+            if series not in self._settled or series == expression:
+                self._settled.add(series)
+                self.learn(series, termwise(self._domain, series))
+        if len(self.at_sight(expression)) == 1 or isinstance(expression, Series):
             return self.at_sight(expression)
+        if (wider := self._wider(expression)) is not self._domain:
+            return wider.signs(expression)
         number, found = factors(expression, self._domain)
         each = (power(self.finding(factor).signs, exponent) for factor, exponent in found)
         return reduce(times, each, frozenset({int(sp.sign(number))}))
+
+    def _wider(self, expression: sp.Expr) -> "Domain":
+        box = self._domain.box
+        new = tuple(part for part in parts((Call, sp.Symbol), expression) if part not in box)
+        if new not in self._widened:
+            self._widened[new] = self._domain.about(*new)
+        return self._widened[new]
 
     def _examined(self, factor: sp.Expr) -> Finding:
         signs = enclosure(factor, self._domain.box).signs
@@ -134,50 +164,47 @@ class SignFinder:
             return Finding(signs, "range")
         self.read_facts()
         for series in parts((sp.Sum, sp.Product), factor):
-            if series not in self.known:
-                self.learn(series, self._termwise(series))
+            self.signs(series)
         if len(self.assumed.get(factor, ANY)) == 1:
             return Finding(self.assumed[factor], "assumption")
-        if self._is_searching:
-            return Finding(self.at_sight(factor), "range")
+        best = Finding(self.at_sight(factor), "terms" if contains(Series, factor) else "assumption")
+        if len(best.signs) == 1 or self._is_searching or isinstance(factor, Series):
+            return best
         self._is_searching = True
         try:
-            return self._by_slack_or_solver(factor, Finding(self.at_sight(factor), "range"))
+            return self._by_slack_or_solver(factor, best)
         finally:
             self._is_searching = False
 
     def _by_slack_or_solver(self, factor: sp.Expr, best: Finding) -> Finding:
-        seen = self._domain.sampler.signs(factor, _SAMPLES) if len(best.signs) > 1 else best.signs
+        domain = self._domain
+        related = domain.related(factor)
+        is_general = contains((Call, sp.Sum, sp.Product), factor, *values(*related))
+        is_sampled = not is_general or bool(domain.sampler.found)
+        seen = domain.sampler.signs(factor, _SAMPLES) if is_sampled else frozenset()
         if best.signs <= seen or seen >= NONZERO:
             return best
-        slack = by_slack(self._domain, factor) if factor.is_Add else None
+        if (plain := self.plainly(factor)) < best.signs:
+            best = Finding(plain, "assumption")
+        slack = by_slack(domain, factor) if factor.is_Add and len(best.signs) > 1 else None
         if slack and slack.signs & best.signs and slack.signs & best.signs < best.signs:
             best = Finding(slack.signs & best.signs, "slack", slack)
+        is_lone = not factor.is_Add and (is_general or not related)
+        if is_lone or len(related) > _MOST_FACTS or size(factor) > _LARGEST:
+            return best
         for side in (POSITIVE, NEGATIVE):
             for signs in (side, side | ZERO):
                 is_worth_asking = seen <= signs and signs & best.signs and not best.signs <= signs
-                if is_worth_asking and smt.proves(self._domain, signed(factor, signs), smt.BRIEF):
+                if is_worth_asking and smt.proves(domain, signed(factor, signs), smt.BRIEF):
                     best = Finding(signs & best.signs, "solver")
         return best
 
-    def _termwise(self, series: sp.Expr) -> Signs:
-        *inner, (index, first, last) = series.limits
-        if index in self._domain.box:
-            return ANY
-        term = series.func(series.function, *inner) if inner else series.function
-        signs = self._domain.inside(index, first, last).signs(term)
-        if isinstance(series, sp.Product):
-            is_strict = signs == POSITIVE and last is not sp.oo
-            return POSITIVE if is_strict else NONNEGATIVE if signs <= NONNEGATIVE else ANY
-        if signs >= NONZERO:
-            return ANY
-        has_terms = last is sp.oo or self.signs(last - first) <= NONNEGATIVE
-        return signs if has_terms else signs | ZERO
-
     def _narrow(self, expression: sp.Expr, signs: Signs) -> None:
         before = self._intervals.get(expression, Interval())
+        if isinstance(expression, Call):
+            before = before.meet(self._domain.theory.range(expression))
         interval = before.meet(Interval.with_signs(signs))
-        if interval != before and not interval.is_empty:
+        if interval != self._intervals.get(expression) and not interval.is_empty:
             self._intervals[expression] = interval
             if expression in self._enclosures:
                 self._enclosures.clear()

@@ -17,12 +17,12 @@ from nareken_symbolic.algebra.facts import NEGATIVE, NONZERO, POSITIVE, ZERO, Si
 from nareken_symbolic.algebra.intervals import Interval, enclosure
 from nareken_symbolic.algebra.ratios import Polynomial, coefficients, used
 from nareken_symbolic.algebra.ring import Ring, rational
-from nareken_symbolic.algebra.trees import symbols
+from nareken_symbolic.algebra.trees import UnsupportedError, symbols
 
 if TYPE_CHECKING:
     from nareken_symbolic.domains.domain import Domain
 
-_MOST_TERMS = 20_000
+_MOST_TERMS = 3000
 _MOST_SHOWN_TERMS = 8
 
 Move = tuple[int, Polynomial, Polynomial]
@@ -69,14 +69,16 @@ def by_slack(domain: "Domain", factor: sp.Expr) -> Slack | None:
     if not all(ratio.bottom.is_one() for ratio in ratios):
         return None
     work = _Substitution([ratio.top for ratio in ratios])
-    for position in range(len(ring.generators)):
-        atom = ring.atom(position)
-        signs = Interval.with_signs(domain.finder.at_sight(atom))
-        work.use_range(position, signs.meet(enclosure(atom, domain.box)))
-    for number, (_, is_strict) in enumerate(assumed, 1):
-        if len(work.polynomials[0]) > _MOST_TERMS or len(work.sign(work.polynomials[0])) == 1:
-            break
-        work.use_assumption(work.polynomials[number], is_strict)
+    try:
+        for position in range(len(ring.generators)):
+            atom = ring.atom(position)
+            signs = Interval.with_signs(domain.finder.at_sight(atom))
+            work.use_range(position, signs.meet(enclosure(atom, domain.box)))
+        for number, (_, is_strict) in enumerate(assumed, 1):
+            if len(work.sign(work.polynomials[0])) > 1:
+                work.use_assumption(work.polynomials[number], is_strict)
+    except UnsupportedError:
+        return None
     signs = work.sign(work.polynomials[0])
     return None if signs >= NONZERO else Slack(signs, ring, tuple(work.moves), work.polynomials[0])
 
@@ -151,6 +153,8 @@ class _Substitution:
             return
         self.moves.append((position, top, bottom))
         for number, polynomial in enumerate(self.polynomials):
+            if len(polynomial) > _MOST_TERMS:
+                raise UnsupportedError("too many terms")
             highest = int(polynomial.degrees()[position])
             if highest > 0:
                 split = coefficients(polynomial, [position]).items()

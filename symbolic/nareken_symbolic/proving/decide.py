@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import chain
+from functools import cached_property
+from itertools import chain, islice
 
 import sympy as sp
 
@@ -10,16 +11,17 @@ from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.facts import Fact
 from nareken_symbolic.algebra.points import NoValueError, Point
-from nareken_symbolic.algebra.trees import UnsupportedError, contains, parts
+from nareken_symbolic.algebra.trees import UnsupportedError, contains
 from nareken_symbolic.domains import smt
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.errors import listed
 from nareken_symbolic.proving import search
-from nareken_symbolic.proving.horizons import horizons
+from nareken_symbolic.proving.horizons import has_lengths, horizons
 from nareken_symbolic.proving.proof import Proof
 from nareken_symbolic.proving.prover import Prover
 
 FEW, MANY = 16, 400
+_FIRST_HORIZONS = 3
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,7 @@ class Decider:
     goal: Fact
     confirm: Callable[[Point], bool]
     tell: Callable[[Doubt], None] = lambda _: None
+    is_written_out: bool = False
     _held: set[int] = field(default_factory=set)
     _lengths: list[dict[sp.Symbol, sp.Expr]] = field(default_factory=list)
     _obstacle: str = ""
@@ -75,19 +78,32 @@ class Decider:
         return found or (self._searched() if thorough else None)
 
     def glance(self) -> Point | None:
+        if self._needs_lengths:
+            return self.at_horizons(_FIRST_HORIZONS)
         return self._among(self.domain.sampler.points(FEW))
 
-    def at_horizons(self) -> Point | None:
+    @cached_property
+    def _needs_lengths(self) -> bool:
         stated = logic.values(self.goal, *self.domain.facts)
-        if not parts((sp.Sum, sp.Product), *stated):
+        return (
+            not self.is_written_out
+            and has_lengths(self.domain, self.goal)
+            and contains(Call, *stated)
+        )
+
+    def at_horizons(self, most: int | None = None) -> Point | None:
+        stated = logic.values(self.goal, *self.domain.facts)
+        if not has_lengths(self.domain, self.goal):
             return None
-        for horizon in horizons(self.domain, self.goal):
+        for horizon in islice(horizons(self.domain, self.goal), most):
 
             def whole(point: Point, lengths: dict[sp.Symbol, sp.Expr] = horizon.lengths) -> Point:
                 return Point({**lengths, **point.values})
 
-            inner = Decider(horizon.domain, horizon.goal, lambda p: self.confirm(whole(p)))
-            is_small = len(horizon.domain.box) <= 12 and contains(Call, *stated)
+            inner = Decider(
+                horizon.domain, horizon.goal, lambda p: self.confirm(whole(p)), is_written_out=True
+            )
+            is_small = len(horizon.domain.box) <= 16 and contains(Call, *stated) and not most
             if found := inner.glance() or (inner._suggested(smt.BRIEF) if is_small else None):
                 return whole(found)
             if inner._held:
@@ -117,7 +133,7 @@ class Decider:
         )
 
     def _among(self, points: Iterable[Point]) -> Point | None:
-        for point in self._false(points):
+        for point in self._false(points) if not self._needs_lengths else ():
             for candidate in (self._clearest(point), point):
                 if not search.truth(candidate, self.domain.theory.realisable(self.domain.calls)):
                     self._obstacle = "a point fails it, but no function may have those values"

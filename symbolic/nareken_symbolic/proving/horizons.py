@@ -8,11 +8,13 @@ from itertools import count, islice, product
 import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
+from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.facts import Fact
 from nareken_symbolic.algebra.intervals import Interval
-from nareken_symbolic.algebra.trees import nodes, parts, sorted_symbols
+from nareken_symbolic.algebra.trees import contains, nodes, parts, sorted_symbols
 from nareken_symbolic.analysis.sums import written_out
 from nareken_symbolic.domains.domain import Domain
+from nareken_symbolic.system import substituted
 
 _LONG = (7, 12, 25)
 _SHORT = 5
@@ -33,6 +35,7 @@ def horizons(domain: Domain, goal: Fact) -> Iterator[Horizon]:
     stated = logic.values(goal, *domain.facts)
     series = [node for node in nodes(*stated) if isinstance(node, sp.Sum | sp.Product)]
     ends = [end for node in series for limits in node.limits for end in limits[1:]]
+    ends += [a for call in parts(Call, *stated) for a in call.arguments if a.is_integer]
     moving = [symbol for symbol in sorted_symbols(*ends) if symbol in domain.box]
     options = [_lengths(domain.box[symbol]) for symbol in moving]
     ranks = product(*(range(len(values)) for values in options))
@@ -42,14 +45,23 @@ def horizons(domain: Domain, goal: Fact) -> Iterator[Horizon]:
     return islice((horizon for horizon in found if horizon), _MOST)
 
 
+def has_lengths(domain: Domain, goal: Fact) -> bool:
+    """Whether there are sums, or recurrences, that a point can only be tried on when written out."""
+    stated = logic.values(goal, *domain.facts)
+    is_recurrent = domain.calls and any(universal.defines for universal in domain.theory.universals)
+    return bool(is_recurrent or parts((sp.Sum, sp.Product), *stated))
+
+
 def _at(domain: Domain, goal: Fact, lengths: dict[sp.Symbol, sp.Expr]) -> Horizon | None:
-    fixed = domain.substituted(lengths)
-    if logic.FALSE in fixed.facts:
+    plain = (fact for fact in domain.facts if not contains((Call, sp.Sum), *logic.values(fact)))
+    if any(logic.replaced(fact, lengths) == logic.FALSE for fact in plain):
         return None
+    series = parts((sp.Sum, sp.Product), *logic.values(*domain.facts))
+    written = {node: written_out(substituted(node, lengths)) for node in series}
+    fixed = domain.substituted({**written, **lengths})
     goal = logic.mapped(logic.replaced(goal, lengths), written_out)
-    series = parts((sp.Sum, sp.Product), *logic.values(*fixed.facts))
-    fixed = fixed.substituted({node: written_out(node) for node in series})
-    return Horizon(lengths, fixed.about(*logic.values(goal)), goal)
+    is_possible = logic.FALSE not in fixed.facts
+    return Horizon(lengths, fixed.about(*logic.values(goal)), goal) if is_possible else None
 
 
 def _lengths(interval: Interval) -> list[sp.Expr]:

@@ -18,6 +18,7 @@ from nareken_symbolic.proving.methods.monotonicity import by_monotonicity
 from nareken_symbolic.proving.methods.solver import by_solver, by_solver_with_tangents
 from nareken_symbolic.proving.methods.substitution import by_substitution
 from nareken_symbolic.proving.methods.summation import by_summation
+from nareken_symbolic.proving.methods.termwise import by_terms
 from nareken_symbolic.proving.methods.uniqueness import by_uniqueness
 from nareken_symbolic.proving.proof import Method, Proof
 from nareken_symbolic.proving.search import is_false_somewhere
@@ -27,6 +28,7 @@ QUICK: tuple[Method, ...] = (
     by_factors,
     by_substitution,
     by_connectives,
+    by_terms,
     by_summation,
     by_cases,
     by_solver,

@@ -9,11 +9,12 @@ import sympy as sp
 from flint import arb
 
 from nareken_symbolic.algebra import facts as logic
+from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.facts import ZERO, Fact, Signed, signed
 from nareken_symbolic.algebra.kinks import edges
 from nareken_symbolic.algebra.normal import factors, is_zero
 from nareken_symbolic.algebra.points import ImpreciseError, NoValueError, Point
-from nareken_symbolic.algebra.trees import UnsupportedError, symbols
+from nareken_symbolic.algebra.trees import UnsupportedError, contains, parts, symbols
 from nareken_symbolic.domains import smt
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.domains.draws import plain_values
@@ -38,6 +39,10 @@ def truth(point: Point, fact: Fact) -> bool | None:
 
 def is_false_somewhere(domain: Domain, goal: Fact) -> bool:
     """A glance at a few points, which saves trying to prove what is false."""
+    if contains(Call, *parts((sp.Sum, sp.Product), *logic.values(goal, *domain.facts))):
+        return False
+    if domain.calls and not all(u.is_local for u in domain.theory.universals):
+        return False
     try:
         return any(point.holds(goal) is False for point in domain.sampler.points(_GLANCE))
     except UnsupportedError:

@@ -18,8 +18,9 @@ from nareken_symbolic.algebra.ring import Ring
 from nareken_symbolic.algebra.trees import (
     UnsupportedError,
     contains,
+    degree,
     is_rational_function,
-    rebuilt,
+    size,
     sorted_symbols,
     symbols,
 )
@@ -28,13 +29,14 @@ from nareken_symbolic.analysis.sums import Closer
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.operators import At, Expectation, Total
 from nareken_symbolic.solving.writing import OPERATORS, writer
-from nareken_symbolic.system import System, substituted
+from nareken_symbolic.system import System, rebuilt, substituted
 
 if TYPE_CHECKING:
     from nareken_symbolic.solution import Step
 
 Changes = dict[sp.Symbol, sp.Expr]
 _LONG_CHAIN = 25
+_LONGEST_TIDIED, _HIGHEST_TIDIED = 3000, 80
 
 
 @dataclass
@@ -165,6 +167,8 @@ class Closure:
             moves = {symbol: self.closed(new, notes) for symbol, new in node.args[1:]}
             return self._moved(value, moves, inner, notes)
         by = node.args[1]
+        notes.needs.real += inner.needs.real
+        notes.needs.regular += inner.needs.regular
         rates = {symbol: derivative(by, symbol) for symbol in sorted_symbols(by)}
         if any(symbol.is_integer for symbol in rates):
             return (
@@ -205,14 +209,16 @@ class Closure:
                 for s in self.sources(symbol, self._values.keys() | self.writer.bulky)
                 if s in self.formulas
             ]
-            if len(order) > _LONG_CHAIN and all(
-                is_rational_function(self.formulas[s]) for s in order
+            if (
+                self.steps
+                and len(order) > _LONG_CHAIN
+                and all(is_rational_function(self.formulas[s]) for s in order)
             ):
                 self._values[symbol] = self._at_once(order)
                 return self._values[symbol]
             for source in order:
                 value = self._closed(self.formulas[source], self._notes.setdefault(source, Notes()))
-                is_as_typed = value is self.formulas[source] and source in self.writer.definitions
+                is_as_typed = source in self.writer.constants or not self.steps
                 self._values[source] = value if is_as_typed else self._tidy(value)
         return self._values[symbol]
 
@@ -232,6 +238,8 @@ class Closure:
         return product(*ring.factors(ratio), oracle)
 
     def _tidy(self, value: sp.Expr) -> sp.Expr:
+        if size(value) > _LONGEST_TIDIED or degree(value) > _HIGHEST_TIDIED:
+            return value
         try:
             return tidy(value, self.writer.loose.near(value))
         except (NoValueError, UnsupportedError):

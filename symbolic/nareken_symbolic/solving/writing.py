@@ -8,7 +8,14 @@ from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import with_calls
 from nareken_symbolic.algebra.intervals import Interval, enclosure
 from nareken_symbolic.algebra.points import Point
-from nareken_symbolic.algebra.trees import contains, is_arithmetic, nodes, sorted_symbols, symbols
+from nareken_symbolic.algebra.trees import (
+    contains,
+    is_arithmetic,
+    nodes,
+    size,
+    sorted_symbols,
+    symbols,
+)
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.domains.functions import Theory, Universal
 from nareken_symbolic.operators import At, Expectation, Total
@@ -17,6 +24,7 @@ from nareken_symbolic.system import Assumption, Input, Role, System, substituted
 
 OPERATORS = (At, Expectation, Total)
 _HIGHEST_PLAIN_POWER = 4
+_LONGEST = 60
 
 
 class Writer:
@@ -24,7 +32,7 @@ class Writer:
         self.system = system
         self.definitions = {s: self.written(value) for s, value in system.definitions.items()}
         self._unknowns = frozenset(system.unknowns)
-        self._expanded: dict[sp.Symbol, sp.Expr] = {}
+        self._expanded: dict[frozenset[sp.Symbol], dict[sp.Symbol, sp.Expr]] = {}
 
     def written(self, expression: sp.Basic) -> sp.Basic:
         """With defined functions written out, and unspecified ones as calls."""
@@ -34,26 +42,21 @@ class Writer:
         self, expression: sp.Basic, keeping: frozenset[sp.Symbol] = frozenset()
     ) -> sp.Basic:
         """With the definitions written out too, apart from those to keep."""
+        known = self._expanded.setdefault(keeping, {})
         used = [s for s in sorted_symbols(expression) if s in self.definitions and s not in keeping]
-        for symbol in (symbol for symbol in used if not keeping and symbol not in self._expanded):
-            self._expanded[symbol] = self.expanded(self.definitions[symbol])
-        values = {
-            s: self.expanded(self.definitions[s], keeping) if keeping else self._expanded[s]
-            for s in used
-        }
-        return substituted(expression, values) if values else expression
+        for symbol in (symbol for symbol in used if symbol not in known):
+            known[symbol] = self.expanded(self.definitions[symbol], keeping)
+        return substituted(expression, {s: known[s] for s in used}) if used else expression
 
     @cached_property
     def constants(self) -> frozenset[sp.Symbol]:
         """Definitions in parameters alone. The solver keeps them as they are: they read better."""
+        moving = {*self._unknowns, *(v.symbol for v in self.system.variables if v.distribution)}
         opaque = (*OPERATORS, sp.Integral)
-        values = {symbol: self.expanded(symbol) for symbol in self.definitions}
-        shocks = {v.symbol for v in self.system.variables if v.distribution}
-        return frozenset(
-            symbol
-            for symbol, value in values.items()
-            if not symbols(value) & (self._unknowns | shocks) and not contains(opaque, value)
-        )
+        moving |= {s for s, v in self.definitions.items() if contains(opaque, v) or v.has(sp.oo)}
+        while added := {s for s, v in self.definitions.items() if symbols(v) & moving} - moving:
+            moving |= added
+        return frozenset(self.definitions.keys() - moving)
 
     @cached_property
     def bulky(self) -> frozenset[sp.Symbol]:
@@ -126,7 +129,11 @@ class Writer:
         for symbol in (s for s in self.definitions if s in self.constants - self.bulky):
             value = self.expanded(symbol, self.bulky)
             interval = enclosure(value, box).meet(Interval.of(self.system.by_symbol[symbol].range))
-            box[symbol] = interval.meet(Interval.with_signs(exact.near(value).signs(value)))
+            is_wanted = (
+                self.system.equations and len(interval.signs) > 1 and size(value) <= _LONGEST
+            )
+            signs = exact.near(value).signs(value) if is_wanted else logic.ANY
+            box[symbol] = interval.meet(Interval.with_signs(signs))
         kept = [logic.as_fact(self.expanded(relation, self.constants)) for relation in stated]
         return Domain(box, exact.facts, exact.theory).given(*kept)
 

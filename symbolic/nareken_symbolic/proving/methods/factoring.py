@@ -21,6 +21,7 @@ _LONGEST_SHOWN = 60
 _SOURCES = {
     "range": "By the ranges, {}.",
     "assumption": "By assumption, {}.",
+    "terms": "Term by term, {}.",
     "solver": "The solver z3 shows that {}.",
 }
 

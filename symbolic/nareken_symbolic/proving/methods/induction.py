@@ -11,11 +11,12 @@ from nareken_symbolic.algebra.intervals import Interval
 from nareken_symbolic.algebra.trees import (
     Series,
     is_rational_function,
+    layers,
     rewritten,
     sorted_symbols,
     symbols,
 )
-from nareken_symbolic.analysis.sums import layers, written_out
+from nareken_symbolic.analysis.sums import written_out
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.proving.proof import Proof, Prove
 from nareken_symbolic.sentences import equal, say

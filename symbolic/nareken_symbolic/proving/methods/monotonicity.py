@@ -124,7 +124,9 @@ def _plan(
         return None, False
     plan: _Plan = []
     is_tight = True
-    for side in sorted(domain.signs(x - anchor) if anchor.is_finite else {-int(sp.sign(anchor))}):
+    for side in sorted(
+        domain.signs(x - anchor) if not anchor.is_infinite else {-int(sp.sign(anchor))}
+    ):
         half = domain.given(signed(x - anchor, frozenset({side})))
         if side == 0:
             at_anchor = signed(substituted(form, {x: anchor}), signs)
@@ -132,7 +134,9 @@ def _plan(
             continue
         start = _start(half, form, x, anchor, side)
         between = fresh(x.name, [*domain.box, form])
-        span = domain.box[x].hull(enclosure(anchor, domain.box) if anchor.is_finite else Interval())
+        span = domain.box[x].hull(
+            enclosure(anchor, domain.box) if not anchor.is_infinite else Interval()
+        )
         path = half.with_variable(between, span).given(
             signed(side * (between - anchor), POSITIVE), signed(side * (x - between), POSITIVE)
         )
@@ -141,7 +145,7 @@ def _plan(
             return None, False
         if is_false_somewhere(half, signed(start, NONNEGATIVE)):
             return None, False
-        is_flat = start.is_finite is not False and is_zero(start, half)
+        is_flat = not start.is_infinite and is_zero(start, half)
         is_tight &= is_flat
         slope = signed(
             side * factored(derivative(moved, between), path), signs if is_flat else NONNEGATIVE
@@ -159,7 +163,7 @@ def _plan(
                     x,
                     anchor,
                     form,
-                    factored(start, half) if start.is_finite else start,
+                    factored(start, half) if not start.is_infinite else start,
                 ),
             )
         )
@@ -175,7 +179,7 @@ def _plan(
 
 def _start(domain: Domain, form: sp.Expr, x: sp.Symbol, anchor: sp.Expr, side: int) -> sp.Expr:
     """The form's limit at the anchor."""
-    if anchor.is_finite:
+    if not anchor.is_infinite:
         wanted = [logic.replaced(fact, {x: anchor}) for fact in needs(form).both]
         if all(map(domain.knows, wanted)):
             return substituted(form, {x: anchor})

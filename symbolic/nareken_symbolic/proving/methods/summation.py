@@ -24,10 +24,12 @@ from nareken_symbolic.algebra.facts import (
     signed,
 )
 from nareken_symbolic.algebra.normal import factored
-from nareken_symbolic.algebra.trees import contains, fresh, nodes, parts, symbols
-from nareken_symbolic.analysis.sums import Closer, layers
+from nareken_symbolic.algebra.trees import contains, fresh, layers, parts, symbols
+from nareken_symbolic.analysis.sums import Closer
 from nareken_symbolic.analysis.terms import terms
 from nareken_symbolic.domains.domain import Domain
+from nareken_symbolic.domains.termwise import has_term
+from nareken_symbolic.proving.methods.identity import by_normal_form
 from nareken_symbolic.proving.proof import Proof, Prove
 from nareken_symbolic.sentences import say
 from nareken_symbolic.system import substituted
@@ -40,9 +42,17 @@ def by_summation(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
     series = parts((sp.Sum, sp.Product), *stated)
     if not series:
         return None
-    if proof := _termwise(domain, goal, prove):
-        return proof
-    closer = Closer(domain)
+    proof = _by_stretches(domain, goal, prove, series, Closer(domain))
+    if proof is None and any(
+        isinstance(u.fact, Signed) and u.fact.signs == ZERO for u in domain.theory.universals
+    ):
+        return _by_stretches(domain, goal, prove, series, Closer(domain, rewriting=True))
+    return proof
+
+
+def _by_stretches(
+    domain: Domain, goal: Fact, prove: Prove, series: list[sp.Expr], closer: Closer
+) -> Proof | None:
     closed = {node: closer.closed(node) for node in series}
     if not all(map(domain.knows, closer.convergence)):
         return None
@@ -53,8 +63,11 @@ def by_summation(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
     if all(new == old for old, new in changes.items()):
         return None
     signs = [signed(changes[node], domain.signs(node)) for node in series]
-    simpler = domain.substituted(changes).given(*signs, *stretches.facts())
-    proof = prove(simpler, logic.replaced(goal, changes))
+    smaller = logic.replaced(goal, changes)
+    proof = (
+        Proof("normal form") if smaller == logic.TRUE else by_normal_form(domain, smaller, prove)
+    )
+    proof = proof or prove(domain.substituted(changes).given(*signs, *stretches.facts()), smaller)
     if proof is None:
         return None
     shown = [sp.Eq(name, node, evaluate=False) for name, node in stretches.names.items()]
@@ -65,36 +78,6 @@ def by_summation(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
         else []
     )
     return Proof.joined("summation", step, *named, proof)
-
-
-def _termwise(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
-    """A combination of sums over one range has a sign if the combined term has it."""
-    sums = parts(sp.Sum, *logic.values(goal))
-    if not isinstance(goal, Signed) or len({node.limits[-1][1:] for node in sums}) != 1:
-        return None
-    names = {node: fresh(f"S{n}", [*domain.box, goal.value]) for n, node in enumerate(sums)}
-    outline = substituted(goal.value, names)
-    weights = {node: factored(derivative(outline, name), domain) for node, name in names.items()}
-    rest = substituted(outline, dict.fromkeys(names.values(), sp.S.Zero))
-    if any(symbols(weight) & set(names.values()) for weight in weights.values()) or rest != 0:
-        return None
-    if any(
-        not (n.is_Add or n.is_Mul)
-        for n in nodes(outline)
-        if n.args and symbols(n) & set(names.values())
-    ):
-        return None
-    _, first, last = sums[0].limits[-1]
-    index = fresh("k", [*domain.box, goal.value], integer=True)
-    term = sp.Add(
-        *(w * substituted(layers(s)[0], {layers(s)[1]: index}) for s, w in weights.items())
-    )
-    has_terms = last is sp.oo or domain.signs(last - first) <= NONNEGATIVE
-    if goal.signs == logic.NONZERO or not (0 in goal.signs or has_terms):
-        return None
-    proof = prove(domain.inside(index, first, last), signed(term, goal.signs))
-    step = say("It holds term by term, for each {} from {} to {}.", index, first, last)
-    return proof and Proof.joined("term by term", step, proof)
 
 
 def _is_plain(node: sp.Sum, domain: Domain) -> bool:
@@ -152,6 +135,9 @@ class _Stretches:
                     )
                 )
                 if not signs >= logic.NONZERO and not total.has(sp.oo):
+                    term = sp.Add(*(weight * basic for basic, weight in weights.items()))
+                    if has_term(self._domain, term, self._index, start, stop - 1, signs - ZERO):
+                        signs -= ZERO
                     yield logic.implies(signed(length, POSITIVE), signed(total, signs))
 
     def _comparisons(

@@ -1,0 +1,50 @@
+"""The sign of a sum or product, from the signs of its terms."""
+
+from typing import TYPE_CHECKING
+
+import sympy as sp
+
+from nareken_symbolic.algebra.calls import Call
+from nareken_symbolic.algebra.facts import ANY, NONNEGATIVE, NONZERO, POSITIVE, ZERO, Signs
+from nareken_symbolic.algebra.trees import fresh, layers, parts, symbols
+from nareken_symbolic.system import substituted
+
+if TYPE_CHECKING:
+    from nareken_symbolic.domains.domain import Domain
+
+
+def termwise(domain: "Domain", series: sp.Expr) -> Signs:
+    term, index, first, last = layers(series)
+    if index in domain.box:
+        renamed = fresh(index.name, [*domain.box, term], integer=True)
+        term, index = substituted(term, {index: renamed}), renamed
+    signs = domain.inside(index, first, last).signs(term)
+    if isinstance(series, sp.Product):
+        is_strict = signs == POSITIVE and last is not sp.oo
+        return POSITIVE if is_strict else NONNEGATIVE if signs <= NONNEGATIVE else ANY
+    if signs >= NONZERO:
+        return ANY
+    return (
+        signs - ZERO if has_term(domain, term, index, first, last, signs - ZERO) else signs | ZERO
+    )
+
+
+def has_term(
+    domain: "Domain", term: sp.Expr, index: sp.Symbol, first: sp.Expr, last: sp.Expr, signs: Signs
+) -> bool:
+    """Whether some term has these signs: at an end, or where the domain speaks of a call in it."""
+    named = [
+        known.arguments[0] - (call.arguments[0] - index)
+        for call in parts(Call, term)
+        if index not in symbols(call.arguments[0] - index)
+        for known in domain.calls
+        if known.name == call.name
+    ]
+    for position in dict.fromkeys([first, *named, last, first + 1]) if signs else ():
+        gaps = (position - first, *([] if last is sp.oo else [last - position]))
+        is_inside = position.is_integer and all(
+            domain.finder.plainly(g) <= NONNEGATIVE for g in gaps
+        )
+        if is_inside and domain.signs(substituted(term, {index: position})) <= signs:
+            return True
+    return False
