@@ -23,7 +23,7 @@ def wealth(fund):
 
 def test_the_small_fund():
     found = simulate(SMALL)
-    assert found.H == approx([0.0102931958, 0.0009244331, -0.0116519627], abs=1e-10)
+    assert list(found.H) == approx([0.0102931958, 0.0009244331, -0.0116519627], abs=1e-10)
     assert found.premiums[:4] == approx([0.55, 0.55 + 0.661, 0.55 + 0.661, 0.661])
     v = [1, 0.8820691660, 0.7437923902, 0.6375173769, 0.4942951213, 0.4139108825, 1 / 3]
     assert found.v == approx(v, abs=1e-10)
@@ -96,7 +96,8 @@ def test_when_nothing_is_redistributed(fund, change):
 
 @both_funds
 def test_the_size_of_a_generation_does_not_matter(fund):
-    assert simulate(replace(fund, w=7 * fund.w, C=7 * fund.C)).H == approx(simulate(fund).H)
+    larger = replace(fund, w=7 * fund.w, C=7 * fund.C)
+    np.testing.assert_allclose(simulate(larger).H, simulate(fund).H)
 
 
 def test_horizons_cancel_only_from_the_last_purchase_on():

@@ -73,7 +73,9 @@ def test_a_shock_moves_all_attainable_pensions_alike(world):
 def test_without_risk_only_the_reserve_makes_a_difference():
     funds = Comparison(paths=2, years=10, premium=0, sigma=0, r=0.011622)
     rates = [funds.replacement_rate(column).mean for column in CONTRACTS]
-    assert rates == approx([0.57069] * 5 + [0.58266], abs=1e-5)
+    growth = np.exp(0.011622)
+    saved = 0.2 * np.sum(growth ** np.arange(1, 41)) / np.sum(growth ** -np.arange(20.0))
+    assert rates == approx([saved] * 5 + [0.58266], abs=1e-5)
 
 
 def test_column_1_without_sampling():

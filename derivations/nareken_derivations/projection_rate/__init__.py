@@ -12,5 +12,5 @@ from .title import paper
 
 __all__ = ["Fund", "paper", "simulate"]
 
-paper.offer("entry", pot, ["dW", "w_next"])
 paper.offer("bonus", summary, BONUS)
+paper.offer("entry", pot, ["dW", "w_next"])

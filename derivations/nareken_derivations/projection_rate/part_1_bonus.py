@@ -3,6 +3,7 @@
 import sympy as sp
 
 from .model import A, P, h, liabilities, price, q, spread, total, v, year
+from .rules import summary
 from .title import paper
 
 claims = paper.section("The bonus", year, about="E is the risk-neutral mean as of date t.")
@@ -34,10 +35,11 @@ claims.formula(
     place="(6)",
     about="The note also invokes q(0) = 0, which is not needed.",
 )
+BONUS = "(R/(1+p) - 1)/v"
 claims.formula(
     "C-7",
     "alpha",
-    "(R/(1+p) - 1)/v",
+    BONUS,
     place="implied by (7)",
     about="The existing claims affect the bonus only through v.",
 )
@@ -48,6 +50,17 @@ claims.formula(
     "(p - r) (1 - q(1)/v)/((1+p) (1+r))",
     place="implied by (10)",
     about="The redistribution at the first horizon.",
+)
+
+
+claims = paper.section("A pool with one claim", summary)
+
+claims.formula(
+    "C-7/one-claim",
+    "alpha",
+    BONUS,
+    place="implied by (7)",
+    about="Any pool has the bonus of this one, which is the rule that the simulation runs.",
 )
 
 

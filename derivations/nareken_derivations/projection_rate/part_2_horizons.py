@@ -121,11 +121,18 @@ claims = paper.section(
 
 claims.sign("C-7dep", v_1, e, "+", place="after (7)", about="v depends on past returns.")
 claims.holds(
-    "C-sign",
-    (Delta_1 > 0) & (Delta_3 < 0),
+    "C-sign/first",
+    Delta_1 > 0,
+    given="p > r",
+    place="after (10)",
+    about="With a high projection rate, the first horizon gains.",
+)
+claims.holds(
+    "C-sign/last",
+    Delta_3 < 0,
     given="p > r and e = 0",
     place="after (10)",
-    about="With a high projection rate the first horizon gains and the last loses.",
+    about="The last horizon loses.",
 )
 claims.formula(
     "C-zero/exact", A1 * Delta_1 + A2 * Delta_2 + A3 * Delta_3, 0, place="implied by (10)"

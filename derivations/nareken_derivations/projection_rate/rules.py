@@ -2,16 +2,20 @@
 
 import sympy as sp
 
-from .model import A, P, adjusted, alpha, discount, h, n, price, q, r, rates, spread, year
+import nareken as nk
+
+from .model import adjusted, discount, price, r, rates, spread
 
 # The existing claims affect the bonus only through v (claim C-7). So any pool has the bonus of a
-# pool with a single claim whose sensitivity is v.
-summary = year.extend("The bonus, given the mean sensitivity")
-v = summary.parameter("v_t", "(0, inf)", about="mean sensitivity (7)")
-summary.calibrate({n: 1, A: {1: 1}, P: {1: 1}, q: sp.Lambda(h, v)})
-summary.calibrate(r="1%", p="3%", v_t=1)
-BONUS = {"bonus": alpha, "mean_bonus": summary.expectation(alpha)}
-
+# pool with one claim, due in a year, whose sensitivity is v.
+summary = rates.extend("The bonus, given the mean sensitivity")
+v = summary.parameter("v", "(0, inf)", tex="v_t", about="mean sensitivity (7)")
+R = summary.shock("R", "(0, inf)", mean=1 + r, tex="R_{t+1}", about="gross return")
+alpha = summary.unknown("alpha", tex=r"\alpha_{t+1}", about="bonus")
+summary.equation("funded next year (3)", sp.Eq(adjusted(1, 1, v, alpha), price(1) * R))
+summary.define("mean_alpha", summary.expectation(alpha), tex=r"\bar\alpha", about="mean bonus (6)")
+summary.calibrate(r=nk.assumed("1%"), p=nk.assumed("3%"), v=nk.assumed(0.9), R=nk.assumed(1.05))
+BONUS = ["alpha", "mean_alpha"]
 
 horizon = rates.extend("One horizon")
 due = horizon.parameter("h", "[0, inf)", integer=True, about="horizon")

@@ -82,9 +82,9 @@ def simulate(fund: Fund, paths: int = 1000, seed: int = 0) -> History:
                 f"On some path, (2) cuts claims so far below zero that year {date} has no bonus.\n"
                 "Lower sigma or N, or bring p closer to r."
             )
-        bonuses.append(bonus_rule(R=returns[date], v_t=sensitivity, **rates))
+        bonuses.append(bonus_rule(R=returns[date], v=sensitivity, **rates))
         mean_claims[date], v[date] = claims.mean(axis=1), sensitivity.mean()
-        claims[:-1] = adjusted(claim=claims[1:], q=q[1:], alpha=bonuses[date].bonus)
+        claims[:-1] = adjusted(claim=claims[1:], q=q[1:], alpha=bonuses[date].alpha)
         claims[-1] = 0
     mean_claims[years] = claims.mean(axis=1)
 
@@ -94,8 +94,8 @@ def simulate(fund: Fund, paths: int = 1000, seed: int = 0) -> History:
     mean_Delta = np.zeros_like(mean_claims)
     gains = np.zeros((fund.generations, returns.shape[1]))
     for date in reversed(range(years)):
-        later = adjusted(claim=price[:-1], q=q[1:], alpha=bonuses[date].mean_bonus)
-        later += adjusted(claim=Delta[:-1], q=q[1:], alpha=bonuses[date].bonus)
+        later = adjusted(claim=price[:-1], q=q[1:], alpha=bonuses[date].mean_alpha)
+        later += adjusted(claim=Delta[:-1], q=q[1:], alpha=bonuses[date].alpha)
         Delta[1:] = later * discount[1] - price[1:]
         mean_Delta[date] = Delta.mean(axis=1)
         for age in buyers(date):

@@ -68,7 +68,7 @@ table.calibrate({rate[column]: nk.rounded(printed) for column, printed in TABLE_
 claims = paper.section(
     "The gains in the text",
     table,
-    about="Each cell stands for any value that rounds to it. Gains are relative, not in points.",
+    about="The gains are relative, not in percentage points. The table's cells are rounded.",
 )
 
 
