@@ -220,7 +220,7 @@ class Trial:
         self.program = lower(formulas)
         self.sample = Sample(formulas, self.program, DOMAIN_POINTS)
         drawn, exact = self.sample.points, self.sample.exact
-        assert np.isfinite(exact[0]).any(), name
+        assert np.isfinite(exact).any(axis=0).all(), name
         parameters = self.program.parameters
         stated = [[point.get(p.name, p.default) for p in parameters] for point, _ in known]
         self.points = np.array([*stated, *drawn], dtype=float)

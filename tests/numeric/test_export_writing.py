@@ -42,7 +42,7 @@ def test_the_comparison_sees_a_file_that_is_wrong_near_a_pole(annuity, tmp_path,
     naive = "def annuity(i):\n    with np.errstate(all='ignore'): return [(1 - (1+i)**-30) / i]"
     monkeypatch.setattr(NumPy, "module", lambda self: f"import numpy as np\n{naive}")
     export = nk.export(*annuity, tmp_path / "annuity.py")
-    assert export.worst_error > 1e-5 and not export.is_inherent
+    assert export.worst_own_error == export.worst_error > 1e-5
     assert abs(export.worst_place.point["i"]) == 1e-12
     assert [gap.point for gap in export.gaps] == [{"i": 0}]
     assert "a at i = 0 (nan for 30.0)" in str(export)
@@ -52,7 +52,7 @@ def test_an_error_that_the_formula_causes_is_told_apart(tmp_path):
     model = nk.Model()
     x = model.parameter("x", "(0, 2)")
     export = nk.export(model, [sp.sin(sp.pi * x)], tmp_path / "wave.py")
-    assert export.worst_error > 1e-6 and export.is_inherent
+    assert export.worst_error > 1e-6 and export.worst_own_error < 1e-12
     assert "the formula itself is that sensitive" in str(export)
 
 

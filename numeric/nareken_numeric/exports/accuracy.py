@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 import sympy as sp
@@ -42,16 +42,16 @@ class Accuracy:
     """`worst_error` is nan if there was nothing to compare.
 
     `accurate_points` have every output within 1e-12. Each of `gaps` is at a point where only one
-    side has a finite value, as after an overflow. `is_inherent` says that the worst error is above
-    1e-12, but about what rounding the inputs to doubles causes in the exact formula.
+    side has a finite value, as after an overflow. `worst_own_error` leaves out errors above
+    1e-12 that rounding the inputs to doubles would cause in the exact formula too.
     """
 
     points: int
     accurate_points: int
     worst_error: float
     worst_place: Place | None
+    worst_own_error: float
     gaps: tuple[Place, ...]
-    is_inherent: bool = field(default=False, kw_only=True)
 
 
 class Sample:
@@ -100,13 +100,25 @@ class Sample:
         )
         accurate = int(np.sum(~(is_gap | (errors > ACCURATE)).any(axis=1)))
         if np.isnan(errors).all():
-            return Accuracy(len(errors), accurate, math.nan, None, gaps)
+            return Accuracy(len(errors), accurate, math.nan, None, math.nan, gaps)
         row, column = map(int, np.unravel_index(np.nanargmax(errors), errors.shape))
         worst, place = float(errors[row, column]), self._place(computed, row, column)
-        is_inherent = worst > ACCURATE and bool(
-            worst <= ROUNDINGS * self.sensitivity(self.points[row].tolist())[column]
+        return Accuracy(len(errors), accurate, worst, place, self._worst_own(errors), gaps)
+
+    def _worst_own(self, errors: Array) -> float:
+        """From the largest error down; one that there is no time to explain counts in full."""
+        errors, deadline = (
+            np.where(np.isnan(errors), 0, errors),
+            time.process_time() + REFERENCE_SECONDS / 2,
         )
-        return Accuracy(len(errors), accurate, worst, place, gaps, is_inherent=is_inherent)
+        worst = 0.0
+        for row in np.argsort(-errors.max(axis=1)):
+            own = errors[row]
+            if own.max() > max(worst, ACCURATE) and time.process_time() < deadline:
+                inherent = ROUNDINGS * self.sensitivity(self.points[row].tolist())
+                own = np.where((own > ACCURATE) & (own <= inherent), 0, own)
+            worst = max(worst, float(own.max()))
+        return worst
 
     def _place(self, computed: Array, row: int, column: int) -> Place:
         values = zip(self._program.parameters, self.points[row].tolist(), strict=True)

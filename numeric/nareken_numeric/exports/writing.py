@@ -55,11 +55,12 @@ class Export(Accuracy):
         worst = f"Worst relative error against mpmath: {self.worst_error:.1e}"
         if self.worst_error <= ACCURATE:
             return f"{worst}, in {place}." if self.worst_error else f"{worst}."
-        cause = ", where the formula itself is that sensitive to the last digits of its inputs"
+        worst += f", in {place} ({place.computed!r} for {place.exact!r})."
+        if self.worst_own_error == self.worst_error:
+            return f"{worst}\n{self.accurate_points} of the points are within {ACCURATE:.0e}."
         return (
-            f"{worst}, in {place} ({place.computed!r} for {place.exact!r})"
-            f"{cause * self.is_inherent}.\n"
-            f"At {self.accurate_points} of the points every output is within {ACCURATE:.0e}."
+            f"{worst}\nThere the formula itself is that sensitive to the last digits of its "
+            f"inputs. Apart from such points, the worst is {self.worst_own_error:.1e}."
         )
 
     def _missing(self) -> str:
