@@ -1,7 +1,6 @@
 """Sympy expressions as graphs: one division for a product, powers by squaring, few exp calls."""
 
 import math
-from collections import defaultdict
 from collections.abc import Callable, Mapping
 from functools import reduce
 
@@ -163,12 +162,8 @@ class Lowering:
 
     def _product(self, expression: sp.Expr) -> Node:
         coefficient, rest = expression.as_coeff_Mul(rational=True)
-        exponents: dict[sp.Expr, sp.Expr] = defaultdict(lambda: sp.S.Zero)
-        for factor in sp.Mul.make_args(rest):
-            base, exponent = factor.as_base_exp()
-            exponents[base] += exponent
         above, below, logarithms = [], [], []
-        for base, exponent in exponents.items():
+        for base, exponent in polynomials.exponents(rest).items():
             if base is sp.E:
                 logarithms.append(self(exponent))
             elif (excess := self._compounding(base, exponent)) is not None:

@@ -43,6 +43,15 @@ def by_horner(expression: sp.Add, lower: "Lowering") -> Node | None:
     return multiply_add(value, lower(shared), lower(rest))
 
 
+def exponents(product: sp.Expr) -> dict[sp.Expr, sp.Expr]:
+    """Each base once. sympy keeps x**a * x**b apart."""
+    found: dict[sp.Expr, sp.Expr] = defaultdict(lambda: sp.S.Zero)
+    for factor in sp.Mul.make_args(product):
+        base, exponent = factor.as_base_exp()
+        found[base] += exponent
+    return found
+
+
 def _whole_powers(term: sp.Expr) -> Powers:
     pairs = (factor.as_base_exp() for factor in _cancellable(term) if not factor.is_number)
     powers = {}

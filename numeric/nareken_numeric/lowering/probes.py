@@ -68,7 +68,9 @@ class Probe(Evaluation):
             return False
         value = self._near.plugged_in(base)
         terms = (term.as_coeff_Mul()[1] for term in sp.Add.make_args(value))
-        return not (all(term.is_Atom for term in terms) or is_positive(value, self.system))
+        return not (
+            all(term.is_Atom for term in terms) or is_positive(sp.together(value), self.system)
+        )
 
     def _drawn(self, bounds: Range) -> Real:
         step = self.mp.mpf(self._scale * self._random.uniform(0.5, 1))

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from nareken_numeric.lowering.probes import ODD_FUNCTIONS
+from nareken_numeric.lowering.signs import is_positive
 from nareken_numeric.lowering.slopes import Near, NoSlopeError
 from nareken_numeric.lowering.tails import Guarded, Tail
 from nareken_numeric.lowering.zeros import is_high_power, linear_roots, zeros
@@ -19,6 +20,7 @@ from nareken_symbolic.algebra.trees import contains, nodes, rewritten, symbols
 from nareken_symbolic.system import System
 
 HIGHEST_ORDER = 6
+FAR_AWAY = 10**15
 
 
 @lru_cache(maxsize=1024)
@@ -73,7 +75,14 @@ class _Removal:
 
     def applied(self, expression: sp.Expr) -> sp.Expr:
         near = self.near
-        return rewritten(self.form(expression).plain, {near.h: near.x - near.a}.get)
+        new, gap = self.form(expression).plain, near.x - near.a
+        if new == expression:
+            return expression
+        # The zero x = 1/y of 1 - x*y does not exist at y = 0, where the formula was fine.
+        powers = (p for p in _all(sp.Pow, near.a) if not (p.exp.is_Integer and p.exp > 0))
+        if not all(p.exp.is_number and is_positive(p.base, near.system) for p in powers):
+            new = Guarded(new, expression, near.h / FAR_AWAY)
+        return rewritten(new, {near.h: gap}.get)
 
     def _form(self, part: sp.Basic) -> _Form:
         h = self.near.h

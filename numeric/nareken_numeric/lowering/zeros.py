@@ -5,9 +5,10 @@ from contextlib import suppress
 
 import sympy as sp
 
+from nareken_numeric.lowering.polynomials import exponents
 from nareken_numeric.lowering.probes import ODD_FUNCTIONS
 from nareken_numeric.lowering.signs import is_positive
-from nareken_symbolic.algebra.trees import nodes, size
+from nareken_symbolic.algebra.trees import nodes, size, symbols
 from nareken_symbolic.system import System
 
 LARGEST_DENOMINATOR = 120  # symbols and numbers
@@ -60,12 +61,17 @@ def _causes_of_sum(total: sp.Add) -> list[sp.Expr]:
     hard = _hard_powers(total)
     if hard and len(total.args) == 2:
         ratio = -total.args[0] / total.args[1]
-        pairs = [factor.as_base_exp() for factor in sp.Mul.make_args(ratio)]
+        pairs = list(exponents(ratio).items())
         unit = pairs[-1][1]
-        if all(base is sp.E for base, _ in pairs):
-            return [sp.Add(*(exponent for _, exponent in pairs))]
+        if [base for base, _ in pairs] == [sp.E]:
+            return [unit]
         if abs(unit) != 1 and all(sp.cancel(e / unit) in (1, -1) for _, e in pairs):
             return [sp.Mul(*(b ** sp.cancel(e / unit) for b, e in pairs)) - 1, unit]
+        for base, exponent in pairs:
+            # A base with a symbol of its own, such as beta in (beta*R)**(1/gamma)/R, is solved for.
+            rest = sp.Mul(*(b ** sp.cancel(-e / exponent) for b, e in pairs if b != base))
+            if not exponent.is_Integer and symbols(base) - symbols(rest) and not rest.has(sp.I):
+                return [base - rest]
     return [cause for power in hard for cause in (power.base - 1, power.exp)]
 
 
@@ -79,9 +85,10 @@ def is_high_power(part: sp.Basic) -> bool:
 
 def linear_roots(zero: sp.Expr) -> list[tuple[sp.Symbol, sp.Expr]]:
     """Each way to solve zero = 0 for a symbol, those with no division first."""
+    opened = sp.Add(*(sp.expand_mul(term, deep=False) for term in sp.Add.make_args(zero)))
     roots = []
     for x in sorted(zero.free_symbols, key=str):
-        rest, term = zero.as_independent(x, as_Add=True)
+        rest, term = opened.as_independent(x, as_Add=True)
         slopes = [part.as_independent(x, as_Add=False) for part in sp.Add.make_args(term)]
         if not x.is_integer and all(unit == x for _, unit in slopes):
             slope = sp.Add(*(factor for factor, _ in slopes))

@@ -146,6 +146,14 @@ def test_the_quadratic_formula_is_removable_for_one_sign_only(expect, bounds, b,
     expect(quadratic, (sp.sqrt(B**2 + 4 * A) - B) / (2 * A), {"a": [a], "b": b}, [root])
 
 
+def test_a_ratio_that_is_a_product_may_be_zero(expect):
+    points = {"i": [0, 1, 0, 2], "g": [1, 0, 0, 0.5], "n": 3}
+    expected = [[1, 1, 1, 3], [0, 1, 0, 6]]
+    expect(
+        model, [(1 - (i * g) ** n) / (1 - i * g)], points, expected, derivatives=g, precise=False
+    )
+
+
 def test_a_true_pole_stays_a_pole(by_every_path):
     results = by_every_path(model, (2 - v**n) / i, {"i": [0.0], "n": 30.0})
     assert not np.isfinite(results).any()

@@ -38,6 +38,23 @@ def test_a_benefit_that_the_solver_finds_is_right_at_equal_rates(expect):
     expect(model, benefit, points, expected, rtol=1e-13)
 
 
+def test_consumption_over_a_life_is_right_when_it_grows_with_the_interest(expect):
+    model = nk.Model()
+    beta, gamma, R, n = model.parameters("beta gamma R n", "(0, inf)")
+    c, q = model.unknown("c"), (beta * R) ** (1 / gamma) / R
+    model.equation("budget", sp.Eq(c * (1 - q**n) / (1 - q), 1))
+    points = {
+        "beta": [1, 1, 1.03, 1 + 1e-12, 0.96],
+        "gamma": [2, 1, 2, 3, 5],
+        "R": [1, 1.03, 1.03, 1, 1.04],
+    }
+    expected = [
+        1 / math.fsum(((b * r) ** (1 / g) / r) ** k for k in range(30))
+        for b, g, r in zip(*points.values(), strict=True)
+    ]
+    expect(model, c, {**points, "n": 30}, expected, rtol=1e-13)
+
+
 def test_a_sum_that_diverges_gives_no_closed_form(expect):
     model = nk.Model()
     i, g = model.parameters("i g", "(-1, inf)")
