@@ -99,5 +99,5 @@ claims.figure(
 claims.figure(
     "figure-6", "Greyness through n: the transition", LOSSES, n, BY_N, against="g", unit="billion"
 )
-claims.figure("figure-9", "Indexation: the premium drop", ["D"], z, BY_Z, unit="%")
-claims.figure("figure-10", "Indexation: the transition", LOSSES, z, BY_Z, unit="billion")
+claims.figure("figure-9", "Indexation and the premium drop", ["D"], z, BY_Z, unit="%")
+claims.figure("figure-10", "Indexation and the transition", LOSSES, z, BY_Z, unit="billion")

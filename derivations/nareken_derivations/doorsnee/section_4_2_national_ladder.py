@@ -106,11 +106,33 @@ claims.holds("S-nat-fast/table-4", FASTER, at={}, place="4.3")
 DROP = ["D_star"]
 LOSSES = {"CPB burden": "T_star", "loss of current generations": "V_star"}
 BY_M, BY_Z = (-0.97, 2), (-0.2, 0.97)
-claims.figure("figure-7", "Greyness: the premium drop", DROP, m, BY_M, against="g", unit="%")
-claims.figure("figure-8", "Greyness: the transition", LOSSES, m, BY_M, against="g", unit="billion")
 claims.figure(
-    "figure-11", "Indexation: the premium drop", DROP, z, BY_Z, against="z_year", unit="%"
+    "figure-7", "National ladder: greyness and the drop", DROP, m, BY_M, against="g", unit="%"
 )
 claims.figure(
-    "figure-12", "Indexation: the transition", LOSSES, z, BY_Z, against="z_year", unit="billion"
+    "figure-8",
+    "National ladder: greyness and the transition",
+    LOSSES,
+    m,
+    BY_M,
+    against="g",
+    unit="billion",
+)
+claims.figure(
+    "figure-11",
+    "National ladder: indexation and the drop",
+    DROP,
+    z,
+    BY_Z,
+    against="z_year",
+    unit="%",
+)
+claims.figure(
+    "figure-12",
+    "National ladder: indexation and the transition",
+    LOSSES,
+    z,
+    BY_Z,
+    against="z_year",
+    unit="billion",
 )
