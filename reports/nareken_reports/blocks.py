@@ -143,19 +143,14 @@ class Regions:
 
 @dataclass(frozen=True, eq=False)
 class Plot:
+    """It has a line to itself if it `is_wide`; otherwise two stand side by side."""
+
     caption: Text
     drawing: Curves | Bars | Regions
     x_label: Text
     y_label: Text
     in_percent: bool = False
-
-    @property
-    def is_wide(self) -> bool:
-        """Whether it needs a whole line; otherwise two stand side by side."""
-        drawing = self.drawing
-        if isinstance(drawing, Bars):
-            return len(drawing.categories) > 3 or len(drawing.series) > 3
-        return isinstance(drawing, Curves) and len(drawing.series) > 4
+    is_wide: bool = False
 
 
 @dataclass(frozen=True)

@@ -43,7 +43,7 @@ _ARGUMENTS = {
 }
 _PLAIN = RELATIONS | OPERATIONS | OPERATORS | SPACES | GREEK | _DELIMITERS | _SYMBOLS
 _BARE_ARGUMENTS = GREEK | _commands(
-    "ast star prime circ bullet dagger top infty ell pm imath jmath"
+    "ast cdot star prime circ bullet dagger top infty ell pm imath jmath"
 )
 _TOKEN = re.compile(r"(\s*)(\\(?:begin|end)\{cases\}|\\[A-Za-z]+|\\.|\S)", re.DOTALL)
 _ENDS = {"", "}", r"\right", r"\end{cases}"}
@@ -141,7 +141,7 @@ class _Parser:
             inside = self.row_until(r"\right")
             return Atom(head + opening, "", width(inside) + 1.6, (inside,), self._delimiter())
         if head == r"\begin{cases}":
-            return Atom(head, "", _widest_line(self.row_until(r"\end{cases}", ("&", r"\\"))) + 2)
+            return self._cases(head)
         if head in _SIZES and len(self._next) == 1:
             return Atom(self._delimiter(), "", 0.8)
         if head in _WORDS:
@@ -149,6 +149,16 @@ class _Parser:
         if head in _ARGUMENTS:
             return self._command(head)
         return Atom(head, "", self._symbol_width(head))
+
+    def _cases(self, head: str) -> Atom:
+        """Each line is a part, with a wide space where its & was."""
+        lines: list[Row] = [()]
+        for atom in self.row_until(r"\end{cases}", ("&", r"\\")):
+            if atom.head == r"\\":
+                lines.append(())
+            else:
+                lines[-1] += (Atom("&", r" \quad", 1) if atom.head == "&" else atom,)
+        return Atom(head, "", max(map(width, lines)) + 2, tuple(lines))
 
     def _command(self, head: str) -> Atom:
         if head == r"\sqrt" and self._next == "[":
@@ -193,6 +203,8 @@ class _Parser:
             return 1.9 if token in OPERATORS else 1.3
         if token in SPACES or token in ".,":
             return 2 if "quad" in token else 0.3
+        if token.isdigit():
+            return 0.5
         return 0.85 if token[-1].isupper() or token in "mw" or not token.isascii() else 0.56
 
     @property
@@ -209,12 +221,3 @@ class _Parser:
 
 def _is_character(token: str) -> bool:
     return len(token) == 1 and token not in "\\{}$&#%^_'"
-
-
-def _widest_line(row: Row) -> float:
-    widths = [0.0]
-    for atom in row:
-        if atom.head == r"\\":
-            widths.append(0)
-        widths[-1] += atom.width
-    return max(widths)

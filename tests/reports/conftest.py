@@ -15,15 +15,16 @@ BROWSER_FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disa
     --disable-background-networking --disable-component-update --window-size=1000,800"""
 MEASURE = """<script>
 const all = selector => [...document.querySelectorAll(selector)];
+const isTooWide = element => element.scrollWidth > element.clientWidth + 2;
 onload = () => document.body.dataset.seen = JSON.stringify({
   text: document.querySelector("main").innerText,
   formulas: all("math").filter(m => m instanceof MathMLElement && m.clientWidth > 0).length,
+  scrolling: all("dd, p, .formula").filter(isTooWide).map(e => e.textContent),
   faults: [
     ...all("math").filter(m => m.textContent.includes("\\\\")).map(m => "TeX: " + m.textContent),
     ...all("img").filter(i => !i.naturalWidth).map(i => "no picture: " + i.alt),
     ...all("a").filter(a => !document.getElementById(a.hash.slice(1))).map(a => "dead: " + a.hash),
-    ...all("html, dd, p, .formula").filter(e => e.scrollWidth > e.clientWidth + 2)
-      .map(e => "too wide: " + e.innerText.slice(0, 80)),
+    ...all("html").filter(isTooWide).map(() => "the page is too wide"),
     ...all("script").slice(1).map(s => "script: " + s.text),
     ...performance.getEntriesByType("resource").map(r => "fetched: " + r.name),
   ],
@@ -50,7 +51,7 @@ def typeset(program):
 def browse(program, tmp_path_factory):
     """Open an HTML report in Chromium, fail on any fault in its layout, and give its text."""
 
-    def open_(page):
+    def open_(page, may_scroll=False):
         folder = tmp_path_factory.mktemp("browser")
         source = re.sub(
             "<meta http-equiv[^>]*>", MEASURE.replace("\\", "\\\\"), page.read_text("utf-8")
@@ -62,6 +63,7 @@ def browse(program, tmp_path_factory):
         dom = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120).stdout
         seen = json.loads(html.unescape(re.search('data-seen="(.*?)"', dom)[1]))
         assert seen["faults"] == []
+        assert may_scroll or seen["scrolling"] == []
         assert seen["formulas"] > 0
         return seen["text"]
 

@@ -83,21 +83,22 @@ def test_tables_have_printed_beside_derived(content):
     )
     assert signs == [
         [r"\bar\tau", "+", "+", "{+}/{-}", "{+}/{-}"],
-        ["a", "+", "+", "refuted -", "+"],
+        ["a", "+", "+", "refuted -", r"{\geq}\,0"],
     ]
-    assert levels[1] == ["high", "6.0", "6.000", "refuted 17", "16.00"]
+    assert levels[1] == [r"high (\bar\tau = 4)", "6.0", "6.0", "refuted 17", "16"]
 
 
 def test_an_extended_model_shows_only_what_is_new(content):
     start = content.index(blocks.Heading(1, "Welfare", "section-2"))
-    (surplus,) = of_kind(content[start:], blocks.Equation)
-    assert surplus.name == "surplus of buyers"
+    definition, closed_form = of_kind(content[start:], blocks.Equation)
+    assert definition.name == "surplus of buyers"
+    assert words(closed_form.formula).endswith(r"}{2 b (b + d)^{2}}")
     assert not of_kind(content[start:], blocks.Table)
 
 
 def test_what_stayed_open_is_listed_with_its_reason(content):
     assert "copy has no figures" in entries(content, "lost")[-1]["Why"]
-    assert entries(content, "gain")[0]["Derived"].startswith("1.120%, with standard error 0.100%")
+    assert "1.12% (standard error 0.10%" in entries(content, "gain")[0]["Found"]
 
 
 def test_a_figure_follows_the_model_and_stops_at_its_domain(content):
@@ -176,4 +177,4 @@ def test_the_function_is_code_where_latexify_is_missing(market, content, monkeyp
     assert r"\bar\tau" in words(typeset.lines[0][1])
     assert listing.is_code
     assert words(listing.lines[0][1]) == "def compute(a, b, d, t):"
-    assert len(listing.lines) == len(typeset.lines)
+    assert words(listing.lines[-1][1]) == "return p, x, R"

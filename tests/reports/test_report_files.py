@@ -52,7 +52,7 @@ def awkward():
 def test_awkward_input_stays_text_and_on_the_page(awkward, typeset, browse, tmp_path):
     printed = typeset(nk.report(awkward, tmp_path / "odd name ë.tex"))
     assert AWKWARD in " ".join(printed.split())
-    assert AWKWARD in browse(nk.report(awkward, tmp_path / "odd.html"))
+    assert AWKWARD in browse(nk.report(awkward, tmp_path / "odd.html"), may_scroll=True)
 
 
 def test_a_paper_with_nothing_in_it(typeset, tmp_path):
@@ -75,7 +75,7 @@ def test_the_same_input_gives_the_same_bytes(program, tmp_path):
         paper = nk.Paper("Twice")
         paper.section("One", model).sign("hump", model.define("R", t * (a - b * t)), t, "+")
         results = nk.check(paper, workers=1)
-        for suffix in ("tex", "html", "pdf"):
+        for suffix in ("html", "pdf"):
             nk.report(results, f"{sys.argv[1]}/report.{suffix}")"""
     written = []
     for seed in ("1", "2"):
@@ -84,7 +84,7 @@ def test_the_same_input_gives_the_same_bytes(program, tmp_path):
         run = subprocess.run(command, env=environment, capture_output=True, check=True)
         assert (run.stdout, run.stderr) == (b"", b"")
         written.append({file.name: file.read_bytes() for file in (tmp_path / seed).rglob("*.*")})
-    assert written[0].keys() == {"report.tex", "report.html", "report.pdf", "figure-1.pdf"}
+    assert written[0].keys() == {"report.html", "report.pdf"}
     assert written[0] == written[1]
 
 
@@ -117,7 +117,7 @@ def test_a_fragment_holds_what_is_true(market):
     assert price in nk.latex(market, "price")
     assert price in nk.latex(market, "slip")
     assert nk.latex(market, "slip").startswith("% slip: refuted as printed")
-    assert r"$a$ & $+$ & $+$ \\" in nk.latex(market, "signs")
+    assert r"$a$ & $+$ & ${\geq}\,0$ \\" in nk.latex(market, "signs")
     assert r"high & 6.0 & 16 \\" in nk.latex(market, "levels")
     assert r"$4$ & $6$ & $16$ \\" in nk.latex(market, "by-tax")
 

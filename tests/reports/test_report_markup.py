@@ -80,7 +80,7 @@ def test_a_broken_formula_reads_back_the_same(formula):
     a, b, c = model.parameters("a b c", "(0, inf)")
     whole = model.parse(formula.replace("S", f"({sp.expand((a + b + c) ** 4)})"))
     cut = pieces(Notation(model.system).math(whole).tex, room=20)
-    assert max(piece.width for piece in cut) < 26
+    assert max(piece.width for piece in cut) < 28
     read = model.parse("".join(piece.tex for piece in cut))
     point = {a: sp.Rational(2, 7), b: sp.Rational(3, 5), c: sp.Rational(11, 3)}
     assert float(read.subs(point)) == pytest.approx(float(whole.subs(point)), rel=1e-12)

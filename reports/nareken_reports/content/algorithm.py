@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from nareken_numeric.exports.algorithm import algorithm_source
 from nareken_reports.blocks import Algorithm, Block, Heading, Math, Paragraph, Strong, Text
 from nareken_reports.content.notation import Notation, joined, listing
-from nareken_reports.mathtex import is_safe
+from nareken_reports.mathtex import OPERATIONS, is_safe, parse
 from nareken_symbolic.declaring import default_tex
 from nareken_symbolic.errors import NarekenError
 from nareken_symbolic.paper import Outputs
@@ -33,7 +33,7 @@ def exported(outputs: Mapping[str, Outputs]) -> Iterator[Block]:
         (notation.math(quantity) if label == str(quantity) else label,)
         for label, quantity in offered.quantities.items()
     )
-    text = ("Each export computes ", *names, " by these steps, after checking its inputs.")
+    text = (f"The export “{name}” computes ", *names, " by these steps, after checking its inputs.")
     yield Paragraph(text, introduces=True)
     listed = _typeset(source, name, notation) or _listing(source)
     yield Algorithm(listed.lines[:_MOST_LINES], listed.is_code)
@@ -57,7 +57,11 @@ def _typeset(source: str, name: str, notation: Notation) -> Algorithm | None:
         def visit_Name(self, node: ast.Name) -> str:
             is_declared = node.id in notation.system.declared
             tex = notation.name(node.id).tex if is_declared else default_tex(node.id)
-            return f"{{{tex}}}" if not set("+-/") & set(tex) else f"({tex})"
+            is_compound = any(atom.head in {*OPERATIONS, "/"} for atom in parse(tex))
+            return f"({tex})" if is_compound else f"{{{tex}}}"
+
+        def visit_Subscript(self, node: ast.Subscript) -> str:
+            return f"{self.visit(node.value)}[{self.visit(node.slice)}]"
 
         def _should_remove_multiply_op(self, *_: object) -> bool:
             return False  # names of several letters would run together
@@ -70,8 +74,12 @@ def _typeset(source: str, name: str, notation: Notation) -> Algorithm | None:
             rows = rf"{value} & \text{{if }} {test} \\ {other} & \text{{otherwise}}"
             return rf"\begin{{cases}} {rows} \end{{cases}}"
 
-    def formula(*nodes: ast.expr, joint: str = ", ") -> Math:
-        tex = joint.join(map(InPaperNotation().visit, nodes))
+    def formula(*nodes: ast.expr) -> Math:
+        """An expression, or its assignment to the names before it."""
+        parts = [InPaperNotation().visit(node) for node in nodes]
+        if parts[1:] and isinstance(nodes[-1], ast.Compare | ast.BoolOp):
+            parts[-1] = rf"\left({parts[-1]}\right)"
+        tex = r" \gets ".join(parts)
         tex = tex.replace(r"\mathopen{}", "").replace(r"\mathclose{}", "")
         if not is_safe(tex):
             raise LatexifyError(tex)
@@ -84,7 +92,7 @@ def _typeset(source: str, name: str, notation: Notation) -> Algorithm | None:
             if not isinstance(statement, ast.Assign):
                 yield from lines(statement, depth)
                 continue
-            pending.append((formula(*statement.targets, statement.value, joint=r" \gets "),))
+            pending.append((formula(*statement.targets, statement.value),))
             is_named = ast.unparse(statement.targets[0]) in notation.system.declared
             if is_named or len(pending) == _MOST_ON_A_LINE or not isinstance(following, ast.Assign):
                 yield depth, joined(pending, ";\xa0\xa0 ")

@@ -1,9 +1,9 @@
 """The solution, step by step."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
-from itertools import takewhile
+from itertools import groupby, takewhile
 
 import sympy as sp
 
@@ -15,6 +15,8 @@ from nareken_symbolic.sentences import equal
 from nareken_symbolic.solution import Solution, Step
 from nareken_symbolic.system import Equation
 
+Forms = Mapping[sp.Symbol, sp.Expr]
+
 _MOST_UNKNOWNS = 30  # of a model whose steps are also given in closed form
 _LARGEST_UNFOLDED = 3000  # operations in a formula once all earlier steps are substituted
 _LONGEST_CLOSED_FORM = 60  # operations
@@ -22,7 +24,9 @@ _LONGEST_CLOSED_FORM = 60  # operations
 
 def derivation(solution: Solution | None, model: Presentation) -> Iterator[Block]:
     if solution is None:
-        yield Paragraph(("The equations were not solved within the time limit.",))
+        yield Paragraph(
+            ("The equations were not solved within the time limit, so nothing is drawn.",)
+        )
         return
     branches = solution.branches
     shared = takewhile(
@@ -30,12 +34,12 @@ def derivation(solution: Solution | None, model: Presentation) -> Iterator[Block
     )
     leading = tuple(steps[0] for steps in shared)
     forms = _short_forms(solution, model) if len(branches) == 1 else {}
-    told = [block for step in _untold(leading, model) for block in _step(step, model, forms)]
+    told = list(_steps(_untold(leading, model), model, forms))
     if len(branches) > 1:
         told.append(Paragraph((f"From here on there are {len(branches)} solutions.",)))
         for number, branch in enumerate(branches, 1):
             told.append(Paragraph((Strong(f"Solution {number}"),), introduces=True))
-            told += (b for step in branch.steps[len(leading) :] for b in _step(step, model, {}))
+            told += _steps(branch.steps[len(leading) :], model, {})
     if outcomes := [symbol for symbol in solution.system.definitions if symbol in forms]:
         told.append(Paragraph(("The definitions then come to",), introduces=True))
         told += (model.numbered((s, forms[s]), model.notation.chain(s, forms[s])) for s in outcomes)
@@ -81,7 +85,28 @@ def _short_forms(solution: Solution, model: Presentation) -> dict[sp.Symbol, sp.
     }
 
 
-def _step(step: Step, model: Presentation, forms: Mapping[sp.Symbol, sp.Expr]) -> Iterator[Block]:
+def _steps(steps: Sequence[Step], model: Presentation, forms: Forms) -> Iterator[Block]:
+    """Steps that would only copy their equations share one sentence."""
+
+    def is_copy(step: Step) -> bool:
+        sides = [(equation.left, equation.right) for equation in _identity(step, model)[1]]
+        is_same = sides == list(zip(step.unknowns, step.values, strict=False))
+        return is_same and not _conditions(step) and forms.keys().isdisjoint(step.unknowns)
+
+    for are_copies, group in groupby(steps, is_copy):
+        run = list(group)
+        if not are_copies:
+            yield from (block for step in run for block in _step(step, model, forms))
+            continue
+        identities = [_identity(step, model) for step in run]
+        model.shown.keys |= {identity: model.shown.keys[identity[1][0]] for identity in identities}
+        sources = listing(model.reference(e) for _, equations in identities for e in equations)
+        unknowns = model.notation.formulas(unknown for step in run for unknown in step.unknowns)
+        verb = " gives " if len(run) == 1 else ", in this order, give "
+        yield Paragraph((*sources, verb, *unknowns, " directly."))
+
+
+def _step(step: Step, model: Presentation, forms: Forms) -> Iterator[Block]:
     notation = model.notation
     identity = _, equations = _identity(step, model)
     sources, unknowns = listing(map(model.reference, equations)), notation.formulas(step.unknowns)

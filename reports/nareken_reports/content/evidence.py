@@ -7,6 +7,7 @@ import sympy as sp
 from nareken_reports.blocks import Entry, Inline, Link, Math, Strong, Text
 from nareken_reports.content import numbers
 from nareken_reports.content.notation import Notation, joined, listing
+from nareken_reports.mathtex import parse, width
 from nareken_symbolic import claims
 from nareken_symbolic.operators import Total
 from nareken_symbolic.results import Result, Verdict, Witness
@@ -15,6 +16,8 @@ from nareken_symbolic.signs import Sign
 
 Row = tuple[str, Text]
 
+_LONGEST_REPEATED = 10  # em
+_TWO_LINES = 45  # em
 _SIGNS = {
     Sign.NONNEGATIVE: r"{\geq}\,0",
     Sign.NONPOSITIVE: r"{\leq}\,0",
@@ -58,6 +61,8 @@ def statement(result: Result, notation: Notation) -> Row:
     claim, said = result.claim, result.claim.statement
     if isinstance(said, claims.Number):
         text = numbers.statement(said, notation)
+    elif isinstance(said, claims.Identity) and len(said.printed) > 1:
+        text = notation.chain(said.of, *said.printed)
     else:
         text = notation.sentence(said.sentence())
     return ("Read as" if claim.reconstructed else "Printed"), (*text, *scope(claim, notation))
@@ -93,17 +98,25 @@ def outcome(result: Result, notation: Notation) -> Iterator[Row]:
     if result.conditions and result.verdict is not Verdict.REFUTED:
         yield "Provided", listing((notation.brief(part),) for part in result.conditions)
     if result.reason:
-        yield "Why", (as_sentence(result.reason),)
+        yield ("Why" if result.estimate is None else "Found"), (as_sentence(result.reason),)
+
+
+def steps(result: Result, notation: Notation) -> list[Text]:
+    """The argument, unless the calculation or the witness is all of it."""
+    known = f"{result.reason}. {result.truth}.".lower()
+    told = [_step(step, notation) for step in result.argument if str(step).lower() not in known]
+    if result.kind == "number":
+        return told if any(isinstance(part, Math) for step in told for part in step) else []
+    is_explained = told or result.witnesses or result.reason or result.argument
+    return told if is_explained or not result.method else [(as_sentence(result.method),)]
 
 
 def _evidence(result: Result, notation: Notation) -> list[Row]:
-    steps = [_step(sentence, notation) for sentence in result.argument]
-    if result.kind == "number":  # the calculation is the argument
-        steps = steps if any(isinstance(part, Math) for step in steps for part in step) else []
-    elif result.method and not steps and not result.witnesses:
-        steps = [(as_sentence(result.method),)]
-    is_decided = result.verdict in (Verdict.PROVED, Verdict.REFUTED)
-    return [*outcome(result, notation), ("Argument" if is_decided else "Tried", joined(steps, " "))]
+    label = "Argument" if result.verdict in (Verdict.PROVED, Verdict.REFUTED) else "Tried"
+    rows = (
+        ("" if position else label, step) for position, step in enumerate(steps(result, notation))
+    )
+    return [*outcome(result, notation), *rows]
 
 
 def remarks(result: Result) -> Iterator[Row]:
@@ -130,37 +143,56 @@ def subject(said: claims.Statement) -> sp.Expr | None:
 def as_sentence(words: str) -> str:
     """With a full stop, and a capital unless it may start with a symbol."""
     first = words.split()[0] if words.split() else ""
-    if first.isalpha() and first.islower() and len(first) > 2:
+    if (
+        first.isalpha()
+        and first.islower()
+        and (len(first) > 2 or first in ("at", "in", "it", "no"))
+    ):
         words = words[0].upper() + words[1:]
     return words if words.endswith((".", "?", "!")) else f"{words}."
 
 
 def _derived(result: Result, notation: Notation) -> Text:
-    said = result.claim.statement
-    if result.estimate is not None:
-        return numbers.estimate(result)
+    said, derived = result.claim.statement, result.derived
     if isinstance(said, claims.Number):
         return numbers.calculation(result, said, notation)
-    if result.derived is None:
+    if derived is None or derived == result.repair:
         return ()
-    if isinstance(said, claims.Identity) and result.derived == result.repair:
-        return ()
+    shown = notation.brief(derived)
     if (of := subject(said)) is not None:
-        return notation.chain(of, notation.brief(result.derived)) if of != result.derived else ()
+        is_aside = result.kind == "formula" and result.verdict is Verdict.PROVED
+        if of == derived or isinstance(shown, str) or (is_aside and _is_wider(shown, _TWO_LINES)):
+            return ()
+        is_long = _is_wider(notation.math(of), _LONGEST_REPEATED)
+        return (
+            ("the left side is ", shown)
+            if is_long and result.kind == "formula"
+            else notation.chain(of, shown)
+        )
     if isinstance(said, claims.Approximation) and result.truth is None:
-        return ("the error is ", notation.brief(result.derived))
-    is_news = isinstance(said, claims.Limit) and result.derived != said.value
-    return ("the limit is ", notation.brief(result.derived)) if is_news and not result.truth else ()
+        return ("the error is ", shown)
+    is_news = isinstance(said, claims.Limit) and derived != said.value
+    return ("the limit is ", shown) if is_news and not result.truth else ()
 
 
 def _witness(witness: Witness, result: Result, notation: Notation) -> Text:
-    """Without the unknowns that the claim does not mention."""
-    said = [part for part in result.claim.statement.sentence().parts if not isinstance(part, str)]
-    mentioned = sp.Tuple(*said).free_symbols
+    """Without the unknowns that the claim does not mention, and without repeating long sides."""
+    said = result.claim.statement
+    mentioned = sp.Tuple(*(p for p in said.sentence().parts if not isinstance(p, str))).free_symbols
     values = {q: v for q, v in witness.values.items() if not q.is_Symbol or q in mentioned}
-    return listing(
-        filter(None, [notation.point(witness.point), notation.outcomes(values)]), ", where "
-    )
+    outcomes = []
+    for quantity, value in values.items():
+        name = notation.math(quantity)
+        if isinstance(said, claims.Identity) and _is_wider(name, _LONGEST_REPEATED):
+            sides = {said.of: "the left side", said.printed[-1]: "the right side"}
+            name = sides.get(quantity, name)
+        outcomes.append(notation.outcome(name, value))
+    texts = [notation.point(witness.point), joined(outcomes, ", ")]
+    return joined(texts, ", where ")
+
+
+def _is_wider(formula: Math | str, limit: float) -> bool:
+    return isinstance(formula, Math) and width(parse(formula.tex)) > limit
 
 
 def _step(sentence: Sentence, notation: Notation) -> Text:

@@ -28,8 +28,22 @@ def exhibits(declared: Sequence[Exhibit], notation: Notation) -> Iterator[Block]
     for _, run in groupby(made, lambda piece: isinstance(piece, Plot)):
         pieces = list(run)
         if plots := tuple(piece for piece in pieces if isinstance(piece, Plot)):
-            yield blocks.Gallery(plots)
+            yield blocks.Gallery(tuple(_widened(plots)))
         yield from (piece for piece in pieces if not isinstance(piece, Plot))
+
+
+def _widened(plots: Sequence[Plot]) -> Iterator[Plot]:
+    """A crowded plot gets a whole line, and so does one that would stand alone."""
+
+    def is_crowded(plot: Plot) -> bool:
+        drawing = plot.drawing
+        if isinstance(drawing, blocks.Bars):
+            return max(len(drawing.categories), len(drawing.series)) > 3
+        return isinstance(drawing, blocks.Curves) and len(drawing.series) > 4
+
+    for crowded, group in groupby(plots, is_crowded):
+        run = list(group)
+        yield from (replace(plot, is_wide=crowded or len(run) == 1) for plot in run)
 
 
 def evaluated(

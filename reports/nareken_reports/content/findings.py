@@ -3,9 +3,9 @@
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from enum import Enum
 
-from nareken_reports.blocks import Block, Entry, Heading, Link, Paragraph, Tally
+from nareken_reports.blocks import Block, Contents, Entry, Heading, Link, Paragraph, Tally
 from nareken_reports.content import evidence, tables
-from nareken_reports.content.notation import Notation, counted, joined
+from nareken_reports.content.notation import Notation, counted
 from nareken_symbolic.claims import Number
 from nareken_symbolic.results import Result, Results, Verdict
 
@@ -57,15 +57,12 @@ def summary(results: Results, keys: Mapping[str, str]) -> Iterator[Block]:
     found = grouped(results.values(), kind_of)
     if not results.counts[Verdict.REFUTED]:
         yield Paragraph((f"No claim is refuted, of {len(results)} checked.",))
-    kinds = [kind for kind in Kind if kind in found]
-    if len(kinds) > 1 and sum(len(found[kind]) for kind in kinds) > _ON_ONE_PAGE:
-        links = (
-            (Link(k.name.lower(), k.value[0], paged=True), f" ({len(found[k])})") for k in kinds
-        )
-        yield Paragraph((*joined(links, ". "), "."))
-    for kind in kinds:
-        title, explanation = kind.value
-        yield Heading(2, f"{title} ({counted(len(found[kind]), 'claim')})", kind.name.lower())
+    titles = {k: f"{k.value[0]} ({counted(len(found[k]), 'claim')})" for k in Kind if k in found}
+    if keys and len(titles) > 1 and sum(len(found[kind]) for kind in titles) > _ON_ONE_PAGE:
+        yield Contents(tuple(Link(kind.name.lower(), title) for kind, title in titles.items()))
+    for kind, title in titles.items():
+        yield Heading(2, title, kind.name.lower())
+        _, explanation = kind.value
         if explanation:
             yield Paragraph((explanation,), introduces=True)
         for first, *others in grouped(found[kind], _fault).values():

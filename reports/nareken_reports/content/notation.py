@@ -65,9 +65,12 @@ class Notation:
         """Values to the last digit, so that a reader can try them."""
         return listing((equated(self.math(k), self._exactly(v)) for k, v in values.items()), ", ")
 
-    def outcomes(self, values: Mapping[sp.Expr, sp.Expr]) -> Text:
-        """Values, exact where that is short."""
-        return listing((self._outcome(name, value) for name, value in values.items()), ", ")
+    def outcome(self, name: Math | str, value: sp.Expr) -> Text:
+        """A value, exact where that is short."""
+        is_long = value.is_Float or len(plain(value)) > _LONGEST_FRACTION
+        if is_long and value.is_comparable and value.is_finite:
+            return equated(name, Math(decimal(value)), sign=r"\approx")
+        return equated(name, self._exactly(value))
 
     def settings(self, settings: Settings) -> Text:
         return listing(((self.name(n), *self._set_to(s)) for n, s in settings), ", ")
@@ -108,12 +111,6 @@ class Notation:
         if not value.is_Rational:
             return self.math(value)
         return Math(decimal(value) if value.q >= 1000 and is_terminating(value) else str(value))
-
-    def _outcome(self, name: sp.Expr, value: sp.Expr) -> Text:
-        is_long = value.is_Float or len(plain(value)) > _LONGEST_FRACTION
-        if is_long and value.is_comparable and value.is_finite:
-            return equated(self.math(name), Math(decimal(value)), sign=r"\approx")
-        return equated(self.math(name), self._exactly(value))
 
 
 def decimal(value: sp.Expr | float, digits: int = DIGITS) -> str:

@@ -8,8 +8,8 @@ from sympy.core.function import AppliedUndef
 
 from nareken_reports.blocks import Math, Text
 from nareken_reports.content.exhibits import evaluated
-from nareken_reports.content.notation import Notation, counted, decimal
-from nareken_symbolic.claims import Number, Simulated
+from nareken_reports.content.notation import Notation, decimal
+from nareken_symbolic.claims import Number
 from nareken_symbolic.errors import NarekenError
 from nareken_symbolic.operators import At, Expectation, Total
 from nareken_symbolic.reading.numbers import PrintedNumber
@@ -63,8 +63,7 @@ def calculation(result: Result, said: Number, notation: Notation) -> Text:
     if values and formula not in values and sp.count_ops(formula) <= _LONGEST_FILLED:
         sides.append(notation.filled(formula, values))
     is_exact = (100 * result.value / said.printed.step).is_Integer
-    sign = Math("=" if is_exact else r"\approx")
-    return (*notation.chain(*sides), " ", sign, f"\xa0{as_derived(result)}")
+    return (*notation.chain(*sides), f" {'=' if is_exact else '≈'}\xa0{as_derived(result)}")
 
 
 def _formula(result: Result, said: Number, system: System) -> sp.Expr:
@@ -95,25 +94,6 @@ def _values(formula: sp.Expr, result: Result, system: System) -> dict[sp.Expr, s
             return {}
         values |= dict(zip(others, map(float, computed), strict=True))
     return values if all(map(math.isfinite, values.values())) else {}
-
-
-def estimate(result: Result) -> Text:
-    """What a simulation found."""
-    said, found = result.claim.statement, result.estimate
-    if found is None or not isinstance(said, Simulated):
-        return ()
-
-    def shown(value: float) -> Math | str:
-        if not math.isfinite(value):
-            return str(value)
-        if isinstance(said.printed, PrintedNumber):
-            return _with_minus(said.printed.like(sp.Rational(value)))
-        return Math(decimal(value, 3))
-
-    if not found.standard_error:
-        return (shown(found.mean),)
-    paths = f" over {counted(found.paths, 'path')}"
-    return (shown(found.mean), ", with standard error ", shown(found.standard_error), paths)
 
 
 def _with_minus(number: str) -> str:

@@ -1,7 +1,6 @@
 """The whole report: findings first, then each section, then what stayed open."""
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from dataclasses import replace
 
 from nareken_reports import blocks
 from nareken_reports.blocks import Block, Entry, Heading, Link, Paragraph, Report, Strong
@@ -13,6 +12,7 @@ from nareken_reports.content.models import Presentation, Shown
 from nareken_reports.content.notation import Notation, listing
 from nareken_reports.content.sign_maps import sign_map
 from nareken_symbolic.claims import Effect
+from nareken_symbolic.paper import Outputs
 from nareken_symbolic.results import Result, Results, Verdict
 from nareken_symbolic.signs import Sign
 from nareken_symbolic.solution import Solution
@@ -24,7 +24,11 @@ def report(results: Results) -> Report:
     for group in findings.grouped(results.values(), _table).values():
         if group[0].claim.cell is not None and group[0].kind == "number":
             keys |= dict.fromkeys((result.id for result in group), keys[group[0].id])
-    body = [*_sections(results, keys), *_unchecked(results, keys), *exported(document.outputs)]
+    body = [
+        *_sections(results, keys),
+        *_unchecked(results, keys),
+        *exported(_solved_outputs(results)),
+    ]
     headings = [block for block in body if isinstance(block, Heading) and block.level == 1]
     contents = blocks.Contents(tuple(Link(heading.key, heading.title) for heading in headings))
     front = [*_paragraphs(document.about), *findings.summary(results, keys)]
@@ -52,8 +56,9 @@ def _sections(results: Results, keys: Mapping[str, str]) -> Iterator[Block]:
             yield Heading(2, "Claims")
         for group in findings.grouped(own, _table).values():
             yield from _claims(group, model.notation, keys, firsts)
-        if solution is not None:
-            yield from _maps(own, solution, model.notation, mapped)
+        if solution is None:
+            continue  # drawing would solve the model again, with no time limit
+        yield from _maps(own, solution, model.notation, mapped)
         if part.exhibits:
             yield Heading(2, "Drawn from the model")
             yield from exhibits(part.exhibits, model.notation)
@@ -69,9 +74,8 @@ def _claims(
         return
     cells = tables.grid(group, notation)
     is_numbers = first.kind == "number"
-    yield replace(tables.caption(group, notation), key=keys[first.id] * is_numbers)
-    yield tables.compared(cells)
-    yield from tables.row_settings(group, notation)
+    yield tables.caption(group, notation, keys[first.id] if is_numbers else "")
+    yield tables.compared(tables.with_settings(cells, notation))
     if is_numbers:
         yield from tables.calculations(group, notation)
         return
@@ -110,7 +114,7 @@ def _maps(
     if plots:
         yield Heading(2, "Where the signs flip")
         yield Paragraph(("White areas lie outside the assumptions.",), introduces=True)
-        yield blocks.Gallery(tuple(plots))
+        yield blocks.Gallery(tuple(sorted(plots, key=lambda plot: not plot.y_label)))
 
 
 def _unchecked(results: Results, keys: Mapping[str, str]) -> Iterator[Block]:
@@ -119,15 +123,26 @@ def _unchecked(results: Results, keys: Mapping[str, str]) -> Iterator[Block]:
     uncovered = results.document.uncovered
     if unsettled or uncovered:
         yield Heading(1, "What could not be settled", "unsettled")
-    for group in findings.grouped(
-        unsettled, lambda result: (result.verdict, result.reason)
-    ).values():
+    for group in findings.grouped(unsettled, lambda r: (r.verdict, _why(r))).values():
         links = listing(((Link(keys[result.id], result.id),) for result in group), ", ")
-        reason = evidence.as_sentence(group[0].reason or "no method applied")
-        yield Entry(group[0].verdict, links, (("Why", (reason,)),))
+        yield Entry(group[0].verdict, links, (("Why", (_why(group[0]),)),))
     if uncovered:
         equations = listing((Strong(e.label), f" ({e.location})") for e in uncovered)
         yield Paragraph(("No claim checks these equations of the manuscript: ", *equations, "."))
+
+
+def _solved_outputs(results: Results) -> dict[str, Outputs]:
+    parts = zip(results.document.parts, results.solutions, strict=True)
+    unsolved = [part.system for part, solution in parts if solution is None]
+    return {n: o for n, o in results.document.outputs.items() if o.system not in unsolved}
+
+
+def _why(result: Result) -> str:
+    if result.estimate is None:
+        return evidence.as_sentence(result.reason or "no method applied")
+    if result.verdict is Verdict.SUPPORTED:
+        return "The simulation agrees, but a simulation proves nothing."
+    return "The simulation does not confirm it, but a simulation refutes nothing."
 
 
 def _table(result: Result) -> Hashable:

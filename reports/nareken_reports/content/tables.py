@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 
-from nareken_reports.blocks import Block, Paragraph, Strong, Table, Text
+from nareken_reports.blocks import Block, Inline, Paragraph, Strong, Table, Text
 from nareken_reports.content import evidence, numbers
 from nareken_reports.content.notation import Notation, counted, joined, listing
-from nareken_symbolic.claims import Cell, Effect, Number
+from nareken_symbolic.claims import Cell, Effect, Number, Settings
 from nareken_symbolic.errors import listed
 from nareken_symbolic.operators import Total
 from nareken_symbolic.results import Result, SignTable, Verdict
@@ -21,16 +21,24 @@ def grid(cells: Sequence[Result], notation: Notation) -> Grid:
     for result in cells:
         said, cell = result.claim.statement, result.claim.cell or Cell("", "", result.id)
         row: Text = (cell.row,)
-        column: Text = (cell.column,)
+        column = notation.label(cell.column)
         if isinstance(said, Effect):
             row, column = (notation.math(said.by),), (notation.math(said.of),)
-        elif isinstance(said, Number):
-            is_unlabelled = cell.column == str(said.of).replace(" ", "")
-            column = (notation.math(said.of),) if is_unlabelled else notation.label(cell.column)
-            row = notation.label(cell.row)
+        elif isinstance(said, Number) and cell.column == str(said.of).replace(" ", ""):
+            column = (notation.math(said.of),)
         labelled[row, column] = result
     if len(labelled) < len(cells):  # two columns print alike
         return {((c.row,), (c.column,)): r for r in cells if (c := r.claim.cell)}
+    return labelled
+
+
+def with_settings(cells: Grid, notation: Notation) -> Grid:
+    """Each row's label says what that row alone changes in the calibration."""
+    shared = _shared_settings(list(cells.values()))
+    labelled = {}
+    for (row, column), result in cells.items():
+        own = tuple(setting for setting in result.claim.at or () if setting not in shared)
+        labelled[(*row, " (", *notation.settings(own), ")") if own else row, column] = result
     return labelled
 
 
@@ -75,44 +83,35 @@ def derived(result: Result, extra_digits: int = 2) -> Text:
     return (numbers.as_derived(result, extra_digits),)
 
 
-def caption(cells: Sequence[Result], notation: Notation) -> Paragraph:
-    claim = cells[0].claim
-    name = claim.cell.table if claim.cell else claim.id
+def caption(cells: Sequence[Result], notation: Notation, key: str) -> Paragraph:
+    claim, said = cells[0].claim, cells[0].claim.statement
     found = Counter(result.verdict for result in cells)
     tally = listed(f"{found[verdict]} {verdict}" for verdict in Verdict if found[verdict])
     if len(found) == 1:
         tally = f"{'all ' * (len(cells) > 1)}{cells[0].verdict}"
-    details = [claim.place, claim.about.rstrip("."), f"{counted(len(cells), 'cell')}, {tally}"]
-    text = joined([(Strong(name),), *((detail,) for detail in details if detail)], " · ")
-    if isinstance(claim.statement, Effect):
+    name = Strong(claim.cell.table if claim.cell else claim.id)
+    parts: list[Inline] = [name, claim.place, f"{counted(len(cells), 'cell')}, {tally}"]
+    text = joined(((part,) for part in parts if part), " · ")
+    if isinstance(said, Effect):
         text += (". Each row raises a parameter; a cell is the sign of the effect",)
-    elif isinstance(claim.statement, Number):
-        kind = ". Levels" if claim.statement.minus is None else ". Changes"
-        if claim.statement.minus:
-            kind += " from "
-        text += (kind, *notation.settings(claim.statement.minus or ()))
-        text += numbers.precision(claim.statement)
+    elif isinstance(said, Number):
+        if said.minus is not None:
+            text += (". Changes from ", *(notation.settings(said.minus) or ("the calibration",)))
+        text += numbers.precision(said)
+    if shared := _shared_settings(cells):
+        text += (", with ", *notation.settings(shared))
     if claim.given is not None:
         text += (", given ", notation.math(claim.given))
-    return Paragraph((*text, "."), introduces=True)
-
-
-def row_settings(cells: Sequence[Result], notation: Notation) -> Iterator[Block]:
-    """What each row changes in the calibration."""
-    rows = {r.claim.cell.row: r.claim.at for r in cells if r.claim.cell and r.claim.at}
-    if len(set(rows.values())) == 1 and all(result.claim.at for result in cells):
-        yield Paragraph(("All with ", *notation.settings(cells[0].claim.at or ()), "."))
-    elif rows:
-        texts = [(f"“{row}” has ", *notation.settings(at)) for row, at in rows.items()]
-        yield Paragraph(("Row ", *joined(texts, "; "), "."))
+    return Paragraph((*text, f". {claim.about}".rstrip()), introduces=True, key=key)
 
 
 def calculations(cells: Sequence[Result], notation: Notation) -> Iterator[Block]:
-    """The first cell of each column worked out, and the cells that the table does not explain."""
+    """The first level of each column worked out, and the cells that the table cannot explain."""
     columns = set()
     for result in cells:
-        column = result.claim.cell and result.claim.cell.column
-        if column not in columns or result.reason:
+        said, column = result.claim.statement, result.claim.cell and result.claim.cell.column
+        is_example = column not in columns and isinstance(said, Number) and said.minus is None
+        if is_example or result.reason or evidence.steps(result, notation):
             yield evidence.entry(result, notation)
         columns.add(column)
 
@@ -130,6 +129,11 @@ def flips(cells: Grid, notation: Notation) -> Table | None:
 def provisos(cells: Sequence[Result], notation: Notation) -> Text:
     conditions = dict.fromkeys(condition for result in cells for condition in result.conditions)
     return listing((notation.math(condition),) for condition in conditions)
+
+
+def _shared_settings(cells: Sequence[Result]) -> Settings:
+    first, *others = (result.claim.at or () for result in cells)
+    return tuple(setting for setting in first if all(setting in other for other in others))
 
 
 def _laid_out(

@@ -16,6 +16,7 @@ from nareken_reports.mathtex import (
 )
 
 _SHORT = 14  # em: a formula this narrow is easier to read unbroken
+_NAME = 4  # em: a left side this short stays with what it equals
 _SQUEEZE = 1.2  # the estimate is generous, and a fraction is better small than opened up
 _BRACKETS = {"(": ")", r"\left(": ")", r"\left[": "]", r"\left|": "|"}
 
@@ -37,7 +38,10 @@ def pieces(tex: str, room: float) -> list[Piece]:
     row = parse(tex)
     if width(row) <= min(room, _SHORT):
         return [Piece(tex, width(row))]
-    return [piece for side in _split(row, _is_relation) for piece in _fitted(side, room)]
+    first, *others = (piece for side in _split(row, _is_relation) for piece in _fitted(side, room))
+    if others and first.width <= _NAME and first.width + others[0].width <= room:
+        return _around(first.tex, others, "", before=first.width)
+    return [first, *others]
 
 
 def _fitted(row: Row, room: float) -> list[Piece]:
@@ -68,6 +72,10 @@ def _opened(atom: Atom, room: float, is_alone: bool) -> list[Piece]:
     if atom.closing and _BRACKETS.get(atom.head) == atom.closing:
         opening, closing = rf"\Bigl{atom.head[-1]}", rf"\Bigr{atom.closing}{atom.scripts}"
         return _around(opening, _fitted(atom.parts[0], room), closing)
+    if atom.head == r"\begin{cases}":
+        *lines, last = (_fitted(line, room) for line in atom.parts)
+        cases = [piece for line in lines for piece in _around("", line, r";\quad")] + last
+        return _around(r"\Bigl[", cases, r"\Bigr]" + atom.scripts)
     if atom.head == "{" and not atom.scripts:
         return _fitted(atom.parts[0], room)
     return [Piece(atom.tex, atom.width)]
@@ -106,7 +114,7 @@ def _packed(factors: list[Row], room: float) -> list[Row]:
 
 
 def _is_relation(previous: Atom, atom: Atom) -> bool:
-    return atom.head in RELATIONS or previous.tex.endswith(" }")  # \text{ and }
+    return atom.head in RELATIONS | {"&"} or previous.tex.endswith(" }")  # \text{ and }
 
 
 def _is_operation(previous: Atom, atom: Atom) -> bool:
@@ -116,6 +124,6 @@ def _is_operation(previous: Atom, atom: Atom) -> bool:
 
 def _is_factor(previous: Atom, atom: Atom) -> bool:
     """The printer puts a space between factors, and none between a function and its argument."""
-    joints = RELATIONS | OPERATIONS | {"/", "[", "]", "|", r"\text"}
+    joints = RELATIONS | OPERATIONS | {"&", "/", "[", "]", "|", r"\text"}
     expects_more = previous.head in joints | OPERATORS | SPACES | {r"\operatorname"}
     return atom.tex.startswith(" ") and atom.head not in joints and not expects_more

@@ -73,7 +73,7 @@ def _cell_width(cell: Text) -> float:
 
 def _word_width(cell: Text) -> float:
     words = [w for part in cell for w in (re.split(" ", part) if type(part) is str else [part])]
-    return min(max(map(_inline_width, words), default=0) + 0.3, LINE / 3)
+    return min(max(map(_inline_width, words), default=0) + 0.3, LINE / 4)
 
 
 def _inline_width(part: Inline) -> float:

@@ -57,6 +57,7 @@ _CYRILLIC = {
 def escaped(text: str) -> str:
     """The text for LaTeX's text mode. What pdfTeX has no letter for appears as [U+4E2D]."""
     text = re.sub(r"[^\S\xa0\u202f\u2009]+", " ", unicodedata.normalize("NFC", text))
+    text = re.sub(r"(?<!\S)'(?=\w.*\S'(?!\w))", "‘", text)  # TeX would close the quotation twice
     tex = "".join(_run("".join(run), alphabet) for alphabet, run in groupby(text, _alphabet))
     return re.sub(r"([-,'])(?=\1)", r"\1{}", tex)  # no ligatures
 

@@ -104,6 +104,7 @@ class _Writer:
             texts = (self._text(cell, room) for cell, room in zip(cells, widths, strict=True))
             return " & ".join(map(style.format, texts)) + r" \tabularnewline"
 
+        yield rf"{{\nksize{{{sum(widths) + columns.GAP * len(widths):.2f}}}"
         yield rf"\begin{{longtable}}[l]{{{''.join(map(_column, table.align, widths))}}}"
         yield r"\toprule"
         if table.groups:
@@ -113,7 +114,7 @@ class _Writer:
         for number, row in enumerate(table.rows, 1):
             stays_with_next = number < min(3, len(table.rows)) or number == len(table.rows) - 1
             yield line(row) + "*" * stays_with_next
-        yield r"\end{longtable}"
+        yield r"\end{longtable}}"
 
     def _groups(self, table: blocks.Table, widths: list[float]) -> Iterator[str]:
         span, cells, rules = columns.span(table), [""], ""
@@ -183,9 +184,11 @@ def _lines_together(content: Sequence[Block]) -> int:
         case blocks.Heading():
             lines = 3
         case blocks.Entry():
-            lines = min(2 + 3 * len(first.rows) // 2, 8)
+            lines = min(2 + len(first.rows), 7)
         case blocks.Table():
             lines = 4 + (len(first.rows) * 5 // 4 if len(first.rows) <= _SHORT_TABLE else 4)
+        case blocks.Contents():
+            lines = min(len(first.links) + 2, 16)
         case blocks.Gallery():
             lines = 15
         case _:
@@ -196,9 +199,7 @@ def _lines_together(content: Sequence[Block]) -> int:
 
 
 def _column(align: str, width: float) -> str:
-    share = (width + columns.GAP) / columns.LINE - 0.0002
-    length = rf"\dimexpr{share:.4f}\linewidth-2\tabcolsep"
-    return rf">{{{_ALIGNMENTS[align]}}}p{{{length}}}"
+    return rf">{{{_ALIGNMENTS[align]}}}p{{{width:.2f}\nkem}}"
 
 
 def _formula(tex: str, room: float) -> str:

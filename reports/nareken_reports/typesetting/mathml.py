@@ -3,6 +3,7 @@
 import html
 import re
 from functools import lru_cache
+from itertools import pairwise
 from xml.etree.ElementTree import Element, tostring
 
 from latex2mathml.converter import convert_to_element
@@ -11,6 +12,9 @@ from nareken_reports.mathtex import OPERATORS
 from nareken_reports.typesetting.breaking import pieces
 
 _ROOM = 28.0  # em: the widest piece of a formula
+_TIGHT = {"lspace": "0", "rspace": "0"}
+_CLOSING = set(")]|!⌋⌉∞")
+_SCRIPTED = {"msub", "msup", "msubsup", "munder", "munderover"}
 
 
 @lru_cache(maxsize=4096)
@@ -27,8 +31,20 @@ def _element(tex: str) -> str:
     for element in root.iter():
         # The converter leaves entities in the text, and its own serialiser would unescape tags.
         element.text = element.text and html.unescape(element.text)
+    for element in root.iter():
         _space_operators(element)
+        _space_signs(element)
     return tostring(root, encoding="unicode", short_empty_elements=False)
+
+
+def _space_signs(parent: Element) -> None:
+    """No space after a minus that negates, nor around anything in a script."""
+    for before, element in pairwise(parent):
+        if element.text == "−" and before.tag == "mo" and before.text not in _CLOSING:
+            element.attrib |= _TIGHT
+    for script in parent[1:] if parent.tag in _SCRIPTED else ():
+        for operator in script.iter("mo"):
+            operator.attrib |= _TIGHT
 
 
 def _space_operators(element: Element) -> None:
@@ -41,4 +57,4 @@ def _space_operators(element: Element) -> None:
     if element.tag == "mo" and text.isalpha():
         element.attrib |= {"lspace": "0.17em", "rspace": "0.08em"}
     elif element.tag == "mo" and text in ("/", "|", ".", "*"):
-        element.attrib |= {"lspace": "0", "rspace": "0"}
+        element.attrib |= _TIGHT
