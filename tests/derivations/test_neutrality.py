@@ -9,6 +9,7 @@ import pytest
 
 import nareken as nk
 from nareken_derivations.neutrality import COEFFICIENTS, annuity
+from nareken_derivations.neutrality.section_6_shortcuts import level
 
 PAGE = Path(__file__).parents[2] / "docs" / "papers" / "neutrality.md"
 REFUTED = {"A-5.11b", "A-5.14a/65", "A-5.14a/63", "A-5.3e", "A-5.15"}
@@ -89,3 +90,8 @@ def test_the_recipe_for_a_life_table_of_ones_own(tmp_path):
     prices = np.array([table.annuity_due(x, real_rate) for x in ages])
     found = runpy.run_path(tmp_path / "mine.py")["by_years_early"]
     assert found.indexed == pytest.approx(deferred * table.annuity_due(65, real_rate) / prices)
+
+
+def test_nobody_outlives_the_last_age_says_nothing_of_earlier_ages():
+    quantified = {symbol for fact in level.system.assumptions for symbol in fact.for_all}
+    assert quantified == {level["x"]}

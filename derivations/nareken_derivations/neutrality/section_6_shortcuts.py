@@ -7,7 +7,7 @@ from .title import paper
 
 level = annuity.extend("A life annuity, indexed at the discount rate")
 level.redefine(g, i)
-level.assume(sp.Eq(l(omega + 1), 0), about="nobody outlives the last age")
+level.assume(sp.Eq(l(omega + 1), 0), about="nobody outlives the last age", everywhere=False)
 
 claims = paper.section("5.3 and 6.3 Life expectancies as a shortcut", level)
 
