@@ -61,11 +61,14 @@ saved = generation.function(
     "saved", "[0, inf)", tex=r"\tilde{W}^{(\cdot)}", about="savings outside the pool at an age"
 )
 gain = generation.function("gain", about="sum over horizons of A P Delta, for one age's purchase")
-generation.assume(sp.Eq(saved(M + 1), 0), about="(13) empties the pot")
 generation.assume(saved(1) + C > 0)
 paid_in = saved(i) + C - saved(i + 1) * discount(1)
+paid_in_last = saved(M) + C  # (13) empties the pot
 W0 = generation.define(
-    "W0", sp.Sum(paid_in * discount(i - 1), (i, 1, M)), tex="W_t^0", about="value of all premiums"
+    "W0",
+    sp.Sum(paid_in * discount(i - 1), (i, 1, M - 1)) + paid_in_last * discount(M - 1),
+    tex="W_t^0",
+    about="value of all premiums",
 )
 H = generation.define(
     "H",

@@ -88,26 +88,21 @@ path.assume(
 )
 
 
-# (10) and (11): a claim's market value less its price.
-valued = pool.extend("Market values")
-G = valued.function("G", about="risk-neutral mean of the product of all adjustments to a horizon")
-Delta = valued.define(
+def redistribution(growth: sp.Expr) -> sp.Expr:
+    """(10): market value less price, for a claim at horizon h that grows by this mean factor."""
+    return growth * discount(h) - price(h)
+
+
+# (11): a cohort buys a level pension.
+joined = pool.extend("A cohort joins")
+G = joined.function("G", about="risk-neutral mean of the product of all adjustments to a horizon")
+Delta = joined.define(
     "Delta",
-    G(h) * discount(h) - price(h),
+    redistribution(G(h)),
     of=h,
     tex=r"\Delta_t(\cdot)",
     about="redistribution (10)",
 )
-
-closed = valued.extend("A pool that nobody joins")
-assets = closed.function("assets", tex=r"\bar W", about="mean assets after so many years")
-closed.assume(sp.Eq(assets(0), liabilities), sp.Eq(assets(n), 0), about="(1), now and at the end")
-closed.assume(
-    sp.Eq(A(k + 1) * P(k + 1) * G(k + 1), assets(k) * (1 + r) - assets(k + 1)),
-    about="(3): pensions are paid from the assets",
-)
-
-joined = valued.extend("A cohort joins")
 wait = joined.parameter("wait", "[1, inf)", integer=True, tex="K", about="years to retirement")
 level = joined.parameter("level", "(0, inf)", tex="A_+", about="yearly pension that it buys")
 joined.assume(wait <= n)
@@ -122,4 +117,18 @@ A_new = joined.define(
 premium = joined.define("premium", total(A_new(h) * P_new(h) * price(h)), about="what it pays")
 worth = joined.define(
     "worth", total(A_new(h) * P_new(h) * G(h) * discount(h)), about="market value of its claims"
+)
+
+
+# With no new members, the mean pension in a year is what leaves the assets, by (3).
+closed = pool.extend("A pool that nobody joins")
+assets = closed.function("assets", tex=r"\bar W", about="mean assets after so many years")
+closed.assume(sp.Eq(assets(0), liabilities), sp.Eq(assets(n), 0), about="(1), now and at the end")
+paid = assets(h - 1) * (1 + r) - assets(h)
+closed.define(
+    "Delta",
+    redistribution(paid / (A(h) * P(h))),
+    of=h,
+    tex=r"\Delta_t(\cdot)",
+    about="redistribution (10)",
 )
