@@ -157,7 +157,7 @@ def rounded(printed: str, *, nearest: float | None = None, decimal: str | None =
     if not isinstance(printed, str):
         raise ModelError(f'Give the digits as text, such as rounded("{printed}").')
     number = read_number(printed, decimal)
-    return Input(number.value, number.step if nearest is None else exact(nearest))
+    return Input(number.value, number.step if nearest is None else exact(nearest) * number.unit)
 
 
 def assumed(value: float | str) -> Input:

@@ -103,7 +103,17 @@ class Model:
             raise ModelError(f"The normal shock {name} needs a deviation= and takes no range.")
         spread = None if deviation is None else as_expression(deviation, self.system)
         distribution = Distribution(as_expression(mean, self.system), spread, normal)
-        return self._declare(name, Role.PARAMETER, range, about, tex, distribution=distribution)
+        shock = self._declare(name, Role.PARAMETER, range, about, tex, distribution=distribution)
+        bounds, centre = Range.read(range), distribution.mean
+        moments = list(bounds.relations(centre))
+        if spread is not None and (bounds.high - bounds.low).is_finite:
+            moments.append(spread**2 <= (bounds.high - centre) * (centre - bounds.low))
+        if any(moment.doit() == sp.false for moment in moments):
+            raise ModelError(
+                f"No shock in {bounds} has this mean and deviation.\nGive {name} a mean= in its range."
+            )
+        self.assume(*(m for m in moments if m.free_symbols), about=f"{name} has these moments")
+        return shock
 
     def function(
         self, name: str, range: str | None = None, *, about: str = "", tex: str | None = None

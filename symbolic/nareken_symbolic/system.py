@@ -200,9 +200,13 @@ def substituted(expression: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp
 
 
 def rebuilt(node: sp.Basic, arguments: list[sp.Basic]) -> sp.Basic:
-    """The node with other arguments. sympy does not get to decide a relation or a maximum."""
+    """The node with other arguments. sympy decides a relation or a maximum only if it is plain."""
     if all(new is old for new, old in zip(arguments, node.args, strict=True)):
         return node
+    if node.is_Relational and (
+        arguments[0] == arguments[1] or all(a.is_Rational for a in arguments)
+    ):
+        return node.func(*arguments)
     is_choice = isinstance(node, sp.Max | sp.Min) and not all(a.is_Rational for a in arguments)
     if node.is_Relational or (is_choice and len(set(arguments)) > 1):
         return node.func(*arguments, evaluate=False)

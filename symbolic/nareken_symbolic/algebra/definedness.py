@@ -9,10 +9,12 @@ from nareken_symbolic.algebra.facts import (
     NONNEGATIVE,
     NONZERO,
     TRUE,
+    ZERO,
     Fact,
     either,
     every,
     implies,
+    mapped,
     signed,
 )
 from nareken_symbolic.algebra.kinks import cases
@@ -31,10 +33,11 @@ class Needs:
         return [*self.real, *self.regular]
 
 
-def needs(*expressions: sp.Basic) -> Needs:
+def needs(*expressions: sp.Basic, may_be_whole: bool = False) -> Needs:
     """What must hold for the expressions to have real values; inner parts come first.
 
-    What depends on the index of a sum is left out: it is checked at each length that is tried.
+    What depends on the index of a sum is left out. With `may_be_whole`, a negative base is allowed
+    where frac(exponent) is zero, for `without_fractions` to settle once more is known.
     """
     found = Needs()
     seen: set[tuple[sp.Basic, Fact]] = set()
@@ -53,11 +56,13 @@ def needs(*expressions: sp.Basic) -> Needs:
             if node.args[-1].cond != sp.true:
                 found.real.append(implies(guard, either(*(c for _, c in options))))
         elif not isinstance(node, sp.Piecewise):
-            inner = bound | set(node.variables) if isinstance(node, Series) else bound
+            inner = bound | set(node.variables) if isinstance(node, Series | sp.Integral) else bound
             for argument in node.args:
                 visit(argument, guard, inner)
             if (node.is_Pow or isinstance(node, sp.log)) and not symbols(node.args[0]) & bound:
                 real, regular = _own(node, bound)
+                if may_be_whole and node.is_Pow and not symbols(node.exp) & bound:
+                    real = either(real, signed(sp.frac(node.exp), ZERO))
                 found.real.append(implies(guard, real))
                 found.regular.append(implies(guard, regular))
 
@@ -65,6 +70,11 @@ def needs(*expressions: sp.Basic) -> Needs:
         visit(expression, TRUE, frozenset())
     real, regular = ([f for f in dict.fromkeys(fs) if f != TRUE] for fs in vars(found).values())
     return Needs(real, regular)
+
+
+def without_fractions(fact: Fact) -> Fact:
+    """An exponent that has not turned out whole is taken not to be."""
+    return mapped(fact, lambda value: sp.S.Half if isinstance(value, sp.frac) else value)
 
 
 def _own(node: sp.Expr, bound: frozenset[sp.Symbol]) -> tuple[Fact, Fact]:

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import sympy as sp
 
-from nareken_symbolic.algebra.trees import UnsupportedError
+from nareken_symbolic.algebra.trees import UnsupportedError, symbols
 from nareken_symbolic.system import substituted
 
 Signs = frozenset[int]
@@ -73,8 +73,16 @@ def every(*facts: Fact) -> Fact:
 
 
 def either(*facts: Fact) -> Fact:
-    groups = (fact.parts if isinstance(fact, Either) else (fact,) for fact in facts)
-    parts = tuple(dict.fromkeys(part for group in groups for part in group))
+    merged: dict[object, Fact] = {}
+    for part in (
+        p for fact in facts for p in (fact.parts if isinstance(fact, Either) else (fact,))
+    ):
+        same = merged.get(part.value) if isinstance(part, Signed) else None
+        if isinstance(part, Signed) and isinstance(same, Signed):
+            merged[part.value] = signed(part.value, part.signs | same.signs)
+        else:
+            merged.setdefault(part.value if isinstance(part, Signed) else part, part)
+    parts = tuple(merged.values())
     return TRUE if TRUE in parts else parts[0] if len(parts) == 1 else Either(parts)
 
 
@@ -133,6 +141,15 @@ def as_fact(relation: sp.Basic, change: Callable[[sp.Expr], sp.Expr] = lambda si
     if isinstance(relation, sp.And | sp.Or):
         return (every if isinstance(relation, sp.And) else either)(*parts)
     return negation(parts[0]) if isinstance(relation, sp.Not) else implies(*parts)
+
+
+def interior(fact: Fact) -> Fact:
+    """The fact with each weak inequality made strict."""
+    return negation(with_boundary(negation(fact)))
+
+
+def mentioned(*facts: Fact) -> frozenset[sp.Symbol]:
+    return frozenset().union(*map(symbols, values(*facts)))
 
 
 def with_boundary(fact: Fact) -> Fact:

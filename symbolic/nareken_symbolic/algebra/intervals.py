@@ -161,6 +161,11 @@ def _enclosure(node: sp.Expr, visit: Callable[[sp.Expr], Interval]) -> Interval:
     if isinstance(node, sp.erf | sp.erfc | sp.tanh):
         bounds = (_ZERO, 2 * _ONE) if isinstance(node, sp.erfc) else (-_ONE, _ONE)
         return Interval(*bounds)
+    if isinstance(node, sp.floor | sp.ceiling):
+        inner, is_floor = visit(node.args[0]), isinstance(node, sp.floor)
+        return inner.plus(
+            Interval(-_ONE, _ZERO, True, False) if is_floor else Interval(_ZERO, _ONE, False)
+        ).whole()
     if isinstance(node, sp.sin | sp.cos):
         return Interval(-_ONE, _ONE, False, False)
     if node is sp.pi:

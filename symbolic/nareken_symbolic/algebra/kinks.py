@@ -2,8 +2,19 @@
 
 import sympy as sp
 
-from nareken_symbolic.algebra.facts import Fact, as_fact, every, negation, values
-from nareken_symbolic.algebra.trees import nodes
+from nareken_symbolic.algebra.facts import (
+    NONZERO,
+    TRUE,
+    Fact,
+    as_fact,
+    every,
+    implies,
+    negation,
+    signed,
+    values,
+)
+from nareken_symbolic.algebra.trees import nodes, parts, symbols
+from nareken_symbolic.system import substituted
 
 KINKS = (sp.Abs, sp.Max, sp.Min, sp.Piecewise, sp.sign, sp.Heaviside, sp.KroneckerDelta)
 JUMPS = (sp.Piecewise, sp.sign, sp.Heaviside, sp.KroneckerDelta, sp.floor, sp.ceiling, sp.Mod)
@@ -37,6 +48,14 @@ def cases(kink: sp.Expr) -> list[tuple[sp.Expr, Fact]]:
         found.append((value, every(*passed, condition)))
         passed.append(negation(condition))
     return found
+
+
+def off_the_edge(edge: sp.Expr, moving: frozenset[sp.Symbol]) -> Fact:
+    """That the edge is not zero, on those of its own pieces that move."""
+    for kink in parts(KINKS, edge):
+        each = ((when, substituted(edge, {kink: value})) for value, when in cases(kink))
+        return every(*(implies(when, off_the_edge(piece, moving)) for when, piece in each))
+    return signed(edge, NONZERO) if symbols(edge) & moving else TRUE
 
 
 def edges(expression: sp.Expr, moving: frozenset[sp.Symbol]) -> list[sp.Expr]:

@@ -43,7 +43,8 @@ def tidy(expression: sp.Expr, oracle: Oracle) -> sp.Expr:
         return expression
     number, found = factors(expression, oracle)
     written = product(number, found, oracle)
-    return written if size(written) <= size(expression) else expression
+    is_product = not any(n.is_Add for n in sp.Mul.make_args(expression)) and _depth(expression) > 0
+    return written if size(written) <= size(expression) * (1 + is_product / 2) else expression
 
 
 def product(number: sp.Rational, found: Factors, oracle: Oracle) -> sp.Expr:
@@ -55,12 +56,18 @@ def product(number: sp.Rational, found: Factors, oracle: Oracle) -> sp.Expr:
         if exponent.is_Integer or base is sp.E or oracle.signs(base) != POSITIVE:
             groups.setdefault(sp.S.One, []).append(base**exponent)
             continue
-        exponent = tidy(exponent, oracle)
-        is_inverse = exponent.could_extract_minus_sign()
-        groups.setdefault(-exponent if is_inverse else exponent, []).append(
-            1 / base if is_inverse else base
+        scale, parts = factors(exponent, oracle)
+        signs = oracle.signs(exponent)
+        is_inverse = signs == NEGATIVE or (
+            len(signs) > 1 and product(scale, parts, oracle).could_extract_minus_sign()
         )
-    return sp.Mul(number, *(sp.Mul(*bases) ** exponent for exponent, bases in groups.items()))
+        exponent = product(-scale if is_inverse else scale, parts, oracle)
+        groups.setdefault(exponent, []).append(1 / base if is_inverse else base)
+    return sp.Mul(number, *(_raised(sp.Mul(*bases), e) for e, bases in groups.items()))
+
+
+def _raised(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    return base.base**-exponent if base.is_Pow and base.exp == -1 else base**exponent
 
 
 def positive_factors(ratio: Ratio, ring: Ring, oracle: Oracle) -> list[Power]:
@@ -178,7 +185,10 @@ def _reads_backwards(factor: sp.Expr, oracle: Oracle) -> bool:
     minus = sum(bool(term.as_coeff_Mul()[0] < 0) for term in factor.args)
     if minus in (0, len(factor.args)):
         return minus > 0
-    return 1 not in oracle.signs(factor)
+    signs, constant = oracle.signs(factor), factor.as_coeff_Add()[0]
+    if not signs >= NONZERO:
+        return 1 not in signs
+    return bool(constant < 0) if constant else 2 * minus > len(factor.args)
 
 
 def _is_special(node: sp.Basic) -> bool:

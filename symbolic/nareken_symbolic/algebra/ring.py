@@ -22,7 +22,7 @@ Power = tuple[sp.Expr, sp.Expr]
 Factors = list[tuple[sp.Expr, int]]
 
 _LARGEST_PRIME = 10**4
-_HIGH_POWER = 7
+HIGH_POWER = 7
 _HIGHEST_DEGREE = 10**4
 
 
@@ -106,7 +106,7 @@ class Ring:
         if node in (sp.nan, sp.zoo, sp.I, sp.oo, -sp.oo):
             raise NoValueError
         if is_arithmetic(node):
-            if node.is_Pow and abs(node.exp) >= _HIGH_POWER and node.base.is_Add:
+            if node.is_Pow and abs(node.exp) >= HIGH_POWER and node.base.is_Add:
                 symbol = node.base.as_coeff_Add()[1].as_coeff_Mul()[1]
                 if symbol.is_Symbol:
                     self._shifts.setdefault(symbol, node.base)

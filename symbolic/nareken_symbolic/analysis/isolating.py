@@ -102,6 +102,8 @@ class _Factor:
             return None
         positive = (signed(value, POSITIVE),)
         if self.x in symbols(exponent):
+            if self.domain.signs(base) != POSITIVE:
+                return None
             return self._then(
                 exponent * sp.log(base) - sp.log(value), Root(value, (), positive, "logarithms")
             )

@@ -22,6 +22,7 @@ Scale = tuple[sp.Expr, sp.Expr, sp.Expr]
 
 _FLAT: Scale = (sp.S.Zero, sp.S.Zero, sp.S.Zero)
 _MOST_CANCELLATIONS = 40
+_MOST_PARTS = 600
 _CONTINUOUS = (Call, sp.sin, sp.cos, sp.erf, sp.erfc, sp.atan, sp.tanh, sp.sinh, sp.cosh)
 
 
@@ -49,6 +50,7 @@ class Asymptotics:
     far: sp.Symbol
     generic: list[sp.Expr] = field(default_factory=list)
     _cancellations: int = 0
+    _leads: dict[sp.Expr, Lead] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.domain = self.domain.with_variable(self.far, Interval(Fraction(10**6)))
@@ -66,6 +68,13 @@ class Asymptotics:
         return lead.coefficient if growth == 0 else self._sign(lead.coefficient) * sp.oo
 
     def lead(self, node: sp.Expr) -> Lead:
+        if node not in self._leads:
+            if len(self._leads) > _MOST_PARTS:
+                raise UnsupportedError("the limit takes too many steps")
+            self._leads[node] = self._lead(node)
+        return self._leads[node]
+
+    def _lead(self, node: sp.Expr) -> Lead:
         if self.far not in symbols(node):
             return Lead(sp.S.Zero if is_zero(node, self.domain) else node)
         if node == self.far:
@@ -159,7 +168,14 @@ class Asymptotics:
         zero, one = sp.S.Zero, sp.S.One
         for scale, unit in (((zero, one, zero), self.far), ((zero, zero, one), sp.log(self.far))):
             if self._growth(_combined(lead.scale, scale, -1)) == 0:
-                rest = self._of_exponential(exponent - lead.coefficient * unit, sp.S.One)
+                remainder = sp.expand_mul(factored(exponent - lead.coefficient * unit, self.domain))
+                smaller = self.lead(remainder)
+                if (
+                    smaller.coefficient != 0
+                    and self._growth(_combined(smaller.scale, scale, -1)) >= 0
+                ):
+                    break
+                rest = self._of_exponential(remainder, sp.S.One)
                 own = (lead.coefficient, zero, zero) if scale[1] else (zero, lead.coefficient, zero)
                 return Lead(rest.coefficient, _combined(rest.scale, own))
         raise UnsupportedError("an exponential grows at a rate that is not supported")

@@ -1,5 +1,6 @@
 """Sums, products and integrals in closed form, where they have one."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import sympy as sp
@@ -15,6 +16,7 @@ from nareken_symbolic.algebra.kinks import KINKS, cases
 from nareken_symbolic.algebra.normal import factored, is_zero, split_powers
 from nareken_symbolic.algebra.trees import (
     Series,
+    UnsupportedError,
     contains,
     fresh,
     is_rational_function,
@@ -23,6 +25,7 @@ from nareken_symbolic.algebra.trees import (
     rewritten,
     symbols,
 )
+from nareken_symbolic.analysis.limits import Asymptotics
 from nareken_symbolic.analysis.terms import power_and_rates, terms
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.system import rebuilt, substituted
@@ -169,9 +172,11 @@ class Closer:
                 sp.denom(before), index
             ):
                 return scale * (sp.limit(before, index, sp.oo) - before.subs(index, first))
+            self._test_convergence(basic, index)
             return scale * sp.Sum(basic, (index, first, sp.oo))
         total = sp.S.Zero
         if None in shapes.values():
+            self._test_convergence(term, index)
             return sp.Sum(term, (index, first, sp.oo))
         for basic, (degree, rates) in ((b, s) for b, s in shapes.items() if s is not None):
             if is_zero(split[basic], self.domain):
@@ -183,6 +188,16 @@ class Closer:
             self.convergence.append(logic.every(*(signed(b, POSITIVE) for b in bounds)))
             total += split[basic] * _tail(degree, ratio, first) if ratio != 1 else sp.S.Zero
         return total
+
+    def _test_convergence(self, term: sp.Expr, index: sp.Symbol) -> None:
+        """From the term's leading behaviour, where that can be found."""
+        far = fresh("T", [*self.domain.box, term])
+        with suppress(UnsupportedError):
+            rate, power, logs = (
+                Asymptotics(self.domain, far).lead(substituted(term, {index: far})).scale
+            )
+            if logs == 0 and not contains(Call, term):
+                self.convergence.append(signed(power + 1 if rate == 0 else rate, logic.NEGATIVE))
 
     def _integral(self, term: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr | None:
         if low.is_infinite or high is -sp.oo:

@@ -1,6 +1,6 @@
 """A model's numbers and data, put into closed forms."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -38,6 +38,10 @@ class Calibration:
     @classmethod
     def of(cls, system: System, changes: Settings) -> "Calibration":
         return cls(system, {**system.settings, **dict(changes)})
+
+    def without(self, symbols: Iterable[sp.Symbol]) -> "Calibration":
+        names = {symbol.name for symbol in symbols}
+        return replace(self, settings={n: s for n, s in self.settings.items() if n not in names})
 
     @cached_property
     def inputs(self) -> dict[sp.Symbol, Input]:

@@ -8,20 +8,26 @@ from functools import cached_property
 import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
+from nareken_symbolic.algebra.calls import Call
+from nareken_symbolic.algebra.definedness import Needs, needs, without_fractions
 from nareken_symbolic.algebra.facts import NONZERO, Fact, Signed, as_fact, signed
 from nareken_symbolic.algebra.kinks import KINKS, cases
 from nareken_symbolic.algebra.normal import factors, is_zero
 from nareken_symbolic.algebra.points import NoValueError, Point
-from nareken_symbolic.algebra.trees import UnsupportedError, parts, symbols
+from nareken_symbolic.algebra.trees import UnsupportedError, contains, fresh, layers, parts, symbols
 from nareken_symbolic.checking.calibration import Calibration
 from nareken_symbolic.checking.replay import confirms
 from nareken_symbolic.domains.domain import Domain, within
+from nareken_symbolic.domains.elimination import eliminated
+from nareken_symbolic.operators import At
 from nareken_symbolic.proving.decide import Decider, Doubt, Outcome
 from nareken_symbolic.proving.horizons import horizons
 from nareken_symbolic.proving.proof import Proof
 from nareken_symbolic.solving.closure import Notes
 from nareken_symbolic.solving.region import Kind, Limitation, Region
 from nareken_symbolic.system import substituted
+
+STEPS = (*KINKS, sp.floor, sp.ceiling)
 
 
 @dataclass(frozen=True)
@@ -51,8 +57,8 @@ class Case:
         )
         self.closure = region.closure
         self._notes, self._given_notes = Notes(), Notes()
-        self.goal = as_fact(relation, lambda side: self.closed(side, self._notes))
-        self.condition = as_fact(given, lambda side: self.closed(side, self._given_notes))
+        self.goal, self._notes.needs = self._stated(relation, self._notes)
+        self.condition, self._given_notes.needs = self._stated(given, self._given_notes)
         self._is_one_of_several = is_one_of_several
 
     def closed(self, expression: sp.Expr, notes: Notes | None = None) -> sp.Expr:
@@ -64,14 +70,37 @@ class Case:
 
     @cached_property
     def domain(self) -> Domain:
-        return self.outer.given(*self._real, *self._poles).about(*logic.values(self.goal))
+        thin = (*self._poles, *self._edges)
+        return self._with_values.given(*thin).about(*logic.values(self.goal))
+
+    @cached_property
+    def _with_values(self) -> Domain:
+        return self.outer.given(*self._real) if self._real else self.outer
 
     @cached_property
     def conditions(self) -> list[Fact]:
         """Under which a proof holds: no pole, and a solution."""
-        own = [x.fact for x in self._used(self.region.conditions) if not self._selects(x)]
+        used, involved = self._used(self.region.conditions), logic.mentioned(self.goal)
+        relevant = (
+            x for x in self.region.conditions if x in used or logic.mentioned(x.fact) & involved
+        )
+        own = [x.fact for x in relevant if not self._selects(x)]
+        if self.relation.has(At):
+            around = self.calibration.narrowed(self.region.fresh()).given(self.condition)
+            moved = (
+                f for fact in self._shifted(self.region.fresh()) for f in logic.conjuncts(fact)
+            )
+            own += [
+                f for f in moved if logic.mentioned(f) <= around.box.keys() and not around.knows(f)
+            ]
         strict = [f for f in self._real if logic.with_boundary(f) != f and not self.outer.knows(f)]
-        found = [*(logic.mapped(f, self.calibration.applied) for f in own), *strict, *self._poles]
+        found = [
+            *(logic.mapped(f, self.calibration.applied) for f in own),
+            *strict,
+            *self._poles,
+            *self._edges,
+            *self._poles_in_terms,
+        ]
         return [fact for fact in dict.fromkeys(found) if fact != logic.TRUE]
 
     @cached_property
@@ -109,27 +138,58 @@ class Case:
     def whole(self, point: Point) -> Point:
         return Point({**self.calibration.numbers, **point.values})
 
-    def _restricted(self, domain: Domain) -> Domain:
-        shifted = [
-            logic.replaced(fact, moves)
+    def _stated(self, relation: sp.Basic, notes: Notes) -> tuple[Fact, Needs]:
+        """The closed fact and its needs. A part needs no value where the others decide alone."""
+        if not isinstance(relation, sp.And | sp.Or | sp.Implies):
+            notes.needs = Needs()
+            return as_fact(relation, lambda side: self.closed(side, notes)), notes.needs
+        found = [self._stated(part, notes) for part in relation.args]
+        if isinstance(relation, sp.Implies):
+            found[0] = logic.negation(found[0][0]), found[0][1]
+        is_and = isinstance(relation, sp.And)
+        escapes = [logic.negation(fact) if is_and else fact for fact, own in found if not own.both]
+        real = [logic.either(need, *escapes) for _, own in found for need in own.real]
+        regular = [logic.either(need, *escapes) for _, own in found for need in own.regular]
+        return (logic.every if is_and else logic.either)(*(f for f, _ in found)), Needs(
+            real, regular
+        )
+
+    def _settled(self, need: Fact, domain: Domain) -> Fact:
+        """With the calibration, which like an equation may make an exponent whole."""
+        need = logic.mapped(need, self.calibration.applied)
+        if domain.equations and contains(sp.frac, *logic.values(need)):
+            changes = eliminated(domain)[1]
+            need = logic.mapped(
+                need, lambda v: substituted(v, changes) if isinstance(v, sp.frac) else v
+            )
+        return without_fractions(need)
+
+    def _shifted(self, domain: Domain) -> list[Fact]:
+        """That the other points at which the claim looks lie in the domain as well."""
+        return [
+            logic.mapped(logic.replaced(fact, moves), self.calibration.applied)
             for moves in (*self._notes.moves, *self._given_notes.moves)
             for fact in (*domain.facts, *(within(symbol, domain.box[symbol]) for symbol in moves))
         ]
-        stated = [
-            logic.mapped(f, self.calibration.applied)
-            for f in (*shifted, *self._given_notes.needs.both)
-        ]
-        narrowed = self.calibration.narrowed(domain).given(*stated)
-        return narrowed.given(self.condition)
+
+    def _restricted(self, domain: Domain) -> Domain:
+        wanted = (*self._given_notes.needs.both, *self._given_notes.edges)
+        stated = [*self._shifted(domain), *(self._settled(need, domain) for need in wanted)]
+        return self.calibration.narrowed(domain).given(*stated).given(self.condition)
 
     @cached_property
     def _real(self) -> list[Fact]:
-        return [logic.mapped(fact, self.calibration.applied) for fact in self._notes.needs.real]
+        return [self._settled(need, self.outer) for need in self._notes.needs.real]
 
     @cached_property
     def _poles(self) -> list[Fact]:
         """That no denominator is zero, factor by factor, where that is not known."""
-        wanted = list(self._notes.needs.regular)
+        return self._unknown(self._notes.needs.regular)
+
+    @cached_property
+    def _edges(self) -> list[Fact]:
+        """That a derivative is not taken at a kink."""
+        wanted = list(self._notes.edges)
         if self._is_one_of_several:
             borders = logic.values(
                 *(x.fact for x in self._used(self.region.limitations) if x.kind is Kind.SOLVABLE)
@@ -138,7 +198,10 @@ class Case:
             wanted += [
                 signed(border, NONZERO) for border in borders if symbols(border) & directions
             ]
-        domain, found = self.outer.given(*self._real), []
+        return self._unknown(wanted)
+
+    def _unknown(self, wanted: list[Fact]) -> list[Fact]:
+        domain, found = self._with_values, []
         for fact in (
             logic.mapped(fact, self.calibration.applied) for fact in dict.fromkeys(wanted)
         ):
@@ -162,26 +225,41 @@ class Case:
             if not domain.knows(need):
                 yield domain, logic.with_boundary(need)
                 domain = domain.given(need)
+        for inside, wanted in self._terms:
+            yield from ((inside, logic.with_boundary(need)) for need in wanted.real)
+
+    @cached_property
+    def _terms(self) -> list[tuple[Domain, Needs]]:
+        return list(_term_needs(self.domain, logic.values(self.goal)))
+
+    @cached_property
+    def _poles_in_terms(self) -> list[Fact]:
+        poles = [pole for _, wanted in self._terms for pole in wanted.regular]
+        if any(
+            all(s.is_integer for s in logic.mentioned(p)) and not contains(Call, *logic.values(p))
+            for p in poles
+        ):
+            raise UnsupportedError("a term of a sum may divide by zero")
+        return poles
 
     def _flat_pole(self) -> Gap | None:
-        """A denominator that is zero on one whole side of a kink, or everywhere."""
-        for pole in (
-            self._poles if not self.outer.equations and not self.calibration.settings else ()
-        ):
-            if pole == logic.FALSE and (point := sample_of(self.outer)):
+        """A denominator that is zero everywhere, or on one whole side of a kink."""
+        is_open = not self.outer.equations and not self.calibration.settings
+        for pole in self._poles if is_open else ():
+            if point := flat_pole(pole, self._with_values):
                 return Gap(point, pole)
-            for kink in parts(KINKS, pole.value) if isinstance(pole, Signed) else ():
-                for value, when in cases(kink):
-                    side = self.outer.given(
-                        logic.negation(logic.with_boundary(logic.negation(when)))
-                    )
-                    is_open = not side.equations
-                    if (
-                        is_open
-                        and is_zero(substituted(pole.value, {kink: value}), side)
-                        and (point := sample_of(side))
-                    ):  # type: ignore[union-attr]
-                        return Gap(point, pole)
+        for x in (
+            x
+            for x in self.region.conditions
+            if x.kind is Kind.REGULAR and contains(STEPS, *logic.values(x.fact))
+        ):
+            declared = self.region.within(
+                [y for y in self.region.limitations if y.kind is Kind.DECLARED]
+            )
+            if flat_pole(x.fact, declared):
+                raise UnsupportedError(
+                    f"{x.label} fixes no single solution on a whole part of the domain"
+                )
         return None
 
     def _confirm_failure(self, need: Fact) -> Callable[[Point], bool]:
@@ -217,6 +295,25 @@ def sample_of(domain: Domain) -> Point | None:
     return None
 
 
+def _term_needs(domain: Domain, expressions: list[sp.Expr]) -> Iterator[tuple[Domain, Needs]]:
+    """What the terms of sums need for each value of the index, where that is not known."""
+    for series in parts((sp.Sum, sp.Product), *expressions):
+        term, index, first, last = layers(series)
+        own = fresh(index.name, [*domain.box, term], integer=True)
+        term = substituted(term, {index: own})
+        found = needs(term)
+        real, regular = (
+            [f for f in facts if own in logic.mentioned(f)] for facts in (found.real, found.regular)
+        )
+        if real or regular or contains((sp.Sum, sp.Product), term):
+            inside = domain.inside(own, first, last)
+            yield (
+                inside,
+                Needs(*([f for f in facts if not inside.knows(f)] for facts in (real, regular))),
+            )
+            yield from _term_needs(inside, [term])
+
+
 def _by_factor(fact: Fact, domain: Domain) -> list[Fact]:
     if isinstance(fact, Signed) and fact.signs == NONZERO:
         with suppress(NoValueError, UnsupportedError):
@@ -224,3 +321,30 @@ def _by_factor(fact: Fact, domain: Domain) -> list[Fact]:
             tops = [factor for factor, times in found if times > 0 and 0 in domain.signs(factor)]
             return [signed(factor, NONZERO) for factor in tops] if number else [logic.FALSE]
     return [fact]
+
+
+def flat_pole(pole: Fact, domain: Domain) -> Point | None:
+    """A point around which the pole's condition fails throughout."""
+    if not isinstance(pole, Signed):
+        return sample_of(domain) if pole == logic.FALSE else None
+    for kink in parts(KINKS, pole.value):
+        for value, when in cases(kink):
+            side = domain.given(logic.interior(when))
+            is_flat = not side.equations and is_zero(substituted(pole.value, {kink: value}), side)
+            if is_flat and (point := sample_of(side)):
+                return point
+    if contains(STEPS, pole.value):
+        around = domain.about(pole.value)
+        for point in (p for p in around.sampler.points(30) if p.holds(pole) is False):
+            real = (s for s in symbols(pole.value) if not s.is_integer)
+            if not point.holds(
+                logic.replaced(
+                    pole,
+                    {
+                        s: s + sp.Rational(1, 997**2 + n)
+                        for n, s in enumerate(sorted(real, key=str))
+                    },
+                )
+            ):
+                raise UnsupportedError("it may divide by zero on a whole part of the domain")
+    return None

@@ -9,7 +9,7 @@ from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calls import without_calls
 from nareken_symbolic.algebra.facts import Fact
 from nareken_symbolic.algebra.points import NoValueError, Point
-from nareken_symbolic.algebra.trees import UnsupportedError, contains, symbols
+from nareken_symbolic.algebra.trees import Series, UnsupportedError, contains, nodes, symbols
 from nareken_symbolic.checking.calibration import Calibration, specialised
 from nareken_symbolic.checking.case import Case, Gap
 from nareken_symbolic.checking.witnesses import witness
@@ -104,7 +104,7 @@ class Inquiry:
 
         def short(value: sp.Expr) -> sp.Expr:
             form = in_shorthand(self.solution.system, value, frozenset())
-            return form if form.is_Add and not contains(sp.Pow, sp.denom(form)) else value
+            return form if form.is_Add else value
 
         return without_calls(logic.as_relation(logic.mapped(fact, short)))
 
@@ -125,11 +125,20 @@ class Inquiry:
         conditions = dict.fromkeys(
             fact for case in cases if case.sample for fact in case.conditions
         )
+        stated = nodes(*logic.values(*(case.goal for case in cases)))
+        endless = (
+            node for node in stated if isinstance(node, Series) and node.limits[-1][2] is sp.oo
+        )
+        converging = [
+            sp.Lt(sp.Abs(node, evaluate=False), sp.oo, evaluate=False) for node in endless
+        ]
         return self.result(
             Verdict.PROVED,
             method=whole.method,
             argument=whole.steps,
-            conditions=tuple(without_calls(logic.as_relation(fact)) for fact in conditions),
+            conditions=tuple(
+                map(without_calls, (*map(logic.as_relation, conditions), *converging))
+            ),
             certificates=tuple(dict.fromkeys(filter(None, map(_script, whole.certificates)))),
         )
 

@@ -67,6 +67,7 @@ def _guarded(
 
     system = solution.system
     calibration = Calibration(system) if claim.at is None else Calibration.of(system, claim.at)
+    calibration = calibration.without(_moving(claim.statement))
     try:
         return work(Inquiry(solution, claim, calibration, remember))
     except UnsupportedError as error:
@@ -79,6 +80,15 @@ def _guarded(
         reason = f"{FAULT}: {type(error).__name__}: {error}"
     is_settled = told and told[-1].verdict in (Verdict.PROVED, Verdict.REFUTED)
     return told[-1] if is_settled else Result(claim, Verdict.UNDECIDED, reason=reason)
+
+
+def _moving(statement: claims.Statement) -> list[sp.Symbol]:
+    """The parameters that the statement itself varies, whatever their calibration."""
+    if isinstance(statement, claims.Approximation):
+        return [*statement.small, *(symbol for symbol, _ in statement.box)]
+    if isinstance(statement, claims.Limit | claims.Extremum):
+        return [statement.parameter if isinstance(statement, claims.Limit) else statement.over]
+    return []
 
 
 def _judged(inquiry: Inquiry) -> Result:

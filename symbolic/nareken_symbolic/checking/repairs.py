@@ -22,7 +22,8 @@ from nareken_symbolic.system import Role
 Put = Callable[[sp.Expr], sp.Expr]
 _MOST_EDITS = 1500
 _MOST_SYMBOLS = 24
-_MOST_PROOFS = 4
+_MOST_PROOFS = 3
+_LONGEST = 12
 
 
 def repair(inquiry: Inquiry, of: sp.Expr, printed: sp.Expr) -> sp.Expr | None:
@@ -75,6 +76,11 @@ class _Fit:
             else case.domain
         )
         found = [case.whole(point).values for point in domain.sampler.points(14)][::-1]
+        found = [
+            v
+            for v in found
+            if all(abs(x) <= _LONGEST for s, x in v.items() if s.is_integer and x.is_Rational)
+        ] or found[-3:]
         self._target = with_functions(target, self._bodies)
         points = (Point({**formulas, **values}) for values in found)
         self.points = [point for point in points if self._value(point, self._target) is not None][

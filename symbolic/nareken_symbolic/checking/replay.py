@@ -198,7 +198,8 @@ class Replay:
     def _series(self, node: sp.Expr, last: int) -> Real:
         term, index, first, _ = layers(node)
         positions = range(int(mp.nint(self.value(first))), last + 1)
-        terms = (self._moved({index: mp.mpf(position)}).value(term) for position in positions)
+        names = [index, *(symbol for symbol in self.inputs if symbol.name == index.name)]
+        terms = (self._moved(dict.fromkeys(names, mp.mpf(n))).value(term) for n in positions)
         return mp.fsum(terms) if isinstance(node, sp.Sum) else mp.fprod(terms)
 
     def _closed(self, node: sp.Expr) -> Real:

@@ -103,6 +103,13 @@ class Domain:
         """A wider domain, with these facts in place of its own."""
         return replace(self, facts=tuple(facts), learned={})
 
+    def without_universals(self, keeping_local: bool = False) -> "Domain":
+        """With the facts that were drawn from them, but drawing no more."""
+        kept = tuple(
+            u for u in self.theory.universals if keeping_local and u.is_local and not u.is_equation
+        )
+        return replace(self, theory=replace(self.theory, universals=kept))
+
     def substituted(self, changes: Mapping[sp.Expr, sp.Expr]) -> "Domain":
         """The domain in which formulas stand for some variables, or for any other parts."""
         if not changes:
@@ -110,7 +117,8 @@ class Domain:
         moved = [
             variable
             for variable in self.box
-            if variable in changes or (isinstance(variable, Call) and variable.has(*changes))
+            if variable in changes
+            or (isinstance(variable, Call) and not changes.keys().isdisjoint(nodes(variable)))
         ]
         facts = [*(within(variable, self.box[variable]) for variable in moved), *self.facts]
         rest = Domain(

@@ -1,6 +1,7 @@
 """Using a domain's equations to remove variables."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import TYPE_CHECKING
 
 import sympy as sp
@@ -17,16 +18,21 @@ if TYPE_CHECKING:
     from nareken_symbolic.domains.domain import Domain
 
 Changes = dict[sp.Expr, sp.Expr]
-_Option = tuple[tuple[int, ...], sp.Expr, sp.Expr, sp.Expr]
+_Option = tuple[tuple[int, ...], sp.Expr, Callable[[], sp.Expr], sp.Expr]
 
 
-def eliminated(domain: "Domain", generic: bool = False) -> tuple["Domain", Changes]:
+def eliminated(
+    domain: "Domain", generic: bool = False, calls: bool = True
+) -> tuple["Domain", Changes]:
     """The domain without the equations that are linear in some variable, and those variables.
 
-    With `generic`, points are given up where that variable's coefficient is zero.
+    With `generic`, points are given up where that variable's coefficient is zero. Without `calls`,
+    only symbols are removed.
     """
     changes: Changes = {}
     stuck: set[sp.Expr] = set()
+    if generic and domain.equations:
+        domain = domain.without_universals()
     while equations := [e for e in domain.equations if e not in stuck]:
         equation = min(equations, key=lambda e: len(symbols(e)))
         rest = domain.keeping(fact for fact in domain.facts if fact != Signed(equation, ZERO))
@@ -37,12 +43,15 @@ def eliminated(domain: "Domain", generic: bool = False) -> tuple["Domain", Chang
             options = sorted(_options(equation, rest), key=lambda option: option[0])
         except (NoValueError, UnsupportedError):
             options = []
-        safe = (option for option in options if rest.signs(option[3]) <= NONZERO)
+        signs = rest.finder.at_sight if generic else rest.signs
+        safe = (o for o in options if (calls or o[1].is_Symbol) and signs(o[3]) <= NONZERO)
         chosen = next(safe, options[0] if generic and options else None)
         if chosen is None:
             stuck.add(equation)
             continue
-        _, variable, value, slope = chosen
+        variable, value, slope = chosen[1], chosen[2](), chosen[3]
+        # An assumption that holds everywhere could bring the call back, without its equation.
+        rest = rest if variable.is_Symbol else rest.without_universals(keeping_local=True)
         domain = rest.given(signed(slope, NONZERO)).substituted({variable: value})
         changes = {old: substituted(new, {variable: value}) for old, new in changes.items()}
         changes[variable] = value
@@ -54,7 +63,7 @@ def _options(equation: sp.Expr, domain: "Domain") -> Iterator[_Option]:
     ring, (ratio,) = normal_forms([equation], domain)
     factors = ratio.top.factor()[1]
     open_factors = [
-        f for f, _ in factors if len(factors) == 1 or 0 in domain.signs(ring.expression(f))
+        f for f, _ in factors if len(factors) == 1 or 0 in domain.finder.plainly(ring.expression(f))
     ]
     if len(open_factors) != 1:
         return
@@ -67,8 +76,9 @@ def _options(equation: sp.Expr, domain: "Domain") -> Iterator[_Option]:
         if not is_alone or polynomial.degrees()[position] != 1:
             continue
         split = coefficients(polynomial, [position])
-        value = ring.factored(-Ratio.of(split.get((0,), polynomial * 0)) / Ratio.of(split[1,]))
-        if atom.is_integer and not value.is_integer:
+        ratio = -Ratio.of(split.get((0,), polynomial * 0)) / Ratio.of(split[1,])
+        value = partial(ring.factored, ratio)
+        if atom.is_integer and not value().is_integer:
             continue
         cost = (atom in in_calls, not isinstance(atom, Call), split[1,].total_degree(), position)
         yield cost, atom, value, ring.expression(split[1,])

@@ -37,6 +37,10 @@ class Universal:
         points = (call.arguments for call in self.calls)
         return all(len(p) == len(self.running) and set(p) == set(self.running) for p in points)
 
+    @property
+    def is_equation(self) -> bool:
+        return isinstance(self.fact, Signed) and self.fact.signs == logic.ZERO
+
     @cached_property
     def trend(self) -> logic.Signs | None:
         """The signs of f(x + 1) - f(x), if that is all it says."""
@@ -202,6 +206,10 @@ class Theory:
         for shape in self.shapes:
             for point in _points(shape.call.name, calls):
                 needed += shape.at_infinity(point, self._bounds(shape))
+        for name in dict.fromkeys(call.name for call in calls):
+            own = [call for call in calls if call.name == name]
+            bounds = self._bounds_on(own[0])
+            needed += [fact for shape in bounds for fact in shape.with_room(own, bounds)]
         return every(*needed)
 
     def _is_understood(self, universal: Universal, points: list[tuple[sp.Expr, ...]]) -> bool:
@@ -226,6 +234,12 @@ class Theory:
             shapes_of(universal.running, universal.fact)
         )
         return len(points) == 1 or (is_curve and order <= 2)
+
+    def _bounds_on(self, call: Call) -> list[Shape]:
+        slots = sp.symbols(f"x:{len(call.arguments)}", real=True)
+        plain = in_range(Call.of(call.name, *slots), self.ranges.get(call.name, Range()))
+        own = shapes_of(dict.fromkeys(slots, Range()), plain)
+        return [*own, *(shape for shape in self.shapes if shape.call.name == call.name)]
 
     def _bounds(self, shape: Shape) -> list[Shape]:
         """All that is assumed of the same function, its range included."""

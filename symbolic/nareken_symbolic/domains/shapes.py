@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 import sympy as sp
 
@@ -59,6 +60,25 @@ class Shape:
             slope = self.call.differentiated(axis, -1)
             if end.is_infinite and all(other.call.orders != slope.orders for other in others):
                 yield signed(-self.side * sp.sign(end) * slope.at(*point), logic.POSITIVE)
+
+    def with_room(self, calls: Sequence[Call], others: Sequence["Shape"]) -> Iterator[Fact]:
+        """What values need beyond the facts above, for a function to pass through them."""
+        order = sum(self.call.orders)
+        if self.side * self.bound > 0 and any(sum(other.call.orders) < order for other in others):
+            yield logic.FALSE  # a slope that stays clear of zero runs into the other bound
+        points = [c.arguments for c in calls if len(c.arguments) == len(self.call.arguments)]
+        if 0 not in self.signs or not self.side:
+            return
+        for call in (c for c in calls if c.arguments in points and sum(c.orders) > order):
+            clear = signed(self.call.at(*call.arguments) - self.bound, logic.NONZERO)
+            if self.call.at(*call.arguments) in calls:
+                yield logic.either(clear, signed(call, logic.ZERO))
+            else:
+                yield signed(call, logic.ZERO) if order else logic.TRUE
+        strict = replace(self, signs=self.signs - logic.ZERO)
+        for a, b in combinations(dict.fromkeys(points), 2) if order else ():
+            flat = every(*(signed(self.call.at(*p) - self.bound, logic.ZERO) for p in (a, b)))
+            yield logic.either(every(*strict.between(a, b)), flat)
 
     def _floors(
         self, point: Arguments, others: Sequence["Shape"]

@@ -1,7 +1,7 @@
 """The sign of an expression on a domain, from its factors."""
 
-from dataclasses import dataclass
-from functools import reduce
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
 from typing import TYPE_CHECKING
 
 import sympy as sp
@@ -30,6 +30,7 @@ from nareken_symbolic.domains.termwise import termwise
 if TYPE_CHECKING:
     from nareken_symbolic.domains.domain import Domain
 
+_GENERAL = (Call, sp.Sum, sp.Product)
 _SAMPLES = 8
 _MOST_FACTS = 60
 _LARGEST = 2000
@@ -151,6 +152,16 @@ class SignFinder:
         each = (power(self.finding(factor).signs, exponent) for factor, exponent in found)
         return reduce(times, each, frozenset({int(sp.sign(number))}))
 
+    @cached_property
+    def _algebraic(self) -> "SignFinder":
+        """For the wider domain that knows nothing of calls and sums, where points are cheap."""
+        domain = self._domain
+        facts = tuple(fact for fact in domain.facts if not contains(_GENERAL, *values(fact)))
+        box = {
+            variable: interval for variable, interval in domain.box.items() if variable.is_Symbol
+        }
+        return replace(domain, box=box, facts=facts, learned={}).finder
+
     def _wider(self, expression: sp.Expr) -> "Domain":
         box = self._domain.box
         new = tuple(part for part in parts((Call, sp.Symbol), expression) if part not in box)
@@ -179,7 +190,12 @@ class SignFinder:
     def _by_slack_or_solver(self, factor: sp.Expr, best: Finding) -> Finding:
         domain = self._domain
         related = domain.related(factor)
-        is_general = contains((Call, sp.Sum, sp.Product), factor, *values(*related))
+        is_general = contains(_GENERAL, factor)
+        if not is_general and (domain.calls or contains(_GENERAL, *values(*domain.facts))):
+            return replace(
+                found := self._algebraic.finding(factor),
+                signs=found.signs & best.signs or best.signs,
+            )
         is_sampled = not is_general or bool(domain.sampler.found)
         seen = domain.sampler.signs(factor, _SAMPLES) if is_sampled else frozenset()
         if best.signs <= seen or seen >= NONZERO:
@@ -189,8 +205,8 @@ class SignFinder:
         slack = by_slack(domain, factor) if factor.is_Add and len(best.signs) > 1 else None
         if slack and slack.signs & best.signs and slack.signs & best.signs < best.signs:
             best = Finding(slack.signs & best.signs, "slack", slack)
-        is_lone = not factor.is_Add and (is_general or not related)
-        if is_lone or len(related) > _MOST_FACTS or size(factor) > _LARGEST:
+        is_lone = not factor.is_Add and not related
+        if is_lone or not is_sampled or len(related) > _MOST_FACTS or size(factor) > _LARGEST:
             return best
         for side in (POSITIVE, NEGATIVE):
             for signs in (side, side | ZERO):

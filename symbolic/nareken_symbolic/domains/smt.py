@@ -102,7 +102,14 @@ class Problem:
                 lines += _bounds(f"(* {' '.join([name] * exponent.q)})", self._domain.box[base])
         for position, base, order in self.ring.roots:
             root = Ratio.of(self.ring.context.gen(position)) ** order
-            lines.append(f"(assert {self._compared(root - self.ring.ratio(base), logic.ZERO)})")
+            inside = self.ring.ratio(base)
+            equation = self._compared(root - inside, logic.ZERO)
+            pole = (
+                []
+                if inside.bottom.is_constant()
+                else [self._compared(Ratio.of(inside.bottom), logic.ZERO)]
+            )
+            lines.append(f"(assert {_joined('or', [equation, *pole], '')})")
         return lines
 
     def _assertion(self, fact: Fact) -> str:

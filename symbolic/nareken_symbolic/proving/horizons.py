@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import count, islice, product
+from itertools import count, islice, product, takewhile
 
 import sympy as sp
 
@@ -19,6 +19,7 @@ from nareken_symbolic.system import substituted
 _LONG = (7, 12, 25)
 _SHORT = 5
 _MOST = 24
+_MOST_EQUATIONS = 12
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,8 @@ def horizons(domain: Domain, goal: Fact) -> Iterator[Horizon]:
     short_first = sorted(islice(ranks, 5000), key=lambda r: (max(r, default=0) >= _SHORT, sum(r)))
     choices = ([values[n] for values, n in zip(options, r, strict=True)] for r in short_first)
     found = (_at(domain, goal, dict(zip(moving, chosen, strict=True))) for chosen in choices)
-    return islice((horizon for horizon in found if horizon), _MOST)
+    possible = islice((horizon for horizon in found if horizon), _MOST)
+    return takewhile(lambda h: len(h.domain.equations) <= _MOST_EQUATIONS, possible)
 
 
 def has_lengths(domain: Domain, goal: Fact) -> bool:

@@ -10,13 +10,17 @@ from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.proving.methods.bisection import by_bisection
 from nareken_symbolic.proving.methods.cases import by_cases, by_enumeration
 from nareken_symbolic.proving.methods.connectives import by_connectives
+from nareken_symbolic.proving.methods.deflation import by_roots
 from nareken_symbolic.proving.methods.factoring import by_factors
 from nareken_symbolic.proving.methods.identity import by_normal_form
 from nareken_symbolic.proving.methods.induction import by_induction
 from nareken_symbolic.proving.methods.logarithms import by_logarithms
 from nareken_symbolic.proving.methods.monotonicity import by_monotonicity
 from nareken_symbolic.proving.methods.solver import by_solver, by_solver_with_tangents
-from nareken_symbolic.proving.methods.substitution import by_substitution
+from nareken_symbolic.proving.methods.substitution import (
+    by_substituting_calls,
+    by_substituting_symbols,
+)
 from nareken_symbolic.proving.methods.summation import by_summation
 from nareken_symbolic.proving.methods.termwise import by_terms
 from nareken_symbolic.proving.methods.uniqueness import by_uniqueness
@@ -25,11 +29,13 @@ from nareken_symbolic.proving.search import is_false_somewhere
 
 QUICK: tuple[Method, ...] = (
     by_normal_form,
+    by_roots,
     by_factors,
-    by_substitution,
+    by_substituting_symbols,
     by_connectives,
     by_terms,
     by_summation,
+    by_substituting_calls,
     by_cases,
     by_solver,
 )

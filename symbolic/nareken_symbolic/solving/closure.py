@@ -9,13 +9,14 @@ import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import change, derivative, with_calls
-from nareken_symbolic.algebra.definedness import Needs, needs
-from nareken_symbolic.algebra.facts import NONZERO, Fact, signed
-from nareken_symbolic.algebra.kinks import edges
+from nareken_symbolic.algebra.definedness import Needs, needs, without_fractions
+from nareken_symbolic.algebra.facts import Fact
+from nareken_symbolic.algebra.kinks import edges, off_the_edge
 from nareken_symbolic.algebra.normal import product, tidy
 from nareken_symbolic.algebra.points import NoValueError
 from nareken_symbolic.algebra.ring import Ring
 from nareken_symbolic.algebra.trees import (
+    Series,
     UnsupportedError,
     contains,
     degree,
@@ -43,11 +44,12 @@ _LONGEST_TIDIED, _HIGHEST_TIDIED = 3000, 80
 class Notes:
     """What closing an expression came across, in closed form.
 
-    `moves` are other parameter values at which it looks, and `directions` the parameters by
+    `edges` keep a derivative away from kinks, `moves` are other parameter values at which it looks, and `directions` the parameters by
     which it is differentiated.
     """
 
     needs: Needs = field(default_factory=Needs)
+    edges: list[Fact] = field(default_factory=list)
     moves: list[Changes] = field(default_factory=list)
     directions: set[sp.Symbol] = field(default_factory=set)
 
@@ -88,6 +90,7 @@ class Closure:
                 notes.moves += [
                     {s: self.writer.expanded(v) for s, v in m.items()} for m in source.moves
                 ]
+                notes.edges += source.edges
                 notes.directions |= source.directions
         return value
 
@@ -124,7 +127,7 @@ class Closure:
 
     def _own_notes(self, *written: sp.Basic) -> Notes:
         """Read from the formulas as declared, since simplifying may cancel a pole or a root."""
-        found = needs(*written)
+        found = needs(*written, may_be_whole=True)
         real, regular = (
             [logic.mapped(fact, lambda value: self._closed(value, Notes())) for fact in facts]
             for facts in (found.real, found.regular)
@@ -132,18 +135,19 @@ class Closure:
         return Notes(Needs(real, regular))
 
     def _closed(self, node: sp.Basic, notes: Notes) -> sp.Basic:
-        if not contains((*OPERATORS, sp.Integral, sp.Sum), node):
+        if not contains((*OPERATORS, sp.Integral, sp.Sum, sp.Product), node):
             known = [
                 s for s in sorted_symbols(node) if s in self.formulas and s not in self.writer.bulky
             ]
             return substituted(node, {symbol: self._value(symbol) for symbol in known})
         if isinstance(node, OPERATORS):
             return self._operated(node, notes)
-        if not isinstance(node, sp.Sum | sp.Integral):
+        if not isinstance(node, Series | sp.Integral):
             return rebuilt(node, [self._closed(argument, notes) for argument in node.args])
-        node = rebuilt(node, [self._closed(argument, notes) for argument in node.args])
-        if isinstance(node, sp.Sum) and node.limits[-1][2] is not sp.oo:
+        node = self.writer.capturing(rebuilt(node, [self._closed(a, notes) for a in node.args]))
+        if isinstance(node, Series) and node.limits[-1][2] is not sp.oo:
             return node
+        node = self.writer.expanded(node)
         closer = Closer(self.writer.loose.near(node))
         value = closer.closed(node)
         notes.needs.real += closer.convergence
@@ -155,12 +159,15 @@ class Closure:
         inner = Notes()
         value = self.closed(node.args[0], inner)
         notes.moves += inner.moves
+        notes.edges += inner.edges
         notes.directions |= inner.directions
         if isinstance(node, Expectation):
             self._refuse_implicit(value, "an expectation")
             shocks = {v.symbol: v.distribution for v in self.system.variables if v.distribution}
             mean = expectation(
-                value, shocks, self.writer.loose.near(value).given(*inner.needs.both)
+                value,
+                shocks,
+                self.writer.loose.near(value).given(*map(without_fractions, inner.needs.both)),
             )
             return self._closed(self.writer.written(mean), notes)
         if isinstance(node, At):
@@ -180,13 +187,16 @@ class Closure:
                 rates |= _implicit_rates(unknowns, residuals, rates)
         kinked = sp.Tuple(value, *(r for _, residuals in self.implicit for r in residuals))
         slope = change(value, rates)
-        notes.needs.regular += [signed(edge, NONZERO) for edge in edges(kinked, frozenset(rates))]
+        notes.edges += [off_the_edge(e, frozenset(rates)) for e in edges(kinked, frozenset(rates))]
         notes.needs.regular += needs(slope).regular
         return slope
 
     def _moved(self, value: sp.Expr, moves: Changes, inner: Notes, notes: Notes) -> sp.Expr:
         self._refuse_implicit(value, "a value at other parameters")
         notes.moves.append(moves)
+        notes.moves += [
+            moves | {s: substituted(v, moves) for s, v in m.items()} for m in inner.moves
+        ]
         notes.needs.real += [logic.replaced(fact, moves) for fact in inner.needs.real]
         notes.needs.regular += [logic.replaced(fact, moves) for fact in inner.needs.regular]
         return substituted(value, moves)

@@ -9,6 +9,7 @@ import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import with_calls
+from nareken_symbolic.algebra.definedness import without_fractions
 from nareken_symbolic.algebra.facts import NONZERO, ZERO, Fact, as_fact, signed
 from nareken_symbolic.algebra.intervals import Interval, enclosure
 from nareken_symbolic.algebra.trees import symbols
@@ -112,8 +113,14 @@ class Region:
                 notes = Notes()
                 fact = as_fact(closure.closed(relation, notes))
                 label = plain(assumption.relation)
-                yield Limitation(logic.every(*notes.needs.real, fact), Kind.DECLARED, label)
-                yield Limitation(logic.every(*notes.needs.regular), Kind.REGULAR, label)
+                yield Limitation(
+                    logic.every(*map(without_fractions, notes.needs.real), fact),
+                    Kind.DECLARED,
+                    label,
+                )
+                yield Limitation(
+                    logic.every(*notes.needs.regular, *notes.edges), Kind.REGULAR, label
+                )
         box = closure.writer.loose.box
         for variable in system.variables:
             if variable.symbol in closure.formulas and variable.range.relations(variable.symbol):

@@ -12,6 +12,7 @@ from nareken_symbolic.algebra.trees import (
     contains,
     is_arithmetic,
     nodes,
+    rewritten,
     size,
     sorted_symbols,
     symbols,
@@ -20,9 +21,10 @@ from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.domains.functions import Theory, Universal
 from nareken_symbolic.operators import At, Expectation, Total
 from nareken_symbolic.ranges import Range
-from nareken_symbolic.system import Assumption, Input, Role, System, substituted
+from nareken_symbolic.system import Assumption, Input, Role, System, Variable, substituted
 
 OPERATORS = (At, Expectation, Total)
+_BINDERS = (sp.Sum, sp.Product, sp.Integral)
 _HIGHEST_PLAIN_POWER = 4
 _LONGEST = 60
 
@@ -30,13 +32,32 @@ _LONGEST = 60
 class Writer:
     def __init__(self, system: System) -> None:
         self.system = system
-        self.definitions = {s: self.written(value) for s, value in system.definitions.items()}
         self._unknowns = frozenset(system.unknowns)
         self._expanded: dict[frozenset[sp.Symbol], dict[sp.Symbol, sp.Expr]] = {}
+        self.definitions = {
+            s: with_calls(system.without_bodies(v)) for s, v in system.definitions.items()
+        }
+        self.definitions = {s: self.written(value) for s, value in self.definitions.items()}
+        self._expanded.clear()
 
     def written(self, expression: sp.Basic) -> sp.Basic:
         """With defined functions written out, and unspecified ones as calls."""
-        return with_calls(self.system.without_bodies(expression))
+        written = with_calls(self.system.without_bodies(expression))
+        if not contains(_BINDERS, written):
+            return written
+        return rewritten(written, lambda n: self.capturing(n) if isinstance(n, _BINDERS) else None)
+
+    def capturing(self, series: sp.Expr) -> sp.Expr:
+        """A sum over a parameter moves that parameter inside the definitions in its term too."""
+        declared = {self.system.declared.get(index.name): index for index in series.variables}
+        moved = {
+            v.symbol: i
+            for v, i in declared.items()
+            if isinstance(v, Variable) and v.role is Role.PARAMETER
+        }
+        if not moved:
+            return series
+        return series.func(substituted(self.expanded(series.function), moved), *series.limits)
 
     def expanded(
         self, expression: sp.Basic, keeping: frozenset[sp.Symbol] = frozenset()

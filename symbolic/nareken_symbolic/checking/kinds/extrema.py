@@ -27,7 +27,8 @@ def check_extremum(inquiry: Inquiry, extremum: Extremum) -> Result:
     if place is None:
         other = fresh(x.name, inquiry.solution.system.by_symbol, bool(x.is_integer))
         relation = at_most(At(of, sp.Tuple(x, other)), of, evaluate=False)
-        result = inquiry.holds(relation, extremum.where)
+        result = inquiry.holds(relation, sp.And(extremum.where, _given_at(inquiry, x, other)))
+        result = replace(result, conditions=(*result.conditions, extremum.where))
     else:
         result = _at_a_place(
             inquiry, at_most(of, At(of, sp.Tuple(x, place)), evaluate=False), x, place
@@ -58,6 +59,7 @@ def _at_a_place(inquiry: Inquiry, best: sp.Basic, x: sp.Symbol, place: sp.Expr) 
         within(x, domain.box[x]),
         *(f for f in domain.facts if x in symbols(sp.Tuple(*logic.values(f)))),
     ]
+    wanted += [inquiry.cases(sp.true)[0].condition]
     wanted += [signed(x - sp.floor(x), ZERO)] if system.by_symbol[x].integer else []
     wanted = [f for f in wanted if not (isinstance(f, logic.Signed) and f.signs == NONZERO)]
     inside = inquiry.quietly.holds(
@@ -76,11 +78,15 @@ def _at_a_place(inquiry: Inquiry, best: sp.Basic, x: sp.Symbol, place: sp.Expr) 
     )
 
 
+def _given_at(inquiry: Inquiry, x: sp.Symbol, other: sp.Symbol) -> sp.Basic:
+    return logic.as_relation(logic.replaced(inquiry.cases(sp.true)[0].condition, {x: other}))
+
+
 def _place(inquiry: Inquiry, extremum: Extremum) -> sp.Expr | None:
     """The one value of the parameter that the printed equation allows."""
     x, case = extremum.over, inquiry.cases(extremum.where)[0]
     residual = case.closure.closed(extremum.where.lhs - extremum.where.rhs)
-    domain = case.region.fresh()
+    domain = case.region.fresh().given(case.condition)
     if symbols(residual) & set(domain.implicit) or len(inquiry.solution.branches) > 1:
         is_plain = extremum.where.lhs == x and symbols(extremum.where.rhs) <= set(domain.box) - {x}
         return extremum.where.rhs if is_plain and not domain.implicit else None

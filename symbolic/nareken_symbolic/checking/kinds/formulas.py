@@ -19,7 +19,11 @@ def check_identity(inquiry: Inquiry, identity: Identity) -> Result:
     result = replace(result, derived=derived)
     if result.verdict is not Verdict.REFUTED or result.truth:
         return result
-    if derived is not None and derived != identity.of:
+    if (
+        derived is not None
+        and derived != identity.of
+        and not derived.has(*inquiry.solution.system.unknowns or [sp.nan])
+    ):
         result = replace(result, truth=say("{}", equal(identity.of, derived)))
     inquiry.tell(result)
     quiet = inquiry.quietly

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calls import without_calls
+from nareken_symbolic.algebra.definedness import without_fractions
 from nareken_symbolic.algebra.facts import NONZERO, Fact, signed
 from nareken_symbolic.algebra.normal import tidy
 from nareken_symbolic.algebra.points import Point
@@ -18,39 +20,61 @@ from nareken_symbolic.checking.case import Case, sample_of
 from nareken_symbolic.checking.inquiry import Inquiry
 from nareken_symbolic.checking.replay import FAILURES
 from nareken_symbolic.claims import Approximation, Limit
+from nareken_symbolic.domains.domain import within
+from nareken_symbolic.domains.elimination import Changes, eliminated
 from nareken_symbolic.errors import ModelError
 from nareken_symbolic.proving.prover import is_empty
 from nareken_symbolic.results import Result, Verdict, Witness
 from nareken_symbolic.sentences import equal, say
+from nareken_symbolic.solving.closure import Notes
 from nareken_symbolic.system import substituted
 
 Found = TypeVar("Found")
-_MOST_SPLITS = 4
+Path = Callable[[sp.Expr], sp.Expr]
+_MOST_SPLITS = 5
 _FAR = sp.Integer(10**40)
 _RANK = [Verdict.REFUTED, Verdict.UNDECIDED, Verdict.SUPPORTED, Verdict.PROVED]
 
 
 def check_limit(inquiry: Inquiry, limit: Limit) -> Result:
     x = limit.parameter
-    settings = {n: s for n, s in inquiry.calibration.settings.items() if n != x.name}
-    inquiry = replace(inquiry, calibration=replace(inquiry.calibration, settings=settings))
-    case, closed = _closed(inquiry, limit.of)
+    case, closed, real = _closed(inquiry, limit.of)
     to, far = case.closed(limit.to), fresh("T", [*case.outer.box, closed])
     if x in symbols(to) | symbols(case.closed(limit.value)):
         raise UnsupportedError(f"the limit as printed still depends on {x}")
-    sides = [1] if to.is_infinite else sorted(case.outer.signs(x - to) & NONZERO)
+    reach = logic.replaced(logic.with_boundary(within(x, case.outer.box[x])), {x: to})
+    if reach == logic.FALSE:
+        raise UnsupportedError(f"{x} cannot approach {to} within its range")
+    # Papers let a parameter run out of their assumptions; where it need not, it does not.
+    own = [
+        logic.with_boundary(f)
+        for f in case.outer.facts
+        if x in logic.mentioned(f) and not to.is_infinite
+    ]
+    near = logic.every(
+        reach,
+        *(logic.replaced(f, {x: to}) for f in own if isinstance(f, logic.Signed) and sum(f.signs)),
+    )
+    is_near = not any(v.has(sp.zoo, sp.nan) for v in logic.values(near)) and sample_of(
+        case.outer.given(near)
+    )
+    known = (near,) if is_near and not case.outer.given(near).equations else ()
     results = []
-    for side in sides:
-        path = approach(closed, x, to, side, far)
-        for where, value, generic in _by_signs(case, far, lambda a: a.limit(path)):  # noqa: B023
+    for side in [1] if to.is_infinite else sorted(case.outer.signs(x - to) & NONZERO):
+        path = partial(approach, symbol=x, to=to, side=side, far=far)
+        for where, value, generic in _by_signs(
+            case, far, partial(_limit, closed, real, x, path), known
+        ):
             result = inquiry.holds(_same(value, limit.value), where)
-            if result.verdict is Verdict.REFUTED and not _nears(
-                result.witnesses[0], path, far, value, case.closed(limit.value)
-            ):
-                raise UnsupportedError("a second evaluation does not confirm the derived limit")
-            shown = inquiry.shown(value) if value.is_finite is not False else value
-            there = say("") if where == sp.true else say(" where {}", where)
-            step = say("By its leading term, {} tends to {}{}.", limit.of, shown, there)
+            if result.verdict is Verdict.REFUTED:
+                _confirm(
+                    case, result.witnesses[0], path, far, (closed, value, case.closed(limit.value))
+                )
+            shown = value if value.is_infinite else inquiry.shown(value)
+            there = (
+                say("") if where in (sp.true, logic.as_relation(near)) else say(" where {}", where)
+            )
+            truth = say("{} tends to {}{}.", limit.of, shown, there)
             others = [
                 Witness({s: v for s, v in w.point.items() if s != x}) for w in result.witnesses
             ]
@@ -58,14 +82,29 @@ def check_limit(inquiry: Inquiry, limit: Limit) -> Result:
                 replace(
                     result,
                     method="leading term",
-                    argument=(step,),
+                    argument=(say("By its leading term, {}", truth),),
                     conditions=(*result.conditions, *generic),
                     witnesses=tuple(others),
                     derived=shown,
-                    truth=say("{} tends to {}{}.", limit.of, shown, there) if others else None,
+                    truth=truth if others else None,
                 )
             )
     return _weakest(results)
+
+
+def _limit(
+    closed: sp.Expr,
+    real: Fact,
+    x: sp.Symbol,
+    path: Path,
+    asymptotics: Asymptotics,
+    changes: Changes,
+) -> sp.Expr:
+    if x in changes:
+        raise UnsupportedError(f"a condition holds {x} fixed")
+    if not asymptotics.eventually(logic.mapped(logic.replaced(real, changes), path)):
+        raise UnsupportedError("it has no real value near the limit")
+    return asymptotics.limit(path(substituted(closed, changes)))
 
 
 def check_approximation(inquiry: Inquiry, claim: Approximation) -> Result:
@@ -88,16 +127,20 @@ def check_approximation(inquiry: Inquiry, claim: Approximation) -> Result:
 
 def _orders(inquiry: Inquiry, claim: Approximation, error: sp.Expr) -> Iterator[Result]:
     """All the small parameters shrink at one rate, in any proportion."""
-    case, closed = _closed(inquiry, error)
+    case, closed, real = _closed(inquiry, error)
     far = fresh("T", [*case.outer.box, closed])
-    path = substituted(closed, {symbol: symbol / far for symbol in claim.small})
+    path = partial(substituted, values={symbol: symbol / far for symbol in claim.small})
 
-    def examined(asymptotics: Asymptotics) -> tuple[sp.Expr, sp.Expr, bool]:
-        lead = asymptotics.lead(path)
+    def examined(asymptotics: Asymptotics, changes: Changes) -> tuple[sp.Expr, sp.Expr, bool]:
+        if not asymptotics.eventually(logic.mapped(logic.replaced(real, changes), path)):
+            raise UnsupportedError("it has no real value when those parameters are small")
+        lead = asymptotics.lead(path(substituted(closed, changes)))
         return lead.coefficient, -lead.scale[1], asymptotics.is_smaller(lead, claim.order)
 
     for where, (leading, order, is_good), generic in _by_signs(case, far, examined):
         result = inquiry.holds(equal(sp.S.Zero if is_good else leading, sp.S.Zero), where)
+        if not is_good and result.verdict is not Verdict.REFUTED:
+            raise UnsupportedError("the error's leading term may be zero")
         step = say(
             "Its leading term is {}, of order {} in {}.",
             tidy(leading, case.outer),
@@ -110,7 +153,8 @@ def _orders(inquiry: Inquiry, claim: Approximation, error: sp.Expr) -> Iterator[
         )
 
 
-def _closed(inquiry: Inquiry, quantity: sp.Expr) -> tuple[Case, sp.Expr]:
+def _closed(inquiry: Inquiry, quantity: sp.Expr) -> tuple[Case, sp.Expr, Fact]:
+    """The quantity in closed form, and what it needs to have a real value."""
     try:
         single = replace(
             inquiry, solution=replace(inquiry.solution, branches=(inquiry.solution.unique,))
@@ -118,26 +162,35 @@ def _closed(inquiry: Inquiry, quantity: sp.Expr) -> tuple[Case, sp.Expr]:
     except ModelError:
         raise UnsupportedError("the model has several solutions") from None
     (case,) = single.cases(sp.true)
-    closed = case.closed(quantity)
+    notes, closer = Notes(), Closer(case.outer)
+    closed = case.closed(quantity, notes)
     if symbols(closed) & set(case.outer.implicit):
         raise UnsupportedError("a limit needs a closed form, and the solution is implicit")
-    return case, Closer(case.outer).closed(closed)
+    closed = closer.closed(closed)
+    real = (
+        without_fractions(logic.mapped(need, case.calibration.applied)) for need in notes.needs.real
+    )
+    return case, closed, logic.every(*real, *closer.convergence)
 
 
 def _by_signs(
-    case: Case, far: sp.Symbol, find: Callable[[Asymptotics], Found], known: tuple[Fact, ...] = ()
+    case: Case,
+    far: sp.Symbol,
+    find: Callable[[Asymptotics, Changes], Found],
+    known: tuple[Fact, ...] = (),
 ) -> Iterator[tuple[sp.Basic, Found, tuple[sp.Basic, ...]]]:
     """What is found on each part of the domain, with the conditions that it took for granted."""
     domain = case.outer.given(*known)
     if known and not sample_of(domain) and is_empty(domain, 1):
         return
-    asymptotics = Asymptotics(domain, far)
+    reduced, changes = eliminated(domain)
+    asymptotics = Asymptotics(reduced, far)
     try:
-        found = find(asymptotics)
+        found = find(asymptotics, changes)
     except OpenSignError as error:
         if len(known) >= _MOST_SPLITS:
             raise
-        for sign in sorted(domain.signs(error.expression)):
+        for sign in sorted(reduced.signs(error.expression)):
             yield from _by_signs(
                 case, far, find, (*known, signed(error.expression, frozenset({sign})))
             )
@@ -152,19 +205,21 @@ def _same(derived: sp.Expr, printed: sp.Expr) -> sp.Basic:
     return sp.S(derived == printed) if is_infinite else equal(derived, printed)
 
 
-def _nears(
-    witness: Witness, path: sp.Expr, far: sp.Symbol, derived: sp.Expr, printed: sp.Expr
-) -> bool:
-    """Whether, far along the path, the value is closer to the derived limit than to the printed."""
+def _confirm(
+    case: Case, witness: Witness, path: Path, far: sp.Symbol, forms: Sequence[sp.Expr]
+) -> None:
+    """Far along the path, the point is in the domain and nearer the derived limit than the printed."""
     point = Point({**witness.point, far: _FAR})
     try:
-        value, mine, theirs = (
+        value, derived, printed = (
             sp.atan(end if end.is_infinite else point.shown(end, 60)).evalf(60)
-            for end in (path, derived, printed)
+            for end in (path(forms[0]), *forms[1:])
         )
+        is_inside = all(point.holds(logic.mapped(f, path)) for f in case.outer.facts)
     except FAILURES:
-        return False
-    return bool(abs(value - mine) < abs(value - theirs))
+        raise UnsupportedError("the derived limit differs, but cannot be confirmed") from None
+    if not is_inside or not abs(value - derived) < abs(value - printed):
+        raise UnsupportedError("the derived limit differs, but not on a path inside the domain")
 
 
 def _weakest(results: Sequence[Result]) -> Result:

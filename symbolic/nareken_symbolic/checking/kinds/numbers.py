@@ -9,6 +9,7 @@ import sympy as sp
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import derivative
 from nareken_symbolic.algebra.calls import Call
+from nareken_symbolic.algebra.definedness import without_fractions
 from nareken_symbolic.algebra.points import ImpreciseError, NoValueError, Point
 from nareken_symbolic.algebra.trees import UnsupportedError, nodes, sorted_symbols
 from nareken_symbolic.analysis.sums import Closer
@@ -74,7 +75,7 @@ def check_number(inquiry: Inquiry, number: Number) -> Result:
     )
     result = replace(result, witnesses=(witness,), truth=say("{}", shown), argument=())
     if rounded := [s for level in levels for s in level.inputs if level.calibration.inputs[s].step]:
-        result = _with_rounding(result, number, levels, list(dict.fromkeys(rounded)))
+        result = _with_rounding(inquiry, result, number, levels, list(dict.fromkeys(rounded)))
     assumed = [s for level in levels for s in level.inputs if level.calibration.inputs[s].assumed]
     if assumed and result.verdict is Verdict.REFUTED:
         gap = printed.like(sp.Rational(value - printed.value))
@@ -122,7 +123,11 @@ def _directly(inquiry: Inquiry, quantity: sp.Expr) -> Level | None:
     if len(branches) > 1 or region.closure.implicit or inquiry.claim.given is not None:
         return None
     formula = calibration.with_formulas(region.closure.closed(quantity, notes))
-    facts = [*(limitation.fact for limitation in region.limitations), *notes.needs.both]
+    wanted = (*notes.needs.both, *notes.edges)
+    facts = [
+        *(limitation.fact for limitation in region.limitations),
+        *map(without_fractions, wanted),
+    ]
     try:
         if notes.moves or not all(
             calibration.point.holds(logic.mapped(f, calibration.with_formulas)) for f in facts
@@ -168,7 +173,7 @@ def _unless_unique(inquiry: Inquiry, number: Number, level: Level, is_close: boo
 
 
 def _with_rounding(
-    result: Result, number: Number, levels: list[Level], rounded: list[sp.Symbol]
+    inquiry: Inquiry, result: Result, number: Number, levels: list[Level], rounded: list[sp.Symbol]
 ) -> Result:
     """Inputs that were printed rounded may be anything that rounds to them."""
     undecided = replace(result, verdict=Verdict.UNDECIDED, witnesses=(), truth=None)
@@ -189,6 +194,13 @@ def _with_rounding(
     )
     for point in _towards(gap, forms[0] - sp.Add(*forms[1:]), domain, levels[0].calibration):
         if point.holds(agrees):
+            limitations = inquiry.solution.branches[0].region.limitations
+            moved = [
+                Point({**v.calibration.numbers, **point.values}, v.calibration.tables)
+                for v in levels
+            ]
+            if not all(other.holds(x.fact) for other in moved for x in limitations):
+                return replace(undecided, reason=reason)
             found = [sp.Eq(s, v, evaluate=False) for s, v in point.values.items()]
             step = say(
                 "At the printed inputs the model gives {}. It needs their rounding: {} agrees.",

@@ -5,17 +5,21 @@ from dataclasses import replace
 import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
+from nareken_symbolic.algebra.kinks import JUMPS
 from nareken_symbolic.algebra.points import NoValueError
-from nareken_symbolic.algebra.trees import UnsupportedError
+from nareken_symbolic.algebra.trees import UnsupportedError, contains, fresh, size, sorted_symbols
 from nareken_symbolic.checking.calibration import Calibration
-from nareken_symbolic.checking.inquiry import Inquiry
+from nareken_symbolic.checking.inquiry import Inquiry, negated
 from nareken_symbolic.claims import Effect
-from nareken_symbolic.operators import Total
+from nareken_symbolic.domains.elimination import eliminated
+from nareken_symbolic.operators import At, Total
 from nareken_symbolic.proving.methods.factoring import core
 from nareken_symbolic.results import Result, Verdict, Witness
 from nareken_symbolic.sentences import Sentence, say
 from nareken_symbolic.signs import Sign
+from nareken_symbolic.system import substituted
 
+_LONGEST_CONDITION = 400
 _WEAKER = {Sign.POSITIVE: Sign.NONNEGATIVE, Sign.NEGATIVE: Sign.NONPOSITIVE}
 
 
@@ -30,7 +34,7 @@ def check_effect(inquiry: Inquiry, effect: Effect) -> Result:
         return replace(
             found, verdict=Verdict.REFUTED, truth=truth, witnesses=(example,) if example else ()
         )
-    result = inquiry.holds(effect.sign.relation(value))
+    result = _minding_jumps(inquiry, inquiry.holds(effect.sign.relation(value)), effect.sign, value)
     result = replace(result, sign=effect.sign if result.verdict is Verdict.PROVED else None)
     inquiry.tell(result)
     result = replace(result, derived=inquiry.shown(value))
@@ -81,7 +85,12 @@ def exact_condition(inquiry: Inquiry, relation: sp.Basic) -> sp.Basic | None:
         for case in cases:
             if not isinstance(case.goal, logic.Signed):
                 return None
-            own = core(case.domain, case.goal.value).goal(case.goal.signs)
+            reduced, changes = (
+                eliminated(case.domain, calls=False) if case.given != sp.true else (case.domain, {})
+            )
+            own = core(reduced, substituted(case.goal.value, changes)).goal(case.goal.signs)
+            if sum(map(size, logic.values(own))) > _LONGEST_CONDITION:
+                return None
             borders = [x.fact for x in case.region.conditions] if len(cases) > 1 else []
             found.append(logic.every(*borders, own))
     except (NoValueError, UnsupportedError):
@@ -111,9 +120,31 @@ def at_calibration(inquiry: Inquiry, relation: sp.Basic) -> Sentence:
     return say("")
 
 
+def _minding_jumps(inquiry: Inquiry, result: Result, sign: Sign, value: sp.Expr) -> Result:
+    """A derivative does not see a cliff, so its sign alone does not settle the effect there."""
+    (of, by), system = value.args, inquiry.solution.system
+    if result.verdict is not Verdict.PROVED or not result.conditions:
+        return result
+    words = inquiry.solution.branches[0].region.closure.writer
+    stated = sp.Tuple(of, *(side for e in system.equations for side in (e.left, e.right)))
+    if not contains(JUMPS, words.expanded(words.written(stated))) or by.is_integer:
+        return result
+    step = fresh("h", system.by_symbol)
+    moves = (sp.Tuple(x, x + by.coeff(x) * step) for x in sorted_symbols(by))
+    try:
+        against = inquiry.example(negated(sign.relation(At(of, *moves) - of)), 1, step > 0)
+    except UnsupportedError:
+        return result
+    if against is None:
+        return result
+    reason = f"the derivative is {sign.word} where it exists, but a jump goes the other way"
+    return inquiry.result(Verdict.UNDECIDED, reason=reason, conditions=result.conditions)
+
+
 def _with_sign(inquiry: Inquiry, result: Result, sign: Sign, value: sp.Expr) -> Result:
-    if result.verdict is Verdict.REFUTED:
-        return inquiry.result(Verdict.UNDECIDED, reason=str(result.truth))
+    result = _minding_jumps(inquiry, result, sign, value)
+    if result.verdict in (Verdict.REFUTED, Verdict.UNDECIDED):
+        return inquiry.result(Verdict.UNDECIDED, reason=result.reason or str(result.truth))
     if result.verdict is not Verdict.PROVED:
         return replace(result, reason=f"{sign.word} wherever it was tried; {result.reason}")
     inquiry.tell(replace(result, sign=sign))

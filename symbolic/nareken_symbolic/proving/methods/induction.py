@@ -1,5 +1,6 @@
 """Induction on a whole number."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import sympy as sp
@@ -34,18 +35,21 @@ def by_induction(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
         if not n.is_integer or not isinstance(low, Fraction):
             continue
         # Facts about n need not hold for the smaller numbers that the induction passes through.
-        wide = domain.keeping(
-            f for f in domain.facts if not any(n in symbols(v) for v in logic.values(f))
-        )
+        wide = domain.keeping(f for f in domain.facts if n not in logic.mentioned(f))
         wide = Domain(
             {v: i for v, i in wide.box.items() if v == n or n not in symbols(v)},
             wide.facts,
-            wide.theory,
+            replace(
+                wide.theory,
+                universals=tuple(
+                    u for u in wide.theory.universals if n not in logic.mentioned(u.fact)
+                ),
+            ),
         )
         if not all(
             map(
                 wide.knows,
-                (f for f in needs(*stated).both if any(n in symbols(v) for v in logic.values(f))),
+                (f for f in needs(*stated).both if n in logic.mentioned(f)),
             )
         ):
             continue

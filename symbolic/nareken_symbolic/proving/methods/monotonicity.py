@@ -1,6 +1,7 @@
 """A function that starts at zero and rises is positive."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
 from itertools import islice
 
@@ -42,6 +43,7 @@ from nareken_symbolic.sentences import Sentence, equal, say
 from nareken_symbolic.system import substituted
 
 _MOST_ATTEMPTS = 6
+_MOST_LIMITS = 24
 _JUMPS = (*KINKS, sp.floor, sp.ceiling, sp.Mod, sp.tan, sp.gamma, sp.factorial, sp.binomial)
 
 _Plan = list[tuple[Domain, Fact, Sentence]]
@@ -64,20 +66,18 @@ def by_monotonicity(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
 
 
 def _plans(domain: Domain, value: sp.Expr, signs: logic.Signs) -> Iterator[_Plan]:
-    """Plans whose goals hold at a glance; first those that start from exactly zero."""
+    """Plans whose goals hold at a glance; first those that plainly start from zero."""
     later = []
-    for form in _forms(domain, value):
-        for x in sorted_symbols(form) if not contains(_JUMPS, form) else ():
+    for form in (form for form in _forms(domain, value) if not contains(_JUMPS, form)):
+        for x in sorted_symbols(form):
             for anchor in _anchors(domain, form, x):
-                try:
-                    plan, is_tight = _plan(domain, form, signs, x, anchor)
-                except (NoValueError, UnsupportedError):
-                    continue
-                if plan and is_tight:
-                    yield plan
-                elif plan:
-                    later.append(plan)
-    yield from later
+                later.append((form, x, anchor))
+                with suppress(NoValueError, UnsupportedError):
+                    if not anchor.is_infinite and is_zero(substituted(form, {x: anchor}), domain):
+                        yield from filter(None, [_plan(domain, *later.pop(), signs)])
+    for form, x, anchor in later[:_MOST_LIMITS]:
+        with suppress(NoValueError, UnsupportedError):
+            yield from filter(None, [_plan(domain, form, x, anchor, signs)])
 
 
 def _forms(domain: Domain, value: sp.Expr) -> list[sp.Expr]:
@@ -116,14 +116,13 @@ def _anchors(domain: Domain, form: sp.Expr, x: sp.Symbol) -> Iterator[sp.Expr]:
 
 
 def _plan(
-    domain: Domain, form: sp.Expr, signs: logic.Signs, x: sp.Symbol, anchor: sp.Expr
-) -> tuple[_Plan | None, bool]:
+    domain: Domain, form: sp.Expr, x: sp.Symbol, anchor: sp.Expr, signs: logic.Signs
+) -> _Plan | None:
     if x.is_integer and any(
         x in symbols(n) for n in nodes(form) if isinstance(n, sp.Sum | sp.Product)
     ):
-        return None, False
+        return None
     plan: _Plan = []
-    is_tight = True
     for side in sorted(
         domain.signs(x - anchor) if not anchor.is_infinite else {-int(sp.sign(anchor))}
     ):
@@ -132,7 +131,6 @@ def _plan(
             at_anchor = signed(substituted(form, {x: anchor}), signs)
             plan.append((half, at_anchor, say("Take {}.", equal(x, anchor))))
             continue
-        start = _start(half, form, x, anchor, side)
         between = fresh(x.name, [*domain.box, form])
         span = domain.box[x].hull(
             enclosure(anchor, domain.box) if not anchor.is_infinite else Interval()
@@ -141,18 +139,19 @@ def _plan(
             signed(side * (between - anchor), POSITIVE), signed(side * (x - between), POSITIVE)
         )
         moved = substituted(form, {x: between})
+        trend = side * derivative(moved, between)
+        if is_false_somewhere(path, signed(trend, NONNEGATIVE)):
+            return None
+        start = _start(half, form, x, anchor, side)
         if start is -sp.oo or not all(map(path.knows, needs(moved).both)):
-            return None, False
+            return None
         if is_false_somewhere(half, signed(start, NONNEGATIVE)):
-            return None, False
+            return None
         is_flat = not start.is_infinite and is_zero(start, half)
-        is_tight &= is_flat
-        slope = signed(
-            side * factored(derivative(moved, between), path), signs if is_flat else NONNEGATIVE
-        )
+        slope = signed(factored(trend, path), signs if is_flat else NONNEGATIVE)
         first = logic.TRUE if is_flat else signed(start, signs)
         if is_false_somewhere(path, slope) or is_false_somewhere(half, first):
-            return None, False
+            return None
         words = "rises" if side > 0 else "falls"
         plan.append(
             (
@@ -174,7 +173,7 @@ def _plan(
                 say("From there it grows as {} {}: take {} in between.", x, words, between),
             )
         )
-    return plan, is_tight
+    return plan
 
 
 def _start(domain: Domain, form: sp.Expr, x: sp.Symbol, anchor: sp.Expr, side: int) -> sp.Expr:
