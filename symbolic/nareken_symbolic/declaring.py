@@ -46,6 +46,8 @@ def as_sympy(
         value = value.replace(call.func, _declared_function(call, system))
     strangers = sorted(value.free_symbols - system.by_symbol.keys() - set(free), key=str)
     value = substituted(value, {s: variable(s, system).symbol for s in strangers})
+    for series in sorted(value.atoms(sp.Sum, sp.Product), key=str):
+        _check_whole_ends(series)
     for symbol in sorted(value.free_symbols - set(free), key=str):
         if system.by_symbol[symbol].role is Role.INDEX:
             raise ModelError(
@@ -247,6 +249,15 @@ def _as_total(derivative: sp.Derivative) -> sp.Expr:
     for symbol in derivative.variables:
         result = Total(result, symbol)
     return result
+
+
+def _check_whole_ends(series: sp.Expr) -> None:
+    for end in (end for limits in series.limits for end in limits[1:] if not end.is_integer):
+        if loose := sorted((s for s in end.free_symbols if not s.is_integer), key=str):
+            raise ModelError(
+                f"A sum or product runs to {end}, which need not be a whole number.\n"
+                f"Declare {loose[0]} with integer=True, or use sp.floor."
+            )
 
 
 def _with_whole_index(series: sp.Expr) -> sp.Expr:

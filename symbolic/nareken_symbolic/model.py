@@ -135,7 +135,8 @@ class Model:
         formula = as_expression(value, self.system, free=arguments)
         if arguments:
             return self._declare_function(name, None, about, tex, sp.Lambda(arguments, formula))
-        return self._declare(name, Role.DEFINITION, None, about, tex, value=formula)
+        is_whole = bool(formula.is_integer)
+        return self._declare(name, Role.DEFINITION, None, about, tex, is_whole, value=formula)
 
     def equation(self, name: str, relation: Formula, *, about: str = "") -> None:
         """A primitive equation, such as a budget constraint."""
@@ -180,7 +181,7 @@ class Model:
     def assume(self, *relations: Formula, about: str = "", everywhere: bool | None = None) -> None:
         """Narrow the domain.
 
-        An assumption on functions alone, such as D(p).diff(p) < 0 or l(x + 1) <= l(x), holds for
+        An inequality on functions alone, such as D(p).diff(p) < 0 or l(x + 1) <= l(x), holds for
         every argument in the range of p or x. `everywhere=False` states it at the model's own p
         only; `everywhere=True` makes any assumption hold for all arguments.
         """
@@ -330,7 +331,7 @@ def _quantified(
         outside = relation.xreplace({holder: sp.Dummy() for holder in holders})
         calls = relation.atoms(AppliedUndef)
         everywhere = (
-            not relation.has(sp.Sum, sp.Product)
+            not relation.has(sp.Sum, sp.Product, sp.Eq)
             and not outside.free_symbols & relation.free_symbols
             and all(call.free_symbols == relation.free_symbols for call in calls)
             and all(len(arg.free_symbols) <= 1 for call in calls for arg in call.args)

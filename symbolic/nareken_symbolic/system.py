@@ -207,6 +207,10 @@ def rebuilt(node: sp.Basic, arguments: list[sp.Basic]) -> sp.Basic:
         arguments[0] == arguments[1] or all(a.is_Rational for a in arguments)
     ):
         return node.func(*arguments)
+    if isinstance(node, sp.Piecewise | sp.Max | sp.Min):
+        tested = (a.cond if isinstance(node, sp.Piecewise) else a for a in arguments)
+        if any(part.has(sp.nan, sp.zoo, sp.I) for part in tested):
+            return sp.nan
     is_choice = isinstance(node, sp.Max | sp.Min) and not all(a.is_Rational for a in arguments)
     if node.is_Relational or (is_choice and len(set(arguments)) > 1):
         return node.func(*arguments, evaluate=False)

@@ -17,8 +17,24 @@ from nareken_symbolic.algebra.facts import (
     mapped,
     signed,
 )
-from nareken_symbolic.algebra.kinks import cases
-from nareken_symbolic.algebra.trees import Series, symbols
+from nareken_symbolic.algebra.kinks import JUMPS, KINKS, cases
+from nareken_symbolic.algebra.trees import Series, UnsupportedError, symbols
+
+_ALWAYS_REAL = (
+    sp.exp,
+    sp.sin,
+    sp.cos,
+    sp.atan,
+    sp.sinh,
+    sp.cosh,
+    sp.tanh,
+    sp.erf,
+    sp.erfc,
+    sp.gamma,
+    sp.factorial,
+    sp.binomial,
+    sp.frac,
+)
 
 
 @dataclass
@@ -59,7 +75,7 @@ def needs(*expressions: sp.Basic, may_be_whole: bool = False) -> Needs:
             inner = bound | set(node.variables) if isinstance(node, Series | sp.Integral) else bound
             for argument in node.args:
                 visit(argument, guard, inner)
-            if (node.is_Pow or isinstance(node, sp.log)) and not symbols(node.args[0]) & bound:
+            if (node.is_Pow or isinstance(node, sp.Function)) and not symbols(node.args[0]) & bound:
                 real, regular = _own(node, bound)
                 if may_be_whole and node.is_Pow and not symbols(node.exp) & bound:
                     real = either(real, signed(sp.frac(node.exp), ZERO))
@@ -81,6 +97,16 @@ def _own(node: sp.Expr, bound: frozenset[sp.Symbol]) -> tuple[Fact, Fact]:
     base = node.args[0]
     if isinstance(node, sp.log):
         return signed(base, NONNEGATIVE), signed(base, NONZERO)
+    if isinstance(node, sp.asin | sp.acos | sp.LambertW):
+        return signed(
+            base + 1 / sp.E if isinstance(node, sp.LambertW) else 1 - base**2, NONNEGATIVE
+        ), TRUE
+    if isinstance(node, sp.tan):
+        return TRUE, signed(sp.cos(base), NONZERO)
+    if isinstance(node, (*_ALWAYS_REAL, *KINKS, *JUMPS)):
+        return TRUE, TRUE
+    if not node.is_Pow:
+        raise UnsupportedError(f"the function {node.func.__name__} is not supported")
     real = TRUE if node.exp.is_integer else signed(base, NONNEGATIVE)
     if symbols(node.exp) & bound:
         return real, TRUE

@@ -18,12 +18,14 @@ Number = Any
 """An exact `fmpq`, or an `arb` ball that holds the true value."""
 
 PRECISIONS = (128, 512, 4096)
-MOST_TERMS = 20_000
-_MOST_EXACT_BITS = 100_000
+MOST_TERMS = 200_000
+_MOST_EXACT_BITS = 20_000
 _SMOOTH = {
     sp.sin: "sin",
     sp.cos: "cos",
     sp.tan: "tan",
+    sp.asin: "asin",
+    sp.acos: "acos",
     sp.atan: "atan",
     sp.sinh: "sinh",
     sp.cosh: "cosh",
@@ -44,16 +46,25 @@ class ImpreciseError(Exception):
 
 
 class Point:
-    """Values for symbols and calls: numbers, balls, or formulas in the other ones."""
+    """Values for symbols and calls: numbers, balls, or formulas in the other ones.
+
+    An expression whose sums take more than so many `terms` counts as having no value.
+    """
 
     def __init__(
-        self, values: Mapping[sp.Expr, Any], data: Mapping[str, Tabulated] | None = None
+        self,
+        values: Mapping[sp.Expr, Any],
+        data: Mapping[str, Tabulated] | None = None,
+        terms: int = MOST_TERMS,
     ) -> None:
+        self._terms = terms
+        self._spent = 0
         self.values = values
         self.data = data or {}
         self._known: dict[int, dict[sp.Basic, Number]] = {}
 
     def value(self, expression: sp.Expr, precision: int = PRECISIONS[0]) -> Number:
+        self._spent = 0
         with ctx.workprec(precision):
             return self._value(expression, self._known.setdefault(precision, {}))
 
@@ -86,6 +97,8 @@ class Point:
     def shown(self, expression: sp.Expr, digits: int = 20) -> sp.Expr:
         """The value as a fraction, or as a Float if it is irrational."""
         value = self.value(expression, PRECISIONS[1])
+        if isinstance(value, arb) and value.rel_accuracy_bits() < 4 * digits:
+            value = self.value(expression, PRECISIONS[2])
         if isinstance(value, fmpq):
             return sp.Rational(int(value.p), int(value.q))
         return sp.S.Zero if value.contains(0) else sp.Float(value.str(digits, radius=False), digits)
@@ -140,8 +153,9 @@ class Point:
         term = node.func(node.function, *inner) if inner else node.function
         start = _whole(self._value(first, known))
         end = self.last_index(node, known) if last is sp.oo else _whole(self._value(last, known))
-        if end - start >= MOST_TERMS:
-            raise ImpreciseError
+        self._spent += max(0, end - start)
+        if self._spent > self._terms:
+            raise NoValueError
         total, combine = (fmpq(0), add) if isinstance(node, sp.Sum) else (fmpq(1), mul)
         outer = {part: value for part, value in known.items() if index not in symbols(part)}
         for position in range(start, end + 1):
@@ -219,7 +233,7 @@ def _function(function: type, arguments: list[Number]) -> Number:
             raise ImpreciseError
         return fmpq(whole)
     if function in (sp.factorial, sp.binomial, sp.Mod):
-        if not all(isinstance(a, fmpq) and abs(a) <= MOST_TERMS for a in arguments):
+        if not all(isinstance(a, fmpq) and abs(a) <= _MOST_EXACT_BITS for a in arguments):
             raise ImpreciseError
         exact = function(*(sp.Rational(int(a.p), int(a.q)) for a in arguments))
         if not exact.is_Rational:

@@ -113,7 +113,7 @@ class Asymptotics:
         return self._after_cancellation(node, top[0].scale)
 
     def _after_cancellation(self, node: sp.Expr, scale: Scale) -> Lead:
-        """The node over its scale tends to 0, so it is minus the integral of its derivative."""
+        """The lead of a node that is small beside this scale."""
         self._cancellations += 1
         if self._cancellations > _MOST_CANCELLATIONS:
             raise UnsupportedError("too many terms of the limit cancel")
@@ -128,14 +128,25 @@ class Asymptotics:
             )
             coefficient = factored(ring.expression(above) / ring.expression(below), self.domain)
             return Lead(coefficient, (sp.S.Zero, sp.Integer(top[0] - bottom[0]), sp.S.Zero))
+        lead = self._integrated(node)
+        if self._growth(scale) <= 0 or self._growth(lead.scale) > 0:
+            return lead
+        # The node tends to a constant, which its derivative does not show.
         unit = sp.exp(scale[0] * self.far) * self.far ** scale[1] * sp.log(self.far) ** scale[2]
-        slope = self.lead(factored(derivative(node / unit, self.far), self.domain))
+        lead = self._integrated(sp.Add(*(term / unit for term in sp.Add.make_args(node))))
+        return Lead(lead.coefficient, _combined(lead.scale, scale))
+
+    def _integrated(self, node: sp.Expr) -> Lead:
+        """L'Hopital's rule: the lead of a node that tends to zero or to infinity."""
+        slope = self.lead(factored(derivative(node, self.far), self.domain))
         a, b, c = slope.scale
+        if slope.coefficient == 0:
+            return slope
         if self._sign(a):
-            return Lead(slope.coefficient / a, _combined(slope.scale, scale))
+            return Lead(slope.coefficient / a, slope.scale)
         if self._sign(b + 1):
-            return Lead(slope.coefficient / (b + 1), _combined((a, b + 1, c), scale))
-        return Lead(slope.coefficient / (c + 1), _combined((a, b + 1, c + 1), scale))
+            return Lead(slope.coefficient / (b + 1), (a, b + 1, c))
+        return Lead(slope.coefficient / (c + 1), (a, b + 1, c + 1))
 
     def _of_power(self, base: Lead, exponent: sp.Expr) -> Lead:
         if not (exponent.is_Integer and exponent > 0):

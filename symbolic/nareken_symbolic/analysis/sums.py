@@ -80,6 +80,15 @@ class Closer:
             return self.closed(short)
         if first.is_infinite or not all(end.is_integer or end is sp.oo for end in (first, last)):
             return expression
+        for power in (p for p in parts(sp.Pow, term) if 0 in self.domain.finder.at_sight(p.base)):
+            if (shift := power.exp - index).is_Integer and index not in symbols(power.base):
+                # A base that may be zero cannot be split off, so the index moves instead.
+                term, first, last = (
+                    substituted(term, {index: index - shift}),
+                    first + shift,
+                    last + shift,
+                )
+                break
         inside = self.domain.inside(index, first, last)
         if (
             self.finite
@@ -163,7 +172,8 @@ class Closer:
         return sp.Piecewise((flat, sp.Eq(ratio, 1, evaluate=False)), (growing, True))
 
     def _infinite(self, term: sp.Expr, index: sp.Symbol, first: sp.Expr, inside: Domain) -> sp.Expr:
-        split = terms(term, frozenset({index}), inside)
+        is_rational = is_rational_function(term) and term.is_Add
+        split = terms(factored(term, inside) if is_rational else term, frozenset({index}), inside)
         shapes = {basic: power_and_rates(basic, index) for basic in split}
         if len(split) == 1 and None in shapes.values():
             ((basic, scale),) = split.items()

@@ -15,7 +15,7 @@ from nareken_symbolic.checking.case import Case, Gap
 from nareken_symbolic.checking.witnesses import witness
 from nareken_symbolic.claims import Claim
 from nareken_symbolic.errors import ModelError, listed
-from nareken_symbolic.operators import At, Total
+from nareken_symbolic.operators import At, Expectation, Total
 from nareken_symbolic.printing import plain
 from nareken_symbolic.proving.decide import Doubt
 from nareken_symbolic.proving.proof import Proof
@@ -26,6 +26,7 @@ from nareken_symbolic.solution import Solution
 from nareken_symbolic.solving.region import Kind, Limitation
 from nareken_symbolic.solving.shorthand import in_shorthand
 from nareken_symbolic.solving.solver import solve
+from nareken_symbolic.solving.writing import writer
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,10 @@ class Inquiry:
 
     def cases(self, relation: sp.Basic, given: sp.Basic = sp.true) -> list[Case]:
         given = given if self.claim.given is None else sp.And(given, self.claim.given)
-        branches = self.solution.branches
+        branches, system = self.solution.branches, self.solution.system
+        shocks = {variable.symbol for variable in system.variables if variable.distribution}
+        if symbols(given) & shocks and contains(Expectation, writer(system).expanded(relation)):
+            raise UnsupportedError("a mean that is conditional on a shock is not supported")
         if len(branches) > 1 and self._looks_elsewhere(sp.Tuple(relation, given)):
             try:
                 branches = (self.solution.unique,)
@@ -135,7 +139,7 @@ class Inquiry:
         return self.result(
             Verdict.PROVED,
             method=whole.method,
-            argument=whole.steps,
+            argument=whole.steps or (say("With the solution put in, it is true as it stands."),),
             conditions=tuple(
                 map(without_calls, (*map(logic.as_relation, conditions), *converging))
             ),
@@ -177,6 +181,10 @@ class Inquiry:
                 raise UnsupportedError("it divides by zero wherever the claim applies")
         if not contains(Total, relation) and (afresh := self.at_the_pole(cases[0])):
             return afresh.holds(relation, given)
+        if any(x.kind is Kind.REGULAR for x in cases[0].region.conditions) and contains(
+            Total, relation
+        ):
+            raise UnsupportedError("it asks for a derivative at a pole of the solution")
         if given != sp.true or contains(At, relation):
             raise UnsupportedError("it compares with a point outside the domain")
         stated = [f"{s} = {plain(v)}" for s, v in self.calibration.numbers.items()]

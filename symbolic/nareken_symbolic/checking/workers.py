@@ -17,6 +17,7 @@ from dataclasses import dataclass
 from multiprocessing.connection import Client, Listener, Pipe, wait
 from typing import Any
 
+from nareken_symbolic.checking.messages import send
 from nareken_symbolic.errors import NarekenError
 
 _GRACE_SECONDS = 5
@@ -95,8 +96,9 @@ class _Worker:
     def start(self, job: Job) -> None:
         key, is_known = id(job.shared), id(job.shared) in self._shared
         self._shared[key] = job.shared
-        self.connection.send(
-            (job.function, key, None if is_known else job.shared, job.argument, job.seconds)
+        send(
+            self.connection,
+            (job.function, key, None if is_known else job.shared, job.argument, job.seconds),
         )
         self.job, self._told, self.deadline = job, None, time.monotonic() + job.seconds
 
@@ -134,11 +136,11 @@ def serve(connection: Any) -> None:
             _end_after(seconds + _GRACE_SECONDS)
             try:
                 value = function(
-                    shared.setdefault(key, new), argument, lambda v: connection.send(("told", v))
+                    shared.setdefault(key, new), argument, lambda v: send(connection, ("told", v))
                 )
-                connection.send(("done", value))
+                send(connection, ("done", value))
             except NarekenError as error:
-                connection.send(("error", error))
+                send(connection, ("error", error))
             _end_after(_LONGEST_WAIT)
 
 

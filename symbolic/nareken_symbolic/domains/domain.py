@@ -78,8 +78,12 @@ class Domain:
         if not calls:
             return self._with(box=added)
         facts = self.theory.facts(calls, self.calls)
-        beside = [c for c in parts(Call, *logic.values(*facts)) if c not in self.box]
-        facts = [self._discharged(fact) for fact in (*facts, *self.theory.local_facts(beside))]
+        for _ in self.theory.universals:  # each round may bring in one more function
+            beside = [c for c in parts(Call, *logic.values(*facts)) if c not in self.box]
+            facts, before = list(dict.fromkeys([*facts, *self.theory.local_facts(beside)])), facts
+            if facts == before:
+                break
+        facts = [self._discharged(fact) for fact in facts]
         mentioned = [*calls, *parts(Call, *logic.values(*facts))]
         added |= {call: self.theory.range(call) for call in mentioned if call not in self.box}
         for symbol in sorted_symbols(*logic.values(*facts)):

@@ -17,6 +17,7 @@ from nareken_symbolic.system import substituted
 if TYPE_CHECKING:
     from nareken_symbolic.domains.domain import Domain
 
+_FEW = 4
 Changes = dict[sp.Expr, sp.Expr]
 _Option = tuple[tuple[int, ...], sp.Expr, Callable[[], sp.Expr], sp.Expr]
 
@@ -43,7 +44,7 @@ def eliminated(
             options = sorted(_options(equation, rest), key=lambda option: option[0])
         except (NoValueError, UnsupportedError):
             options = []
-        signs = rest.finder.at_sight if generic else rest.signs
+        signs = rest.finder.at_sight if generic or len(domain.equations) > _FEW else rest.signs
         safe = (o for o in options if (calls or o[1].is_Symbol) and signs(o[3]) <= NONZERO)
         chosen = next(safe, options[0] if generic and options else None)
         if chosen is None:
@@ -55,7 +56,7 @@ def eliminated(
         domain = rest.given(signed(slope, NONZERO)).substituted({variable: value})
         changes = {old: substituted(new, {variable: value}) for old, new in changes.items()}
         changes[variable] = value
-        stuck.clear()
+        stuck &= set(domain.equations) if len(domain.equations) > _FEW else set()
     return domain, changes
 
 

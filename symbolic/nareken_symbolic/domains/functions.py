@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import combinations, pairwise, product
+from itertools import combinations, pairwise, permutations, product
 
 import sympy as sp
 
@@ -97,10 +97,11 @@ class Universal:
         own = [
             c for c in calls if c.args[:2] == self.calls[0].args[:2] and c.arguments[0].is_integer
         ]
-        if all(call.arguments[0].is_Integer for call in own):
-            pairs = list(pairwise(sorted(own, key=lambda call: call.arguments[0])))
-        else:
-            pairs = [pair for a, b in combinations(own, 2) for pair in ((a, b), (b, a))]
+        numbered = sorted(
+            (c for c in own if c.arguments[0].is_Integer), key=lambda c: c.arguments[0]
+        )
+        pairs = list(pairwise(numbered))
+        pairs += [(a, b) for a, b in permutations(own, 2) if a not in numbered or b not in numbered]
         for early, late in pairs:
             first, last = early.arguments[0] - shift, late.arguments[0] - shift - 1
             ends = in_range(first, bounds), in_range(last, bounds)
@@ -201,6 +202,9 @@ class Theory:
             points = list(dict.fromkeys(p for name in sorted(names) for p in _points(name, calls)))
             if points and not self._is_understood(universal, points):
                 return logic.FALSE
+            if universal.trend and 0 not in universal.trend:  # it must have room to go on
+                own = (call for call in calls if call.name in names)
+                needed += [logic.interior(in_range(c, self.ranges[c.name])) for c in own]
             if not universal.calls:
                 return logic.FALSE
         for shape in self.shapes:
@@ -216,6 +220,9 @@ class Theory:
         order = max(sum(call.orders) for call in universal.calls)
         names = {call.name for call in universal.calls}
         others = [u for u in self.universals if names & {call.name for call in u.calls}]
+        is_discrete = all(symbol.is_integer for symbol in universal.running)
+        if is_discrete and not all(argument.is_integer for point in points for argument in point):
+            return False
         if universal.trend is not None:
             is_alone = all(
                 u.trend or (shapes_of(u.running, u.fact) and not any(u.calls[0].orders))

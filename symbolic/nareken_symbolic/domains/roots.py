@@ -34,6 +34,16 @@ class RootFinder:
     def roots(self, values: Mapping[sp.Expr, Any]) -> Iterator[dict[sp.Expr, Any]]:
         """Some of the roots, at these values of the other variables: fractions or narrow balls."""
         found: list[list[arb]] = []
+        ends = [
+            e
+            for i in self._unknowns.values()
+            for e in (*i[:2], Fraction(0))
+            if isinstance(e, Fraction) and i.holds(e)
+        ]
+        for end in dict.fromkeys(ends) if len(self._unknowns) == 1 else ():
+            if root := self._exact(values, [arb(float(end))]):
+                found.append([arb(float(end), 1e-15)])
+                yield root
         for start in self._starts(values):
             with ctx.workprec(_BITS):
                 try:

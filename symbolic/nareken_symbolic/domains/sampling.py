@@ -12,10 +12,13 @@ import sympy as sp
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.facts import FALSE, ZERO, Signed, Signs
+from nareken_symbolic.algebra.intervals import Interval
 from nareken_symbolic.algebra.points import NoValueError, Point
 from nareken_symbolic.algebra.trees import (
     UnsupportedError,
     contains,
+    degree,
+    is_rational_function,
     parts,
     sorted_symbols,
     symbols,
@@ -31,8 +34,10 @@ if TYPE_CHECKING:
 
 Values = Mapping[sp.Expr, Any]
 
+_MOST_TERMS = 1200
 _TRIES_PER_POINT = 6
 _TRIES_BEFORE_SOLVER = 40
+_MANY_EQUATIONS = 3
 
 
 class Sampler:
@@ -71,14 +76,20 @@ class Sampler:
 
     def completed(self, values: Values) -> Iterator[Point]:
         """The points of the domain with these values, or plain ones, for the free variables."""
+        if self.is_dense:
+            yield from self._as_they_are(values)
+            return
         reduced, changes = self.reduction
-        chosen = {v: values[v] if v in values else self._plainest(v) for v in self.free}
+        chosen = {
+            v: x if isinstance(x := values.get(v), sp.Basic) and x.is_number else self._plainest(v)
+            for v in self.free
+        }
         try:
-            if not all(self._is_in_range(variable, value) for variable, value in chosen.items()):
+            if not all(in_interval(Point(chosen), v, reduced.box[v]) for v in chosen):
                 return
             for roots in self._finder.roots(chosen) if self._rooted else ({},):
-                point = Point({**changes, **chosen, **roots})
-                if all(self._is_in_range(*pair) for pair in roots.items()) and all(
+                point = Point({**changes, **chosen, **roots}, terms=_MOST_TERMS)
+                if all(in_interval(point, v, reduced.box[v]) for v in roots) and all(
                     point.holds(fact) for fact in self._checked
                 ):
                     yield point
@@ -139,7 +150,25 @@ class Sampler:
         """A sum over an unspecified sequence has no value until it is written out."""
         return contains(Call, *parts((sp.Sum, sp.Product), *logic.values(*self._domain.facts)))
 
+    @cached_property
+    def is_dense(self) -> bool:
+        """Many polynomial equations among the parameters: points come from the solver alone."""
+        domain = self._domain
+        is_polynomial = all(map(is_rational_function, logic.values(*domain.facts)))
+        nonlinear = [equation for equation in domain.equations if degree(equation) > 1]
+        return is_polynomial and not domain.implicit and len(nonlinear) >= _MANY_EQUATIONS
+
+    def _as_they_are(self, values: Values) -> Iterator[Point]:
+        box = self._domain.box
+        plain = {v: sp.Rational(plain_values(box[v], bool(v.is_integer))[0]) for v in box}
+        point = Point({**plain, **values})
+        inside = (in_interval(point, variable, interval) for variable, interval in box.items())
+        if all(inside) and all(map(point.holds, self._domain.facts)):
+            yield point
+
     def _is_exhausted(self, count: int) -> bool:
+        if self.is_dense:
+            return self._tries > 0
         allowed = _TRIES_BEFORE_SOLVER + _TRIES_PER_POINT * min(count, 1 + 3 * len(self.found))
         is_single = self._tries > 0 and not self.free
         return (
@@ -151,6 +180,12 @@ class Sampler:
         )
 
     def _try_another(self) -> None:
+        if self.is_dense:
+            self._tries += 1
+            self._keep(point for hint in self._hints for point in self._as_they_are(hint.values))
+            model = None if self.found else smt.example(self._domain, FALSE, smt.THOROUGH)
+            self._keep(self._as_they_are(model) if model is not None else iter(()))
+            return
         if (hint := next(self._hints, None)) is not None:
             self._keep(self._from_hint(hint))
             return
@@ -167,7 +202,7 @@ class Sampler:
         if not self._domain.equations and hint.values.keys() == self._domain.box.keys():
             # The same point again saves evaluating what it has already seen.
             try:
-                fits = all(self._is_in_range(*pair) for pair in hint.values.items())
+                fits = all(in_interval(hint, *pair) for pair in self._domain.box.items())
                 return iter([hint] if fits and all(map(hint.holds, self._domain.facts)) else [])
             except UnsupportedError:
                 return iter(())
@@ -176,9 +211,7 @@ class Sampler:
 
     def _keep(self, points: Iterator[Point]) -> None:
         for point in islice(points, 8):
-            key = tuple(str(point.values[v]) for v in self._rooted) + tuple(
-                point.values[variable] for variable in self.free
-            )
+            key = tuple(x if isinstance(x, sp.Basic) else str(x) for x in point.values.values())
             if key not in self._seen:
                 self._seen.add(key)
                 self.found.append(point)
@@ -189,30 +222,41 @@ class Sampler:
             min(0.9, max(0, len(self.found) + self._tries / 4 - 8) / 40),
         )
         values = {v: draw(box[v], bool(v.is_integer), wildness, self._random) for v in self.free}
-        # Sequences are often assumed to be monotone, which chance alone seldom gives.
+        numbers = {variable: sp.Rational(value) for variable, value in values.items()}
         for name in sorted({v.name for v in self.free if isinstance(v, Call)}):
-            own = [v for v in self.free if isinstance(v, Call) and v.name == name]
-            if len(own) > 2 and all(v.arguments[0].is_Rational for v in own):
-                own.sort(key=lambda call: call.arguments[0])
-                if (order := self._random.randrange(3)) < 2:
-                    values.update(
-                        zip(own, sorted(map(values.get, own), reverse=bool(order)), strict=True)
-                    )
-        return {variable: sp.Rational(value) for variable, value in values.items()}
+            own = [
+                v for v in self.free if isinstance(v, Call) and v.name == name and not any(v.orders)
+            ]
+            if len(own) > 1 and (order := self._random.randrange(3)) < 2:
+                numbers |= _monotone(own, numbers, is_falling=bool(order))
+        return numbers
 
     def _plainest(self, variable: sp.Expr) -> sp.Expr:
         return sp.Rational(
             plain_values(self.reduction[0].box[variable], bool(variable.is_integer))[0]
         )
 
-    def _is_in_range(self, variable: sp.Expr, value: Any) -> bool:
-        interval = self.reduction[0].box[variable]
-        if isinstance(value, sp.Rational):
-            is_whole_enough = value.q == 1 or not variable.is_integer
-            return is_whole_enough and interval.holds(Fraction(value.p, value.q))
-        point, ends = Point({variable: value}), ((interval.low, 1), (interval.high, -1))
-        return not variable.is_integer and all(
-            point.sign(variable - sp.Rational(end)) == side
-            for end, side in ends
-            if isinstance(end, Fraction)
-        )
+
+def _monotone(calls: list[Call], numbers: Values, is_falling: bool) -> dict[sp.Expr, sp.Expr]:
+    """The same values in order. Sequences are often assumed monotone, which chance seldom gives."""
+    places = {call: call.arguments[0].xreplace(numbers) for call in calls}
+    if not all(place.is_Rational for place in places.values()):
+        return {}
+    ordered = sorted((numbers[call] for call in calls), reverse=is_falling)
+    by_place = dict(zip(sorted(places.values()), ordered, strict=True))
+    return {call: by_place[place] for call, place in places.items()}
+
+
+def in_interval(point: Point, variable: sp.Expr, interval: Interval) -> bool:
+    value = point.values[variable]
+    if isinstance(value, sp.Rational):
+        is_whole_enough = value.q == 1 or not variable.is_integer
+        return is_whole_enough and interval.holds(Fraction(value.p, value.q))
+    ends = (
+        (end, side)
+        for end, side in zip(interval[:2], (1, -1), strict=True)
+        if isinstance(end, Fraction)
+    )
+    return not variable.is_integer and all(
+        point.sign(variable - sp.Rational(e)) == side for e, side in ends
+    )

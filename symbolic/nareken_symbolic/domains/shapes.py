@@ -64,7 +64,8 @@ class Shape:
     def with_room(self, calls: Sequence[Call], others: Sequence["Shape"]) -> Iterator[Fact]:
         """What values need beyond the facts above, for a function to pass through them."""
         order = sum(self.call.orders)
-        if self.side * self.bound > 0 and any(sum(other.call.orders) < order for other in others):
+        is_binding = self.side * self.bound > 0 or (order > 1 and self.bound != 0)
+        if is_binding and any(sum(other.call.orders) < order for other in others):
             yield logic.FALSE  # a slope that stays clear of zero runs into the other bound
         points = [c.arguments for c in calls if len(c.arguments) == len(self.call.arguments)]
         if 0 not in self.signs or not self.side:

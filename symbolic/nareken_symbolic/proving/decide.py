@@ -1,6 +1,7 @@
 """Deciding one goal on one domain: searches and proofs take turns, the cheap ones first."""
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain, islice
@@ -11,12 +12,14 @@ from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.facts import Fact
 from nareken_symbolic.algebra.points import NoValueError, Point
-from nareken_symbolic.algebra.trees import UnsupportedError, contains
+from nareken_symbolic.algebra.trees import Series, UnsupportedError, contains
+from nareken_symbolic.analysis.sums import Closer
 from nareken_symbolic.domains import smt
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.errors import listed
 from nareken_symbolic.proving import search
 from nareken_symbolic.proving.horizons import has_lengths, horizons
+from nareken_symbolic.proving.methods.solver import by_solver_with_tangents
 from nareken_symbolic.proving.proof import Proof
 from nareken_symbolic.proving.prover import Prover
 
@@ -51,24 +54,31 @@ class Decider:
 
     def __post_init__(self) -> None:
         self.domain = self.domain.about(*logic.values(self.goal))
+        self._stated = self.goal
+        if contains(Series, *logic.values(self.goal)) and not contains(
+            Call, *logic.values(self.goal)
+        ):
+            with suppress(NoValueError, UnsupportedError):  # long horizons then cost nothing
+                self.goal = logic.mapped(self.goal, Closer(self.domain).closed)
 
     def decide(self) -> Outcome:
         stages: list[Callable[[], Outcome | None]] = [
             self.glance,
-            lambda: Prover(0)(self.domain, self.goal),
+            self._by_solver_alone,
+            lambda: Prover(0)(self.domain, self._stated),
             self._suggested,
             self.at_horizons,
             lambda: self._among(self.domain.sampler.points(MANY // 4)),
-            lambda: Prover(1)(self.domain, self.goal),
+            lambda: Prover(1)(self.domain, self._stated),
             self._searched,
-            lambda: Prover(2)(self.domain, self.goal),
+            lambda: Prover(2)(self.domain, self._stated),
             lambda: self._suggested(smt.THOROUGH),
-            lambda: Prover(3)(self.domain, self.goal),
+            lambda: Prover(3)(self.domain, self._stated),
         ]
         for number, stage in enumerate(stages):
             if (outcome := stage()) is not None:
                 return outcome
-            if number:
+            if number > 1:
                 self.tell(self.doubt)
         return self.doubt
 
@@ -121,6 +131,13 @@ class Decider:
         if tried:
             return Doubt(f"it holds at {listed(tried)}")
         return Doubt(reason=self._obstacle or "no point of the domain could be evaluated")
+
+    def _by_solver_alone(self) -> Outcome | None:
+        if not self.domain.sampler.is_dense:
+            return None
+        return self._suggested(smt.THOROUGH) or by_solver_with_tangents(
+            self.domain, self.goal, Prover()
+        )
 
     def _suggested(self, effort: smt.Effort = smt.NORMAL) -> Point | None:
         return self._among(search.from_solver(self.domain, self.goal, effort))

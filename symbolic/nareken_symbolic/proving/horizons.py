@@ -11,7 +11,7 @@ from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.facts import Fact
 from nareken_symbolic.algebra.intervals import Interval
-from nareken_symbolic.algebra.trees import contains, nodes, parts, sorted_symbols
+from nareken_symbolic.algebra.trees import contains, nodes, parts, sorted_symbols, symbols
 from nareken_symbolic.analysis.sums import written_out
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.system import substituted
@@ -36,7 +36,12 @@ def horizons(domain: Domain, goal: Fact) -> Iterator[Horizon]:
     stated = logic.values(goal, *domain.facts)
     series = [node for node in nodes(*stated) if isinstance(node, sp.Sum | sp.Product)]
     ends = [end for node in series for limits in node.limits for end in limits[1:]]
-    ends += [a for call in parts(Call, *stated) for a in call.arguments if a.is_integer]
+    ends += [
+        a
+        for call in parts(Call, *stated)
+        for a in call.arguments
+        if all(s.is_integer for s in symbols(a))
+    ]
     moving = [symbol for symbol in sorted_symbols(*ends) if symbol in domain.box]
     options = [_lengths(domain.box[symbol]) for symbol in moving]
     ranks = product(*(range(len(values)) for values in options))

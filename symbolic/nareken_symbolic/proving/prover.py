@@ -67,6 +67,8 @@ class Prover:
         if self.nested > _MOST_NESTED or (self.nested and is_false_somewhere(domain, goal)):
             return None
         attempts = [(method, self.depth) for method in QUICK]
+        if domain.sampler.is_dense:
+            attempts = [(by_solver, 0), (by_substituting_symbols, self.depth), *attempts]
         attempts += [(method, self.depth - 1) for method in DEEP if self.depth]
         for method, depth in attempts:
             try:

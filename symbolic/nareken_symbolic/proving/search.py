@@ -51,14 +51,14 @@ def is_false_somewhere(domain: Domain, goal: Fact) -> bool:
 
 def from_solver(domain: Domain, goal: Fact, effort: smt.Effort) -> Iterator[Point]:
     """The solver's suggestion, and roundings of it."""
-    reduced, changes = domain.sampler.reduction
+    reduced, changes = (domain, {}) if domain.sampler.is_dense else domain.sampler.reduction
     goal = logic.replaced(goal, changes)
     model = smt.example(reduced.about(*logic.values(goal)), goal, effort)
     if model is None:
         return
     around = next(domain.sampler.points(1), None)
     rest: Values = around.values if around else {}
-    for denominator in (10, 1000, 10**6, None):
+    for denominator in (10, 1000, 10**6, None) if not domain.sampler.is_dense else (None,):
         rounded = {v: _rounded(x, denominator) for v, x in model.items()}
         yield from domain.sampler.completed({**rest, **rounded})
 
@@ -83,6 +83,8 @@ def on_edges(domain: Domain, goal: Fact) -> Iterator[Point]:
 
 def downhill(domain: Domain, goal: Fact, count: int) -> Iterator[Point]:
     """From the points where the goal holds most narrowly, walk to where it holds less."""
+    if domain.sampler.is_dense:
+        return
     random = Random(2)
     starts = sorted(domain.sampler.points(count), key=lambda point: _margin(point, goal))
     for best in (*starts[:_CLIMBS], *starts[len(starts) // 3 :: len(starts) // 3 + 1]):
@@ -96,13 +98,15 @@ def downhill(domain: Domain, goal: Fact, count: int) -> Iterator[Point]:
 
 def plainer(domain: Domain, goal: Fact, point: Point) -> Point:
     """A point where the goal is false as well, with plainer numbers where those will do."""
+    if domain.sampler.is_dense:
+        return point
     sampler, box = domain.sampler, domain.sampler.reduction[0].box
     if not all(isinstance(point.values.get(variable), sp.Basic) for variable in sampler.free):
         return point
     for variable in (*sampler.free, *sampler.free) if len(sampler.free) <= 40 else ():
         plain = [sp.Rational(v) for v in plain_values(box[variable], bool(variable.is_integer))]
         old = point.values[variable]
-        if old in plain[:_PLAIN_TRIES]:
+        if old in plain[: 1 if domain.equations else _PLAIN_TRIES]:
             continue
         rounded = [sp.Rational(f"{float(old):.{n}e}") for n in (0, 1, 2, 4, 7) if abs(old) < 1e300]
         for new in (*plain[:_PLAIN_TRIES], _rounded(old, 10), *rounded):

@@ -7,6 +7,7 @@ from itertools import islice
 import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
+from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.facts import NONZERO, ZERO, Fact, signed
 from nareken_symbolic.algebra.kinks import KINKS, cases
 from nareken_symbolic.algebra.normal import normal_forms, tidy
@@ -67,7 +68,7 @@ class BlockSolver:
     ) -> list[Way]:
         kink = next((k for k in parts(KINKS, *residuals) if symbols(k) & set(unknowns)), None)
         if kink is None:
-            return self._smooth(residuals, unknowns, domain)
+            return self._at_zero_bases(residuals, unknowns, domain)
         found = []
         for value, condition in cases(kink):
             part = domain.given(condition).substituted({kink: value})
@@ -75,6 +76,29 @@ class BlockSolver:
             found += [_requiring(way, [condition], "cases") for way in inner]
         is_explicit = not any(way.residuals for way in found)
         return found if is_explicit else self._smooth(residuals, unknowns, domain)
+
+    def _at_zero_bases(
+        self, residuals: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol], domain: Domain
+    ) -> list[Way]:
+        """The laws of powers need a positive base, so a base that may be zero is a case apart."""
+        bases = (
+            p.base for p in parts(sp.Pow, *residuals) if not (p.exp.is_Rational or p.exp.is_integer)
+        )
+        x = next((b for b in bases if b in unknowns and domain.signs(b) == logic.NONNEGATIVE), None)
+        if x is None:
+            return self._smooth(residuals, unknowns, domain)
+        positive = signed(x, logic.POSITIVE)
+        inner = [
+            _requiring(w, [positive], "powers")
+            for w in self.ways(residuals, unknowns, domain.given(positive))
+        ]
+        at_zero = [substituted(residual, {x: sp.S.Zero}) for residual in residuals]
+        others = [unknown for unknown in unknowns if unknown != x]
+        corner = self.ways(at_zero, others, domain.substituted({x: sp.S.Zero}))
+        found = [*inner, *(replace(way, values={x: sp.S.Zero, **way.values}) for way in corner)]
+        return (
+            self._smooth(residuals, unknowns, domain) if any(w.residuals for w in found) else found
+        )
 
     def _smooth(
         self, residuals: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol], domain: Domain
@@ -136,6 +160,7 @@ class BlockSolver:
             if not any(way.residuals for way in found):
                 return found
             is_plain = len(found) == 1 and [root.method for root in move[2]] == ["linear"]
+            is_plain &= all(move[1] not in symbols(call) for call in parts(Call, *residuals))
             if is_plain and len(found[0].residuals) < len(fallback[0].residuals):
                 fallback, fallback_nonzero = found, self.nonzero[before:]
             del self.nonzero[before:]

@@ -40,6 +40,7 @@ class Limitation:
     kind: Kind
     label: str
     unknowns: tuple[sp.Symbol, ...] = ()
+    is_on_inputs: bool = False
 
 
 class Region:
@@ -70,8 +71,14 @@ class Region:
         own = (Kind.DECLARED, Kind.EQUATION)
         if all(limitation.kind in own for limitation in self.limitations):
             return []
-        declared = self.within([x for x in self.limitations if x.kind is Kind.DECLARED])
-        return [x for x in self.limitations if x.kind not in own and not declared.knows(x.fact)]
+        stated = [x for x in self.limitations if x.kind is Kind.DECLARED]
+        declared = self.within(stated)
+        # The range of an unknown, in closed form, would itself seem to rule out that form's poles.
+        inputs = self.within([x for x in stated if x.is_on_inputs])
+        needed = (x for x in self.limitations if x.kind not in own)
+        return [
+            x for x in needed if not (inputs if x.kind is Kind.REGULAR else declared).knows(x.fact)
+        ]
 
     def within(self, limitations: Sequence[Limitation]) -> Domain:
         """The parameters and implicit unknowns, under these limitations."""
@@ -91,7 +98,7 @@ class Region:
     def clash(self, extra: Sequence[Limitation] = ()) -> str | None:
         """If the domain is proved empty: a smallest set of limitations that leave nothing."""
         kept = [*self.limitations, *extra]
-        if not is_empty(self.within(kept) if extra else self.domain, depth=1):
+        if not is_empty(self.within(kept) if extra else self.domain, depth=len(kept) < 8):
             return None
         for limitation in list(kept) if len(kept) <= 40 else ():
             rest = [other for other in kept if other is not limitation]
@@ -117,11 +124,12 @@ class Region:
                     logic.every(*map(without_fractions, notes.needs.real), fact),
                     Kind.DECLARED,
                     label,
+                    is_on_inputs=self._is_on_inputs(relation),
                 )
                 yield Limitation(
                     logic.every(*notes.needs.regular, *notes.edges), Kind.REGULAR, label
                 )
-        box = closure.writer.loose.box
+        box = closure.writer.loose.box if system.equations else closure.writer.ranges.box
         for variable in system.variables:
             if variable.symbol in closure.formulas and variable.range.relations(variable.symbol):
                 bounds = Interval.of(variable.range)
@@ -131,7 +139,11 @@ class Region:
                 }
                 if (reach.meet(bounds) != reach or system.assumptions) and not is_open:
                     fact = in_range(closure.closed(variable.symbol), variable.range)
-                    yield Limitation(fact, Kind.DECLARED, f"{variable.name} in {variable.range}")
+                    label, is_own = (
+                        f"{variable.name} in {variable.range}",
+                        self._is_on_inputs(variable.symbol),
+                    )
+                    yield Limitation(fact, Kind.DECLARED, label, is_on_inputs=is_own)
             if (
                 variable.role is Role.UNKNOWN
                 and variable.integer
@@ -143,6 +155,11 @@ class Region:
                     Kind.DECLARED,
                     f"{variable.name} is whole",
                 )
+
+    def _is_on_inputs(self, stated: sp.Basic) -> bool:
+        return self.closure.formulas.keys().isdisjoint(
+            symbols(self.closure.writer.expanded(stated))
+        )
 
     def _from_steps(self) -> Iterator[Limitation]:
         for step in self.closure.steps:

@@ -60,7 +60,7 @@ def _at_a_place(inquiry: Inquiry, best: sp.Basic, x: sp.Symbol, place: sp.Expr) 
         *(f for f in domain.facts if x in symbols(sp.Tuple(*logic.values(f)))),
     ]
     wanted += [inquiry.cases(sp.true)[0].condition]
-    wanted += [signed(x - sp.floor(x), ZERO)] if system.by_symbol[x].integer else []
+    wanted += [signed(place - sp.floor(place), ZERO)] if system.by_symbol[x].integer else []
     wanted = [f for f in wanted if not (isinstance(f, logic.Signed) and f.signs == NONZERO)]
     inside = inquiry.quietly.holds(
         logic.as_relation(logic.replaced(logic.every(*wanted), {x: place}))

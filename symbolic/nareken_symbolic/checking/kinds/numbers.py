@@ -24,13 +24,13 @@ from nareken_symbolic.results import Result, Verdict, Witness
 from nareken_symbolic.sentences import say
 from nareken_symbolic.solving.closure import Notes
 
-_DIGITS = 40
+_DIGITS = 100
 _HALVINGS = 60
 
 
 @dataclass(frozen=True)
 class Level:
-    """A quantity at one calibration. `formula` is closed; `value` is exact or good to 40 digits."""
+    """A quantity at one calibration. `formula` is closed; `value` is exact or good to 100 digits."""
 
     calibration: Calibration
     formula: sp.Expr
@@ -50,7 +50,7 @@ def check_number(inquiry: Inquiry, number: Number) -> Result:
     value = _combined(number, [level.value for level in levels])
     is_close = bool(
         abs(value - printed.value)
-        <= printed.step / 2 * (1 if value.is_Rational else 1 + sp.Rational(1, 10**30))
+        <= printed.step / 2 * (1 if value.is_Rational else 1 + sp.Rational(1, 10**90))
     )
     inputs = {s: v for level in reversed(levels) for s, v in level.inputs.items()}
     shown = printed.like(sp.Rational(value))

@@ -30,7 +30,7 @@ def check_possible(inquiry: Inquiry, possible: Possible) -> Result:
     never = inquiry.quietly.holds(negated(possible.relation))
     if never.verdict is Verdict.REFUTED and not never.truth:
         return inquiry.result(Verdict.PROVED, method="example", witnesses=never.witnesses)
-    if never.verdict is not Verdict.PROVED:
+    if never.verdict is not Verdict.PROVED or never.conditions:
         return inquiry.result(
             Verdict.UNDECIDED, reason="no example was found, and no proof that there is none"
         )

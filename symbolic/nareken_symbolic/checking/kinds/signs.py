@@ -12,6 +12,7 @@ from nareken_symbolic.checking.calibration import Calibration
 from nareken_symbolic.checking.inquiry import Inquiry, negated
 from nareken_symbolic.claims import Effect
 from nareken_symbolic.domains.elimination import eliminated
+from nareken_symbolic.errors import ModelError
 from nareken_symbolic.operators import At, Total
 from nareken_symbolic.proving.methods.factoring import core
 from nareken_symbolic.results import Result, Verdict, Witness
@@ -19,7 +20,7 @@ from nareken_symbolic.sentences import Sentence, say
 from nareken_symbolic.signs import Sign
 from nareken_symbolic.system import substituted
 
-_LONGEST_CONDITION = 400
+_LONGEST_CONDITION = 200
 _WEAKER = {Sign.POSITIVE: Sign.NONNEGATIVE, Sign.NEGATIVE: Sign.NONPOSITIVE}
 
 
@@ -82,6 +83,7 @@ def exact_condition(inquiry: Inquiry, relation: sp.Basic) -> sp.Basic | None:
     """An inequality with all factors of known sign taken out: it holds just where this does."""
     cases, found = inquiry.cases(relation), []
     try:
+        inquiry.solution.closed(relation.lhs)  # with several solutions there is no one condition
         for case in cases:
             if not isinstance(case.goal, logic.Signed):
                 return None
@@ -93,7 +95,7 @@ def exact_condition(inquiry: Inquiry, relation: sp.Basic) -> sp.Basic | None:
                 return None
             borders = [x.fact for x in case.region.conditions] if len(cases) > 1 else []
             found.append(logic.every(*borders, own))
-    except (NoValueError, UnsupportedError):
+    except (NoValueError, UnsupportedError, ModelError):
         return None
     return inquiry.readable(logic.either(*found))
 

@@ -62,12 +62,18 @@ def _by_stretches(
     changes = {node: substituted(value, stretches.values) for node, value in closed.items()}
     if all(new == old for old, new in changes.items()):
         return None
-    signs = [signed(changes[node], domain.signs(node)) for node in series]
     smaller = logic.replaced(goal, changes)
     proof = (
         Proof("normal form") if smaller == logic.TRUE else by_normal_form(domain, smaller, prove)
     )
-    proof = proof or prove(domain.substituted(changes).given(*signs, *stretches.facts()), smaller)
+    is_equation = isinstance(goal, Signed) and goal.signs == ZERO
+    if proof is None:
+        known = (
+            []
+            if is_equation
+            else [*(signed(changes[n], domain.signs(n)) for n in series), *stretches.facts()]
+        )
+        proof = prove(domain.substituted(changes).given(*known), smaller)
     if proof is None:
         return None
     shown = [sp.Eq(name, node, evaluate=False) for name, node in stretches.names.items()]
@@ -126,6 +132,8 @@ class _Stretches:
                 yield logic.implies(
                     signed(length, ZERO), signed(self._sum(basic, start, stop), ZERO)
                 )
+            for basic in own if stop is not sp.oo else ():
+                yield from self._against_the_ends(basic, start, stop, inside)
             for weights in self._comparisons(own, start, stop - 1, inside):
                 signs = inside.signs(sp.Add(*(w * basic for basic, w in weights.items())))
                 total = sp.Add(
@@ -139,6 +147,20 @@ class _Stretches:
                     if has_term(self._domain, term, self._index, start, stop - 1, signs - ZERO):
                         signs -= ZERO
                     yield logic.implies(signed(length, POSITIVE), signed(total, signs))
+
+    def _against_the_ends(
+        self, basic: sp.Expr, start: sp.Expr, stop: sp.Expr, inside: Domain
+    ) -> Iterator[Fact]:
+        """A monotone sequence under known weights lies between its first and its last value."""
+        weight, call = basic.as_independent(Call, as_Add=False)
+        if not isinstance(call, Call) or weight == 1 or inside.signs(weight) != POSITIVE:
+            return
+        weights = Closer(self._domain).closed(sp.Sum(weight, (self._index, start, stop - 1)))
+        for end in (start, stop - 1) if not weights.has(sp.Sum) else ():
+            level = substituted(call, {self._index: end})
+            if not (signs := inside.signs(call - level)) >= logic.NONZERO:
+                gap = self._sum(basic, start, stop) - level * weights
+                yield logic.implies(signed(stop - start, POSITIVE), signed(gap, signs | ZERO))
 
     def _comparisons(
         self, basics: list[sp.Expr], first: sp.Expr, last: sp.Expr, inside: Domain
