@@ -1,0 +1,148 @@
+"""Sums, products and integrals of symbolic or infinite length."""
+
+import pytest
+import sympy as sp
+from sympy import Integral, Product, Rational, Sum, oo
+
+import nareken as nk
+
+POSITIVE = "(0, inf)"
+
+
+@pytest.fixture
+def k(model):
+    return model.index("k")
+
+
+@pytest.fixture
+def n(model):
+    return model.parameter("n", "[1, inf)", integer=True)
+
+
+def assert_no_plain_proof(results):
+    for result in results.values():
+        assert result.verdict != "proved" or result.conditions, result
+
+
+def test_closed_forms_hold_for_every_length(model, k, n, claims, decide):
+    v = model.parameter("v", POSITIVE)
+    claims.formula("true/squares", Sum(k**2, (k, 1, n)), n * (n + 1) * (2 * n + 1) / 6)
+    claims.formula("true/annuity", Sum(v**k, (k, 0, n - 1)), (1 - v**n) / (1 - v))
+    claims.formula("true/telescope", Sum(1 / (k * (k + 1)), (k, 1, n)), n / (n + 1))
+    claims.formula("true/product", Product(v**k, (k, 1, n)), v ** (n * (n + 1) / 2))
+    claims.holds("true/termwise", Sum(v**k / k, (k, 1, n)) > 0)
+    claims.formula("false", Sum(k, (k, 1, n)), 2**n - 1)
+    results = decide()
+    assert results["false"].witness[n] >= 3
+    assert not sp.And(*results["true/annuity"].conditions).subs(v, 1)
+
+
+def test_shifts_and_telescopes_of_any_sequence(model, k, n, claims, decide):
+    a = model.function("a")
+    claims.formula("true/shift", Sum(a(k + 1), (k, 0, n - 1)), Sum(a(k), (k, 1, n)))
+    claims.formula("true/reverse", Sum(a(n - k), (k, 0, n)), Sum(a(k), (k, 0, n)))
+    claims.formula("true/telescope", Sum(a(k + 1) - a(k), (k, 1, n)), a(n + 1) - a(1))
+    claims.formula("false", Sum(a(k + 1), (k, 0, n)), Sum(a(k), (k, 1, n)))
+    witness = decide()["false"].witness
+    assert witness[a(witness[n] + 1)] != 0
+
+
+def test_an_empty_sum_is_zero_and_an_empty_product_one(model, k, claims, decide):
+    m, a = model.parameter("m", integer=True), model.function("a")
+    claims.formula("true", Sum(k, (k, 1, m)), m * (m + 1) / 2, given=m >= 0)
+    claims.formula("false/sum", Sum(k, (k, 1, m)), m * (m + 1) / 2)
+    claims.formula("false/product", Product(2, (k, 1, m)), 2**m)
+    claims.holds("false/positive", Sum(k**2 + 1, (k, 1, m)) > 0, given=m >= 0)
+    claims.formula("false/peeled", Sum(a(k), (k, 0, m)), a(0) + Sum(a(k), (k, 1, m)), given=m > -2)
+    results = decide()
+    assert results["false/positive"].witness == {m: 0}
+    assert all(results[f"false/{id}"].witness[m] < 0 for id in ("sum", "product", "peeled"))
+
+
+def test_short_horizons_prove_nothing(k, n, claims, never_wrong):
+    claims.holds("false", Sum(1 / k, (k, 1, n)) < 20)  # fails from n = 272,400,600 on
+    never_wrong()
+
+
+def test_induction_does_not_freeze_an_assumption_on_the_length(model, k, n, claims, never_wrong):
+    a = model.function("a")
+    model.assume(a(k) <= n)
+    claims.holds("false", Sum(a(k), (k, 1, n)) <= n * (n + 1) / 2 + 1000)  # a(k) = n = 46
+    never_wrong()
+
+
+def test_a_geometric_series_needs_its_convergence(model, k, claims, decide):
+    q = model.parameter("q")
+    series = Sum(q**k, (k, 0, oo))
+    claims.formula("true", series, 1 / (1 - q), given=abs(q) < 1)
+    claims.formula("true/weighted", Sum(k * q**k, (k, 1, oo)), q / (1 - q) ** 2, given=abs(q) < 1)
+    claims.formula("false/above", series, 1 / (1 - q), given=q > 0)
+    claims.formula("false/below", series, 1 / (1 - q), given=q < 1)
+    claims.formula("false/alternating", Sum((-1) ** k, (k, 0, oo)), Rational(1, 2))
+    results = decide()
+    assert results["false/above"].witness[q] > 1
+    assert results["false/below"].witness[q] < -1
+
+
+def test_a_divergent_sum_has_no_sign_limit_or_value(model, k, claims, check):
+    q, b = model.parameters("q b", POSITIVE)
+    claims.holds("sign", Sum(q**k / (k + 1), (k, 0, oo)) > 0)
+    claims.limit("limit", Sum(q**k, (k, 0, oo)), q, oo, 0)
+    claims.number("number", Sum(q**k, (k, 0, oo)), "-1", at={q: 2})
+    claims.formula("harmonic", Sum(1 / k, (k, 1, oo)) - Sum(1 / k, (k, 2, oo)), 1)
+    claims.limit("other-limit", Sum((q + b) ** k, (k, 0, oo)), b, 0, 1 / (1 - q))
+    results = check(time_limit=3)
+    assert_no_plain_proof(results)
+    limit = results["other-limit"]
+    assert limit.verdict != "proved" or not sp.And(*limit.conditions).subs({q: 2, b: 1})
+
+
+def test_an_infinite_telescope_needs_its_last_term_to_vanish(model, k, claims, check):
+    v, price = model.parameter("v", "(0, 1)"), model.function("price", POSITIVE)
+    claims.formula("bubble", Sum(v**k * (price(k) - v * price(k + 1)), (k, 0, oo)), price(0))
+    assert check(time_limit=3)["bubble"].verdict != "proved"
+
+
+def test_every_term_must_have_a_real_value(model, k, n, claims, check):
+    a = model.parameter("a")
+    claims.holds("root", Sum(sp.sqrt(k - a), (k, 1, n)) >= 0)
+    claims.holds("pole", Sum(1 / (k - 3) ** 2, (k, 1, n)) > 0)
+    assert_no_plain_proof(check(time_limit=3))
+
+
+def test_a_length_that_need_not_be_whole_is_not_taken_for_whole(model, k, claims, check):
+    length = model.parameter("length", "[1, inf)")
+    try:
+        claims.formula("c", Sum(1, (k, 1, length)), length)
+        assert_no_plain_proof(check(time_limit=3))
+    except nk.NarekenError as error:
+        assert "integer=True" in str(error)
+
+
+def test_definitions_under_a_sum_are_all_read_in_one_way(model, n, claims, check):
+    g, t = model.parameter("g", POSITIVE), model.parameter("t", "[0, inf)", integer=True)
+    try:
+        for name, value in (("compound", (1 + g) ** t), ("simple", 1 + g * t)):
+            level = model.define(name, value)
+            claims.formula(name, Sum(level, (t, 0, n)), (n + 1) * level)
+        results = check(time_limit=3)
+    except nk.NarekenError:
+        return
+    assert {result.verdict for result in results.values()} != {"proved", "refuted"}
+
+
+def test_integrals(model, claims, decide):
+    x, r = model.parameters("x r")
+    T = model.parameter("T", POSITIVE)
+    flow = sp.exp(-r * x)
+    claims.formula("true", Integral(flow, (x, 0, T)), (1 - sp.exp(-r * T)) / r)
+    claims.formula("true/forever", Integral(flow, (x, 0, oo)), 1 / r, given=r > 0)
+    claims.formula("true/root", Integral(sp.sqrt(x), (x, 0, T)), 2 * T * sp.sqrt(T) / 3)
+    claims.formula("false/diverges", Integral(flow, (x, 0, oo)), 1 / r)
+    assert decide()["false/diverges"].witness[r] < 0
+
+
+def test_an_integral_across_a_pole_has_no_value(model, claims, never_wrong):
+    x, b = model.parameter("x"), model.parameter("b", POSITIVE)
+    claims.formula("false", Integral(x**-2, (x, -b, b)), -2 / b)
+    never_wrong()
