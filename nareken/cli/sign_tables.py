@@ -16,7 +16,6 @@ from nareken_symbolic.model import Model
 from nareken_symbolic.paper import Document, Outputs, Paper, Part
 from nareken_symbolic.results import Results, SignTable
 from nareken_symbolic.section import Notes
-from nareken_symbolic.solution import Branch
 from nareken_symbolic.system import System
 
 
@@ -94,17 +93,21 @@ def _model(system: System) -> Model:
 
 
 def _parameters_behind(quantities: Sequence[sp.Expr], system: System) -> list[sp.Symbol]:
-    """The parameters in the quantities and, if these hold an unknown, in the equations."""
-    reached = _written_out(sp.Tuple(*quantities), system).free_symbols
-    if reached & set(system.unknowns):
-        sides = [side for equation in system.equations for side in (equation.left, equation.right)]
-        reached |= _written_out(sp.Tuple(*sides), system).free_symbols
-    certain = [p for p in system.parameters if system.by_symbol[p].distribution is None]
-    return [parameter for parameter in certain if parameter in reached]
-
-
-def _written_out(formulas: sp.Basic, system: System) -> sp.Basic:
-    return Branch(system, ()).closed(formulas)
+    """The parameters, other than shocks, that the quantities can depend on."""
+    sides = [side for equation in system.equations for side in (equation.left, equation.right)]
+    shocks = {v.symbol: v.distribution for v in system.variables if v.distribution}
+    rests_on = {
+        **dict.fromkeys(system.unknowns, sides),
+        **{symbol: [value] for symbol, value in system.definitions.items()},
+        **{symbol: [law.mean, law.deviation or sp.S.Zero] for symbol, law in shocks.items()},
+    }
+    reached: set[sp.Symbol] = set()
+    formulas = list(quantities)
+    while formulas:
+        new = system.without_bodies(formulas.pop()).free_symbols - reached
+        reached |= new
+        formulas += [formula for symbol in new for formula in rests_on.get(symbol, ())]
+    return [symbol for symbol in system.parameters if symbol in reached - shocks.keys()]
 
 
 def _as_results(table: SignTable) -> Results:

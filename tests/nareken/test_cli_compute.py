@@ -75,6 +75,15 @@ def test_signs_are_derived(nareken, market):
     assert re.search(r"dR/dt +> 0 if and only if", out)
 
 
+def test_signs_has_a_row_for_each_parameter_behind_the_quantities(nareken, market):
+    name = market(
+        'mu, idle = model.parameters("mu idle")',
+        'model.define("gain", model.expectation(t + model.shock("e", mean=mu)))',
+    )
+    run = nareken("signs", name, "--of", "gain", "--json")
+    assert signs(run) == {"dgain/dt": "+", "dgain/dmu": "+"}
+
+
 def test_signs_under_a_condition(nareken, market):
     run = nareken("signs", market(), "--of", "R", "--by", "t", "--given", "a > 2 b t", "--json")
     assert signs(run) == {"dR/dt": "+"}

@@ -50,17 +50,15 @@ def _grid(cells: Mapping[tuple[str, str], Text]) -> Iterator[Line]:
 
 
 def _notes(effects: Iterable[tuple[str, Result]]) -> Iterator[Line]:
-    notes = []
-    conditions: dict[str, list[str]] = {}
+    flips = []
+    remarks: dict[str, list[str]] = {}
     for effect, result in effects:
         if result.positive_if is not None:
-            notes.append((text(effect), text(f"> 0 if and only if {plain(result.positive_if)}")))
-        if result.reason:
-            notes.append((text(effect), text(f"is {result.verdict}: {result.reason}")))
-        if result.conditions:
-            conditions.setdefault(evidence.provisos(result), []).append(effect)
-    if notes or conditions:
+            flips.append((text(effect), text(f"> 0 if and only if {plain(result.positive_if)}")))
+        if caveat := evidence.caveat(result):
+            remarks.setdefault(f"{result.verdict} ({caveat})", []).append(effect)
+    if flips or remarks:
         yield BLANK
-    yield from columns(notes)
-    for condition, concerned in conditions.items():
-        yield paragraph(f"Provided {condition}: {', '.join(concerned)}", "dim", indent=2)
+    yield from columns(flips)
+    for remark, concerned in remarks.items():
+        yield paragraph(f"{', '.join(concerned)}: {remark}", indent=2)
