@@ -19,22 +19,7 @@ from .model import (
     r,
     total,
 )
-from .three_payments import (
-    A1,
-    A2,
-    A3,
-    Delta_1,
-    Delta_2,
-    Delta_3,
-    alpha_1,
-    alpha_2,
-    e,
-    mean,
-    q1,
-    q2,
-    small,
-    v_1,
-)
+from .three_payments import A1, A2, A3, E1, E2, E12, Delta_1, Delta_2, Delta_3, e, q1, q2, small
 from .title import paper
 
 claims = paper.section(
@@ -119,7 +104,9 @@ claims = paper.section(
     about="The exact redistribution (10) in a small pool, against the shortcut (12).",
 )
 
-claims.sign("C-7dep", v_1, e, "+", place="after (7)", about="v depends on past returns.")
+claims.holds(
+    "C-7dep", "v_good > v_bad", given="e > 0", place="after (7)", about="v depends on past returns."
+)
 claims.holds(
     "C-sign/first",
     Delta_1 > 0,
@@ -140,14 +127,15 @@ claims.formula(
 claims.formula("C-10pr/exact", Delta_2, 0, given="p = r", place="after (10)")
 claims.formula(
     "C-iid",
-    mean(alpha_1 * alpha_2),
-    mean(alpha_1) * mean(alpha_2),
+    E12,
+    E1 * E2,
     place="before (12)",
+    reconstructed=True,
     about="Independent bonuses would be uncorrelated.",
     erratum="The note assumes this for its calculations. In its model a bonus depends on v, "
     "which moves with earlier returns, so the assumption is an approximation.",
 )
-shortcut = (1 + q2 * mean(alpha_1)) * (1 + q1 * mean(alpha_2)) * discount(2) - price(2)
+shortcut = (1 + q2 * E1) * (1 + q1 * E2) * discount(2) - price(2)
 claims.formula(
     "C-12",
     Delta_2,
@@ -159,7 +147,7 @@ claims.formula(
 claims.formula(
     "C-12/repaired",
     Delta_2,
-    shortcut + q1 * q2 * (mean(alpha_1 * alpha_2) - mean(alpha_1) * mean(alpha_2)) / (1 + r) ** 2,
+    shortcut + q1 * q2 * (E12 - E1 * E2) / (1 + r) ** 2,
     place="(12), at h = 2",
     about="The error is the covariance of the two adjustments, discounted.",
 )
