@@ -12,11 +12,11 @@ from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import with_calls
 from nareken_symbolic.algebra.calls import without_calls
 from nareken_symbolic.algebra.definedness import needs
-from nareken_symbolic.algebra.trees import parts, symbols
+from nareken_symbolic.algebra.trees import UnsupportedError, symbols
 from nareken_symbolic.declaring import Formula
-from nareken_symbolic.errors import ModelError, listed
+from nareken_symbolic.errors import ModelError, OutputError, listed
 from nareken_symbolic.operators import Total
-from nareken_symbolic.solution import Solution, Step
+from nareken_symbolic.solution import Branch, Solution, Step
 from nareken_symbolic.solving.closure import Notes
 from nareken_symbolic.solving.region import Kind, Limitation
 from nareken_symbolic.solving.solver import solve
@@ -94,13 +94,12 @@ class Formulas:
         A closed form may have a value where the quantity does not, as that of a sum that diverges.
         """
         closed = self.solution.closed(quantity)
-        evident = needs(with_calls(closed)).real
-        cases = []
-        for branch in self.solution.branches:
-            closure, notes = branch.region.closure, Notes()
-            closure.closed(sp.Tuple(quantity, *(t.args[0] for t in parts(Total, quantity))), notes)
-            hidden = (fact for fact in notes.needs.real if fact not in evident)
-            cases.append(logic.every(*(f for f in hidden if not closure.writer.ranges.knows(f))))
+        try:
+            cases = [_hidden_needs(quantity, closed, branch) for branch in self.solution.branches]
+        except UnsupportedError as error:
+            raise OutputError(
+                f"Cannot compute {str(quantity)[:60]}: {error}.\nWrite it with other functions."
+            ) from None
         exists = _relation(logic.mapped(logic.either(*cases), sp.together))
         return closed if exists is sp.true else sp.Piecewise((closed, exists), (sp.nan, True))
 
@@ -114,6 +113,15 @@ class Formulas:
             if found & set(step.unknowns):
                 found |= symbols(sp.Tuple(*step.residuals))
         return found
+
+
+def _hidden_needs(quantity: sp.Expr, closed: sp.Expr, branch: Branch) -> logic.Fact:
+    """What the quantity needs to be real, beyond what its closed form and the ranges ensure."""
+    closure, notes = branch.region.closure, Notes()
+    closure.closed(quantity, notes)
+    evident = needs(with_calls(closed), may_be_whole=True).real
+    hidden = (fact for fact in notes.needs.real if fact not in evident)
+    return logic.every(*(fact for fact in hidden if not closure.writer.ranges.knows(fact)))
 
 
 def _relation(fact: logic.Fact) -> sp.Basic:

@@ -20,7 +20,7 @@ from nareken_symbolic.algebra.trees import contains, nodes, rewritten, symbols
 from nareken_symbolic.system import System
 
 HIGHEST_ORDER = 6
-FAR_AWAY = 10**15
+HUGE = 10**300
 
 
 @lru_cache(maxsize=1024)
@@ -75,14 +75,13 @@ class _Removal:
 
     def applied(self, expression: sp.Expr) -> sp.Expr:
         near = self.near
-        new, gap = self.form(expression).plain, near.x - near.a
-        if new == expression:
-            return expression
+        gap = near.x - near.a
+        new = rewritten(self.form(expression).plain, {near.h: gap}.get)
         # The zero x = 1/y of 1 - x*y does not exist at y = 0, where the formula was fine.
-        powers = (p for p in _all(sp.Pow, near.a) if not (p.exp.is_Integer and p.exp > 0))
-        if not all(p.exp.is_number and is_positive(p.base, near.system) for p in powers):
-            new = Guarded(new, expression, near.h / FAR_AWAY)
-        return rewritten(new, {near.h: gap}.get)
+        added = _divisors(new) - _divisors(expression) - {gap}
+        if all(contains(Tail, x) or is_positive(x, near.system) for x in added):
+            return new
+        return Guarded(new, expression, new / HUGE)
 
     def _form(self, part: sp.Basic) -> _Form:
         h = self.near.h
@@ -137,7 +136,7 @@ class _Removal:
         if self.for_derivative or len(tails) != 1 or contains(Tail, body):
             return False
         rest = slope / tails[0]
-        poles = {p.base for p in _all(sp.Pow, body) if p.exp.could_extract_minus_sign()}
+        poles = _divisors(body)
         return not contains((Tail, sp.exp, sp.log), rest) and all(
             p.exp.is_Integer and not is_high_power(p) and (p.exp > 0 or p.base in poles)
             for p in _all(sp.Pow, rest)
@@ -156,3 +155,9 @@ class _Removal:
 
 def _all(kind: type, expression: sp.Expr) -> list[sp.Expr]:
     return [part for part in nodes(expression) if isinstance(part, kind)]
+
+
+def _divisors(expression: sp.Expr) -> set[sp.Expr]:
+    return {
+        power.base for power in _all(sp.Pow, expression) if power.exp.could_extract_minus_sign()
+    }

@@ -154,6 +154,11 @@ def test_a_ratio_that_is_a_product_may_be_zero(expect):
     )
 
 
+def test_a_survival_rate_of_zero_leaves_the_first_payment(expect):
+    formula = (1 - (g * v) ** 7) / (1 - g * v)
+    expect(model, formula, {"i": [0.25, 0, 0.25], "g": [0, 1, 1.25]}, [1, 7, 7])
+
+
 def test_a_true_pole_stays_a_pole(by_every_path):
     results = by_every_path(model, (2 - v**n) / i, {"i": [0.0], "n": 30.0})
     assert not np.isfinite(results).any()
