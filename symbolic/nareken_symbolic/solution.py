@@ -11,8 +11,9 @@ import sympy as sp
 from nareken_symbolic import declaring
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import with_calls
-from nareken_symbolic.algebra.calls import without_calls
-from nareken_symbolic.algebra.trees import UnsupportedError, symbols
+from nareken_symbolic.algebra.calls import Call, without_calls
+from nareken_symbolic.algebra.trees import Series, UnsupportedError, contains, symbols
+from nareken_symbolic.analysis.sums import Closer
 from nareken_symbolic.errors import ModelError, listed
 from nareken_symbolic.printing import plain
 from nareken_symbolic.proving.prover import Prover
@@ -20,6 +21,7 @@ from nareken_symbolic.solving.closure import Closure
 from nareken_symbolic.solving.region import Kind, Region
 from nareken_symbolic.solving.root import RootOf
 from nareken_symbolic.solving.shorthand import in_shorthand
+from nareken_symbolic.solving.writing import writer
 from nareken_symbolic.system import System
 
 
@@ -144,6 +146,10 @@ class Solution(Mapping[sp.Symbol, sp.Expr]):
             return self.closed(expression)
         self.closed(expression)
         closed = self.branches[0].region.closure.unexpanded(expression)
+        if contains(Series, closed):
+            closed = Closer(
+                writer(self.system).loose.near(closed), finite=not contains(Call, closed)
+            ).closed(closed)
         own = symbols(expression) if expression.is_Symbol else frozenset()
         return without_calls(in_shorthand(self.system, closed, own))
 

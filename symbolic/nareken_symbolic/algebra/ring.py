@@ -7,6 +7,7 @@ to be independent: a zero here is a true zero, but a true zero may be missed.
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import reduce
+from itertools import compress
 from math import lcm
 from operator import add, mul
 
@@ -82,9 +83,11 @@ class Ring:
         terms = []
         for degrees, coefficient in polynomial.terms():
             exponents: dict[sp.Expr, sp.Expr] = {}
-            for (base, exponent), degree in zip(self.generators, degrees, strict=False):
-                if degree:
-                    exponents[base] = exponents.get(base, 0) + exponent * int(degree)
+            for (base, exponent), degree in compress(
+                zip(self.generators, degrees, strict=False), degrees
+            ):
+                power = exponent if degree == 1 else exponent * int(degree)
+                exponents[base] = exponents[base] + power if base in exponents else power
             terms.append(sp.Mul(rational(coefficient), *(b**e for b, e in exponents.items())))
         return sp.Add(*terms)
 

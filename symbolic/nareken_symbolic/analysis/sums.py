@@ -144,6 +144,18 @@ class Closer:
         index, first, last = limits
         if last is sp.oo:
             return self._infinite(term, index, first, inside)
+        is_difference = (
+            self.finite
+            and term.is_Add
+            and is_rational_function(term)
+            and not term.is_polynomial(index)
+        )
+        if (
+            is_difference
+            and (whole := self._between(factored(term, inside), index, first, last + 1, inside))
+            is not None
+        ):
+            return self._unless_empty(whole, first, last)
         total, rest = sp.S.Zero, sp.S.Zero
         for basic, scale in terms(term, frozenset({index}), inside).items():
             value = self._between(basic, index, first, last + 1, inside) if self.finite else None

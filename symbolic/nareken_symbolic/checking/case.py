@@ -333,7 +333,7 @@ def flat_pole(pole: Fact, domain: Domain) -> Point | None:
             is_flat = not side.equations and is_zero(substituted(pole.value, {kink: value}), side)
             if is_flat and (point := sample_of(side)):
                 return point
-    if contains(STEPS, pole.value):
+    if parts(STEPS, pole.value) and not contains((sp.Sum, sp.Product), pole.value):
         around = domain.about(pole.value)
         for point in (p for p in around.sampler.points(30) if p.holds(pole) is False):
             real = (s for s in symbols(pole.value) if not s.is_integer)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import combinations, islice
+from itertools import combinations, islice, takewhile
 
 import sympy as sp
 from flint import arb
@@ -11,7 +11,7 @@ from sympy.core.function import AppliedUndef
 from nareken_symbolic.algebra.calculus import with_functions
 from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.points import Point
-from nareken_symbolic.algebra.trees import Series, nodes, size, sorted_symbols
+from nareken_symbolic.algebra.trees import Series, nodes, rewritten, size, sorted_symbols
 from nareken_symbolic.checking.inquiry import Inquiry
 from nareken_symbolic.checking.replay import FAILURES
 from nareken_symbolic.domains.domain import Domain
@@ -22,8 +22,9 @@ from nareken_symbolic.system import Role
 Put = Callable[[sp.Expr], sp.Expr]
 _MOST_EDITS = 1500
 _MOST_SYMBOLS = 24
-_MOST_PROOFS = 3
-_LONGEST = 12
+_MOST_PROOFS = 2
+_MOST_NEW_PARTS = 150
+_LONGEST, _MOST_TERMS = 12, 600
 
 
 def repair(inquiry: Inquiry, of: sp.Expr, printed: sp.Expr) -> sp.Expr | None:
@@ -31,9 +32,9 @@ def repair(inquiry: Inquiry, of: sp.Expr, printed: sp.Expr) -> sp.Expr | None:
     fits = _Fit(inquiry, of, printed)
     seen = {printed, of}
     fitting = []
-    for kind in _KINDS if fits.points else ():
+    for kind in takewhile(lambda _: fits.points and not fits.is_spent, _KINDS):
         for edit in islice(kind(printed, fits.symbols), _MOST_EDITS):
-            if edit not in seen and not edit.has(of):
+            if edit not in seen and not edit.has(of) and not fits.is_spent:
                 seen.add(edit)
                 fitting += [edit] if fits(edit) else []
         for edit in sorted(fitting, key=size)[:_MOST_PROOFS]:
@@ -50,6 +51,7 @@ class _Fit:
         cases = inquiry.cases(equal(of, printed))
         case = next((case for case in cases if case.sample), cases[0])
         self._words, system = case.closure.writer, case.closure.system
+        self._parts: dict[sp.Expr, sp.Expr] = {}
         own = sorted_symbols(printed)
         related = [
             *sorted_symbols(case.closure.closed(of)),
@@ -82,16 +84,14 @@ class _Fit:
             if all(abs(x) <= _LONGEST for s, x in v.items() if s.is_integer and x.is_Rational)
         ] or found[-3:]
         self._target = with_functions(target, self._bodies)
-        points = (Point({**formulas, **values}) for values in found)
+        points = (Point({**formulas, **values}, terms=_MOST_TERMS) for values in found)
         self.points = [point for point in points if self._value(point, self._target) is not None][
             :5
         ]
 
     def __call__(self, edit: sp.Expr) -> bool:
-        written = (
-            with_functions(self._words.written(edit), self._bodies)
-            if edit.has(AppliedUndef)
-            else edit
+        written = rewritten(
+            edit, lambda n: self._written(n) if isinstance(n, AppliedUndef | Series) else None
         )
         values = ((self._value(p, written), self._value(p, self._target)) for p in self.points)
         misses = 0
@@ -100,6 +100,16 @@ class _Fit:
             if misses > 1 or (mine is not None and not mine.overlaps(target)):
                 return False
         return True
+
+    def _written(self, part: sp.Expr) -> sp.Expr:
+        if part not in self._parts:
+            self._parts[part] = with_functions(self._words.written(part), self._bodies)
+        return self._parts[part]
+
+    @property
+    def is_spent(self) -> bool:
+        """Each new sum or call is costly to evaluate."""
+        return len(self._parts) > _MOST_NEW_PARTS
 
     def _value(self, point: Point, expression: sp.Expr) -> arb | None:
         try:

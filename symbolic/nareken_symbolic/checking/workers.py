@@ -190,6 +190,7 @@ def _spawned() -> tuple[Any, Callable[[], None]]:
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         text=True,
+        start_new_session=True,  # so that Ctrl-C reaches only the parent, which ends it
         env={**os.environ, "PYTHONPATH": paths},
     )
 

@@ -235,7 +235,7 @@ def _simplified(fact: Fact, box: Mapping[sp.Expr, Interval]) -> Fact:
 
 def _as_bound(fact: Fact) -> tuple[sp.Expr, Interval] | None:
     """The fact as an interval for one variable, if it says no more than that."""
-    if not isinstance(fact, Signed) or fact.signs in (logic.NONZERO, logic.ZERO):
+    if not isinstance(fact, Signed) or fact.signs == logic.NONZERO:
         return None
     offset, term = fact.value.as_coeff_Add()
     slope, variable = term.as_coeff_Mul()

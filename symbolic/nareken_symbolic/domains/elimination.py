@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 _FEW = 4
 Changes = dict[sp.Expr, sp.Expr]
-_Option = tuple[tuple[int, ...], sp.Expr, Callable[[], sp.Expr], sp.Expr]
+_Option = tuple[tuple[int, ...], sp.Expr, Callable[[], sp.Expr], Callable[[], sp.Expr]]
 
 
 def eliminated(
@@ -45,12 +45,12 @@ def eliminated(
         except (NoValueError, UnsupportedError):
             options = []
         signs = rest.finder.at_sight if generic or len(domain.equations) > _FEW else rest.signs
-        safe = (o for o in options if (calls or o[1].is_Symbol) and signs(o[3]) <= NONZERO)
+        safe = (o for o in options if (calls or o[1].is_Symbol) and signs(o[3]()) <= NONZERO)
         chosen = next(safe, options[0] if generic and options else None)
         if chosen is None:
             stuck.add(equation)
             continue
-        variable, value, slope = chosen[1], chosen[2](), chosen[3]
+        variable, value, slope = chosen[1], chosen[2](), chosen[3]()
         # An assumption that holds everywhere could bring the call back, without its equation.
         rest = rest if variable.is_Symbol else rest.without_universals(keeping_local=True)
         domain = rest.given(signed(slope, NONZERO)).substituted({variable: value})
@@ -82,4 +82,4 @@ def _options(equation: sp.Expr, domain: "Domain") -> Iterator[_Option]:
         if atom.is_integer and not value().is_integer:
             continue
         cost = (atom in in_calls, not isinstance(atom, Call), split[1,].total_degree(), position)
-        yield cost, atom, value, ring.expression(split[1,])
+        yield cost, atom, value, partial(ring.expression, split[1,])

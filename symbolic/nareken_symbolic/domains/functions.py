@@ -232,7 +232,10 @@ class Theory:
         if not universal.is_local:
             name = universal.defines
             owners = [u for u in self.universals if name in {call.name for call in u.calls}]
-            is_free = len(owners) == 1 and self.ranges.get(name or "") == Range()
+            is_explicit = (
+                sum(call.name == name for call in universal.calls) == 1 == len(universal.calls)
+            )
+            is_free = len(owners) == 1 and (is_explicit or self.ranges.get(name or "") == Range())
             return is_free and all(p[0].is_Integer and p[0] <= _MOST_STEPS for p in points)
         if order == 0:
             is_bound = bool(shapes_of(universal.running, universal.fact))

@@ -11,6 +11,7 @@ from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.facts import Fact
 from nareken_symbolic.algebra.intervals import Interval
+from nareken_symbolic.algebra.kinks import KINKS
 from nareken_symbolic.algebra.trees import contains, nodes, parts, sorted_symbols, symbols
 from nareken_symbolic.analysis.sums import written_out
 from nareken_symbolic.domains.domain import Domain
@@ -19,7 +20,8 @@ from nareken_symbolic.system import substituted
 _LONG = (7, 12, 25)
 _SHORT = 5
 _MOST = 24
-_MOST_EQUATIONS = 12
+_MOST_EQUATIONS = 7
+_LONGEST = 125
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,13 @@ def horizons(domain: Domain, goal: Fact) -> Iterator[Horizon]:
         if all(s.is_integer for s in symbols(a))
     ]
     moving = [symbol for symbol in sorted_symbols(*ends) if symbol in domain.box]
-    options = [_lengths(domain.box[symbol]) for symbol in moving]
+    tests = [*logic.values(*domain.facts), *parts(KINKS, *stated)]
+    named = {
+        abs(int(n))
+        for n in nodes(*tests, skip=(Call, sp.Sum))
+        if n.is_Integer and abs(n) < _LONGEST
+    }
+    options = [_lengths(domain.box[symbol], sorted(named)[-2:]) for symbol in moving]
     ranks = product(*(range(len(values)) for values in options))
     short_first = sorted(islice(ranks, 5000), key=lambda r: (max(r, default=0) >= _SHORT, sum(r)))
     choices = ([values[n] for values, n in zip(options, r, strict=True)] for r in short_first)
@@ -71,8 +79,9 @@ def _at(domain: Domain, goal: Fact, lengths: dict[sp.Symbol, sp.Expr]) -> Horizo
     return Horizon(lengths, fixed.about(*logic.values(goal)), goal) if is_possible else None
 
 
-def _lengths(interval: Interval) -> list[sp.Expr]:
+def _lengths(interval: Interval, named: list[int]) -> list[sp.Expr]:
     whole = interval.whole()
     start = int(whole.low if isinstance(whole.low, Fraction) else min(0, whole.high - _SHORT))
     values = [*islice(count(start), _SHORT), *(start + length for length in _LONG)]
-    return [sp.Integer(value) for value in values if whole.holds(Fraction(value))]
+    values += [-1, *(number + 1 for number in named)]
+    return [sp.Integer(value) for value in dict.fromkeys(values) if whole.holds(Fraction(value))]

@@ -14,7 +14,7 @@ from nareken_symbolic.algebra.facts import ZERO, Fact, Signed, signed
 from nareken_symbolic.algebra.kinks import edges
 from nareken_symbolic.algebra.normal import factors, is_zero
 from nareken_symbolic.algebra.points import ImpreciseError, NoValueError, Point
-from nareken_symbolic.algebra.trees import UnsupportedError, contains, parts, symbols
+from nareken_symbolic.algebra.trees import UnsupportedError, contains, nodes, parts, symbols
 from nareken_symbolic.domains import smt
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.domains.draws import plain_values
@@ -24,6 +24,7 @@ from nareken_symbolic.system import substituted
 _GLANCE = 12
 _CLIMBS, _CLIMB_STEPS = 3, 150
 _PLAIN_TRIES = 7
+_LARGEST_EXPONENT = 200
 
 
 def truth(point: Point, fact: Fact) -> bool | None:
@@ -33,7 +34,7 @@ def truth(point: Point, fact: Fact) -> bool | None:
         if answer is not None or not all(isinstance(v, sp.Basic) for v in point.values.values()):
             return answer
         return point.holds(logic.mapped(fact, lambda value: _zero_or_same(value, point)))
-    except (NoValueError, UnsupportedError):
+    except (ImpreciseError, NoValueError, UnsupportedError):
         return None
 
 
@@ -101,7 +102,9 @@ def plainer(domain: Domain, goal: Fact, point: Point) -> Point:
     if domain.sampler.is_dense:
         return point
     sampler, box = domain.sampler, domain.sampler.reduction[0].box
-    if not all(isinstance(point.values.get(variable), sp.Basic) for variable in sampler.free):
+    if not all(
+        getattr(point.values.get(variable), "is_number", False) for variable in sampler.free
+    ):
         return point
     for variable in (*sampler.free, *sampler.free) if len(sampler.free) <= 40 else ():
         plain = [sp.Rational(v) for v in plain_values(box[variable], bool(variable.is_integer))]
@@ -125,6 +128,9 @@ def _rounded(value: sp.Expr, denominator: int | None) -> sp.Expr:
 
 def _zero_or_same(value: sp.Expr, point: Point) -> sp.Expr:
     if point.sign(value) is not None:
+        return value
+    exponents = (n.exp for n in nodes(value) if n.is_Pow and not n.exp.is_Rational)
+    if any(abs(point.shown(exponent)) > _LARGEST_EXPONENT for exponent in exponents):
         return value
     number = value
     for _ in range(3):  # eliminated variables are formulas in the free ones

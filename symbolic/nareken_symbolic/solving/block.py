@@ -128,12 +128,12 @@ class BlockSolver:
         rows = [linear_row(*option.values(), ring, moving) for option in options]
         if None in rows:
             return self._by_substitution(residuals, unknowns, domain)
-        result = eliminate([row for row in rows if row is not None], ring)
-        if result.left:
-            if all(constant.is_zero for constant in result.left):
-                raise NotUniqueError
-            self.nonzero += [next(ring.factored(c) for c in result.left if not c.is_zero)]
+        result = eliminate([row for row in rows if row is not None], len(unknowns), ring)
+        if contradictions := [constant for constant in result.left if not constant.is_zero]:
+            self.nonzero.append(ring.factored(contradictions[0]))
             return []
+        if len(result.values) < len(unknowns):
+            raise NotUniqueError
         self.nonzero += [factor for factor, _ in ring.factors(result.determinant)[1]]
         return [Way({unknown: ring.factored(value) for unknown, value in result.values.items()})]
 

@@ -15,7 +15,7 @@ Row = dict[sp.Symbol | None, Ratio]
 
 @dataclass(frozen=True)
 class Elimination:
-    """`values` and `determinant` mean something only if no row was `left` without a pivot."""
+    """`left` are the constants of rows that came to 0 = constant; `values` are for full rank."""
 
     values: dict[sp.Symbol, Ratio]
     determinant: Ratio
@@ -33,7 +33,7 @@ def linear_row(polynomial: Polynomial, ring: Ring, unknowns: frozenset[sp.Symbol
     }
 
 
-def eliminate(rows: Sequence[Row], ring: Ring) -> Elimination:
+def eliminate(rows: Sequence[Row], count: int, ring: Ring) -> Elimination:
     waiting, pivots, left = [dict(row) for row in rows], [], []
     zero, determinant = ring.ratio(sp.S.Zero), ring.ratio(sp.S.One)
     while waiting:
@@ -54,7 +54,7 @@ def eliminate(rows: Sequence[Row], ring: Ring) -> Elimination:
                 if other[key].is_zero:
                     del other[key]
     values: dict[sp.Symbol, Ratio] = {}
-    for unknown, formula in reversed(pivots) if not left else ():
+    for unknown, formula in reversed(pivots) if len(pivots) == count else ():
         terms = (entry if key is None else entry * values[key] for key, entry in formula.items())
         values[unknown] = sum(terms, zero)
     return Elimination(values, determinant, left)

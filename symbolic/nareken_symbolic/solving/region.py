@@ -97,6 +97,13 @@ class Region:
 
     def clash(self, extra: Sequence[Limitation] = ()) -> str | None:
         """If the domain is proved empty: a smallest set of limitations that leave nothing."""
+        for universal in () if extra else (u for u in self.domain.theory.universals if u.is_local):
+            inside = (in_range(symbol, bounds) for symbol, bounds in universal.running.items())
+            somewhere = self.domain.keeping(()).given(*inside).about(*universal.calls)
+            if is_empty(somewhere):
+                return (
+                    f"what is assumed of {listed(sorted({call.name for call in universal.calls}))}"
+                )
         kept = [*self.limitations, *extra]
         if not is_empty(self.within(kept) if extra else self.domain, depth=len(kept) < 8):
             return None

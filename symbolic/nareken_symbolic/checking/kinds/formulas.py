@@ -10,6 +10,8 @@ from nareken_symbolic.claims import Identity
 from nareken_symbolic.results import Result, Verdict
 from nareken_symbolic.sentences import equal, say
 
+_LONGEST_TRUTH = 150
+
 
 def check_identity(inquiry: Inquiry, identity: Identity) -> Result:
     links = [equal(identity.of, side) for side in identity.printed]
@@ -21,6 +23,7 @@ def check_identity(inquiry: Inquiry, identity: Identity) -> Result:
         return result
     if (
         derived is not None
+        and size(derived) <= _LONGEST_TRUTH
         and derived != identity.of
         and not derived.has(*inquiry.solution.system.unknowns or [sp.nan])
     ):
