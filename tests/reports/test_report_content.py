@@ -172,6 +172,7 @@ def test_a_figure_that_cannot_be_drawn_is_named(declare, problem):
 def test_the_function_is_code_where_latexify_is_missing(market, content, monkeypatch):
     pytest.importorskip("latexify")
     (typeset,) = of_kind(content, blocks.Algorithm)
+    monkeypatch.delitem(sys.modules, "nareken_reports.content.latexified")
     monkeypatch.setitem(sys.modules, "latexify.codegen", None)
     (listing,) = of_kind(report(market).blocks, blocks.Algorithm)
     assert r"\bar\tau" in words(typeset.lines[0][1])

@@ -154,3 +154,15 @@ def test_notebooks_show_mathematics(market):
         element = ElementTree.fromstring(html(thing).replace("<wbr>", ""))
         assert element.find(".//math") is not None
         assert expected in "".join(element.itertext())
+
+
+def test_a_root_finder_is_typeset_within_the_page(typeset, tmp_path):
+    pytest.importorskip("latexify")
+    model = nk.Model()
+    price = model.parameter("price", "(0, 3)")
+    v = model.unknown("v", "(0, 1)")
+    model.equation("bond", sp.Eq(price, v + v**2 + v**5))
+    paper = nk.Paper("A yield")
+    paper.section("The bond", model)
+    text = typeset(nk.report(nk.check(paper, workers=1), tmp_path / "yield.tex"))
+    assert re.search(r"(?s)function model.*while.*return", text)

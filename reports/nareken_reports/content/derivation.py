@@ -24,15 +24,10 @@ _LONGEST_CLOSED_FORM = 60  # operations
 
 def derivation(solution: Solution | None, model: Presentation) -> Iterator[Block]:
     if solution is None:
-        yield Paragraph(
-            ("The equations were not solved within the time limit, so nothing is drawn.",)
-        )
+        yield Paragraph(("Solving the equations reached the time limit, so nothing is drawn.",))
         return
     branches = solution.branches
-    shared = takewhile(
-        lambda steps: len(set(steps)) == 1, zip(*(b.steps for b in branches), strict=False)
-    )
-    leading = tuple(steps[0] for steps in shared)
+    leading = _shared_steps(solution)
     forms = _short_forms(solution, model) if len(branches) == 1 else {}
     told = list(_steps(_untold(leading, model), model, forms))
     if len(branches) > 1:
@@ -46,6 +41,12 @@ def derivation(solution: Solution | None, model: Presentation) -> Iterator[Block
     if told:
         yield Paragraph((Strong("Derivation"),), introduces=True)
         yield from told
+
+
+def _shared_steps(solution: Solution) -> tuple[Step, ...]:
+    """The steps before the solutions part."""
+    abreast = zip(*(branch.steps for branch in solution.branches), strict=False)
+    return tuple(steps[0] for steps in takewhile(lambda steps: len(set(steps)) == 1, abreast))
 
 
 def _identity(step: Step, model: Presentation) -> tuple[Step, tuple[Equation, ...]]:
@@ -145,8 +146,8 @@ def closed_forms(solution: Solution) -> Iterator[Block]:
             roots = notation.formulas(equal(part, sp.S.Zero) for part in step.residuals)
             verb = " solves " if len(step.unknowns) == 1 else " solve "
             yield Paragraph((*notation.formulas(step.unknowns), verb, *roots))
-        if conditions := dict.fromkeys(c for step in branch.steps for c in _conditions(step)):
-            yield Paragraph(("Provided ", *notation.formulas(conditions), "."))
+        if alone.conditions:
+            yield Paragraph(("Provided ", *notation.formulas(alone.conditions), "."))
 
 
 def closed_form(solution: Solution, symbol: sp.Expr) -> sp.Expr:

@@ -104,7 +104,11 @@ def outcome(result: Result, notation: Notation) -> Iterator[Row]:
 def steps(result: Result, notation: Notation) -> list[Text]:
     """The argument, unless the calculation or the witness is all of it."""
     known = f"{result.reason}. {result.truth}.".lower()
-    told = [_step(step, notation) for step in result.argument if str(step).lower() not in known]
+    told = [
+        _step(step, notation)
+        for step in result.argument
+        if str(step).lower() not in known and _formulas(step) != [result.positive_if]
+    ]
     if result.kind == "number":
         return told if any(isinstance(part, Math) for step in told for part in step) else []
     is_explained = told or result.witnesses or result.reason or result.argument
@@ -178,7 +182,7 @@ def _derived(result: Result, notation: Notation) -> Text:
 def _witness(witness: Witness, result: Result, notation: Notation) -> Text:
     """Without the unknowns that the claim does not mention, and without repeating long sides."""
     said = result.claim.statement
-    mentioned = sp.Tuple(*(p for p in said.sentence().parts if not isinstance(p, str))).free_symbols
+    mentioned = sp.Tuple(*_formulas(said.sentence())).free_symbols
     values = {q: v for q, v in witness.values.items() if not q.is_Symbol or q in mentioned}
     outcomes = []
     for quantity, value in values.items():
@@ -189,6 +193,10 @@ def _witness(witness: Witness, result: Result, notation: Notation) -> Text:
         outcomes.append(notation.outcome(name, value))
     texts = [notation.point(witness.point), joined(outcomes, ", ")]
     return joined(texts, ", where ")
+
+
+def _formulas(sentence: Sentence) -> list[sp.Basic]:
+    return [part for part in sentence.parts if not isinstance(part, str)]
 
 
 def _is_wider(formula: Math | str, limit: float) -> bool:

@@ -4,6 +4,8 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 from itertools import count, groupby
 
+import sympy as sp
+
 from nareken_reports import blocks
 from nareken_reports.blocks import Block, EquationNumber, Link, Math, Paragraph, Table, Text
 from nareken_reports.content.notation import Notation, interval, joined, listing
@@ -130,10 +132,16 @@ class Presentation:
         first = related[0]
         formula = self.notation.formulas(assumption.relation for assumption in related)
         if first.for_all:
-            formula += (" for all ", *self.notation.formulas(first.for_all))
+            formula += (" for all ", *listing(map(self._running, first.for_all)))
         equation = self.numbered(first, formula, first.about)
         self.shown.keys |= dict.fromkeys(related, equation.key)
         return equation
+
+    def _running(self, symbol: sp.Symbol) -> Text:
+        declared = self._system.by_symbol.get(symbol)
+        if declared is None or declared.range == Range():
+            return (self.notation.math(symbol),)
+        return (self.notation.math(symbol), " in ", interval(declared.range))
 
     def _equation(self, equation: Equation) -> blocks.Equation:
         formula = (self.notation.math(equal(equation.left, equation.right)),)

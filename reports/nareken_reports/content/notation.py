@@ -82,8 +82,10 @@ class Notation:
         if isinstance(setting, sp.Lambda):
             arguments = listing(((self.math(v),) for v in setting.variables), ", ")
             return (*arguments, " ", Math(r"\mapsto"), " ", self.math(setting.expr))
-        remark = " (assumed)" if setting.assumed else " (rounded)" if setting.step else ""
-        return (self._typed(setting.value), remark)
+        text: Text = (self._typed(setting.value),)
+        if setting.step:
+            text += (" to the nearest ", Math(decimal(setting.step)))
+        return (*text, " (assumed)") if setting.assumed else text
 
     def filled(self, formula: sp.Expr, values: Mapping[sp.Expr, sp.Expr | float]) -> Math | str:
         """The formula with numbers for its symbols and calls, and nothing worked out."""

@@ -33,7 +33,7 @@ def sign_map(result: Result, solution: Solution, notation: Notation) -> Plot | N
     try:
         gauge = _gauge(result, effect)
         involved = solution.closed(gauge.replace(Total, lambda of, by: of + by)).free_symbols
-        for name, point in _centres(result, system):
+        for name, point in _centres(result, involved, system):
             for plane in islice(_planes(effect, involved, point), _MOST_PLANES):
                 if regions := _regions(gauge, plane, point, name, system, result.claim.at or ()):
                     held = {s: v for s, v in point.items() if s in involved and s not in plane}
@@ -58,7 +58,9 @@ def _gauge(result: Result, effect: Effect) -> sp.Expr:
     return gauge if given is None else sp.Piecewise((gauge, given))
 
 
-def _centres(result: Result, system: System) -> Iterator[tuple[str, Point]]:
+def _centres(
+    result: Result, involved: set[sp.Symbol], system: System
+) -> Iterator[tuple[str, Point]]:
     settings = {**system.settings, **dict(result.claim.at or ())}
     inputs = ((symbol, settings.get(symbol.name)) for symbol in system.parameters)
     calibration = {symbol: s.value for symbol, s in inputs if isinstance(s, Input)}
@@ -66,8 +68,8 @@ def _centres(result: Result, system: System) -> Iterator[tuple[str, Point]]:
         {s: witness.point[s] for s in system.parameters if s in witness.point}
         for witness in result.witnesses
     ]
-    if calibration and all(example.keys() <= calibration.keys() for example in examples):
-        yield "calibration", calibration
+    if calibration and involved.intersection(system.parameters) <= calibration.keys():
+        yield "calibration", next(iter(examples), {}) | calibration
     for example in examples:
         yield "example", calibration | example
 
@@ -120,6 +122,8 @@ def _caption(result: Result, effect: Effect, held: Point, name: str, notation: N
     text: Text = (Strong(result.id), " · The effect of ", by, " on ", of)
     if result.claim.given is not None:
         text += (", given ", notation.math(result.claim.given))
+    if result.claim.at:
+        text += (", at ", *notation.settings(result.claim.at))
     if held and name == "calibration":
         return (*text, ", with ", *notation.formulas(held), " as calibrated")
     return (*text, ", with ", *notation.point(held)) if held else text

@@ -34,6 +34,8 @@ def _element(tex: str) -> str:
     for element in root.iter():
         _space_operators(element)
         _space_signs(element)
+        if element.tag == "msup" and set(element[-1].text or " ") <= set("′″‴"):
+            element.tag = "mrow"  # a prime is raised already
     return tostring(root, encoding="unicode", short_empty_elements=False)
 
 
