@@ -29,11 +29,18 @@ Several: TypeAlias = Formula | Sequence[Formula]
 Outputs: TypeAlias = Several | Mapping[Any, Formula]
 
 
-def solve(model: Model) -> Solution:
-    """Solve the equations exactly: `solve(model)[p]` is the closed form of p."""
+def solve(model: Model, *, several: bool = False) -> Solution:
+    """Solve the equations exactly: `solve(model)[p]` is the closed form of p.
+
+    More than one solution is an error that lists them; with `several`, they are all kept in
+    `solution.branches`.
+    """
     from nareken_symbolic.solving import solver
 
-    return solver.solve(_system(model, "solve"))
+    solution = solver.solve(_system(model, "solve"))
+    for unknown in solution.system.unknowns if solution.branches[1:] and not several else ():
+        solution.closed(unknown)
+    return solution
 
 
 def check(

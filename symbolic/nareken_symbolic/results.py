@@ -9,8 +9,10 @@ import sympy as sp
 
 from nareken_symbolic.claims import Claim, Estimate
 from nareken_symbolic.errors import suggestion
+from nareken_symbolic.operators import Total
 from nareken_symbolic.paper import Document
-from nareken_symbolic.sentences import Sentence
+from nareken_symbolic.printing import plain
+from nareken_symbolic.sentences import Sentence, say
 from nareken_symbolic.signs import Sign
 from nareken_symbolic.solution import Solution
 from nareken_symbolic.system import System
@@ -133,7 +135,7 @@ class Results(Mapping[str, Result]):
         return f"<{self.document.title}: {counts or 'no claims'}>"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class SignTable(Mapping[tuple[sp.Expr, sp.Expr], Sign | None]):
     """Derived signs: `table[R, t]` is the sign of dR/dt, or None where it stayed undecided."""
 
@@ -145,6 +147,19 @@ class SignTable(Mapping[tuple[sp.Expr, sp.Expr], Sign | None]):
     def condition(self, of: sp.Expr, by: sp.Expr) -> sp.Basic | None:
         """For a `+/-` cell: the effect is positive if and only if this holds."""
         return self.results[of, by].positive_if
+
+    def __repr__(self) -> str:
+        rows = [["", *map(plain, self.of)]]
+        rows += [[plain(by), *(self[of, by] or "?" for of in self.of)] for by in self.by]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+        flips = ((of, by, self.condition(of, by)) for by in self.by for of in self.of)
+        notes = [
+            str(say("{} > 0 if and only if {}", Total(of, by), c))
+            for of, by, c in flips
+            if c is not None
+        ]
+        return "\n".join([*lines, *notes])
 
     def __getitem__(self, cell: tuple[sp.Expr, sp.Expr]) -> Sign | None:
         return self.results[cell].sign

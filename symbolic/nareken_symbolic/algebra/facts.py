@@ -31,6 +31,9 @@ class Oracle(Protocol):
     def signs(self, expression: sp.Expr) -> Signs:
         """The signs that the expression can have where it is defined; perhaps more."""
 
+    def at_sight(self, expression: sp.Expr) -> Signs:
+        """The same, but only by what costs nothing."""
+
     def learn(self, expression: sp.Expr, signs: Signs) -> None:
         """Remember a sign that follows from known ones."""
 

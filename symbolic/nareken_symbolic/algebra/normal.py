@@ -57,7 +57,7 @@ def product(number: sp.Rational, found: Factors, oracle: Oracle) -> sp.Expr:
             groups.setdefault(sp.S.One, []).append(base**exponent)
             continue
         scale, parts = factors(exponent, oracle)
-        signs = oracle.signs(exponent)
+        signs = oracle.at_sight(exponent)
         is_inverse = signs == NEGATIVE or (
             len(signs) > 1 and product(scale, parts, oracle).could_extract_minus_sign()
         )
@@ -185,7 +185,7 @@ def _reads_backwards(factor: sp.Expr, oracle: Oracle) -> bool:
     minus = sum(bool(term.as_coeff_Mul()[0] < 0) for term in factor.args)
     if minus in (0, len(factor.args)):
         return minus > 0
-    signs, constant = oracle.signs(factor), factor.as_coeff_Add()[0]
+    signs, constant = oracle.at_sight(factor), factor.as_coeff_Add()[0]
     if not signs >= NONZERO:
         return 1 not in signs
     return bool(constant < 0) if constant else 2 * minus > len(factor.args)

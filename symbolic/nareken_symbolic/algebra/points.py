@@ -60,6 +60,7 @@ class Point:
         self._terms = terms
         self._spent = 0
         self.values = values
+        self.box: object = None  # one that the point is known to lie in
         self.data = data or {}
         self._known: dict[int, dict[sp.Basic, Number]] = {}
 

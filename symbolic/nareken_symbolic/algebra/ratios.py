@@ -65,6 +65,26 @@ def coefficients(polynomial: Polynomial, positions: Iterable[int]) -> dict[tuple
     return {key: polynomial.context().from_dict(terms) for key, terms in groups.items()}
 
 
+def composed(ratio: Ratio, position: int, value: Ratio) -> Ratio:
+    """The ratio with a value in place of one generator."""
+    highest = max(int(part.degrees()[position]) for part in (ratio.top, ratio.bottom))
+    if highest <= 0:
+        return ratio
+    top, bottom = (homogenised(p, position, value, highest) for p in (ratio.top, ratio.bottom))
+    return Ratio.of(top) / Ratio.of(bottom)
+
+
+def homogenised(polynomial: Polynomial, position: int, value: Ratio, highest: int) -> Polynomial:
+    """The polynomial at that value of one generator, times the value's denominator^highest."""
+    total, power = polynomial * 0, value.top**0
+    for degree in range(highest + 1):
+        coefficient = polynomial.subs({position: 0})
+        total += coefficient * power * value.bottom ** (highest - degree)
+        polynomial = (polynomial - coefficient) / polynomial.context().gen(position)
+        power *= value.top
+    return total
+
+
 def used(polynomial: Polynomial) -> list[int]:
     """The positions of the generators that occur."""
     return [position for position, degree in enumerate(polynomial.degrees()) if degree > 0]

@@ -80,7 +80,7 @@ class Closer:
             return self.closed(short)
         if first.is_infinite or not all(end.is_integer or end is sp.oo for end in (first, last)):
             return expression
-        for power in (p for p in parts(sp.Pow, term) if 0 in self.domain.finder.at_sight(p.base)):
+        for power in (p for p in parts(sp.Pow, term) if 0 in self.domain.at_sight(p.base)):
             if (shift := power.exp - index).is_Integer and index not in symbols(power.base):
                 # A base that may be zero cannot be split off, so the index moves instead.
                 term, first, last = (

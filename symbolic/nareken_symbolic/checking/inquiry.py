@@ -1,7 +1,7 @@
 """Questions about one claim, answered over all branches of the solution."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
@@ -37,6 +37,7 @@ class Inquiry:
     claim: Claim
     calibration: Calibration
     tell: Callable[[Result], None]
+    _cases: dict[object, tuple["Inquiry", list[Case]]] = field(default_factory=dict)
 
     @property
     def quietly(self) -> "Inquiry":
@@ -59,9 +60,14 @@ class Inquiry:
                 raise UnsupportedError(
                     "it compares two points, and each has several solutions"
                 ) from None
-        return [
-            Case(b.region, relation, given, self.calibration, len(branches) > 1) for b in branches
-        ]
+        key = (relation, given, id(self.solution), id(self.calibration))
+        if key not in self._cases:
+            several = len(branches) > 1
+            self._cases[key] = (
+                self,
+                [Case(b.region, relation, given, self.calibration, several) for b in branches],
+            )
+        return self._cases[key][1]
 
     def holds(self, relation: sp.Basic, given: sp.Basic = sp.true) -> Result:
         """The verdict on a relation over the whole domain."""
@@ -107,7 +113,7 @@ class Inquiry:
         """A closed fact as a relation in the paper's shorthand."""
 
         def short(value: sp.Expr) -> sp.Expr:
-            form = in_shorthand(self.solution.system, value, frozenset())
+            form = in_shorthand(self.solution.system, value)
             return form if form.is_Add else value
 
         return without_calls(logic.as_relation(logic.mapped(fact, short)))

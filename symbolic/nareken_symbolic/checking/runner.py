@@ -1,7 +1,7 @@
 """Checking a whole paper, or deriving a whole sign table, within time limits."""
 
 import os
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from itertools import product
@@ -43,7 +43,6 @@ def check(
         if not isinstance(claim.statement, Simulated | Uncheckable):
             work[system].append(claim)
     solutions: dict[System, Solution] = {}
-    found: dict[str, Result] = {}
 
     def all_results() -> Generator[Result, None, None]:
         yield from _results(work, judge, solutions, time_limit, workers)
@@ -53,11 +52,7 @@ def check(
             elif isinstance(claim.statement, Uncheckable):
                 yield Result(claim, Verdict.UNDECIDED, reason=claim.statement.reason)
 
-    with closing(all_results()) as results:
-        for result in results:
-            found[result.id] = result
-            if progress:
-                progress(len(found), len(stated))
+    found = _collected(all_results(), len(stated), progress)
     by_id = {c.id: replace(found[c.id], claim=c, system=system) for system, c in stated}
     return Results(document, by_id, tuple(solutions.get(part.system) for part in document.parts))
 
@@ -70,12 +65,15 @@ def sign_table(
     given: sp.Basic | None = None,
     time_limit: float = 10.0,
     workers: int | None = None,
+    progress: Callable[[int, int], None] | None = None,
 ) -> SignTable:
     """The sign of the effect of each of `by` on each of `of`."""
     cells = {f"{x}/{y}".replace(" ", ""): (y, x) for x, y in product(by, of)}
     claims = [Claim(id, Effect(*cell, Sign.BOTH), given) for id, cell in cells.items()]
     solutions: dict[System, Solution] = {}
-    found = {r.id: r for r in _results({system: claims}, derive, solutions, time_limit, workers)}
+    found = _collected(
+        _results({system: claims}, derive, solutions, time_limit, workers), len(claims), progress
+    )
     if system not in solutions:
         raise ModelError(f"{system.title!r} was not solved in time.\nRaise time_limit.")
     results = {}
@@ -87,13 +85,25 @@ def sign_table(
     return SignTable(solutions[system], tuple(of), tuple(by), results)
 
 
+def _collected(
+    results: Generator[Result, None, None], count: int, progress: Callable[[int, int], None] | None
+) -> dict[str, Result]:
+    found = {}
+    with closing(results):
+        for result in results:
+            found[result.id] = result
+            if progress:
+                progress(len(found), count)
+    return found
+
+
 def _results(
     work: _Work,
     function: Callable[[Solution, Claim, Any], Result],
     solutions: dict[System, Solution],
     time_limit: float,
     workers: int | None,
-) -> Iterator[Result]:
+) -> Generator[Result, None, None]:
     """Solve each system, fill in `solutions`, and then judge its claims."""
     count = sum(map(len, work.values()))
     with Pool(workers or min(_cores(), 1 + count // _CLAIMS_PER_WORKER)) as pool:

@@ -15,7 +15,7 @@ from nareken_symbolic.algebra.points import Point
 from nareken_symbolic.algebra.trees import contains, nodes, parts, sorted_symbols, symbols
 from nareken_symbolic.domains.functions import Theory
 from nareken_symbolic.domains.sampling import Sampler
-from nareken_symbolic.domains.signs import SignFinder
+from nareken_symbolic.domains.signs import Finding, SignFinder
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +31,7 @@ class Domain:
     theory: Theory = field(default_factory=Theory)
     implicit: tuple[sp.Symbol, ...] = ()
     hints: tuple[Point, ...] = ()
-    learned: Mapping[sp.Expr, Signs] = field(default_factory=dict)
+    learned: Mapping[sp.Expr, Finding] = field(default_factory=dict)
 
     @cached_property
     def finder(self) -> SignFinder:
@@ -52,6 +52,9 @@ class Domain:
     def signs(self, expression: sp.Expr) -> Signs:
         """The signs that the expression can have where it is defined; perhaps more."""
         return self.finder.signs(expression)
+
+    def at_sight(self, expression: sp.Expr) -> Signs:
+        return self.finder.at_sight(expression)
 
     def learn(self, expression: sp.Expr, signs: Signs) -> None:
         self.finder.learn(expression, signs)
@@ -178,7 +181,7 @@ class Domain:
     def _with(self, **changes: object) -> "Domain":
         cached = vars(self)
         hints = tuple(self.sampler.found) if "sampler" in cached and self.sampler.found else None
-        learned = dict(self.finder.known) if "finder" in cached else self.learned
+        learned = self.finder.learned() if "finder" in cached else self.learned
         return replace(self, hints=hints or self.hints, learned=learned, **changes)  # type: ignore[arg-type]
 
     def _narrowed(self, facts: Iterable[Fact]) -> "Domain":
@@ -197,7 +200,7 @@ class Domain:
                 box[variable] = interval
                 if interval.low == interval.high:
                     kept[Signed(variable - sp.Rational(interval.low), logic.ZERO)] = None
-        return self._with(box=box, facts=tuple(kept))
+        return self._with(box=self.box if box == self.box else box, facts=tuple(kept))
 
 
 def within(value: sp.Expr, interval: Interval) -> Fact:

@@ -44,7 +44,7 @@ def eliminated(
             options = sorted(_options(equation, rest), key=lambda option: option[0])
         except (NoValueError, UnsupportedError):
             options = []
-        signs = rest.finder.at_sight if generic or len(domain.equations) > _FEW else rest.signs
+        signs = rest.at_sight if generic or len(domain.equations) > _FEW else rest.signs
         safe = (o for o in options if (calls or o[1].is_Symbol) and signs(o[3]()) <= NONZERO)
         chosen = next(safe, options[0] if generic and options else None)
         if chosen is None:

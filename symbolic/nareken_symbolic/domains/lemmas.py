@@ -104,6 +104,6 @@ def _where_defined(fact: Fact, domain: "Domain") -> Fact:
     unknown = [
         pole
         for pole in poles
-        if not (isinstance(pole, logic.Signed) and domain.finder.at_sight(pole.value) <= NONZERO)
+        if not (isinstance(pole, logic.Signed) and domain.at_sight(pole.value) <= NONZERO)
     ]
     return implies(every(*unknown), fact)

@@ -85,7 +85,8 @@ class Sampler:
             for v in self.free
         }
         try:
-            if not all(in_interval(Point(chosen), v, reduced.box[v]) for v in chosen):
+            free = Point(chosen)
+            if not all(in_interval(free, v, reduced.box[v]) for v in chosen):
                 return
             for roots in self._finder.roots(chosen) if self._rooted else ({},):
                 point = Point({**changes, **chosen, **roots}, terms=_MOST_TERMS)
@@ -202,7 +203,8 @@ class Sampler:
         if not self._domain.equations and hint.values.keys() == self._domain.box.keys():
             # The same point again saves evaluating what it has already seen.
             try:
-                fits = all(in_interval(hint, *pair) for pair in self._domain.box.items())
+                box = self._domain.box
+                fits = hint.box is box or all(in_interval(hint, *pair) for pair in box.items())
                 return iter([hint] if fits and all(map(hint.holds, self._domain.facts)) else [])
             except UnsupportedError:
                 return iter(())
@@ -215,6 +217,7 @@ class Sampler:
             if key not in self._seen:
                 self._seen.add(key)
                 self.found.append(point)
+                point.box = point.box or self._domain.box
 
     def _drawn(self) -> Values:
         box, wildness = (

@@ -50,16 +50,16 @@ class SignFinder:
 
     def __init__(self, domain: "Domain") -> None:
         self._domain = domain
-        self.known: dict[sp.Expr, Signs] = dict(domain.learned)
+        self.known: dict[sp.Expr, Signs] = {e: found.signs for e, found in domain.learned.items()}
         self.assumed: dict[sp.Expr, Signs] = {}
         self._intervals: dict[sp.Expr, Interval] = dict(domain.box)
         self._enclosures: dict[sp.Expr, Interval] = {}
         self._settled: set[sp.Expr] = set()
-        self._findings: dict[sp.Expr, Finding] = {}
+        self._findings = {e: f for e, f in domain.learned.items() if f.source and len(f.signs) == 1}
         self._unread = [fact for fact in reversed(domain.facts) if isinstance(fact, Signed)]
         self._widened: dict[tuple[sp.Expr, ...], Domain] = {(): domain}
         self._is_searching = False
-        for expression, signs in domain.learned.items():
+        for expression, signs in self.known.items():
             self._narrow(expression, signs)
         for fact in self._unread:
             self.learn(fact.value, fact.signs)
@@ -68,6 +68,11 @@ class SignFinder:
         if signs != ANY and not expression.is_Rational:
             self.known[expression] = (self.known.get(expression, ANY) & signs) or signs
             self._narrow(expression, signs)
+
+    def learned(self) -> dict[sp.Expr, Finding]:
+        """What is known here holds on any part of the domain as well."""
+        found = {e: f for e, f in self._findings.items() if len(f.signs) == 1}
+        return {e: Finding(signs, "") for e, signs in self.known.items()} | found
 
     def at_sight(self, expression: sp.Expr) -> Signs:
         """By interval arithmetic and what is known already."""

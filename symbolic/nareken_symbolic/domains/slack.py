@@ -15,7 +15,7 @@ from flint import fmpq
 
 from nareken_symbolic.algebra.facts import NEGATIVE, NONZERO, POSITIVE, ZERO, Signs
 from nareken_symbolic.algebra.intervals import Interval, enclosure
-from nareken_symbolic.algebra.ratios import Polynomial, coefficients, used
+from nareken_symbolic.algebra.ratios import Polynomial, Ratio, coefficients, homogenised, used
 from nareken_symbolic.algebra.ring import Ring, rational
 from nareken_symbolic.algebra.trees import UnsupportedError, symbols
 
@@ -72,7 +72,7 @@ def by_slack(domain: "Domain", factor: sp.Expr) -> Slack | None:
     try:
         for position in range(len(ring.generators)):
             atom = ring.atom(position)
-            signs = Interval.with_signs(domain.finder.at_sight(atom))
+            signs = Interval.with_signs(domain.at_sight(atom))
             work.use_range(position, signs.meet(enclosure(atom, domain.box)))
         for number, (_, is_strict) in enumerate(assumed, 1):
             if len(work.sign(work.polynomials[0])) > 1:
@@ -157,8 +157,6 @@ class _Substitution:
                 raise UnsupportedError("too many terms")
             highest = int(polynomial.degrees()[position])
             if highest > 0:
-                split = coefficients(polynomial, [position]).items()
-                terms = [
-                    part * top**degree * bottom ** (highest - degree) for (degree,), part in split
-                ]
-                self.polynomials[number] = sum(terms[1:], terms[0])
+                self.polynomials[number] = homogenised(
+                    polynomial, position, Ratio(top, bottom), highest
+                )

@@ -96,7 +96,7 @@ class Problem:
             if exponent != 1:
                 known = known.meet(Interval.with_signs(self._domain.signs(base) | POSITIVE))
             elif atom not in self._domain.box:
-                known = known.meet(Interval.with_signs(self._domain.finder.at_sight(atom)))
+                known = known.meet(Interval.with_signs(self._domain.at_sight(atom)))
             lines += _bounds(name, known)
             if exponent.is_Rational and exponent != 1 and base in self._domain.box:
                 lines += _bounds(f"(* {' '.join([name] * exponent.q)})", self._domain.box[base])

@@ -78,7 +78,7 @@ def on_edges(domain: Domain, goal: Fact) -> Iterator[Point]:
     real = [variable for variable in domain.box if variable in symbols(sp.Tuple(*stated))][:6]
     candidates += [one - other for one, other in product(real, real) if one.name < other.name]
     for edge in list(dict.fromkeys(candidates))[:24]:
-        if 0 in domain.finder.at_sight(edge):
+        if 0 in domain.at_sight(edge):
             yield from domain.given(signed(edge, ZERO)).sampler.points(6)
 
 

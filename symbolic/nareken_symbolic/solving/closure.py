@@ -1,7 +1,7 @@
 """Expressions in the parameters alone, by way of one solution's steps."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -53,6 +53,13 @@ class Notes:
     moves: list[Changes] = field(default_factory=list)
     directions: set[sp.Symbol] = field(default_factory=set)
 
+    def add(self, other: "Notes") -> None:
+        self.needs.real += other.needs.real
+        self.needs.regular += other.needs.regular
+        self.edges += other.edges
+        self.moves += other.moves
+        self.directions |= other.directions
+
 
 class Closure:
     def __init__(self, system: System, steps: Sequence["Step"]) -> None:
@@ -65,6 +72,8 @@ class Closure:
         }
         self._values: Changes = {}
         self._notes: dict[sp.Symbol, Notes] = {}
+        self._forms: dict[sp.Basic, tuple[sp.Basic, Notes]] = {}
+        self._all_notes: dict[sp.Basic, Notes] = {}
 
     @cached_property
     def implicit(self) -> list[tuple[tuple[sp.Symbol, ...], list[sp.Expr]]]:
@@ -74,25 +83,27 @@ class Closure:
 
     def closed(self, expression: sp.Basic, notes: Notes | None = None) -> sp.Basic:
         """In parameters and implicit unknowns, with derivatives and expectations worked out."""
-        written = self.writer.written(expression)
-        found = Notes()
-        value = self.writer.expanded(self._closed(written, found))
+        if expression not in self._forms:
+            written, found = self.writer.written(expression), Notes()
+            self._forms[expression] = self.writer.expanded(self._closed(written, found)), found
         if notes is not None:
-            sources = [self._notes[s] for s in self.sources(written) if s in self._notes]
-            own = [self.formulas[s] for s in self.sources(written) if s in self.writer.definitions]
-            for source in (*sources, found, self._own_notes(*own, written)):
-                notes.needs.real += [
-                    logic.mapped(f, self.writer.expanded) for f in source.needs.real
-                ]
-                notes.needs.regular += [
-                    logic.mapped(f, self.writer.expanded) for f in source.needs.regular
-                ]
-                notes.moves += [
-                    {s: self.writer.expanded(v) for s, v in m.items()} for m in source.moves
-                ]
-                notes.edges += source.edges
-                notes.directions |= source.directions
-        return value
+            if expression not in self._all_notes:
+                self._all_notes[expression] = self._collected(expression)
+            notes.add(self._all_notes[expression])
+        return self._forms[expression][0]
+
+    def _collected(self, expression: sp.Basic) -> Notes:
+        written, notes = self.writer.written(expression), Notes()
+        sources = self.sources(written)
+        own = [self.formulas[symbol] for symbol in sources if symbol in self.writer.definitions]
+        earlier = (self._notes[symbol] for symbol in sources if symbol in self._notes)
+        for found in (*earlier, self._forms[expression][1], self._own_notes(*own, written)):
+            notes.add(found)
+        real, regular = (
+            [logic.mapped(fact, self.writer.expanded) for fact in dict.fromkeys(facts)]
+            for facts in (notes.needs.real, notes.needs.regular)
+        )
+        return replace(notes, needs=Needs(real, regular))
 
     def fact(self, fact: Fact) -> Fact:
         return logic.mapped(fact, self.closed)
@@ -188,7 +199,8 @@ class Closure:
         kinked = sp.Tuple(value, *(r for _, residuals in self.implicit for r in residuals))
         slope = change(value, rates)
         notes.edges += [off_the_edge(e, frozenset(rates)) for e in edges(kinked, frozenset(rates))]
-        notes.needs.regular += needs(slope).regular
+        is_smooth = is_rational_function(value) and len(rates) == len(symbols(by))
+        notes.needs.regular += [] if is_smooth else needs(slope).regular
         return slope
 
     def _moved(self, value: sp.Expr, moves: Changes, inner: Notes, notes: Notes) -> sp.Expr:

@@ -1,82 +1,95 @@
 """Closed forms in a paper's own shorthand: its definitions in place of its parameters."""
 
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 import sympy as sp
 
-from nareken_symbolic.algebra.normal import normal_forms, tidy
+from nareken_symbolic.algebra.normal import product, tidy
 from nareken_symbolic.algebra.points import NoValueError
-from nareken_symbolic.algebra.ratios import Ratio, coefficients, used
+from nareken_symbolic.algebra.ratios import Ratio, coefficients, composed, used
+from nareken_symbolic.algebra.ring import Ring
 from nareken_symbolic.algebra.trees import (
     UnsupportedError,
+    degree,
     is_rational_function,
     size,
-    sorted_symbols,
     symbols,
 )
-from nareken_symbolic.domains.domain import Domain
-from nareken_symbolic.solving.writing import Writer, writer
-from nareken_symbolic.system import System, substituted
+from nareken_symbolic.solving.writing import writer
+from nareken_symbolic.system import System
 
-_BEAM = 2
-_LONGEST = 400
-_Moves = tuple[tuple[sp.Symbol, sp.Expr], ...]
+_BEAM = 3
+_LONGEST, _HIGHEST, _MOST_NAMES = 500, 40, 16
+_State = tuple[Ratio, ...]
+"""The expression, then `formula - name` for each definition still to try, in the same atoms."""
 
 
 @lru_cache(maxsize=2000)
-def in_shorthand(system: System, closed: sp.Expr, avoiding: frozenset[sp.Symbol]) -> sp.Expr:
+def in_shorthand(
+    system: System, closed: sp.Expr, avoiding: frozenset[sp.Symbol] = frozenset()
+) -> sp.Expr:
     """The shortest form that a search finds; it equals the closed form wherever both exist."""
+    if size(closed) > _LONGEST or degree(closed) > _HIGHEST or not closed.args:
+        return closed
     words = writer(system)
+    names = [name for name in words.definitions if name in words.constants - words.bulky - avoiding]
+    formulas = {name: words.expanded(words.definitions[name], words.bulky) for name in names}
+    usable = {n: f for n, f in formulas.items() if symbols(f) & symbols(closed) and size(f) < 40}
+    domain = replace(words.loose)
     try:
-        return _searched(words, closed, avoiding) if size(closed) <= _LONGEST else closed
+        plain = closed if is_rational_function(closed) else tidy(closed, domain.near(closed))
+        usable = dict(list(usable.items())[:_MOST_NAMES])
+        ring = Ring([plain, *usable, *usable.values()], domain)
+        best = product(*ring.factors(_searched(ring, plain, usable)), domain)
     except (NoValueError, UnsupportedError):
         return closed
+    whole = {formula: name for name, formula in formulas.items() if formula.args}
+    return min((best, best.xreplace(whole), plain.xreplace(whole)), key=size)
 
 
-def _searched(words: Writer, closed: sp.Expr, avoiding: frozenset[sp.Symbol]) -> sp.Expr:
-    names = [s for s in words.definitions if s in words.constants and s not in avoiding]
-    formulas = {name: words.expanded(words.definitions[name], words.bulky) for name in names}
-    start = tidy(closed, words.loose.near(closed))
-    usable = [n for n in names if n not in words.bulky and symbols(formulas[n]) & symbols(start)]
+def _searched(ring: Ring, expression: sp.Expr, formulas: dict[sp.Symbol, sp.Expr]) -> Ratio:
     # Gross rates such as R = 1 + r pay off only together, so they are tried as one move.
-    simple = [name for name in usable if len(symbols(formulas[name])) == 1]
-    together: _Moves = ()
-    for name in simple:
-        together += next(iter(_inversions(words, name, _moved(formulas[name], together))), ())
-    beam = {(): start, together: _short(words, _moved(start, together))}
-    for name in (name for name in usable if name not in simple):
-        options = dict(beam)
-        for moves, form in beam.items():
-            for move in _inversions(words, name, _moved(formulas[name], moves)):
-                if move[0][0] in symbols(form):
-                    options[moves + move] = _short(words, _moved(form, move))
-        ranked = sorted(options, key=lambda moves: (size(options[moves]), -len(moves)))
-        beam = {moves: options[moves] for moves in (*ranked[:_BEAM], max(ranked, key=len))}
-    best = min(beam.values(), key=size)
-    whole = {formulas[name]: name for name in names if formulas[name].args}
-    return min((best, best.xreplace(whole), closed.xreplace(whole)), key=size)
+    names = sorted(formulas, key=lambda name: len(symbols(formulas[name])) > 1)
+    simple = sum(len(symbols(formula)) == 1 for formula in formulas.values())
+    start = (ring.ratio(expression), *(ring.ratio(formulas[n]) - ring.ratio(n) for n in names))
+    together = start
+    for name in names[:simple]:
+        together = next(_moves(ring, together, name), _skipped(together))
+    beam = [(start[0], *start[1 + simple :]), together]
+    for name in names[simple:]:
+        moved = [new for state in beam for new in _moves(ring, state, name)]
+        # A move may lengthen the form before the next one shortens it, so the best moves stay too.
+        beam = [*_shortest([_skipped(state) for state in beam]), *_shortest(moved)]
+    return _shortest(beam)[0][0]
 
 
-@lru_cache(maxsize=2000)
-def _inversions(words: Writer, name: sp.Symbol, formula: sp.Expr) -> list[_Moves]:
-    """Each way to solve name = formula for a symbol in which it is linear."""
-    if not is_rational_function(formula):
-        return []
-    ring, (ratio,) = normal_forms([formula - name], words.loose.near(formula, name))
-    found: list[_Moves] = []
-    for position in sorted(used(ratio.top), key=lambda n: str(ring.atom(n))):
-        if ring.atom(position) in sorted_symbols(formula) and ratio.top.degrees()[position] == 1:
-            split = coefficients(ratio.top, [position])
-            value = -Ratio.of(split.get((0,), ratio.top * 0)) / Ratio.of(split[1,])
-            found.append(((ring.atom(position), ring.factored(value)),))
-    return found
+def _moves(ring: Ring, state: _State, name: sp.Symbol) -> Iterator[_State]:
+    """Solve the next definition for a symbol in which it is linear, and put that in."""
+    expression, definition, *later = state
+    present = {*used(expression.top), *used(expression.bottom)}
+    for position in used(definition.top):
+        atom = ring.atom(position)
+        is_wanted = position in present or len(used(definition.top)) == 2
+        if (
+            is_wanted
+            and atom.is_Symbol
+            and atom != name
+            and definition.top.degrees()[position] == 1
+        ):
+            split = coefficients(definition.top, [position])
+            value = -Ratio.of(split.get((0,), definition.top * 0)) / Ratio.of(split[1,])
+            yield tuple(composed(ratio, position, value) for ratio in (expression, *later))
 
 
-def _moved(expression: sp.Expr, moves: _Moves) -> sp.Expr:
-    for symbol, value in moves:
-        expression = substituted(expression, {symbol: value})
-    return expression
+def _skipped(state: _State) -> _State:
+    return (state[0], *state[2:])
 
 
-def _short(words: Writer, expression: sp.Expr) -> sp.Expr:
-    return tidy(expression, Domain(words.loose.box))
+def _shortest(states: Sequence[_State]) -> list[_State]:
+    def length(state: _State) -> int:
+        factors = [f for part in (state[0].top, state[0].bottom) for f, _ in part.factor()[1]]
+        return sum(max(1, sum(map(bool, degrees))) for f in factors for degrees in f.monoms())
+
+    return sorted(states, key=length)[:_BEAM]

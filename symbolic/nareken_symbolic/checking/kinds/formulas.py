@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import sympy as sp
 
+from nareken_symbolic.algebra.trees import size
 from nareken_symbolic.checking.inquiry import Inquiry
 from nareken_symbolic.checking.repairs import repair
 from nareken_symbolic.claims import Identity

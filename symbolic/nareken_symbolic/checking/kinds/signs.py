@@ -7,14 +7,23 @@ import sympy as sp
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.kinks import JUMPS
 from nareken_symbolic.algebra.points import NoValueError
-from nareken_symbolic.algebra.trees import UnsupportedError, contains, fresh, size, sorted_symbols
+from nareken_symbolic.algebra.trees import (
+    Series,
+    UnsupportedError,
+    contains,
+    fresh,
+    size,
+    sorted_symbols,
+)
 from nareken_symbolic.checking.calibration import Calibration
 from nareken_symbolic.checking.inquiry import Inquiry, negated
 from nareken_symbolic.claims import Effect
 from nareken_symbolic.domains.elimination import eliminated
 from nareken_symbolic.errors import ModelError
 from nareken_symbolic.operators import At, Total
+from nareken_symbolic.proving.decide import FEW
 from nareken_symbolic.proving.methods.factoring import core
+from nareken_symbolic.proving.search import truth as is_true
 from nareken_symbolic.results import Result, Verdict, Witness
 from nareken_symbolic.sentences import Sentence, say
 from nareken_symbolic.signs import Sign
@@ -49,19 +58,28 @@ def check_effect(inquiry: Inquiry, effect: Effect) -> Result:
 
 def derive_sign(inquiry: Inquiry, value: sp.Expr) -> Result:
     """A result whose `sign` is the strongest one that holds; None if that stays open."""
-    examples = {sign: inquiry.example(sign.relation(value), 0) for sign in _WEAKER}
-    if not any(examples.values()):
+    seen = {
+        point.sign(case.goal.value)
+        for case in inquiry.cases(Sign.POSITIVE.relation(value))
+        if isinstance(case.goal, logic.Signed) and not contains(Series, case.goal.value)
+        for point in case.domain.sampler.points(FEW)
+        if is_true(point, case.goal) is not None
+    }
+    if not seen & {1, -1}:
         result = inquiry.holds(Sign.ZERO.relation(value))
-        if result.verdict is not Verdict.REFUTED:
+        if result.verdict is not Verdict.REFUTED or result.truth:
             return _with_sign(inquiry, result, Sign.ZERO, value)
-        examples = {sign: inquiry.example(sign.relation(value), 2) for sign in _WEAKER}
-    if not all(examples.values()):
-        strict = Sign.NEGATIVE if examples[Sign.NEGATIVE] else Sign.POSITIVE
-        for sign in (strict, _WEAKER[strict]):
-            result = inquiry.holds(sign.relation(value))
-            if result.verdict is not Verdict.REFUTED or result.truth:
-                return _with_sign(inquiry, result, sign, value)
-        examples[next(sign for sign in _WEAKER if sign is not strict)] = result.witnesses[0]
+        seen = {1} if inquiry.example(Sign.POSITIVE.relation(value), 2) else {-1}
+    examples: dict[Sign, Witness | None] = dict.fromkeys(_WEAKER)
+    strict, opposite = list(_WEAKER)[:: 1 if 1 in seen else -1]
+    if seen >= {1, -1}:
+        examples[opposite] = inquiry.example(opposite.relation(value), 0)
+    for sign in () if examples[opposite] else (strict, _WEAKER[strict]):
+        result = inquiry.holds(sign.relation(value))
+        if result.verdict is not Verdict.REFUTED or result.truth:
+            return _with_sign(inquiry, result, sign, value)
+        examples[opposite] = result.witnesses[0]
+    examples[strict] = inquiry.example(strict.relation(value), 2)
     witnesses: tuple[Witness, ...] = tuple(filter(None, examples.values()))
     if len(witnesses) < 2:
         return inquiry.result(Verdict.UNDECIDED, reason="only one of the two signs was found")

@@ -23,7 +23,7 @@ def by_roots(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
         return None
     ring, ratios = normal_forms([fact.value for fact in stated], domain)
     atoms = [ring.atom(n) for n in range(len(ring.generators))]
-    positive = [n for n, atom in enumerate(atoms) if domain.finder.at_sight(atom) == POSITIVE]
+    positive = [n for n, atom in enumerate(atoms) if domain.at_sight(atom) == POSITIVE]
     polynomials = []
     for polynomial in (part for ratio in ratios for part in (ratio.top, ratio.bottom)):
         shared = polynomial.term_content().degrees()

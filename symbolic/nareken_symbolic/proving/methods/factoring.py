@@ -20,7 +20,7 @@ from nareken_symbolic.sentences import Sentence, equal, say
 _LONGEST_SHOWN = 60
 _SOURCES = {
     "range": "By the ranges, {}.",
-    "assumption": "By assumption, {}.",
+    "assumption": "From the assumptions, {}.",
     "terms": "Term by term, {}.",
     "solver": "The solver z3 shows that {}.",
 }
@@ -62,11 +62,11 @@ def by_factors(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
     findings = {factor: domain.finder.finding(factor) for factor, _ in found}
     each = (power(findings[factor].signs, times) for factor, times in found)
     if not reduce(logic.times, each, frozenset({int(sp.sign(number))})) <= goal.signs:
-        if not domain.finder.at_sight(goal.value) <= goal.signs:
+        if not domain.at_sight(goal.value) <= goal.signs:
             return None
         return Proof("ranges", (say("Term by term, {}.", logic.as_relation(goal)),))
     written = product(number, found, domain)
-    is_new = written != goal.value and size(written) <= _LONGEST_SHOWN
+    is_new = len(found) > 1 and size(written) <= _LONGEST_SHOWN
     steps = [say("In factors, the sign is that of {}.", written)] if is_new else []
     used = {f: findings[f] for f, times in found if times % 2 or 0 not in goal.signs}
     for source, template in _SOURCES.items():
