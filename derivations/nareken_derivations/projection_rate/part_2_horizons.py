@@ -115,11 +115,11 @@ claims.holds(
     about="With a high projection rate, the first horizon gains.",
 )
 claims.holds(
-    "C-sign/last",
-    Delta_3 < 0,
-    given="p > r and e = 0",
+    "C-sign/later",
+    A2 * Delta_2 + A3 * Delta_3 < 0,
+    given="p > r",
     place="after (10)",
-    about="The last horizon loses.",
+    about="The later horizons together lose, so at least one of them does.",
 )
 claims.formula(
     "C-zero/exact", A1 * Delta_1 + A2 * Delta_2 + A3 * Delta_3, 0, place="implied by (10)"
