@@ -65,7 +65,8 @@ def statement(result: Result, notation: Notation) -> Row:
         text = notation.chain(said.of, *said.printed)
     else:
         text = notation.sentence(said.sentence())
-    return ("Read as" if claim.reconstructed else "Printed"), (*text, *scope(claim, notation))
+    label = "Printed" if result.verdict is Verdict.REFUTED else "Claim"
+    return ("Read as" if claim.reconstructed else label), (*text, *scope(claim, notation))
 
 
 def scope(claim: claims.Claim, notation: Notation) -> Text:
