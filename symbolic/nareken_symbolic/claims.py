@@ -200,7 +200,8 @@ class Claim:
     """A statement, with where it stands and what is known about it.
 
     With `at`, it speaks of the calibration, changed by those settings. `place` is its place in
-    the paper, and `location` the line of the manuscript or paper file that states it.
+    the paper, and `location` the line of the manuscript or paper file that states it. With
+    `has_rounding`, one of its formulas came with a computed float.
     """
 
     id: str
@@ -214,6 +215,7 @@ class Claim:
     time_limit: float | None = None
     location: Location | None = None
     cell: Cell | None = None
+    has_rounding: bool = False
 
     @property
     def kind(self) -> str:

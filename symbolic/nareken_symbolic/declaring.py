@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -28,7 +28,7 @@ from nareken_symbolic.system import (
     substituted,
 )
 
-Formula = sp.Basic | str | float | Excerpt
+Formula: TypeAlias = sp.Basic | str | float | Excerpt
 """A sympy object, a number, or plain text or LaTeX over the model's symbols, perhaps quoted."""
 
 
@@ -37,14 +37,16 @@ def as_sympy(
 ) -> sp.Basic:
     """The formula as exact sympy over the model's symbols, and those in `free`."""
     is_text = isinstance(formula, str | Excerpt)
-    value = read_formula(formula, system, decimal) if is_text else exact(formula)  # type: ignore[arg-type]
+    value = read_formula(formula, system, decimal) if is_text else exact(formula)
     if value.has(sp.nan, sp.zoo, sp.I):
         raise ModelError(f"{value} is not a real formula.\nLook for a division by zero or a root.")
     value = value.replace(_is_total_derivative, _as_total)
     value = value.replace(lambda part: isinstance(part, sp.Sum | sp.Product), _with_whole_index)
     for call in sorted(value.atoms(AppliedUndef), key=str):
         value = value.replace(call.func, _declared_function(call, system))
-    strangers = sorted(value.free_symbols - system.by_symbol.keys() - set(free), key=str)
+    strangers = sorted(
+        (s for s in value.free_symbols - set(free) if s not in system.by_symbol), key=str
+    )
     value = substituted(value, {s: variable(s, system).symbol for s in strangers})
     for series in sorted(value.atoms(sp.Sum, sp.Product), key=str):
         _check_whole_ends(series)
@@ -241,7 +243,9 @@ def _declared_function(call: AppliedUndef, system: System) -> Any:
 
 
 def _is_total_derivative(part: sp.Basic) -> bool:
-    return isinstance(part, sp.Derivative) and not isinstance(part.expr, AppliedUndef)
+    if not isinstance(part, sp.Derivative):
+        return False
+    return not isinstance(part.expr, AppliedUndef) or not part.expr.has(*part.variables)
 
 
 def _as_total(derivative: sp.Derivative) -> sp.Expr:

@@ -9,23 +9,37 @@ import sympy as sp
 
 from nareken_symbolic.errors import ModelError
 
-TYPED_DIGITS = 15  # every decimal of this many digits survives being stored as a float
-_ROUNDING_ULPS = 4
+TYPED_DIGITS = 13  # a float with more digits is likely to be the result of a computation
+_ROUNDING_ULPS = 3
 _PLAIN_DENOMINATOR = 10**6
 
 
 def exact_float(value: float) -> sp.Expr:
-    """The decimal that was typed; or, for the longer result of 1/3 or 0.1 + 0.2, that fraction."""
+    """The decimal that was typed; or, for the long result of 1/3 or 0.1 + 0.2, that fraction."""
     if math.isnan(value):
         raise ModelError("nan is not a number.\nGive a finite value.")
     if math.isinf(value):
         return sp.oo if value > 0 else -sp.oo
+    return sp.Rational(_meant(value) or Fraction(Decimal(repr(value))))
+
+
+def has_rounding(formula: object) -> bool:
+    """Whether sympy has already computed with a float in it, as in (2*k)**0.5 or log(1.05)."""
+    floats = formula.atoms(sp.Float) if isinstance(formula, sp.Basic) else ()
+    numbers = [formula] if isinstance(formula, float) else map(float, floats)
+    return any(math.isfinite(number) and _meant(number) is None for number in numbers)
+
+
+def _meant(value: float) -> Fraction | None:
     decimal = Decimal(repr(value))
-    if len(decimal.normalize().as_tuple().digits) > TYPED_DIGITS:
-        plain = Fraction(value).limit_denominator(_PLAIN_DENOMINATOR)
-        if abs(plain - Fraction(value)) <= _ROUNDING_ULPS * math.ulp(value):
-            return sp.Rational(plain)
-    return sp.Rational(Fraction(decimal))
+    if len(decimal.normalize().as_tuple().digits) <= TYPED_DIGITS:
+        return Fraction(decimal)
+    plain = Fraction(value).limit_denominator(_PLAIN_DENOMINATOR)
+    inverse = Fraction(f"{1 / value:.{TYPED_DIGITS - 3}e}") if abs(value) > 1e-300 else plain
+    options = (plain, Fraction(f"{value:.{TYPED_DIGITS - 3}e}"), 1 / (inverse or Fraction(1)))
+    return next(
+        (x for x in options if abs(x - Fraction(value)) <= _ROUNDING_ULPS * math.ulp(value)), None
+    )
 
 
 def exact(value: object) -> sp.Basic:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -11,6 +11,7 @@ from sympy.core.function import AppliedUndef
 from nareken_symbolic import declaring
 from nareken_symbolic.declaring import Formula, as_expression, as_relation, default_tex, several
 from nareken_symbolic.errors import ModelError, listed
+from nareken_symbolic.exact import has_rounding
 from nareken_symbolic.operators import At, Expectation, Total
 from nareken_symbolic.ranges import Range
 from nareken_symbolic.reading.formulas import read_formula
@@ -25,7 +26,7 @@ from nareken_symbolic.system import (
     substituted,
 )
 
-Symbols = sp.Symbol | Sequence[sp.Symbol]
+Symbols: TypeAlias = sp.Symbol | Sequence[sp.Symbol]
 
 
 class Model:
@@ -132,7 +133,7 @@ class Model:
     ) -> Any:
         """A name for a formula; with `of`, a function of those symbols."""
         arguments = several(of)
-        formula = as_expression(value, self.system, free=arguments)
+        formula = as_expression(self._noted(value), self.system, free=arguments)
         if arguments:
             return self._declare_function(name, None, about, tex, sp.Lambda(arguments, formula))
         is_whole = bool(formula.is_integer)
@@ -142,7 +143,7 @@ class Model:
         """A primitive equation, such as a budget constraint."""
         if any(equation.name == name for equation in self.system.equations):
             raise ModelError(f"There is already an equation {name!r}.\nGive this one another name.")
-        equality = as_relation(relation, self.system)
+        equality = as_relation(self._noted(relation), self.system)
         if equality in (sp.true, sp.false):
             raise ModelError(
                 f"The equation {name!r} is always {str(equality).lower()}, so it determines "
@@ -154,7 +155,7 @@ class Model:
                 "Write sp.Eq(left, right); an inequality goes in model.assume."
             )
         added = Equation(str(name), equality.lhs, equality.rhs, about)
-        self.system = replace(self.system, equations=(*self.system.equations, added))
+        self.system = self.system.adding(equations=added)
 
     def maximise(
         self, name: str, objective: Formula, over: Symbols, subject_to: Sequence[Formula] = ()
@@ -165,7 +166,7 @@ class Model:
         the multipliers, which are new unknowns. Unknowns not in `over` are taken as given.
         """
         choices = [declaring.variable(choice, self.system).symbol for choice in several(over)]
-        lagrangian = as_expression(objective, self.system)
+        lagrangian = as_expression(self._noted(objective), self.system)
         multipliers = []
         for number, constraint in enumerate(several(subject_to), 1):
             self.equation(f"{name}: constraint {number}", constraint)
@@ -187,7 +188,7 @@ class Model:
         """
         for formula in relations:
             free = self._running_symbols(formula)
-            relation = as_relation(formula, self.system, free=free)
+            relation = as_relation(self._noted(formula), self.system, free=free)
             parts = relation.args if isinstance(relation, sp.And) else (relation,)
             added = [Assumption(p, about, _quantified(p, free, everywhere)) for p in parts]
             self.system = replace(self.system, assumptions=(*self.system.assumptions, *added))
@@ -213,6 +214,11 @@ class Model:
             sp.Tuple(declaring.parameter(key, self.system), as_expression(value, self.system))
             for key, value in values.items()
         ]
+        for symbol, value in moves:
+            if symbol.is_integer and not value.is_integer:
+                raise ModelError(
+                    f"{symbol} is a whole number, and {value} need not be.\nUse sp.floor."
+                )
         return At(as_expression(of, self.system), *moves)
 
     def expectation(self, of: Formula) -> sp.Expr:
@@ -246,7 +252,7 @@ class Model:
     def redefine(self, parameter: sp.Symbol, value: Formula) -> None:
         """Replace a parameter by a formula in other symbols. Its range stays in force."""
         symbol = declaring.parameter(parameter, self.system)
-        formula = as_expression(value, self.system)
+        formula = as_expression(self._noted(value), self.system)
         if symbol in self._written_out(formula).free_symbols:
             raise ModelError(
                 f"The new formula for {symbol} depends on {symbol} itself.\n"
@@ -271,7 +277,7 @@ class Model:
         if bounds.low > bounds.high:
             raise ModelError(f"The range {range} of {name} holds no whole number.\nWiden it.")
         added = Variable(symbol, role, bounds, tex or default_tex(name), about, **details)
-        self.system = replace(self.system, variables=(*self.system.variables, added))
+        self.system = self.system.adding(variables=added)
         return symbol
 
     def _declare_function(
@@ -281,6 +287,11 @@ class Model:
         added = Function(name, Range.read(range), tex or default_tex(name), about, body)
         self.system = replace(self.system, functions=(*self.system.functions, added))
         return added.symbol
+
+    def _noted(self, formula: Formula) -> Formula:
+        if has_rounding(formula):
+            self.system = replace(self.system, has_rounding=True)
+        return formula
 
     def _check_new(self, name: str) -> None:
         if not isinstance(name, str) or not name.isidentifier():

@@ -10,7 +10,7 @@ from nareken_symbolic import claims, declaring
 from nareken_symbolic.claims import Cell, Claim, Estimate, Settings, Statement
 from nareken_symbolic.declaring import Formula, quantities
 from nareken_symbolic.errors import ModelError, listed, suggestion
-from nareken_symbolic.exact import exact
+from nareken_symbolic.exact import exact, has_rounding
 from nareken_symbolic.exhibits import Chart, Exhibit, Figure, ValueTable
 from nareken_symbolic.files import FileName, Location, caller
 from nareken_symbolic.model import Model
@@ -21,7 +21,6 @@ from nareken_symbolic.reading.sign_cells import read_sign
 from nareken_symbolic.reading.sign_tables import read_sign_table
 from nareken_symbolic.signs import Sign
 
-Printed = Formula | Excerpt
 Several = Sequence[Formula] | Mapping[str, Formula]
 Values = Mapping[Any, object]
 
@@ -52,11 +51,12 @@ class Section:
         self.excerpts: list[Excerpt] = []
         self._decimal = decimal
         self._ids = ids
+        self._has_rounding = False
 
-    def formula(self, id: str, of: Formula, printed: Printed, **notes: Unpack[Notes]) -> None:
+    def formula(self, id: str, of: Formula, printed: Formula, **notes: Unpack[Notes]) -> None:
         """`of` equals the printed formula; for a chain a = b = c, each of its sides."""
         quantity = self._expression(of)
-        value = declaring.as_sympy(self._text(printed), self.model.system, self._decimal)
+        value = declaring.as_sympy(self._noted(printed), self.model.system, self._decimal)
         sides = [value] if isinstance(value, sp.Expr) else declaring.sides(value, quantity)
         others = tuple(side for side in sides if side != quantity) or (quantity,)
         self._add(id, claims.Identity(quantity, others), notes, _location(printed))
@@ -136,15 +136,15 @@ class Section:
         ]
         self._add_table(id, cells, notes)
 
-    def holds(self, id: str, relation: Printed, **notes: Unpack[Notes]) -> None:
+    def holds(self, id: str, relation: Formula, **notes: Unpack[Notes]) -> None:
         """A relation, or a Boolean of relations, is true on the whole domain."""
         self._add(id, claims.Holds(self._relation(relation)), notes, _location(relation))
 
-    def possible(self, id: str, relation: Printed, **notes: Unpack[Notes]) -> None:
+    def possible(self, id: str, relation: Formula, **notes: Unpack[Notes]) -> None:
         """A relation is true somewhere on the domain."""
         self._add(id, claims.Possible(self._relation(relation)), notes, _location(relation))
 
-    def iff(self, id: str, relation: Printed, condition: Printed, **notes: Unpack[Notes]) -> None:
+    def iff(self, id: str, relation: Formula, condition: Formula, **notes: Unpack[Notes]) -> None:
         """A relation holds if and only if the condition does."""
         statement = claims.Threshold(self._relation(relation), self._relation(condition))
         self._add(id, statement, notes, _location(condition) or _location(relation))
@@ -155,7 +155,7 @@ class Section:
         of: Formula,
         parameter: sp.Symbol,
         to: Formula,
-        value: Printed,
+        value: Formula,
         **notes: Unpack[Notes],
     ) -> None:
         """`of` tends to `value` as the parameter tends to `to`, from within its range."""
@@ -164,13 +164,13 @@ class Section:
         self._add(id, claims.Limit(self._expression(of), moving, *ends), notes, _location(value))
 
     def maximum(
-        self, id: str, of: Formula, over: sp.Symbol, where: Printed, **notes: Unpack[Notes]
+        self, id: str, of: Formula, over: sp.Symbol, where: Formula, **notes: Unpack[Notes]
     ) -> None:
         """`of` is largest over the parameter at the value `where`, or where that equation holds."""
         self._extremum(id, of, over, where, True, notes)
 
     def minimum(
-        self, id: str, of: Formula, over: sp.Symbol, where: Printed, **notes: Unpack[Notes]
+        self, id: str, of: Formula, over: sp.Symbol, where: Formula, **notes: Unpack[Notes]
     ) -> None:
         """`of` is smallest over the parameter at the value `where`, or where that equation holds."""
         self._extremum(id, of, over, where, False, notes)
@@ -179,7 +179,7 @@ class Section:
         self,
         id: str,
         of: Formula,
-        printed: Printed,
+        printed: Formula,
         *,
         small: Sequence[Formula] = (),
         order: int = 1,
@@ -268,10 +268,10 @@ class Section:
         self._show(ValueTable(id, caption, columns, moving, rows, self._settings(at or {})))
 
     def _extremum(
-        self, id: str, of: Formula, over: sp.Symbol, where: Printed, largest: bool, notes: Notes
+        self, id: str, of: Formula, over: sp.Symbol, where: Formula, largest: bool, notes: Notes
     ) -> None:
         moving = declaring.parameter(over, self.model.system)
-        place = declaring.as_sympy(self._text(where), self.model.system, self._decimal)
+        place = declaring.as_sympy(self._noted(where), self.model.system, self._decimal)
         sides = [moving, place] if isinstance(place, sp.Expr) else declaring.sides(place, moving)
         if len(sides) != 2:
             raise ModelError(f"{place} in {id} is not one equation.\nGive the place in one form.")
@@ -304,7 +304,9 @@ class Section:
             time_limit=notes.get("time_limit"),
             location=location or caller(),
             cell=cell,
+            has_rounding=self._has_rounding,
         )
+        self._has_rounding = False
         self._reserve(claim.id)
         self.claims.append(claim)
 
@@ -330,17 +332,17 @@ class Section:
             raise ModelError(f"The paper already has a claim {id!r}.\nGive this one another id.")
         self._ids.add(id)
 
-    def _text(self, printed: Printed) -> Formula:
-        if not isinstance(printed, Excerpt):
-            return printed
-        self.excerpts.append(printed)
-        return printed.text
+    def _noted(self, printed: Formula) -> Formula:
+        """Note what is special about a formula of the claim that is being stated."""
+        self._has_rounding |= has_rounding(printed)
+        self.excerpts += [printed] if isinstance(printed, Excerpt) else []
+        return printed
 
-    def _expression(self, printed: Printed) -> sp.Expr:
-        return declaring.as_expression(self._text(printed), self.model.system, self._decimal)
+    def _expression(self, printed: Formula) -> sp.Expr:
+        return declaring.as_expression(self._noted(printed), self.model.system, self._decimal)
 
-    def _relation(self, printed: Printed) -> sp.Basic:
-        return declaring.as_relation(self._text(printed), self.model.system, self._decimal)
+    def _relation(self, printed: Formula) -> sp.Basic:
+        return declaring.as_relation(self._noted(printed), self.model.system, self._decimal)
 
     def _settings(self, values: Values) -> Settings:
         return tuple(declaring.settings(values, self.model.system, self._decimal).items())
@@ -354,5 +356,5 @@ class Section:
         return replace(number, step=exact(nearest) * number.unit)
 
 
-def _location(printed: Printed) -> Location | None:
+def _location(printed: Formula) -> Location | None:
     return printed.location if isinstance(printed, Excerpt) else None

@@ -1,10 +1,10 @@
 """A model as immutable data: what the solver, the provers and the exports are given."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from enum import StrEnum
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -110,12 +110,15 @@ class Input:
     assumed: bool = False
 
 
-Setting = Input | Tabulated | sp.Lambda
+Setting: TypeAlias = Input | Tabulated | sp.Lambda
 
 
 @dataclass(frozen=True)
 class System:
-    """Everything declared in a model. `calibration` is keyed by name."""
+    """Everything declared in a model.
+
+    `calibration` is keyed by name. With `has_rounding`, a formula came with a computed float.
+    """
 
     title: str
     variables: tuple[Variable, ...] = ()
@@ -123,6 +126,23 @@ class System:
     equations: tuple[Equation, ...] = ()
     assumptions: tuple[Assumption, ...] = ()
     calibration: tuple[tuple[str, Setting], ...] = ()
+    has_rounding: bool = False
+
+    def __hash__(self) -> int:
+        return hash((self.title, self.variables[-3:], self.equations[-3:], len(self.variables)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return System, tuple(getattr(self, part.name) for part in fields(self))
+
+    def adding(self, **added: Any) -> "System":
+        """With more variables or equations. The look-ups carry over, as a model may be large."""
+        grown = replace(
+            self, **{kind: (*getattr(self, kind), item) for kind, item in added.items()}
+        )
+        new = [added["variables"]] if "variables" in added else []
+        vars(grown)["declared"] = {**self.declared, **{v.name: v for v in new}}
+        vars(grown)["by_symbol"] = {**self.by_symbol, **{v.symbol: v for v in new}}
+        return grown
 
     @cached_property
     def declared(self) -> Mapping[str, Variable | Function]:

@@ -26,7 +26,7 @@ def derivative(expression: sp.Expr, variable: sp.Expr) -> sp.Expr:
         slopes = ((n, derivative(factor, variable)) for n, factor in enumerate(factors))
         return sp.Add(*(sp.Mul(*factors[:n], s, *factors[n + 1 :]) for n, s in slopes if s != 0))
     if expression.is_Pow:
-        return _of_power(*expression.args, variable)
+        return _of_power(expression.base, expression.exp, variable)
     if isinstance(expression, KINKS):
         return sp.Piecewise(*((derivative(v, variable), when) for v, when in pieces(expression)))
     if isinstance(expression, sp.floor | sp.ceiling):

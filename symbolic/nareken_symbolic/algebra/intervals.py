@@ -84,7 +84,7 @@ class Interval(NamedTuple):
         return Interval(-self.high, -self.low, self.high_open, self.low_open)
 
     def absolute(self) -> "Interval":
-        ends = [(abs(end), is_open) for end, is_open in self._ends]
+        ends = [(max(end, -end), is_open) for end, is_open in self._ends]
         return _spanning([*ends, (_ZERO, False)] if self.holds(_ZERO) else ends)
 
     def power(self, exponent: int) -> "Interval":
@@ -169,7 +169,7 @@ def _enclosure(node: sp.Expr, visit: Callable[[sp.Expr], Interval]) -> Interval:
     if isinstance(node, sp.sin | sp.cos):
         return Interval(-_ONE, _ONE, False, False)
     if node is sp.pi:
-        return Interval(*(_bound(lambda _: arb.pi(), _ZERO, side) for side in (-1, 1)))
+        return Interval(_bound(arb.acos, -_ONE, -1), _bound(arb.acos, -_ONE, 1))
     return Interval.at(_ONE).exp() if node is sp.E else Interval()
 
 

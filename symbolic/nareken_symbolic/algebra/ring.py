@@ -65,7 +65,7 @@ class Ring:
         ]
         for symbol, base in shifts.items():
             offset, slope = base.as_coeff_Add()[0], base.coeff(symbol)
-            atom = self._ratios.setdefault(base, self._letters.get((base, sp.S.One)))  # type: ignore[arg-type]
+            atom = self._ratios[base] = self._ratios.get(base) or self._letters[base, sp.S.One]
             self._ratios[symbol] = (atom - self._ratio(offset)) / self._ratio(slope)
         for symbol, value in bound:
             self._ratios[symbol] = self._ratio(value)
@@ -158,7 +158,9 @@ class Ring:
         if node.is_Rational:
             return Ratio.of(self.context.constant(fmpq(node.p, node.q)))
         if node.is_Add or node.is_Mul:
-            return reduce(add if node.is_Add else mul, map(self._ratio, node.args))
+            return reduce(
+                Ratio.__add__ if node.is_Add else Ratio.__mul__, map(self._ratio, node.args)
+            )
         if is_arithmetic(node):
             return _raised(self._ratio(node.base), int(node.exp))
         if node not in self._powers:

@@ -13,7 +13,7 @@ from nareken_symbolic.algebra.intervals import Interval
 from nareken_symbolic.algebra.kinks import KINKS, cases
 from nareken_symbolic.algebra.normal import factored, is_zero, normal_forms
 from nareken_symbolic.algebra.ratios import coefficients
-from nareken_symbolic.algebra.trees import UnsupportedError, symbols
+from nareken_symbolic.algebra.trees import UnsupportedError, contains, symbols
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.system import rebuilt, substituted
 
@@ -76,7 +76,9 @@ class Asymptotics:
 
     def _lead(self, node: sp.Expr) -> Lead:
         if self.far not in symbols(node):
-            return Lead(sp.S.Zero if is_zero(node, self.domain) else node)
+            return Lead(
+                sp.S.Zero if is_zero(node, self.domain) or self.domain.signs(node) == ZERO else node
+            )
         if node == self.far:
             return Lead(sp.S.One, (sp.S.Zero, sp.S.One, sp.S.Zero))
         if node.is_Add:
@@ -229,6 +231,8 @@ class Asymptotics:
         if coefficient == 0:
             raise UnsupportedError("the expression divides by zero near the limit")
         if not self.domain.signs(coefficient) <= NONZERO:
+            if contains(KINKS, coefficient):
+                raise OpenSignError(coefficient)
             self.generic.append(coefficient)
 
 

@@ -215,11 +215,12 @@ class Closer:
         """From the term's leading behaviour, where that can be found."""
         far = fresh("T", [*self.domain.box, term])
         with suppress(UnsupportedError):
-            rate, power, logs = (
-                Asymptotics(self.domain, far).lead(substituted(term, {index: far})).scale
-            )
-            if logs == 0 and not contains(Call, term):
-                self.convergence.append(signed(power + 1 if rate == 0 else rate, logic.NEGATIVE))
+            lead = Asymptotics(self.domain, far).lead(substituted(term, {index: far}))
+            rate, power, logs = lead.scale
+            if logs == 0 and not contains(Call, term) and lead.coefficient != 0:
+                slowly = logic.every(signed(rate, ZERO), signed(power + 1, logic.NEGATIVE))
+                nothing = signed(lead.coefficient, ZERO)
+                self.convergence.append(logic.either(signed(rate, logic.NEGATIVE), slowly, nothing))
 
     def _integral(self, term: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr | None:
         if low.is_infinite or high is -sp.oo:

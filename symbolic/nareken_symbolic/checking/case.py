@@ -16,7 +16,7 @@ from nareken_symbolic.algebra.normal import factors, is_zero
 from nareken_symbolic.algebra.points import NoValueError, Point
 from nareken_symbolic.algebra.trees import UnsupportedError, contains, fresh, layers, parts, symbols
 from nareken_symbolic.checking.calibration import Calibration
-from nareken_symbolic.checking.replay import confirms
+from nareken_symbolic.checking.replay import confirms, lacks_value
 from nareken_symbolic.domains.domain import Domain, within
 from nareken_symbolic.domains.elimination import eliminated
 from nareken_symbolic.operators import At
@@ -80,7 +80,10 @@ class Case:
     @cached_property
     def conditions(self) -> list[Fact]:
         """Under which a proof holds: no pole, and a solution."""
-        used, involved = self._used(self.region.conditions), logic.mentioned(self.goal)
+        used, involved = (
+            self._used(self.region.conditions),
+            logic.mentioned(self.goal, *self._declared_near),
+        )
         relevant = (
             x for x in self.region.conditions if x in used or logic.mentioned(x.fact) & involved
         )
@@ -102,6 +105,11 @@ class Case:
             *self._poles_in_terms,
         ]
         return [fact for fact in dict.fromkeys(found) if fact != logic.TRUE]
+
+    @property
+    def _declared_near(self) -> list[Fact]:
+        declared = [x.fact for x in self.region.limitations if x.is_on_inputs]
+        return self.outer.keeping([*declared, self.condition]).related(*logic.values(self.goal))
 
     @cached_property
     def sample(self) -> Point | None:
@@ -147,9 +155,20 @@ class Case:
         if isinstance(relation, sp.Implies):
             found[0] = logic.negation(found[0][0]), found[0][1]
         is_and = isinstance(relation, sp.And)
-        escapes = [logic.negation(fact) if is_and else fact for fact, own in found if not own.both]
-        real = [logic.either(need, *escapes) for _, own in found for need in own.real]
-        regular = [logic.either(need, *escapes) for _, own in found for need in own.regular]
+        escapes = [
+            logic.every(*own.both, logic.negation(fact) if is_and else fact) for fact, own in found
+        ]
+        others = [[*escapes[:n], *escapes[n + 1 :]] for n in range(len(found))]
+        real = [
+            logic.either(x, *rest)
+            for (_, own), rest in zip(found, others, strict=True)
+            for x in own.real
+        ]
+        regular = [
+            logic.either(x, *rest)
+            for (_, own), rest in zip(found, others, strict=True)
+            for x in own.regular
+        ]
         return (logic.every if is_and else logic.either)(*(f for f, _ in found)), Needs(
             real, regular
         )
@@ -263,9 +282,24 @@ class Case:
         return None
 
     def _confirm_failure(self, need: Fact) -> Callable[[Point], bool]:
-        fails = logic.as_relation(logic.negation(need))
-        settings = self.calibration.settings
-        return lambda point: confirms(self.closure, self.whole(point), settings, fails, whole=False)
+        """The need fails, and the relation as stated has no value there: no guard saves it."""
+        fails, settings = logic.as_relation(logic.negation(need)), self.calibration.settings
+        written = self.closure.writer.written(self.relation)
+        sources = (self.closure.formulas.get(s, s) for s in self.closure.sources(written))
+        stated = sp.Tuple(written, *sources)
+        is_endless = stated.has(sp.oo, sp.Integral) or any(
+            step.defined for step in self.closure.steps
+        )
+        is_guarded = contains((sp.Piecewise, sp.Or, sp.And, sp.Implies, sp.Equivalent), stated)
+
+        def confirm(found: Point) -> bool:
+            point = self.whole(found)
+            return confirms(self.closure, point, settings, fails, whole=False) and (
+                (is_endless and not is_guarded)
+                or lacks_value(self.closure, point, settings, written)
+            )
+
+        return confirm
 
     def _used(self, limitations: Sequence[Limitation]) -> list[Limitation]:
         used = set(self.closure.sources(self.closure.writer.written(self.relation)))

@@ -20,6 +20,7 @@ from nareken_symbolic.printing import plain
 from nareken_symbolic.proving.decide import Doubt
 from nareken_symbolic.proving.proof import Proof
 from nareken_symbolic.proving.prover import is_empty
+from nareken_symbolic.proving.search import is_near_a_tie
 from nareken_symbolic.results import Result, Verdict, Witness
 from nareken_symbolic.sentences import Sentence, say
 from nareken_symbolic.solution import Solution
@@ -118,6 +119,21 @@ class Inquiry:
 
         return without_calls(logic.as_relation(logic.mapped(fact, short)))
 
+    def rests_on(self, stated: sp.Basic) -> frozenset[sp.Symbol]:
+        """The symbols that can affect a quantity or a relation, by any route."""
+        bodies = [s for s in self.calibration.settings.values() if isinstance(s, sp.Lambda)]
+        found: frozenset[sp.Symbol] = frozenset()
+        for branch in self.solution.branches:
+            closure = branch.region.closure
+            roots = closure.writer.written(sp.Tuple(stated, *bodies))
+            sources = closure.sources(roots)
+            steps = [step for step in branch.steps if set(step.unknowns) & set(sources)]
+            tests = [part for step in steps for part in (*step.residuals, *step.requires)]
+            tests += [branch.condition] if len(self.solution.branches) > 1 else []
+            formulas = (closure.formulas.get(symbol, symbol) for symbol in sources)
+            found |= symbols(closure.writer.expanded(sp.Tuple(roots, *formulas, *tests)))
+        return found
+
     def _looks_elsewhere(self, stated: sp.Basic) -> bool:
         words = self.solution.branches[0].region.closure.writer
         stated = words.expanded(words.written(stated))
@@ -155,6 +171,12 @@ class Inquiry:
     def _refuted(self, case: Case, found: Point | Gap) -> Result:
         several = len(self.solution.branches) > 1
         if isinstance(found, Point):
+            is_inexact = self.claim.has_rounding or self.solution.system.has_rounding
+            if is_inexact and is_near_a_tie(found, case.goal):
+                raise UnsupportedError(
+                    "it fails only by the rounding of a float that sympy computed with; "
+                    "write sp.Rational(1, 2) for 0.5, or give the formula as text"
+                )
             witnesses = (witness(case, found, several),)
             return self.result(Verdict.REFUTED, method="counterexample", witnesses=witnesses)
         if found.need == logic.FALSE:

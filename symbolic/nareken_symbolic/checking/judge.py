@@ -8,7 +8,7 @@ import sympy as sp
 
 from nareken_symbolic import claims
 from nareken_symbolic.algebra.points import ImpreciseError, NoValueError
-from nareken_symbolic.algebra.trees import UnsupportedError, symbols
+from nareken_symbolic.algebra.trees import UnsupportedError
 from nareken_symbolic.checking.calibration import Calibration
 from nareken_symbolic.checking.inquiry import Inquiry
 from nareken_symbolic.checking.kinds.extrema import check_extremum
@@ -117,17 +117,5 @@ def _inexact_inputs(inquiry: Inquiry) -> list[sp.Symbol]:
 
 
 def _used(inquiry: Inquiry) -> frozenset[sp.Symbol]:
-    """The symbols that the claim rests on."""
-    stated = sp.Tuple(
-        *(part for part in inquiry.claim.sentence().parts if isinstance(part, sp.Basic))
-    )
-    found = symbols(stated)
-    for branch in inquiry.solution.branches:
-        closure = branch.region.closure
-        written = closure.writer.written(stated)
-        found = found.union(
-            symbols(written),
-            *(symbols(closure.formulas.get(s, s)) for s in closure.sources(written)),
-        )
-        found = found.union(*(symbols(r) for step in branch.steps for r in step.residuals))
-    return found
+    stated = (part for part in inquiry.claim.sentence().parts if isinstance(part, sp.Basic))
+    return inquiry.rests_on(sp.Tuple(*stated))

@@ -6,6 +6,7 @@ derivatives by moving a parameter and solving again.
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import product
 from math import factorial, prod
 from typing import Any
 
@@ -89,6 +90,17 @@ def confirms(
     return False
 
 
+def lacks_value(
+    closure: Closure, point: Point, settings: Mapping[str, Setting], relation: sp.Basic
+) -> bool:
+    """Whether the relation has no truth value at the point, as something in it is not real."""
+    with mp.workdps(DIGITS[0]):
+        try:
+            return Replay.at(closure, point, settings).truth(relation) is None
+        except FAILURES:
+            return False
+
+
 @dataclass
 class Replay:
     """`inputs` are parameters and indices; `guesses` are where implicit unknowns were found."""
@@ -118,11 +130,21 @@ class Replay:
         return cls(closure, settings, numbers, guesses, jets)
 
     def holds(self, relation: sp.Basic) -> bool:
+        if (truth := self.truth(relation)) is None:
+            raise NoValueError
+        return truth
+
+    def truth(self, relation: sp.Basic) -> bool | None:
+        """None if a part has no value, unless the other parts decide."""
         if relation.is_Relational:
-            return _compared(*map(self.value, relation.args)) in _COMPARISONS[type(relation)]
-        if isinstance(relation, sp.And | sp.Or):
-            return (all if isinstance(relation, sp.And) else any)(map(self.holds, relation.args))
-        return bool(relation.func(*map(self.holds, relation.args)) if relation.args else relation)
+            try:
+                return _compared(*map(self.value, relation.args)) in _COMPARISONS[type(relation)]
+            except (NoValueError, ZeroDivisionError):
+                return None
+        truths = [self.truth(part) for part in relation.args]
+        guesses = product(*((True, False) if truth is None else (truth,) for truth in truths))
+        outcomes = {bool(relation.func(*guess) if truths else relation) for guess in guesses}
+        return outcomes.pop() if len(outcomes) == 1 else None
 
     def value(self, node: sp.Expr) -> Real:
         if node not in self._known:
@@ -150,7 +172,10 @@ class Replay:
         if isinstance(node, Expectation | sp.Integral | Series):
             return self._closed(node)
         if isinstance(node, sp.Piecewise):
-            return self.value([value for value, when in node.args if self.holds(when)][:1].pop())
+            for value, when in node.args:
+                if self.holds(when):
+                    return self.value(value)
+            raise NoValueError
         function = _FUNCTIONS.get(node.func) or getattr(mp, node.func.__name__)
         return function(*map(self.value, node.args))
 
@@ -239,7 +264,7 @@ class Replay:
 
 def _compared(left: Real, right: Real) -> int:
     if mp.isinf(left) or mp.isinf(right):
-        return (left > right) - (left < right)
+        return int(left > right) - int(left < right)
     noise = mp.mpf(10) ** (-mp.mp.dps // 2) * max(1, abs(left), abs(right))
     return 0 if abs(left - right) <= noise else 1 if left > right else -1
 

@@ -122,7 +122,7 @@ class _Worker:
 
     def _ended(self, stopped: str) -> Ended | None:
         job, self.job = self.job, None
-        return job and Ended(job, self._told, stopped)
+        return None if job is None else Ended(job, self._told, stopped)
 
 
 def serve(connection: Any) -> None:

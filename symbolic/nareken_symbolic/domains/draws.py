@@ -42,7 +42,7 @@ def draw(interval: Interval, whole: bool, wildness: float, random: Random) -> Fr
         side = 1 if low > -inf else -1 if high < inf else random.choice((-1, 1))
         end = Fraction(low if low > -inf else high if high < inf else 0)
         anchor = random.choice(plain) if random.random() < 0.3 else end
-        value = anchor + side * (min(scale, LONGEST_HORIZON) if whole else scale)
+        value = anchor + side * (min(scale, Fraction(LONGEST_HORIZON)) if whole else scale)
     value = Fraction(round(value)) if whole else value
     return value if interval.holds(value) else plain[0]
 
@@ -52,5 +52,5 @@ def nudge(value: Fraction, interval: Interval, whole: bool, random: Random) -> F
     step = (abs(value) or 1) * Fraction(random.randint(-99, 99), 10 ** random.randint(1, 7))
     moved = Fraction(round(value + step) + random.randint(-1, 1)) if whole else value + step
     moved = moved if whole else Fraction(f"{float(moved):.12e}")
-    is_reachable = not whole or abs(moved) <= max(abs(value), 10 * LONGEST_HORIZON)
+    is_reachable = not whole or abs(moved) <= max(abs(value), Fraction(10 * LONGEST_HORIZON))
     return moved if interval.holds(moved) and is_reachable else value

@@ -203,7 +203,7 @@ class Theory:
             if points and not self._is_understood(universal, points):
                 return logic.FALSE
             if universal.trend and 0 not in universal.trend:  # it must have room to go on
-                own = (call for call in calls if call.name in names)
+                own = [call for call in calls if call.name in names]
                 needed += [logic.interior(in_range(c, self.ranges[c.name])) for c in own]
             if not universal.calls:
                 return logic.FALSE

@@ -138,7 +138,7 @@ class RootFinder:
 
 
 def _length(column: arb_mat) -> arb:
-    return sum(abs(entry.mid()) for entry in column.entries()).mid()
+    return sum((abs(entry.mid()) for entry in column.entries()), arb(0)).mid()
 
 
 def _grid(interval: Interval) -> list[float]:

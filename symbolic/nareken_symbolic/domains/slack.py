@@ -72,8 +72,8 @@ def by_slack(domain: "Domain", factor: sp.Expr) -> Slack | None:
     try:
         for position in range(len(ring.generators)):
             atom = ring.atom(position)
-            signs = Interval.with_signs(domain.at_sight(atom))
-            work.use_range(position, signs.meet(enclosure(atom, domain.box)))
+            side = Interval.with_signs(domain.at_sight(atom))
+            work.use_range(position, side.meet(enclosure(atom, domain.box)))
         for number, (_, is_strict) in enumerate(assumed, 1):
             if len(work.sign(work.polynomials[0])) > 1:
                 work.use_assumption(work.polynomials[number], is_strict)

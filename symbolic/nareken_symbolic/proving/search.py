@@ -14,7 +14,7 @@ from nareken_symbolic.algebra.facts import ZERO, Fact, Signed, signed
 from nareken_symbolic.algebra.kinks import edges
 from nareken_symbolic.algebra.normal import factors, is_zero
 from nareken_symbolic.algebra.points import ImpreciseError, NoValueError, Point
-from nareken_symbolic.algebra.trees import UnsupportedError, contains, nodes, parts, symbols
+from nareken_symbolic.algebra.trees import UnsupportedError, contains, nodes, parts, size, symbols
 from nareken_symbolic.domains import smt
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.domains.draws import plain_values
@@ -22,8 +22,10 @@ from nareken_symbolic.domains.sampling import Values
 from nareken_symbolic.system import substituted
 
 _GLANCE = 12
+_MOST_EDGE_SIZE = 60
 _CLIMBS, _CLIMB_STEPS = 3, 150
 _PLAIN_TRIES = 7
+_TIE = 1e-11
 _LARGEST_EXPONENT = 200
 
 
@@ -78,7 +80,7 @@ def on_edges(domain: Domain, goal: Fact) -> Iterator[Point]:
     real = [variable for variable in domain.box if variable in symbols(sp.Tuple(*stated))][:6]
     candidates += [one - other for one, other in product(real, real) if one.name < other.name]
     for edge in list(dict.fromkeys(candidates))[:24]:
-        if 0 in domain.at_sight(edge):
+        if 0 in domain.at_sight(edge) and size(edge) <= _MOST_EDGE_SIZE:
             yield from domain.given(signed(edge, ZERO)).sampler.points(6)
 
 
@@ -122,6 +124,13 @@ def plainer(domain: Domain, goal: Fact, point: Point) -> Point:
     return point
 
 
+def is_near_a_tie(point: Point, goal: Fact) -> bool:
+    """Whether an error in the last digits of a double could make the goal false here."""
+    return any(abs(_margin(point, leaf)) < _TIE for leaf in logic.leaves(goal)) or any(
+        abs(point.shown(leaf.value)) < _TIE for leaf in logic.leaves(goal)
+    )
+
+
 def _rounded(value: sp.Expr, denominator: int | None) -> sp.Expr:
     return sp.Rational(value.evalf(30)).limit_denominator(denominator) if denominator else value
 
@@ -148,5 +157,5 @@ def _margin(point: Point, goal: Fact) -> float:
     except (ImpreciseError, NoValueError, UnsupportedError):
         return inf
     scale = sum(map(abs, terms)) if len(terms) > 1 else arb(1)
-    value = float((sum(terms) / scale).mid()) if scale > 0 else 0.0
+    value = float(sum(terms) / scale) if scale > 0 else 0.0
     return value * sum(goal.signs) if sum(goal.signs) else abs(value)

@@ -10,7 +10,7 @@ from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.facts import NONZERO, ZERO, Fact, signed
 from nareken_symbolic.algebra.kinks import KINKS, cases
-from nareken_symbolic.algebra.normal import normal_forms, tidy
+from nareken_symbolic.algebra.normal import normal_forms, product, tidy
 from nareken_symbolic.algebra.points import NoValueError
 from nareken_symbolic.algebra.trees import is_arithmetic, nodes, parts, size, symbols
 from nareken_symbolic.analysis.isolating import Root, isolate
@@ -110,7 +110,9 @@ class BlockSolver:
             factors = {ring.expression(factor): factor for factor, _ in ratio.top.factor()[1]}
             self.nonzero += [factor for factor in factors if not symbols(factor) & moving]
             own = {f: p for f, p in factors.items() if symbols(f) & moving}
-            is_plain = len(own) == 1 and linear_row(*own.values(), ring, moving) is not None
+            is_plain = (
+                len(own) == 1 and linear_row(next(iter(own.values())), ring, moving) is not None
+            )
             options.append({f: p for f, p in own.items() if is_plain or 0 in domain.signs(f)})
         if not all(options):
             return []
@@ -125,7 +127,7 @@ class BlockSolver:
                 if not any(way.residuals for way in found):
                     return found
                 return [Way(residuals=tuple(residuals), method="implicit")]
-        rows = [linear_row(*option.values(), ring, moving) for option in options]
+        rows = [linear_row(p, ring, moving) for option in options for p in option.values()]
         if None in rows:
             return self._by_substitution(residuals, unknowns, domain)
         result = eliminate([row for row in rows if row is not None], len(unknowns), ring)
@@ -135,7 +137,9 @@ class BlockSolver:
         if len(result.values) < len(unknowns):
             raise NotUniqueError
         self.nonzero += [factor for factor, _ in ring.factors(result.determinant)[1]]
-        return [Way({unknown: ring.factored(value) for unknown, value in result.values.items()})]
+        return [
+            Way({x: product(*ring.factors(value), domain) for x, value in result.values.items()})
+        ]
 
     def _given(
         self, factor: sp.Expr, rest: list[sp.Expr], unknowns: Sequence[sp.Symbol], domain: Domain
@@ -242,7 +246,8 @@ class BlockSolver:
 
 def _requiring(way: Way, facts: Sequence[Fact], method: str) -> Way:
     added = (logic.replaced(fact, way.values) for fact in facts)
-    is_plain = way.method == "linear" or (method == "cases" and not way.residuals)
+    method = "substitution" if method == "linear" else method
+    is_plain = way.method in ("linear", "substitution") or (method == "cases" and not way.residuals)
     return replace(way, requires=(*way.requires, *added), method=method if is_plain else way.method)
 
 

@@ -24,7 +24,7 @@ from nareken_symbolic.solving.block import BlockSolver, NotUniqueError, Way
 from nareken_symbolic.solving.closure import Closure
 from nareken_symbolic.solving.ordering import blocks
 from nareken_symbolic.solving.writing import writer
-from nareken_symbolic.system import System, substituted
+from nareken_symbolic.system import Role, System, substituted
 
 MOST_BRANCHES = 256
 
@@ -85,7 +85,10 @@ class _Block:
     def steps(self, earlier: tuple[Step, ...]) -> list[tuple[Step, ...]]:
         """Solved in the earlier unknowns; or in their closed forms, if those hide something."""
         residuals = [left - right for left, right in self.sides]
-        is_shielded = not symbols(sp.Tuple(*residuals)) <= {*self.unknowns, *self.system.parameters}
+        others = symbols(sp.Tuple(*residuals)) - set(self.unknowns)
+        is_shielded = any(
+            self.system.by_symbol[symbol].role is not Role.PARAMETER for symbol in others
+        )
         if not contains((Expectation, Total, At), *residuals):
             found = self._attempt(residuals)
             if not is_shielded or (found and not self._hides_something(found, earlier)):
@@ -127,7 +130,13 @@ class _Block:
     def _hides_something(self, found: list[tuple[Step, ...]], earlier: tuple[Step, ...]) -> bool:
         """A divisor that is zero in truth, or an implicit equation that may have a closed form."""
         steps = [step for added in found for step in added]
-        divisors = [value for step in steps for value in step.nonzero]
+        inputs = self.system.by_symbol
+        divisors = [
+            v
+            for step in steps
+            for v in step.nonzero
+            if any(inputs[s].role is not Role.PARAMETER for s in v.free_symbols)
+        ]
         words = writer(self.system)
         is_implicit = any(
             symbols(r) & (words.constants - words.bulky) for s in steps for r in s.residuals
@@ -181,7 +190,9 @@ class _Block:
             narrowed = domain.given(*facts)
             if logic.FALSE in narrowed.facts:
                 return ()
-            values = {u: tidy(way.values[u], narrowed) for u in self.unknowns if u in way.values}
+            values = {u: way.values[u] for u in self.unknowns if u in way.values}
+            if way.method != "linear" or way.residuals:
+                values = {unknown: tidy(value, narrowed) for unknown, value in values.items()}
             if not way.residuals:
                 self._verify(residuals, values, narrowed)
             nonzero, requires = _sorted(facts, outer)
@@ -228,7 +239,8 @@ def _sorted(
     facts: Sequence[Fact], domain: Domain
 ) -> tuple[tuple[sp.Expr, ...], tuple[sp.Basic, ...]]:
     """The facts that are not known anyway: factors that must not be zero, and the rest."""
-    nonzero, others = {}, {}
+    nonzero: dict[sp.Expr, None] = {}
+    others: dict[sp.Basic, None] = {}
     for fact in _unknown(facts, domain):
         if isinstance(fact, Signed) and fact.signs == NONZERO:
             number, found = factors(fact.value, domain)

@@ -121,8 +121,9 @@ class Writer:
         variables = [v for v in self.system.variables if v.role is Role.PARAMETER]
         theory = Theory({f.name: f.range for f in self.system.functions}, self.universals)
         settings = self.system.settings
+        given = ((variable.symbol, settings.get(variable.name)) for variable in variables)
         calibration = {
-            v.symbol: s.value for v in variables if isinstance(s := settings.get(v.name), Input)
+            symbol: number.value for symbol, number in given if isinstance(number, Input)
         }
         box = {variable.symbol: Interval.of(variable.range) for variable in variables}
         return Domain(box, theory=theory, hints=(Point(calibration),) if calibration else ())

@@ -23,6 +23,7 @@ def check_extremum(inquiry: Inquiry, extremum: Extremum) -> Result:
     """The place lies in the domain, and no other value of the parameter does better."""
     of, x = extremum.of, extremum.over
     at_most = sp.Le if extremum.largest else sp.Ge
+    inquiry.cases(At(of, sp.Tuple(x, x)) > 0)  # refuses a model with several solutions
     place = _place(inquiry, extremum)
     if place is None:
         other = fresh(x.name, inquiry.solution.system.by_symbol, bool(x.is_integer))

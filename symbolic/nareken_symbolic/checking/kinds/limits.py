@@ -53,7 +53,11 @@ def check_limit(inquiry: Inquiry, limit: Limit) -> Result:
     ]
     near = logic.every(
         reach,
-        *(logic.replaced(f, {x: to}) for f in own if isinstance(f, logic.Signed) and sum(f.signs)),
+        *(
+            logic.replaced(f, {x: to})
+            for f in own
+            if isinstance(f, logic.Signed) and not f.signs >= NONZERO and f.signs != logic.ZERO
+        ),
     )
     is_near = not any(v.has(sp.zoo, sp.nan) for v in logic.values(near)) and sample_of(
         case.outer.given(near)
@@ -108,7 +112,8 @@ def _limit(
 
 
 def check_approximation(inquiry: Inquiry, claim: Approximation) -> Result:
-    error, results = claim.printed - claim.of, []
+    error = claim.printed - claim.of
+    results: list[Result] = []
     if claim.small:
         results += _orders(inquiry, claim, error)
     if claim.within is not None:
@@ -129,6 +134,9 @@ def _orders(inquiry: Inquiry, claim: Approximation, error: sp.Expr) -> Iterator[
     """All the small parameters shrink at one rate, in any proportion."""
     case, closed, real = _closed(inquiry, error)
     far = fresh("T", [*case.outer.box, closed])
+    for symbol in claim.small:
+        if not case.outer.box[symbol].low <= 0 <= case.outer.box[symbol].high:
+            raise UnsupportedError(f"{symbol} cannot be small within its range")
     path = partial(substituted, values={symbol: symbol / far for symbol in claim.small})
 
     def examined(asymptotics: Asymptotics, changes: Changes) -> tuple[sp.Expr, sp.Expr, bool]:
@@ -184,6 +192,8 @@ def _by_signs(
     if known and not sample_of(domain) and is_empty(domain, 1):
         return
     reduced, changes = eliminated(domain)
+    if known and set(reduced.equations) - set(case.outer.equations):
+        raise UnsupportedError("the limit has a special case that cannot be worked out")
     asymptotics = Asymptotics(reduced, far)
     try:
         found = find(asymptotics, changes)

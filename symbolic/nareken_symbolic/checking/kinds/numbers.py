@@ -74,9 +74,11 @@ def check_number(inquiry: Inquiry, number: Number) -> Result:
         {number.of: value.evalf(20) if not value.is_Rational else value},
     )
     result = replace(result, witnesses=(witness,), truth=say("{}", shown), argument=())
-    if rounded := [s for level in levels for s in level.inputs if level.calibration.inputs[s].step]:
+    used = inquiries[0].rests_on(number.of)
+    given = [(s, i) for level in levels for s, i in level.calibration.inputs.items() if s in used]
+    if rounded := [symbol for symbol, setting in given if setting.step]:
         result = _with_rounding(inquiry, result, number, levels, list(dict.fromkeys(rounded)))
-    assumed = [s for level in levels for s in level.inputs if level.calibration.inputs[s].assumed]
+    assumed = [symbol for symbol, setting in given if setting.assumed]
     if assumed and result.verdict is Verdict.REFUTED:
         gap = printed.like(sp.Rational(value - printed.value))
         reason = f"the model gives {shown}, a distance of {gap}, but the paper does not print {listed(dict.fromkeys(assumed))}"

@@ -1,5 +1,6 @@
 """The sign of an effect: checked if a paper prints one, and derived if not."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
@@ -12,11 +13,13 @@ from nareken_symbolic.algebra.trees import (
     UnsupportedError,
     contains,
     fresh,
+    nodes,
     size,
     sorted_symbols,
+    symbols,
 )
 from nareken_symbolic.checking.calibration import Calibration
-from nareken_symbolic.checking.inquiry import Inquiry, negated
+from nareken_symbolic.checking.inquiry import Inquiry
 from nareken_symbolic.claims import Effect
 from nareken_symbolic.domains.elimination import eliminated
 from nareken_symbolic.errors import ModelError
@@ -52,7 +55,9 @@ def check_effect(inquiry: Inquiry, effect: Effect) -> Result:
         return result
     inquiry.tell(result)
     found = derive_sign(inquiry.quietly, value)
-    truth = _truth(inquiry, value, found, effect.sign) if found.sign else None
+    if found.sign is None:
+        return result
+    truth = _truth(inquiry, value, found, effect.sign)
     return replace(result, sign=found.sign, positive_if=found.positive_if, truth=truth)
 
 
@@ -143,22 +148,23 @@ def at_calibration(inquiry: Inquiry, relation: sp.Basic) -> Sentence:
 def _minding_jumps(inquiry: Inquiry, result: Result, sign: Sign, value: sp.Expr) -> Result:
     """A derivative does not see a cliff, so its sign alone does not settle the effect there."""
     (of, by), system = value.args, inquiry.solution.system
-    if result.verdict is not Verdict.PROVED or not result.conditions:
+    if result.verdict is not Verdict.PROVED or by.is_integer:
         return result
     words = inquiry.solution.branches[0].region.closure.writer
     stated = sp.Tuple(of, *(side for e in system.equations for side in (e.left, e.right)))
-    if not contains(JUMPS, words.expanded(words.written(stated))) or by.is_integer:
+    jumps = (n for n in nodes(words.expanded(words.written(stated))) if isinstance(n, JUMPS))
+    tests = [sp.Tuple(*(pair.cond for pair in n.args)) if n.is_Piecewise else n for n in jumps]
+    if not any(test.has(*symbols(by), *system.unknowns) for test in tests):
         return result
     step = fresh("h", system.by_symbol)
     moves = (sp.Tuple(x, x + by.coeff(x) * step) for x in sorted_symbols(by))
-    try:
-        against = inquiry.example(negated(sign.relation(At(of, *moves) - of)), 1, step > 0)
-    except UnsupportedError:
-        return result
-    if against is None:
-        return result
-    reason = f"the derivative is {sign.word} where it exists, but a jump goes the other way"
-    return inquiry.result(Verdict.UNDECIDED, reason=reason, conditions=result.conditions)
+    reason = f"the derivative is {sign.word} where it exists, but a jump may go the other way"
+    doubt = inquiry.result(Verdict.UNDECIDED, reason=reason, conditions=result.conditions)
+    with suppress(UnsupportedError):
+        across = inquiry.quietly.holds(sign.relation(At(of, *moves) - of), step > 0)
+        if across.verdict is Verdict.PROVED:
+            return replace(result, argument=(*result.argument, say("No jump goes the other way.")))
+    return doubt
 
 
 def _with_sign(inquiry: Inquiry, result: Result, sign: Sign, value: sp.Expr) -> Result:
