@@ -94,12 +94,7 @@ class Formulas:
         A closed form may have a value where the quantity does not, as that of a sum that diverges.
         """
         closed = self.solution.closed(quantity)
-        try:
-            cases = [_hidden_needs(quantity, closed, branch) for branch in self.solution.branches]
-        except UnsupportedError as error:
-            raise OutputError(
-                f"Cannot compute {str(quantity)[:60]}: {error}.\nWrite it with other functions."
-            ) from None
+        cases = [_hidden_needs(quantity, closed, branch) for branch in self.solution.branches]
         exists = _relation(logic.mapped(logic.either(*cases), sp.together))
         return closed if exists is sp.true else sp.Piecewise((closed, exists), (sp.nan, True))
 
@@ -118,8 +113,16 @@ class Formulas:
 def _hidden_needs(quantity: sp.Expr, closed: sp.Expr, branch: Branch) -> logic.Fact:
     """What the quantity needs to be real, beyond what its closed form and the ranges ensure."""
     closure, notes = branch.region.closure, Notes()
-    closure.closed(quantity, notes)
-    evident = needs(with_calls(closed), may_be_whole=True).real
+    try:
+        closure.closed(quantity, notes)
+        evident = needs(with_calls(closed), may_be_whole=True).real
+    except UnsupportedError as error:
+        if not closure.writer.expanded(closure.writer.written(quantity)).has(sp.oo):
+            return logic.TRUE  # Nothing can diverge, and lowering knows more functions.
+        raise OutputError(
+            f"Cannot tell where {str(quantity)[:60]} converges: {error}.\n"
+            "Write it with other functions."
+        ) from None
     hidden = (fact for fact in notes.needs.real if fact not in evident)
     return logic.every(*(fact for fact in hidden if not closure.writer.ranges.knows(fact)))
 

@@ -58,6 +58,7 @@ CASES = [
     (sp.binomial(n, 2) + sp.factorial(n), {"n": [0, 5]}, [1, 130]),
     (sp.erf(x) + sp.erfc(x) + sp.sin(x) ** 2 + sp.cos(x) ** 2, {"x": [0.3]}, [2]),
     (sp.gamma(x), {"x": [0.5, 0, -1]}, [math.sqrt(math.pi), nan, nan]),
+    (sp.loggamma(x), {"x": [4]}, [math.log(6)]),
     (sp.sin(x) / x, {"x": [0, 1]}, [1, math.sin(1)]),
     (sp.pi + 0 * x, {"x": [1, 2]}, [math.pi] * 2),
 ]
