@@ -120,6 +120,8 @@ def _split(node: sp.Expr, ring: Ring, oracle: Oracle) -> sp.Expr:
     plain = [ring.factored(ratio) for ratio in ratios]
     if isinstance(node, Call):
         return node.at(*plain)
+    if isinstance(node, sp.Abs):
+        return _absolute(plain[0], oracle)
     if not node.is_Pow:
         return node.func(*plain)
     exponent, signs = plain[1], oracle.signs(node.base)
@@ -138,9 +140,16 @@ def _split(node: sp.Expr, ring: Ring, oracle: Oracle) -> sp.Expr:
             oracle.learn(factor, NONZERO)
         return number**exponent * sp.Mul(*(f ** (times * exponent) for f, times in found))
     if exponent.is_Rational and number > 0 and all(times % 2 == 0 for _, times in found):
-        return number**exponent * sp.Mul(*(sp.Abs(f) ** (n * exponent) for f, n in found))
+        return number**exponent * sp.Mul(
+            *(_absolute(f, oracle) ** (n * exponent) for f, n in found)
+        )
     oracle.learn(plain[0], signs)
     return plain[0] ** exponent
+
+
+def _absolute(value: sp.Expr, oracle: Oracle) -> sp.Expr:
+    signs = oracle.signs(value)
+    return sp.Abs(value) if signs >= NONZERO else -value if -1 in signs else value
 
 
 def _exponential(ratio: Ratio, ring: Ring, oracle: Oracle) -> sp.Expr:

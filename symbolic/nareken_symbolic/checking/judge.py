@@ -79,7 +79,12 @@ def _guarded(
     except Exception as error:
         reason = f"{FAULT}: {type(error).__name__}: {error}"
     is_settled = told and told[-1].verdict in (Verdict.PROVED, Verdict.REFUTED)
-    return told[-1] if is_settled else Result(claim, Verdict.UNDECIDED, reason=reason)
+    note = reason if reason.startswith(FAULT) else ""
+    return (
+        replace(told[-1], reason=note)
+        if is_settled
+        else Result(claim, Verdict.UNDECIDED, reason=reason)
+    )
 
 
 def _moving(statement: claims.Statement) -> list[sp.Symbol]:

@@ -34,10 +34,10 @@ def repair(inquiry: Inquiry, of: sp.Expr, printed: sp.Expr) -> sp.Expr | None:
     fitting = []
     for kind in takewhile(lambda _: fits.points and not fits.is_spent, _KINDS):
         for edit in islice(kind(printed, fits.symbols), _MOST_EDITS):
-            if edit not in seen and not edit.has(of) and not fits.is_spent:
-                seen.add(edit)
-                fitting += [edit] if fits(edit) else []
-        for edit in sorted(fitting, key=size)[:_MOST_PROOFS]:
+            if edit not in seen and not fits.is_spent and fits(edit) and not edit.has(of):
+                fitting.append(_evaluated(edit))
+            seen.add(edit)
+        for edit in sorted(dict.fromkeys(fitting), key=size)[:_MOST_PROOFS]:
             if inquiry.holds(equal(of, edit)).verdict is Verdict.PROVED:
                 return edit
         fitting.clear()
@@ -116,6 +116,12 @@ class _Fit:
             return arb(point.value(expression)) * arb(1, 1e-12)
         except FAILURES:
             return None
+
+
+def _evaluated(edit: sp.Basic) -> sp.Basic:
+    return (
+        edit.func(*map(_evaluated, edit.args)) if isinstance(edit, sp.Expr) and edit.args else edit
+    )
 
 
 def _arbitrary(count: int, number: int) -> sp.Lambda:
@@ -208,7 +214,10 @@ def _places(formula: sp.Basic) -> Iterator[tuple[sp.Expr, Put]]:
 
 
 def _put(formula: sp.Basic, position: int, put: Put, new: sp.Expr) -> sp.Expr:
+    arguments = (*formula.args[:position], put(new), *formula.args[position + 1 :])
+    if formula.is_Add or formula.is_Mul or formula.is_Pow:  # most edits are thrown away unread
+        return formula.func(*arguments, evaluate=False)
     try:
-        return formula.func(*formula.args[:position], put(new), *formula.args[position + 1 :])
+        return formula.func(*arguments)
     except (ValueError, TypeError):  # such as Max of a division by zero
         return formula

@@ -227,7 +227,8 @@ def _simplified(fact: Fact, box: Mapping[sp.Expr, Interval]) -> Fact:
         return join(*(_simplified(part, box) for part in fact.parts))
     possible = enclosure(fact.value, box).signs
     if possible <= fact.signs:
-        return TRUE
+        # An equation stays even if the box implies it, so that it can be substituted.
+        return fact if fact.signs == logic.ZERO and _as_bound(fact) else TRUE
     is_strict = fact.signs == logic.NONZERO and len(possible) == 2
     return (
         signed(fact.value, fact.signs & possible)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
-from nareken_symbolic.algebra.facts import NEGATIVE, NONZERO, POSITIVE, Fact, Signed, Signs
+from nareken_symbolic.algebra.facts import NEGATIVE, NONZERO, POSITIVE, Fact, Signed
 from nareken_symbolic.algebra.intervals import Interval, enclosure
 from nareken_symbolic.algebra.normal import split_powers
 from nareken_symbolic.algebra.points import NoValueError
@@ -54,6 +54,7 @@ class Problem:
 
     def __init__(self, domain: "Domain", goal: Fact, lemma_level: int, whole: bool = False) -> None:
         self._domain, self._is_whole = domain, whole
+        self._terms: dict[sp.Expr, str] = {}
         facts = [*domain.related(*logic.values(goal)), logic.negation(goal)]
         stated = logic.values(*facts)
         prepared = dict(zip(stated, split_powers(stated, domain), strict=True))
@@ -103,11 +104,11 @@ class Problem:
         for position, base, order in self.ring.roots:
             root = Ratio.of(self.ring.context.gen(position)) ** order
             inside = self.ring.ratio(base)
-            equation = self._compared(root - inside, logic.ZERO)
+            equation = f"(= {self._polynomial((root - inside).top)} 0.0)"
             pole = (
                 []
                 if inside.bottom.is_constant()
-                else [self._compared(Ratio.of(inside.bottom), logic.ZERO)]
+                else [f"(= {self._polynomial(inside.bottom)} 0.0)"]
             )
             lines.append(f"(assert {_joined('or', [equation, *pole], '')})")
         return lines
@@ -117,27 +118,27 @@ class Problem:
 
     def _formula(self, fact: Fact) -> str:
         if isinstance(fact, Signed):
-            return self._compared(self.ring.ratio(fact.value), fact.signs)
+            if fact.value not in self._terms:
+                self._terms[fact.value] = self._of_same_sign(self.ring.ratio(fact.value))
+            return f"({_OPERATORS[fact.signs]} {self._terms[fact.value]} 0.0)"
         if not fact.parts:
             return "true" if fact == logic.TRUE else "false"
         joint = "and" if isinstance(fact, logic.All) else "or"
         return f"({joint} {' '.join(map(self._formula, fact.parts))})"
 
-    def _compared(self, ratio: Ratio, signs: Signs) -> str:
+    def _of_same_sign(self, ratio: Ratio) -> str:
+        """A product of polynomials with the sign of the ratio, wherever that has a value."""
         if len(ratio.top) > _MOST_TERMS or ratio.top.total_degree() > _HIGHEST_DEGREE:
             raise UnsupportedError("the polynomials are too large for the solver")
-        number, tops = ratio.top.factor()
+        (above, tops), (below, bottoms) = ratio.top.factor(), ratio.bottom.factor()
+        number = above * below
         terms = [self._polynomial(f) for f, times in tops for _ in range(2 - times % 2)]
-        if signs not in (logic.ZERO, NONZERO):
-            below, bottoms = ratio.bottom.factor()
-            number *= below
-            for factor in (factor for factor, times in bottoms if times % 2):
-                known = enclosure(self.ring.expression(factor), self._domain.box).signs - logic.ZERO
-                number *= min(known) if len(known) == 1 else 1
-                terms += [] if len(known) == 1 else [self._polynomial(factor)]
-        if number < 0:
-            signs = logic.times(signs, NEGATIVE)
-        return f"({_OPERATORS[signs]} {_joined('*', terms, '1.0' if number else '0.0')} 0.0)"
+        for factor in (factor for factor, times in bottoms if times % 2):
+            known = enclosure(self.ring.expression(factor), self._domain.box).signs - logic.ZERO
+            number *= min(known) if len(known) == 1 else 1
+            terms += [] if len(known) == 1 else [self._polynomial(factor)]
+        product = _joined("*", terms, "1.0" if number else "0.0")
+        return f"(- {product})" if number < 0 else product
 
     def _polynomial(self, polynomial: Polynomial) -> str:
         terms = []

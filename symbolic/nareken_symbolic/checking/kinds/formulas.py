@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import sympy as sp
 
-from nareken_symbolic.algebra.trees import size
+from nareken_symbolic.algebra.trees import size, symbols
 from nareken_symbolic.checking.inquiry import Inquiry
 from nareken_symbolic.checking.repairs import repair
 from nareken_symbolic.claims import Identity
@@ -20,14 +20,9 @@ def check_identity(inquiry: Inquiry, identity: Identity) -> Result:
     inquiry.tell(result)
     derived = inquiry.shown(identity.of)
     result = replace(result, derived=derived)
-    if result.verdict is not Verdict.REFUTED or result.truth:
+    if result.verdict is not Verdict.REFUTED:
         return result
-    if (
-        derived is not None
-        and size(derived) <= _LONGEST_TRUTH
-        and derived != identity.of
-        and not derived.has(*inquiry.solution.system.unknowns or [sp.nan])
-    ):
+    if result.truth is None and derived is not None and _is_telling(inquiry, identity.of, derived):
         result = replace(result, truth=say("{}", equal(identity.of, derived)))
     inquiry.tell(result)
     quiet = inquiry.quietly
@@ -36,3 +31,8 @@ def check_identity(inquiry: Inquiry, identity: Identity) -> Result:
     return (
         result if printed is None else replace(result, repair=repair(quiet, identity.of, printed))
     )
+
+
+def _is_telling(inquiry: Inquiry, of: sp.Expr, derived: sp.Expr) -> bool:
+    is_implicit = not symbols(derived).isdisjoint(inquiry.solution.system.unknowns)
+    return bool(derived != of) and not is_implicit and size(derived) <= _LONGEST_TRUTH
