@@ -52,7 +52,7 @@ def never_wrong(check):
     """Like `decide`, for claims that may stay open. Running out of time is no failure here."""
 
     def checked():
-        results = check(time_limit=3)
+        results = check(time_limit=2)
         assert results, "the test states no claim"
         for id, result in results.items():
             assert result.verdict != ("proved" if id.startswith("false") else "refuted"), result

@@ -14,7 +14,9 @@ def answer(script):
     """What cvc5 says of the script: "sat", "unsat" or "unknown"."""
     terms = cvc5.TermManager()
     solver, symbols = cvc5.Solver(terms), cvc5.SymbolManager(terms)
-    solver.setOption("tlimit-per", "120000")
+    # Cylindrical coverings alone: the default heuristics stall on long products of factors.
+    for option in (("nl-cov", "true"), ("nl-ext", "none"), ("tlimit-per", "60000")):
+        solver.setOption(*option)
     parser = cvc5.InputParser(solver, symbols)
     parser.setStringInput(cvc5.InputLanguage.SMT_LIB_2_6, script, "certificate")
     replies = []

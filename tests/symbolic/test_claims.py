@@ -319,3 +319,33 @@ def test_models_with_the_same_names_do_not_share_what_is_known(paper, decide):
         y = model.parameter("y", range)
         paper.section(id, model).holds(id, y**3 + y > 0)
     decide()
+
+
+def test_an_unprinted_input_counts_however_indirectly_it_acts(model, claims, check):
+    r, k = model.parameter("r", POSITIVE), model.parameter("k")
+    y, z, w = model.unknowns("y z w")
+    f = model.function("f")
+    model.equation("upstream", Eq(y**5 + y, r))
+    model.equation("downstream", Eq(z**5 + z, y))
+    model.equation("branch", Eq(sp.Max(w, r), 2 * w - 5))
+    model.calibrate(r=nk.assumed(2), f=sp.Lambda(k, r * k))
+    for id, quantity in (("chain", z), ("branch", w), ("function", f(2))):
+        claims.number(id, quantity, "7")
+    assert {result.verdict for result in check().values()} == {"undecided"}
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        (sp.sqrt(0.5 * a), "sqrt(a/2)"),
+        ((a / 1.03) ** 5, "a^5/1.03^5"),
+        ((2 * a) ** 0.3, "(2*a)^0.3"),
+    ],
+)
+def test_what_python_worked_out_in_floats_refutes_nothing(model, claims, never_wrong, typed, meant):
+    model.parameter("a", POSITIVE)
+    try:
+        claims.formula("true", typed, meant)
+        never_wrong()
+    except nk.NarekenError as error:
+        assert "float" in str(error)

@@ -92,6 +92,7 @@ def test_a_whole_exponent_is_whole_however_it_is_given(model, claims, never_wron
     n = model.parameter("n", "[1, inf)", integer=True)
     T = model.define("T", n + 1)
     claims.formula("true/defined", (1 + r) ** T, (1 + r) * (1 + r) ** n)
+    claims.holds("true/triangle", r ** (n * (n + 1) / 2) <= Abs(r ** (n * (n + 1) / 2)))
     claims.holds("true/calibrated", r**e > 0, at={r: -2, e: 2})
     claims.holds("true/given", r**e >= 0, given=Eq(e, 2))
     never_wrong()
@@ -99,9 +100,13 @@ def test_a_whole_exponent_is_whole_however_it_is_given(model, claims, never_wron
 
 def test_a_guarded_formula_need_not_be_real_outside_its_guard(model, claims, never_wrong):
     x = model.parameter("x")
+    y = model.define("y", x / model.parameter("b", POSITIVE))
     claims.holds("true/implies", sp.Implies(x > 0, log(x) < x))
     claims.holds("true/or", (x < 0) | (sqrt(x) + 1 > 0))
     claims.holds("true/piecewise", Piecewise((sqrt(x), x > 0), (0, True)) >= 0)
+    claims.holds("true/quotient", sp.Implies(y > 0, log(y) < y))
+    claims.holds("true/not", sp.Not((x > 0) & (log(x) > x)))
+    claims.iff("true/iff", (x > 0) & (log(x) > 0), x > 1)
     claims.holds("false/too-wide", sp.Implies(x > -1, log(x) < x))
     never_wrong()
 
@@ -115,8 +120,12 @@ def test_a_pole_in_one_piece_does_not_remove_the_other_piece(model, claims, neve
 def test_a_pole_of_the_solution_is_no_assumption(model, claims, check):
     a, b = model.parameter("a", "[0, 1]"), model.parameter("b")
     model.equation("e", Eq(a * model.unknown("x"), a * b))
-    claims.holds("c", a > 0)
-    assert_not_proved_at(check()["c"], {a: 0})
+    c = model.parameter("c")
+    model.assume(c >= a)
+    claims.holds("direct", a > 0)
+    claims.holds("linked", c > 0)
+    for result in check().values():
+        assert_not_proved_at(result, {a: 0, c: 0})
 
 
 def test_an_open_set_where_an_unknown_is_free_is_not_dropped(model, claims, check):
@@ -212,8 +221,11 @@ def test_a_kink_inside_a_kink_is_no_pole(model, claims, never_wrong):
 
 def test_a_jump_is_never_passed_over_in_silence(model, claims, check):
     y = model.parameter("y", POSITIVE)
+    k = model.index("k")
     claims.sign("cliff", Piecewise((y + 10, y < 1), (y, True)), y, "+")
-    assert_not_proved_at(check()["cliff"], {y: 1})
+    claims.sign("in-a-sum", y + sp.Sum(Piecewise((5, y < k), (0, True)), (k, 1, 3)), y, "+")
+    for result in check().values():
+        assert_not_proved_at(result, {y: 1})
 
 
 def test_whole_numbers_are_whole(model, claims, decide):
@@ -238,6 +250,8 @@ def test_a_limit_holds_in_each_case_of_the_other_parameters(model, claims, never
     claims.limit("false/power", q**x, x, oo, 0)
     claims.limit("false/slope", a * x + 1, x, oo, oo)
     claims.limit("false/kink", Piecewise((1, a * x >= 1), (0, True)), x, oo, 1)
+    claims.limit("false/abs", Min(Abs(y) * x, 1), x, oo, 1)
+    claims.limit("false/flat", Piecewise((1, Max(y, 0) * x >= 1), (0, True)), x, oo, 1)
     claims.limit("true/kink", sp.sign(a * x + 1), x, oo, 1)
     claims.limit("false/two-sides", 1 / y, y, 0, oo)
     claims.limit("true/one-side", 1 / x, x, 0, oo)
@@ -309,3 +323,19 @@ def test_a_positive_shock_cannot_have_mean_zero(model, claims, check):
     with pytest.raises(nk.NarekenError):
         claims.formula("c", model.expectation(model.shock("e", POSITIVE, mean=0)), 0)
         check()
+
+
+def test_an_extremum_with_several_solutions_does_not_stop_the_check(model, claims, never_wrong):
+    t, y = model.parameter("t", POSITIVE), model.unknown("y")
+    model.equation("e", Eq(y**2, 1))
+    claims.maximum("false", y * t * (2 - t), t, 1)
+    never_wrong()
+
+
+def test_a_whole_parameter_cannot_be_moved_to_a_fraction(model, claims, check):
+    n, x = model.parameter("n", NONNEGATIVE, integer=True), model.parameter("x", POSITIVE)
+    try:
+        claims.formula("c", model.at(sp.floor(n), {n: x}), x)
+        assert_not_proved_at(check()["c"], {x: Rational(1, 2)})
+    except nk.NarekenError as error:
+        assert "whole" in str(error)

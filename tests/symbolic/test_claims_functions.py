@@ -135,3 +135,20 @@ def test_a_sequence_from_data(model, claims, decide):
     claims.holds("true/data", l(1) < l(0), at={})
     claims.holds("false/any-sequence", l(1) < l(0))
     decide()
+
+
+def test_a_recurrence_ties_a_sequence_to_its_start(model, claims, never_wrong):
+    x, k = model.function("x"), model.index("k", "[0, inf)")
+    model.assume(Eq(x(k + 1), x(k) / 2 + 1), Eq(x(0), 0))
+    claims.formula("true", x(3), sp.Rational(7, 4))
+    claims.holds("true/far", x(40) < 2)
+    claims.holds("false", x(3) < 1.5)
+    never_wrong()
+
+
+def test_a_derivative_of_a_function_of_an_unknown_is_total(model, claims, decide):
+    f, x, y = model.function("f"), model.parameter("x"), model.unknown("y")
+    model.equation("e", Eq(y, 2 * x))
+    claims.formula("true", model.derivative(f(y), x), 2 * f(y).diff(y))
+    claims.formula("false", sp.Derivative(f(y), x), 0)
+    decide()

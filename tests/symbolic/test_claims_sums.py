@@ -146,3 +146,12 @@ def test_an_integral_across_a_pole_has_no_value(model, claims, never_wrong):
     x, b = model.parameter("x"), model.parameter("b", POSITIVE)
     claims.formula("false", Integral(x**-2, (x, -b, b)), -2 / b)
     never_wrong()
+
+
+def test_a_sum_that_has_a_value_is_not_refuted_for_having_none(model, k, n, claims, never_wrong):
+    q, a = model.parameter("q", POSITIVE), model.parameter("a")
+    claims.holds("true/boundary", Sum(q**k / k**2, (k, 1, oo)) > 0, at={q: 1})
+    claims.holds("true/ends", Sum(sp.Max(0, q - k), (k, 0, oo)) > 0)
+    claims.holds("true/piece", sp.Piecewise((Sum(q**k, (k, 0, oo)), q < 1), (1, True)) > 0)
+    claims.holds("true/guard", sp.Implies(a < 1, Sum(sp.sqrt(k - a), (k, 1, n)) > 0))
+    never_wrong()

@@ -167,7 +167,7 @@ def test_first_order_conditions_of_a_cobb_douglas_consumer(model):
 def test_no_root_is_lost_and_none_is_made_up(model, equation, range, roots):
     x = model.unknown("x", range)
     state(model, equation)
-    assert {branch.closed(x) for branch in nk.solve(model).branches} == roots
+    assert {branch.closed(x) for branch in nk.solve(model, several=True).branches} == roots
 
 
 def test_a_whole_exponent_may_have_a_negative_base(model, claims, never_wrong):

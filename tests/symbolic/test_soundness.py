@@ -26,7 +26,13 @@ def positive(random, symbols, depth, rational=False):
         return random.choice([*symbols, *symbols, fraction(random)])
     x, y = (positive(random, symbols, depth - 1, rational) for _ in range(2))
     steps = [x + y, x * y, x / y, 1 / (1 + x), (x - y) ** 2 + x]
-    others = [sp.sqrt(x), sp.exp(-x), sp.log(1 + x), x ** random.choice(symbols), sp.Min(x, y)]
+    others = [
+        sp.sqrt(x),
+        sp.exp(-x / (1 + x)),
+        sp.log(1 + x),
+        x ** random.choice(symbols),
+        sp.Min(x, y),
+    ]
     return random.choice(steps if rational else steps + others)
 
 

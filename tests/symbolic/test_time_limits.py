@@ -16,7 +16,7 @@ import sympy as sp
 import nareken as nk
 
 PATIENCE = 300
-ENDLESS = "sum(sum(sum(sqrt(i + j^2 + k^3), i = 1..9999), j = 1..9999), k = 1..9999)"
+ENDLESS = f"sum({' + '.join(f'sqrt(k + {shift})' for shift in range(60))}, k = 1..190000)"
 
 INTERRUPTED = f"""
 import signal, sys, threading
@@ -26,8 +26,7 @@ signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job sta
 if sys.argv[1] == "spawned":
     threading.Thread(target=threading.Event().wait, daemon=True).start()
 model, paper = nk.Model(), nk.Paper("Endless")
-for index in "ijk":
-    model.index(index)
+model.index("k")
 claims = paper.section("Claims", model)
 for id in "12":
     claims.number(id, {ENDLESS!r}, "1")
@@ -92,9 +91,8 @@ def start(request, monkeypatch):
 
 @pytest.fixture
 def endless(model):
-    """A number that takes a trillion terms."""
-    for index in "ijk":
-        model.index(index)
+    """A number that takes minutes: eleven million roots, each to a hundred digits."""
+    model.index("k")
     return model.parse(ENDLESS)
 
 
