@@ -8,7 +8,7 @@ from importlib.metadata import version
 
 import pytest
 
-HEAVY = {"sympy", "numpy", "numba", "matplotlib", "z3"}
+HEAVY = {"sympy", "numpy", "llvmlite", "matplotlib", "z3"}
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and terminals")
 
 
@@ -28,7 +28,7 @@ def test_help_needs_no_mathematics(python, arguments):
 def test_declaring_needs_no_compiler_and_no_plots(python, market):
     modules = imported(python("-X", "importtime", market("nk.check, nk.LifeTable")))
     assert "sympy" in modules
-    assert not modules & {"numba", "matplotlib"}
+    assert not modules & {"llvmlite", "matplotlib"}
 
 
 def test_version(nareken):
