@@ -19,7 +19,7 @@ Forms = Mapping[sp.Symbol, sp.Expr]
 
 _MOST_UNKNOWNS = 30  # of a model whose steps are also given in closed form
 _LARGEST_UNFOLDED = 3000  # operations in a formula once all earlier steps are substituted
-_LONGEST_CLOSED_FORM = 60  # operations
+_LONGEST_CLOSED_FORM = 30  # operations
 
 
 def derivation(solution: Solution | None, model: Presentation) -> Iterator[Block]:
@@ -103,8 +103,8 @@ def _steps(steps: Sequence[Step], model: Presentation, forms: Forms) -> Iterator
         model.shown.keys |= {identity: model.shown.keys[identity[1][0]] for identity in identities}
         sources = listing(model.reference(e) for _, equations in identities for e in equations)
         unknowns = model.notation.formulas(unknown for step in run for unknown in step.unknowns)
-        verb = " gives " if len(run) == 1 else ", in this order, give "
-        yield Paragraph((*sources, verb, *unknowns, " directly."))
+        order = "" if len(run) == 1 else ", in this order"
+        yield Paragraph(("Read ", *unknowns, " from ", *sources, f"{order}."))
 
 
 def _step(step: Step, model: Presentation, forms: Forms) -> Iterator[Block]:

@@ -25,8 +25,8 @@ class Kind(Enum):
     WRONG = "Does not hold as printed", ""
     RECONSTRUCTED = (
         "Possibly a fault of the copy",
-        "These were reconstructed from damaged text. The reading does not hold, but the fault "
-        "may lie in the scan or in the reading, and not with the authors.",
+        "These are reconstructions of a damaged or incomplete text. The reading does not hold, "
+        "but the fault may lie in the scan or in the reading, and not with the authors.",
     )
     APPROXIMATE = (
         "Holds only approximately",

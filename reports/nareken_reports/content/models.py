@@ -156,11 +156,17 @@ def _items(system: System) -> dict[Hashable, None]:
 
 
 def _most_similar(items: dict[Hashable, None], earlier: list[Shown]) -> Shown | None:
-    """A model that merely shares a few symbols is told afresh."""
+    """A model that merely shares some symbols with another is told afresh."""
 
     def saving(shown: Shown) -> int:
         theirs = _items(shown.system).keys()
-        return len(theirs & items) - len(theirs - items)
+        formulas = [
+            item
+            for item in theirs
+            if isinstance(item, Equation) or (isinstance(item, tuple) and _is_defined(item[0]))
+        ]
+        is_related = not formulas or not items.keys().isdisjoint(formulas)
+        return len(theirs & items) - len(theirs - items) if is_related else 0
 
     return max((shown for shown in earlier if saving(shown) > 0), key=saving, default=None)
 

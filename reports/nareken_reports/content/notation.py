@@ -68,9 +68,11 @@ class Notation:
     def outcome(self, name: Math | str, value: sp.Expr) -> Text:
         """A value, exact where that is short."""
         is_long = value.is_Float or len(plain(value)) > _LONGEST_FRACTION
-        if is_long and value.is_comparable and value.is_finite:
-            return equated(name, Math(decimal(value)), sign=r"\approx")
-        return equated(name, self._exactly(value))
+        is_rounded = is_long and value.is_comparable and value.is_finite
+        shown = Math(decimal(value)) if is_rounded else self._exactly(value)
+        if isinstance(name, str):
+            return (name, " is about " if is_rounded else " is ", shown)
+        return equated(name, shown, sign=r"\approx" if is_rounded else "=")
 
     def settings(self, settings: Settings) -> Text:
         return listing(((self.name(n), *self._set_to(s)) for n, s in settings), ", ")

@@ -45,7 +45,7 @@ def _sections(results: Results, keys: Mapping[str, str]) -> Iterator[Block]:
     for number, (part, solution) in enumerate(parts, 1):
         place = Link(f"section-{number}", part.title)
         yield Heading(1, part.title, place.key)
-        yield from _paragraphs(part.about)
+        yield from _paragraphs(part.about, introduces=True)
         model = Presentation(part.system, place, shown)
         yield from model.told()
         if not model.is_repeat:
@@ -149,5 +149,5 @@ def _table(result: Result) -> Hashable:
     return result.id if result.claim.cell is None else (result.claim.cell.table,)
 
 
-def _paragraphs(text: str) -> list[Block]:
-    return [Paragraph((part.strip(),)) for part in text.split("\n\n") if part.strip()]
+def _paragraphs(text: str, introduces: bool = False) -> list[Block]:
+    return [Paragraph((part.strip(),), introduces) for part in text.split("\n\n") if part.strip()]
