@@ -1,6 +1,7 @@
 """Time and peak memory for the bundled papers: python benchmarks/papers.py.
 
 Each row is a fresh process. The time to derive the sign tables leaves out loading the libraries.
+The plain script gives the signs only; nareken also gives the condition for each +/- cell.
 """
 
 import json
@@ -45,9 +46,8 @@ def compare_sign_tables() -> None:
         run = measure(__file__, way)
         seconds, cells = json.loads(run.output)
         decided = f"{len(cells) - cells.count('None')} of {len(cells)}"
-        print_row(
-            way, decided, *(f"{s:.2f}" for s in (seconds, run.seconds, run.processor_seconds))
-        )
+        durations = (seconds, run.seconds, run.processor_seconds)
+        print_row(way, decided, *(f"{s:.2f}" for s in durations))
         times.append(seconds)
         answers.append(cells)
     differing = sum(a != b and "None" not in (a, b) for a, b in zip(*answers, strict=True))

@@ -18,7 +18,7 @@ from support.plain_claims import Script
 import nareken as nk
 
 GALLERY = Path(__file__).parent.parent / "examples"
-TIME_LIMIT = 10
+TIME_LIMIT = 5  # half the default, since the plain script often uses all of it
 
 
 def load(name: str) -> nk.Paper:
@@ -66,6 +66,7 @@ def main(names: list[str]) -> None:
     shares = (f"{side[k] / side.total():.1%}" for side in totals for k in ("right", "wrong"))
     print_row("share", "", *shares)
     print_row("clock (s)", "", f"{halfway - start:.0f}", "", f"{end - halfway:.0f}", "")
+    print(f"\nThe time limit is {TIME_LIMIT} s a claim.")
 
 
 if __name__ == "__main__":

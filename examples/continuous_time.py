@@ -32,6 +32,16 @@ claims.formula(
 )
 claims.holds("Jensen", life < model.at(V, {T: 1 / mu}))
 
+any_flow = model.extend("Any positive flow")
+f = any_flow.function("f", "(0, inf)", about="income")
+U = any_flow.define("U", sp.Integral(f(t) * sp.exp(-r * t), (t, 0, T)), about="its value")
+
+claims = paper.section("Any positive flow", any_flow)
+claims.holds("positive-value", U > 0)
+claims.sign("any-discounting", U, r, "-")
+claims.formula("Leibniz", any_flow.derivative(U, T), f(T) * sp.exp(-r * T))
+claims.sign("horizon", U, T, "-", erratum="a longer flow is worth more")
+
 forest = nk.Model("A tree whose timber is worth exp(k sqrt(T))")
 k, r, T = forest.parameters("k r T", "(0, inf)")
 worth = forest.define("W", sp.exp(k * sp.sqrt(T) - r * T), about="value today if felled at T")

@@ -5,8 +5,10 @@ a counterexample, asks z3, and then simplifies and asks again. It is as trusting
 are: it believes `solve`, `limit` and floats.
 """
 
+import math
 import random
 import signal
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
@@ -20,7 +22,7 @@ from nareken_symbolic.operators import At, Expectation, Total
 from nareken_symbolic.signs import Sign
 from nareken_symbolic.system import Input, System, Tabulated
 
-SAMPLES = 100
+SAMPLES = 200
 TOLERANCE = 1e-9
 UNSPECIFIED = (AppliedUndef, sp.Derivative, sp.Subs)
 OPPOSITE = {"proved": "refuted", "refuted": "proved", "undecided": "undecided"}
@@ -108,9 +110,8 @@ class Script:
                 x, mean, spread = map(self.closed, (variable.symbol, law.mean, law.deviation))
                 if of.is_polynomial(x) and sp.degree(of, x) <= 2:
                     of = of.subs(x, mean) + of.diff(x, 2) * spread**2 / 2
-                elif law.normal:
-                    weighted = of.subs(x, mean + spread * x) * sp.exp(-(x**2) / 2)
-                    of = sp.integrate(weighted, (x, -sp.oo, sp.oo)) / sp.sqrt(2 * sp.pi)
+                elif law.normal and not (rate := sp.simplify(of.diff(x) / of)).has(x):
+                    of = of.subs(x, mean) * sp.exp((rate * spread) ** 2 / 2)
                 else:
                     raise NotImplementedError
         return sp.simplify(of)
@@ -119,10 +120,13 @@ class Script:
         closed = self.closed
         match claim.statement:
             case claims.Identity(of, printed):
-                relation = sp.And(*(sp.Eq(closed(of - side), 0) for side in printed))
+                relation = sp.And(*(sp.Eq(closed(of), closed(side)) for side in printed))
             case claims.Number(of, printed):
                 error = self._at_calibration(closed(of), claim.at) - printed.value
-                return "proved" if abs(error) <= printed.step / 2 else "refuted"
+                if abs(error) <= printed.step / 2:
+                    return "proved"
+                rounded = any(isinstance(s, Input) and s.step for _, s in self.system.calibration)
+                return "undecided" if rounded else "refuted"
             case claims.Effect(of, by, Sign.BOTH):
                 effect = closed(Total(of, by))
                 found = {self._decide(one, domain) for one in (effect >= 0, effect <= 0)}
@@ -178,10 +182,12 @@ class Script:
         ]
 
     def _samples(self, relation: sp.Basic, domain: list[sp.Basic]) -> Iterator[dict]:
-        draws = random.Random(1)
+        draws, deadline = random.Random(1), time.monotonic() + self.seconds / 5
         if sp.Tuple(relation, *domain, *self.residuals).has(*UNSPECIFIED):
             return
         for _ in range(SAMPLES):
+            if time.monotonic() > deadline:
+                return
             point = {x: _draw(x, bounds, draws) for x, bounds in self.ranges.items()}
             with suppress(ValueError, TypeError, ZeroDivisionError):
                 point = self._completed(point)
@@ -238,9 +244,11 @@ def _holds(relation: sp.Basic, point: dict) -> bool:
     """Sides that agree to the tolerance are equal, and too close to call for an inequality."""
 
     def truth(part: sp.Rel) -> sp.Basic:
-        gap = float((part.lhs - part.rhs).xreplace(point).doit())
-        if 0 < abs(gap) < TOLERANCE and not isinstance(part, sp.Eq | sp.Ne):
+        left, right = (float(side.xreplace(point).doit()) for side in part.args)
+        close = math.isclose(left, right, rel_tol=TOLERANCE, abs_tol=TOLERANCE)
+        is_exact = all(x.is_integer for x in part.free_symbols)
+        if close and not is_exact and not isinstance(part, sp.Eq | sp.Ne):
             raise ValueError
-        return part.func(0 if abs(gap) < TOLERANCE else sp.sign(gap), 0)
+        return part.func(0 if close else sp.sign(left - right), 0)
 
     return bool(relation.xreplace({part: truth(part) for part in relation.atoms(sp.Rel)}))
