@@ -43,6 +43,17 @@ class Calibration:
         names = {symbol.name for symbol in symbols}
         return replace(self, settings={n: s for n, s in self.settings.items() if n not in names})
 
+    def fixed_by(self, given: sp.Basic) -> dict[sp.Symbol, sp.Expr]:
+        """The numbers, and the parameters that a condition sets equal to other parameters."""
+        system, values = self.system, dict(self.numbers)
+        for equality in (part for part in sp.And.make_args(given) if isinstance(part, sp.Eq)):
+            for x, value in (equality.args, equality.args[::-1]):
+                others = symbols(value) & {x, *values, *system.unknowns, *system.definitions}
+                if x in system.parameters and x not in values and not others:
+                    values[x] = value
+                    break
+        return values
+
     @cached_property
     def inputs(self) -> dict[sp.Symbol, Input]:
         found = {self.system.lookup(name).symbol: s for name, s in self.settings.items()}

@@ -11,9 +11,10 @@ from nareken_symbolic.algebra.points import ImpreciseError, NoValueError
 from nareken_symbolic.algebra.trees import UnsupportedError
 from nareken_symbolic.checking.calibration import Calibration
 from nareken_symbolic.checking.inquiry import Inquiry
+from nareken_symbolic.checking.kinds.approximations import check_approximation
 from nareken_symbolic.checking.kinds.extrema import check_extremum
 from nareken_symbolic.checking.kinds.formulas import check_identity
-from nareken_symbolic.checking.kinds.limits import check_approximation, check_limit
+from nareken_symbolic.checking.kinds.limits import check_limit
 from nareken_symbolic.checking.kinds.numbers import check_number
 from nareken_symbolic.checking.kinds.relations import check_holds, check_possible, check_threshold
 from nareken_symbolic.checking.kinds.signs import check_effect, derive_sign

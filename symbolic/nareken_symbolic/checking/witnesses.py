@@ -1,6 +1,6 @@
 """A point of the domain, as a user sees it."""
 
-from collections.abc import Iterable
+from contextlib import suppress
 
 import mpmath as mp
 import sympy as sp
@@ -10,55 +10,46 @@ from nareken_symbolic.algebra.points import Point
 from nareken_symbolic.algebra.trees import nodes, size
 from nareken_symbolic.checking.case import Case
 from nareken_symbolic.checking.replay import DIGITS, FAILURES, Replay
+from nareken_symbolic.checking.scope import Scope
 from nareken_symbolic.results import Witness
 from nareken_symbolic.system import substituted
 
 _MOST_UNKNOWNS_SHOWN = 12
 _SHOWN_DIGITS = 20
 _LONGEST_FRACTION = 10**12
+_LONGEST_FORMULA = 200
 
 
-def witness(case: Case, found: Point, with_unknowns: bool) -> Witness:
-    """`with_unknowns` is for a model whose parameters leave a choice of solutions."""
-    point, system = case.whole(found), case.closure.system
+def witness(case: Case, found: Point) -> Witness:
+    scope, point = case.scope, case.whole(found)
+    system = scope.closure.system
+    added = [
+        s for s in point.values if s not in system.by_symbol and s in case.relation.free_symbols
+    ]
+    exact = {s: _exact(point, s) for s in (*system.parameters, *added) if s in point.values}
+
+    used = scope.closure.sources(scope.closure.writer.written(case.relation))
+    unknowns = [u for u in system.unknowns if u in used or u in point.values]
+    unknowns = unknowns[-_MOST_UNKNOWNS_SHOWN:]
+    if scope.is_one_of_several or scope.closure.implicit:  # the parameters may leave a choice
+        chosen = {unknown: _exact(point, scope.closed(unknown)) for unknown in unknowns}
+        exact |= {u: x for u, x in chosen.items() if x.is_number and not x.has(sp.Float)}
+    exact |= {without_calls(call): _exact(point, call) for call in _calls(scope, point)}
+
     relations = (node for node in nodes(case.relation, skip=sp.Expr) if node.is_Relational)
     sides = [side for relation in relations for side in relation.args if side.free_symbols]
-    used = set(case.closure.sources(case.closure.writer.written(case.relation)))
-    unknowns = [u for u in system.unknowns if u in used or u in point.values][
-        -_MOST_UNKNOWNS_SHOWN:
-    ]
-    exact = {
-        symbol: _exact(point, symbol) for symbol in system.parameters if symbol in point.values
-    }
-    undeclared = [key for key in point.values if key.is_Symbol and key not in system.by_symbol]
-    exact |= {symbol: _exact(point, symbol) for symbol in undeclared if case.relation.has(symbol)}
-    if with_unknowns or case.closure.implicit:
-        exact |= {
-            u: x
-            for u in unknowns
-            if not (x := _exact(point, case.closed(u))).has(sp.Float, Call) and x.is_number
-        }
-    for call in _calls(case, point):
-        exact[without_calls(call)] = _exact(point, call)
-    shown = {
-        quantity: _value(case, point, quantity)
-        for quantity in (*sides, *unknowns)
-        if quantity not in exact
-    }
-    return Witness(
-        exact, {without_calls(q): value for q, value in shown.items() if value is not None}
-    )
+    shown = {q: _value(scope, point, q) for q in (*sides, *unknowns) if q not in exact}
+    return Witness(exact, {without_calls(q): x for q, x in shown.items() if x is not None})
 
 
-def _calls(case: Case, point: Point) -> Iterable[Call]:
+def _calls(scope: Scope, point: Point) -> list[Call]:
+    """Each value of a function once, under the name that the claim gives it if there is one."""
     calls = [key for key in point.values if isinstance(key, Call)]
-    stated = [call for call in calls if call in case.domain.box]
-    known = {(call.args[:2], *map(point.shown, call.arguments)) for call in stated}
-    rest = [c for c in calls if (c.args[:2], *map(point.shown, c.arguments)) not in known]
-    return sorted(
-        [*stated, *rest],
-        key=lambda c: (c.name, sum(c.orders), *(float(point.shown(a)) for a in c.arguments)),
-    )
+    places = {call: tuple(float(point.shown(a)) for a in call.arguments) for call in calls}
+    stated = [call for call in calls if call in scope.domain.box]
+    known = {(call.name, call.orders, places[call]) for call in stated}
+    rest = [call for call in calls if (call.name, call.orders, places[call]) not in known]
+    return sorted([*stated, *rest], key=lambda call: (call.name, sum(call.orders), places[call]))
 
 
 def _exact(point: Point, expression: sp.Expr) -> sp.Expr:
@@ -67,28 +58,23 @@ def _exact(point: Point, expression: sp.Expr) -> sp.Expr:
         shown = point.shown(expression, 30)
     except FAILURES:
         return expression
+    if shown.is_Rational:
+        return shown
     formulas = {key: value for key, value in point.values.items() if isinstance(value, sp.Basic)}
-    for _ in range(3 if not shown.is_Rational else 0):
+    for _ in range(3):  # eliminated variables are formulas in the free ones
         expression = substituted(expression, formulas)
-    return (
-        expression
-        if expression.is_number and not shown.is_Rational and size(expression) < 200
-        else shown
-    )
+    return expression if expression.is_number and size(expression) < _LONGEST_FORMULA else shown
 
 
-def _value(case: Case, point: Point, quantity: sp.Expr) -> sp.Expr | None:
-    try:
-        value = point.shown(case.closed(quantity))
+def _value(scope: Scope, point: Point, quantity: sp.Expr) -> sp.Expr | None:
+    with suppress(*FAILURES):
+        value = point.shown(scope.closed(quantity))
         is_long = value.is_Rational and max(abs(value.p), value.q) > _LONGEST_FRACTION
         return value.evalf(_SHOWN_DIGITS) if is_long else value
-    except FAILURES:
-        pass
-    try:
-        with mp.workdps(DIGITS[0]):
-            replay = Replay.at(case.closure, point, case.calibration.settings)
-            number = sp.Float(replay.value(case.closure.writer.written(quantity)), _SHOWN_DIGITS)
-    except FAILURES:
-        return None
-    plain = sp.Rational(number).limit_denominator(10**6)
-    return plain if abs(plain - number) < 1e-18 * abs(number) or not number else number
+    # A sum over a sequence has its terms in the point only by their numbers, as a replay needs.
+    with suppress(*FAILURES), mp.workdps(DIGITS[0]):
+        replay = Replay.at(scope.closure, point, scope.calibration.settings)
+        number = sp.Float(replay.value(scope.closure.writer.written(quantity)), _SHOWN_DIGITS)
+        plain = sp.Rational(number).limit_denominator(10**6)
+        return plain if abs(plain - number) <= 1e-18 * abs(number) else number
+    return None

@@ -20,7 +20,7 @@ from nareken_symbolic.algebra.trees import (
 from nareken_symbolic.solving.writing import writer
 from nareken_symbolic.system import System
 
-_BEAM = 3
+_BEAM = 2
 _LONGEST, _HIGHEST, _MOST_NAMES = 500, 40, 16
 _State = tuple[Ratio, ...]
 """The expression, then `formula - name` for each definition still to try, in the same atoms."""
@@ -57,12 +57,13 @@ def _searched(ring: Ring, expression: sp.Expr, formulas: dict[sp.Symbol, sp.Expr
     together = start
     for name in names[:simple]:
         together = next(_moves(ring, together, name), _skipped(together))
-    beam = [(start[0], *start[1 + simple :]), together]
+    beam = [_measured((start[0], *start[1 + simple :])), _measured(together)]
     for name in names[simple:]:
-        moved = [new for state in beam for new in _moves(ring, state, name)]
+        moved = [_measured(new) for _, state in beam for new in _moves(ring, state, name)]
         # A move may lengthen the form before the next one shortens it, so the best moves stay too.
-        beam = [*_shortest([_skipped(state) for state in beam]), *_shortest(moved)]
-    return _shortest(beam)[0][0]
+        beam = [*_shortest([(n, _skipped(state)) for n, state in beam]), *_shortest(moved)]
+    _, (best, *_) = _shortest(beam)[0]
+    return best
 
 
 def _moves(ring: Ring, state: _State, name: sp.Symbol) -> Iterator[_State]:
@@ -87,9 +88,11 @@ def _skipped(state: _State) -> _State:
     return (state[0], *state[2:])
 
 
-def _shortest(states: Sequence[_State]) -> list[_State]:
-    def length(state: _State) -> int:
-        factors = [f for part in (state[0].top, state[0].bottom) for f, _ in part.factor()[1]]
-        return sum(max(1, sum(map(bool, degrees))) for f in factors for degrees in f.monoms())
+def _measured(state: _State) -> tuple[int, _State]:
+    """With the number of letters in the factored expression."""
+    factors = [f for part in (state[0].top, state[0].bottom) for f, _ in part.factor()[1]]
+    return sum(max(1, sum(map(bool, powers))) for f in factors for powers in f.monoms()), state
 
-    return sorted(states, key=length)[:_BEAM]
+
+def _shortest(measured: Sequence[tuple[int, _State]]) -> list[tuple[int, _State]]:
+    return sorted(measured, key=lambda pair: pair[0])[:_BEAM]

@@ -5,96 +5,89 @@ from dataclasses import replace
 import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
-from nareken_symbolic.algebra.facts import NONZERO, ZERO, signed
+from nareken_symbolic.algebra.facts import ZERO, signed
 from nareken_symbolic.algebra.normal import tidy
 from nareken_symbolic.algebra.trees import fresh, symbols
 from nareken_symbolic.analysis.isolating import isolate
 from nareken_symbolic.checking.inquiry import Inquiry
-from nareken_symbolic.checking.kinds.signs import exact_condition
+from nareken_symbolic.checking.kinds.conditions import exact_condition
+from nareken_symbolic.checking.poles import is_pole
 from nareken_symbolic.claims import Extremum
 from nareken_symbolic.domains.domain import within
 from nareken_symbolic.operators import At, Total
 from nareken_symbolic.proving.prover import is_empty
 from nareken_symbolic.results import Result, Verdict
-from nareken_symbolic.sentences import equal, say
+from nareken_symbolic.sentences import Sentence, equal, say
 
 
 def check_extremum(inquiry: Inquiry, extremum: Extremum) -> Result:
     """The place lies in the domain, and no other value of the parameter does better."""
-    of, x = extremum.of, extremum.over
-    at_most = sp.Le if extremum.largest else sp.Ge
-    inquiry.cases(At(of, sp.Tuple(x, x)) > 0)  # refuses a model with several solutions
     place = _place(inquiry, extremum)
-    if place is None:
-        other = fresh(x.name, inquiry.solution.system.by_symbol, bool(x.is_integer))
-        relation = at_most(At(of, sp.Tuple(x, other)), of, evaluate=False)
-        result = inquiry.holds(relation, sp.And(extremum.where, _given_at(inquiry, x, other)))
-        result = replace(result, conditions=(*result.conditions, extremum.where))
-    else:
-        result = _at_a_place(
-            inquiry, at_most(of, At(of, sp.Tuple(x, place)), evaluate=False), x, place
-        )
-    if result.verdict is not Verdict.REFUTED or result.truth or x.is_integer:
+    result = _on_an_equation(inquiry, extremum) if place is None else _at(inquiry, extremum, place)
+    if result.verdict is not Verdict.REFUTED or result.truth or extremum.over.is_integer:
         return result
     inquiry.tell(result)
-    rises = exact_condition(inquiry, sp.Gt(Total(of, x), 0, evaluate=False))
-    if rises is None or rises in (sp.true, sp.false):
-        word = "always" if rises else "never"
-        return (
-            result
-            if rises is None
-            else replace(result, truth=say("{} {} rises with {}.", of, word, x))
-        )
-    return replace(result, truth=say("{} rises with {} if and only if {}.", of, x, rises))
-
-
-def _at_a_place(inquiry: Inquiry, best: sp.Basic, x: sp.Symbol, place: sp.Expr) -> Result:
-    system = inquiry.solution.system
-    region = (
-        inquiry.solution.unique.region
-        if inquiry.solution.branches[1:]
-        else inquiry.solution.branches[0].region
-    )
-    domain = region.fresh()
-    wanted = [
-        within(x, domain.box[x]),
-        *(f for f in domain.facts if x in symbols(sp.Tuple(*logic.values(f)))),
-    ]
-    wanted += [inquiry.cases(sp.true)[0].condition]
-    wanted += [signed(place - sp.floor(place), ZERO)] if system.by_symbol[x].integer else []
-    wanted = [f for f in wanted if not (isinstance(f, logic.Signed) and f.signs == NONZERO)]
-    inside = inquiry.quietly.holds(
-        logic.as_relation(logic.replaced(logic.every(*wanted), {x: place}))
-    )
-    if inside.verdict is Verdict.REFUTED:
-        return replace(inside, truth=say("There {} lies outside the domain.", equal(x, place)))
-    result = inquiry.holds(best)
-    if result.verdict is Verdict.PROVED and inside.verdict is not Verdict.PROVED:
-        return replace(inside, reason=f"{x} = {place} may lie outside the domain")
-    opening = say("Compare any {} with {}, which lies in the domain.", x, equal(x, place))
-    return (
-        replace(result, argument=(opening, *result.argument))
-        if result.verdict is Verdict.PROVED
-        else result
-    )
-
-
-def _given_at(inquiry: Inquiry, x: sp.Symbol, other: sp.Symbol) -> sp.Basic:
-    return logic.as_relation(logic.replaced(inquiry.cases(sp.true)[0].condition, {x: other}))
+    return replace(result, truth=_where_it_rises(inquiry, extremum.of, extremum.over))
 
 
 def _place(inquiry: Inquiry, extremum: Extremum) -> sp.Expr | None:
     """The one value of the parameter that the printed equation allows."""
-    x, case = extremum.over, inquiry.cases(extremum.where)[0]
-    residual = case.closure.closed(extremum.where.lhs - extremum.where.rhs)
-    domain = case.region.fresh().given(case.condition)
-    if symbols(residual) & set(domain.implicit) or len(inquiry.solution.branches) > 1:
-        is_plain = extremum.where.lhs == x and symbols(extremum.where.rhs) <= set(domain.box) - {x}
-        return extremum.where.rhs if is_plain and not domain.implicit else None
-    if extremum.where.lhs == x and x not in symbols(x - residual):
+    x, (left, right), region = extremum.over, extremum.where.args, inquiry.merged.region
+    domain = region.fresh().given(_given(inquiry))
+    residual = region.closure.closed(left - right)
+    if symbols(residual) & set(domain.implicit):
+        return None
+    if left == x and x not in symbols(x - residual):
         return x - residual
     roots = isolate(residual, x, domain) or []
-    possible = [
-        r for r in roots if not is_empty(domain.given(*r.requires, within(r.value, domain.box[x])))
+    inside = [
+        (root, domain.given(*root.requires, within(root.value, domain.box[x]))) for root in roots
     ]
-    return tidy(possible[0].value, domain) if len(possible) == 1 else None
+    possible = [root.value for root, part in inside if not is_empty(part)]
+    return tidy(possible[0], domain) if len(possible) == 1 else None
+
+
+def _at(inquiry: Inquiry, extremum: Extremum, place: sp.Expr) -> Result:
+    of, x, domain = extremum.of, extremum.over, inquiry.merged.region.fresh()
+    wanted = [fact for fact in domain.facts if x in logic.mentioned(fact) and not is_pole(fact)]
+    wanted += [within(x, domain.box[x]), _given(inquiry)]
+    if x.is_integer:
+        wanted.append(signed(place - sp.floor(place), ZERO))
+    there = logic.as_relation(logic.replaced(logic.every(*wanted), {x: place}))
+    inside = inquiry.quietly.holds(there)
+    if inside.verdict is Verdict.REFUTED:
+        return replace(inside, truth=say("There {} lies outside the domain.", equal(x, place)))
+    result = inquiry.holds(_no_better(extremum, of, At(of, sp.Tuple(x, place))))
+    if result.verdict is not Verdict.PROVED:
+        return result
+    if inside.verdict is not Verdict.PROVED:
+        return replace(inside, reason=f"{x} = {place} may lie outside the domain")
+    opening = say("Compare any {} with {}, which lies in the domain.", x, equal(x, place))
+    return replace(result, argument=(opening, *result.argument))
+
+
+def _on_an_equation(inquiry: Inquiry, extremum: Extremum) -> Result:
+    """Wherever the equation holds, against any other value; that it holds is a condition."""
+    of, x = extremum.of, extremum.over
+    other = fresh(x.name, inquiry.solution.system.by_symbol, bool(x.is_integer))
+    given_there = logic.as_relation(logic.replaced(_given(inquiry), {x: other}))
+    relation = _no_better(extremum, At(of, sp.Tuple(x, other)), of)
+    result = inquiry.holds(relation, sp.And(extremum.where, given_there))
+    return replace(result, conditions=(*result.conditions, extremum.where))
+
+
+def _no_better(extremum: Extremum, rival: sp.Expr, best: sp.Expr) -> sp.Basic:
+    return (sp.Le if extremum.largest else sp.Ge)(rival, best, evaluate=False)
+
+
+def _given(inquiry: Inquiry) -> logic.Fact:
+    return inquiry.cases(sp.true)[0].scope.condition
+
+
+def _where_it_rises(inquiry: Inquiry, of: sp.Expr, x: sp.Symbol) -> Sentence | None:
+    rises = exact_condition(inquiry, sp.Gt(Total(of, x), 0, evaluate=False))
+    if rises is None:
+        return None
+    if rises in (sp.true, sp.false):
+        return say("{} {} rises with {}.", of, "always" if rises else "never", x)
+    return say("{} rises with {} if and only if {}.", of, x, rises)

@@ -5,8 +5,8 @@ from dataclasses import replace
 import sympy as sp
 
 from nareken_symbolic.checking.inquiry import Inquiry, negated
+from nareken_symbolic.checking.kinds.conditions import at_calibration, exact_condition
 from nareken_symbolic.checking.kinds.formulas import check_identity
-from nareken_symbolic.checking.kinds.signs import at_calibration, exact_condition
 from nareken_symbolic.claims import Holds, Identity, Possible, Threshold
 from nareken_symbolic.results import Result, Verdict
 from nareken_symbolic.sentences import say

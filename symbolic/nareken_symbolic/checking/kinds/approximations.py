@@ -1,0 +1,59 @@
+"""Approximations that are good to an order, or within a bound."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import sympy as sp
+
+from nareken_symbolic.algebra.normal import tidy
+from nareken_symbolic.algebra.trees import UnsupportedError
+from nareken_symbolic.analysis.limits import Asymptotics, Lead
+from nareken_symbolic.checking.inquiry import Inquiry
+from nareken_symbolic.checking.kinds.leading import Quantity, weakest
+from nareken_symbolic.claims import Approximation
+from nareken_symbolic.results import Result, Verdict
+from nareken_symbolic.sentences import equal, say
+from nareken_symbolic.system import substituted
+
+
+def check_approximation(inquiry: Inquiry, claim: Approximation) -> Result:
+    error = claim.printed - claim.of
+    results = list(_orders(inquiry, claim, error)) if claim.small else []
+    if claim.within is not None:
+        box = [relation for symbol, bounds in claim.box for relation in bounds.relations(symbol)]
+        sides = (sp.Le(side * error, claim.within, evaluate=False) for side in (1, -1))
+        results.append(inquiry.holds(sp.And(*sides), sp.And(*box)))
+    result = weakest(results)
+    inquiry.tell(result)
+    exact = inquiry.shown(error)
+    size = say("") if exact is None else say("The error, printed less true, is exactly {}. ", exact)
+    first_note = [each.truth for each in results if each.truth][:1]
+    return replace(result, derived=exact, truth=say("{}{}", size, first_note))
+
+
+def _orders(inquiry: Inquiry, claim: Approximation, error: sp.Expr) -> Iterator[Result]:
+    """All the small parameters shrink at one rate, in any proportion."""
+    quantity = Quantity.of(inquiry, error)
+    domain = quantity.scope.outer
+    for symbol in claim.small:
+        if not domain.box[symbol].low <= 0 <= domain.box[symbol].high:
+            raise UnsupportedError(f"{symbol} cannot be small within its range")
+
+    def examined(asymptotics: Asymptotics, value: sp.Expr) -> tuple[Lead, bool]:
+        lead = asymptotics.lead(value)
+        return lead, asymptotics.is_smaller(lead, claim.order)
+
+    path = partial(substituted, values={symbol: symbol / quantity.far for symbol in claim.small})
+    for part in quantity.along(path, examined):
+        lead, is_good = part.found
+        too_large = sp.S.Zero if is_good else lead.coefficient
+        result = inquiry.holds(equal(too_large, sp.S.Zero), part.where)
+        if not is_good and result.verdict is not Verdict.REFUTED:
+            raise UnsupportedError("the error's leading term may be zero")
+        truth = say("It is exact.")
+        if lead.coefficient != 0:
+            term, order = tidy(lead.coefficient, domain), -lead.scale[1]
+            truth = say("Its leading term is {}, of order {} in {}.", term, order, claim.small)
+        explained = replace(result, method="leading term", argument=(truth,), truth=truth)
+        yield replace(explained, conditions=part.conditions)

@@ -1,0 +1,104 @@
+"""Points of a domain where a formula has no value."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import sympy as sp
+
+from nareken_symbolic.algebra import facts as logic
+from nareken_symbolic.algebra.definedness import Needs, needs
+from nareken_symbolic.algebra.facts import NONZERO, Fact, Signed, signed
+from nareken_symbolic.algebra.kinks import KINKS, cases
+from nareken_symbolic.algebra.normal import factors, is_zero
+from nareken_symbolic.algebra.points import NoValueError, Point
+from nareken_symbolic.algebra.trees import (
+    UnsupportedError,
+    contains,
+    fresh,
+    layers,
+    parts,
+    sorted_symbols,
+)
+from nareken_symbolic.domains.domain import Domain
+from nareken_symbolic.proving.horizons import horizons
+from nareken_symbolic.system import substituted
+
+STEPS = (*KINKS, sp.floor, sp.ceiling)
+_SERIES = (sp.Sum, sp.Product)
+_POINTS_TRIED = 30
+_NUDGE = 10**6
+
+
+def sample_of(domain: Domain) -> Point | None:
+    """Evidence that the domain is not empty."""
+    for point in domain.sampler.points(1):
+        return point
+    # That an infinite sum is not zero cannot be evaluated, and takes away only a thin set.
+    thin = [fact for fact in domain.facts if is_pole(fact) and logic.values(fact)[0].has(sp.oo)]
+    if not thin and not parts(_SERIES, *logic.values(*domain.facts)):
+        return None
+    wide = domain.keeping(fact for fact in domain.facts if fact not in thin)
+    for horizon in horizons(wide, logic.TRUE):
+        for point in horizon.domain.sampler.points(1):
+            return Point({**horizon.lengths, **point.values})
+    return None
+
+
+def is_pole(fact: Fact) -> bool:
+    """Whether the fact only says that something is not zero."""
+    return isinstance(fact, Signed) and fact.signs == NONZERO
+
+
+def unsettled(wanted: list[Fact], domain: Domain) -> list[Fact]:
+    """The facts that are not known to hold; that a product is not zero, factor by factor."""
+    open_facts = (fact for fact in dict.fromkeys(wanted) if not domain.knows(fact))
+    return list(dict.fromkeys(part for fact in open_facts for part in _by_factor(fact, domain)))
+
+
+def flat_pole(pole: Fact, domain: Domain) -> Point | None:
+    """A point around which a denominator is zero throughout, as on one side of a kink."""
+    if not isinstance(pole, Signed):
+        return sample_of(domain) if pole == logic.FALSE else None
+    for kink in parts(KINKS, pole.value):
+        for value, when in cases(kink):
+            side = domain.given(logic.interior(when))
+            is_flat = not side.equations and is_zero(substituted(pole.value, {kink: value}), side)
+            if is_flat and (point := sample_of(side)):
+                return point
+    if parts(STEPS, pole.value) and not contains(_SERIES, pole.value) and _seems_flat(pole, domain):
+        raise UnsupportedError("it may divide by zero on a whole part of the domain")
+    return None
+
+
+def term_needs(domain: Domain, expressions: list[sp.Expr]) -> Iterator[tuple[Domain, Needs]]:
+    """What the terms of sums need for each value of the index, where that is not known."""
+    for series in parts(_SERIES, *expressions):
+        term, index, first, last = layers(series)
+        own = fresh(index.name, [*domain.box, term], integer=True)
+        term = substituted(term, {index: own})
+        found = needs(term)
+        moving = [fact for fact in found.both if own in logic.mentioned(fact)]
+        if moving or contains(_SERIES, term):
+            inside = domain.inside(own, first, last)
+            doubtful = [fact for fact in moving if not inside.knows(fact)]
+            real = [fact for fact in doubtful if fact in found.real]
+            yield inside, Needs(real, [fact for fact in doubtful if fact not in real])
+            yield from term_needs(inside, [term])
+
+
+def _by_factor(fact: Fact, domain: Domain) -> list[Fact]:
+    if is_pole(fact):
+        with suppress(NoValueError, UnsupportedError):
+            number, found = factors(logic.values(fact)[0], domain)
+            tops = [factor for factor, times in found if times > 0 and 0 in domain.signs(factor)]
+            return [signed(factor, NONZERO) for factor in tops] if number else [logic.FALSE]
+    return [fact]
+
+
+def _seems_flat(pole: Signed, domain: Domain) -> bool:
+    """Whether the denominator is zero at some point and at a close neighbour too."""
+    real = [symbol for symbol in sorted_symbols(pole.value) if not symbol.is_integer]
+    nudges = {symbol: symbol + sp.Rational(1, _NUDGE + n) for n, symbol in enumerate(real)}
+    nearby = logic.replaced(pole, nudges)
+    points = domain.about(pole.value).sampler.points(_POINTS_TRIED)
+    return any(point.holds(pole) is False and not point.holds(nearby) for point in points)

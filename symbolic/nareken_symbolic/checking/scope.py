@@ -1,0 +1,196 @@
+"""Where a relation speaks, on one branch of the solution, and where it has a value."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import sympy as sp
+
+from nareken_symbolic.algebra import facts as logic
+from nareken_symbolic.algebra.calls import Call
+from nareken_symbolic.algebra.definedness import Needs, without_fractions
+from nareken_symbolic.algebra.facts import NONZERO, Fact, as_fact, signed
+from nareken_symbolic.algebra.points import Point
+from nareken_symbolic.algebra.trees import UnsupportedError, contains, symbols
+from nareken_symbolic.checking.calibration import Calibration
+from nareken_symbolic.checking.poles import sample_of, term_needs, unsettled
+from nareken_symbolic.domains.domain import Domain, within
+from nareken_symbolic.domains.elimination import eliminated
+from nareken_symbolic.operators import At
+from nareken_symbolic.solving.closure import Notes
+from nareken_symbolic.solving.region import Kind, Limitation, Region
+from nareken_symbolic.system import substituted
+
+
+@dataclass
+class Scope:
+    """`outer` is where the relation speaks; `domain` is the part where all of it has a value."""
+
+    region: Region
+    relation: sp.Basic
+    given: sp.Basic
+    calibration: Calibration
+    is_one_of_several: bool
+
+    def __post_init__(self) -> None:
+        self.closure = self.region.closure
+        self._notes, self._given_notes = Notes(), Notes()
+        self.goal, self._notes.needs = self._stated(self.relation, self._notes)
+        self.condition, self._given_notes.needs = self._stated(self.given, self._given_notes)
+
+    def closed(self, expression: sp.Expr, notes: Notes | None = None) -> sp.Expr:
+        return self.calibration.applied(self.closure.closed(expression, notes))
+
+    @cached_property
+    def outer(self) -> Domain:
+        return self._restricted(self.region.fresh())
+
+    @cached_property
+    def real_part(self) -> Domain:
+        return self.outer.given(*self._real) if self._real else self.outer
+
+    @cached_property
+    def domain(self) -> Domain:
+        return self.real_part.given(*self.poles, *self._edges).about(*logic.values(self.goal))
+
+    @cached_property
+    def sample(self) -> Point | None:
+        return sample_of(self.domain)
+
+    @cached_property
+    def poles(self) -> list[Fact]:
+        """That no denominator is zero, where that is not known."""
+        return unsettled([*map(self._calibrated, self._notes.needs.regular)], self.real_part)
+
+    @cached_property
+    def conditions(self) -> list[Fact]:
+        """Under which a proof on the domain holds: no pole, and a solution."""
+        strict = (need for need in self._real if logic.with_boundary(need) != need)
+        found = [
+            *self._of_the_solution(),
+            *self._of_other_points(),
+            *(need for need in strict if not self.outer.knows(need)),
+            *self.poles,
+            *self._edges,
+            *self._poles_in_terms(),
+        ]
+        return [fact for fact in dict.fromkeys(found) if fact != logic.TRUE]
+
+    def obligations(self) -> Iterator[tuple[Domain, Fact]]:
+        """That the equations, and then the relation's own formulas, are real but for a thin set."""
+        own = [x.fact for x in self._used(self.region.conditions) if x.kind is Kind.REAL]
+        if own and not self.is_one_of_several and not self.closure.implicit:
+            domain = self._restricted(self.declared)
+            yield from ((domain, logic.with_boundary(self._calibrated(need))) for need in own)
+        domain = self.outer
+        for need in self._real:
+            if not domain.knows(need):
+                yield domain, logic.with_boundary(need)
+                domain = domain.given(need)
+        for inside, wanted in self._terms:
+            yield from ((inside, logic.with_boundary(need)) for need in wanted.real)
+
+    @property
+    def declared(self) -> Domain:
+        """The ranges and assumptions, without what the solution needs."""
+        return self.region.within([x for x in self.region.limitations if x.kind is Kind.DECLARED])
+
+    def _stated(self, relation: sp.Basic, notes: Notes) -> tuple[Fact, Needs]:
+        """The closed fact and its needs. A part needs no value where the others decide alone."""
+        if not isinstance(relation, sp.And | sp.Or | sp.Implies):
+            notes.needs = Needs()
+            return as_fact(relation, lambda side: self.closed(side, notes)), notes.needs
+        found = [self._stated(part, notes) for part in relation.args]
+        if isinstance(relation, sp.Implies):
+            premise, premise_needs = found[0]
+            found[0] = logic.negation(premise), premise_needs
+        is_and = isinstance(relation, sp.And)
+        decisive = [logic.every(*own.both, logic.negation(f) if is_and else f) for f, own in found]
+        wanted = Needs()
+        for position, (_, own) in enumerate(found):
+            others = [*decisive[:position], *decisive[position + 1 :]]
+            wanted.real += [logic.either(need, *others) for need in own.real]
+            wanted.regular += [logic.either(need, *others) for need in own.regular]
+        join = logic.every if is_and else logic.either
+        return join(*(fact for fact, _ in found)), wanted
+
+    def _restricted(self, domain: Domain) -> Domain:
+        wanted = (*self._given_notes.needs.both, *self._given_notes.edges)
+        stated = [*self._shifted(domain), *(self._settled(need, domain) for need in wanted)]
+        narrowed = self.calibration.narrowed(domain)
+        return (narrowed.given(*stated) if stated else narrowed).given(self.condition)
+
+    def _shifted(self, domain: Domain) -> list[Fact]:
+        """That the other points at which the relation looks lie in the domain as well."""
+        return [
+            self._calibrated(logic.replaced(fact, moves))
+            for moves in (*self._notes.moves, *self._given_notes.moves)
+            for fact in (*domain.facts, *(within(symbol, domain.box[symbol]) for symbol in moves))
+        ]
+
+    def _settled(self, need: Fact, domain: Domain) -> Fact:
+        """With the calibration, which like an equation may make an exponent whole."""
+        need = self._calibrated(need)
+        if domain.equations and contains(sp.frac, *logic.values(need)):
+            changes = eliminated(domain)[1]
+            fractions = [value for value in logic.values(need) if isinstance(value, sp.frac)]
+            need = logic.replaced(need, {part: substituted(part, changes) for part in fractions})
+        return without_fractions(need)
+
+    def _calibrated(self, fact: Fact) -> Fact:
+        return logic.mapped(fact, self.calibration.applied)
+
+    @cached_property
+    def _real(self) -> list[Fact]:
+        return [self._settled(need, self.outer) for need in self._notes.needs.real]
+
+    @cached_property
+    def _edges(self) -> list[Fact]:
+        """That a derivative is not taken at a kink, or on the border between two branches."""
+        wanted = list(self._notes.edges)
+        if self.is_one_of_several:
+            own = (x.fact for x in self._used(self.region.limitations) if x.kind is Kind.SOLVABLE)
+            moving = self._notes.directions | self._given_notes.directions
+            wanted += [signed(v, NONZERO) for v in logic.values(*own) if symbols(v) & moving]
+        return unsettled([*map(self._calibrated, wanted)], self.real_part)
+
+    @cached_property
+    def _terms(self) -> list[tuple[Domain, Needs]]:
+        return list(term_needs(self.domain, logic.values(self.goal)))
+
+    def _poles_in_terms(self) -> list[Fact]:
+        poles = [pole for _, wanted in self._terms for pole in wanted.regular]
+        for pole in poles:
+            # Among whole numbers a pole is no thin set: every longer sum passes through it.
+            is_discrete = all(symbol.is_integer for symbol in logic.mentioned(pole))
+            if is_discrete and not contains(Call, *logic.values(pole)):
+                raise UnsupportedError("a term of a sum may divide by zero")
+        return poles
+
+    def _of_the_solution(self) -> Iterator[Fact]:
+        """The conditions of the steps that the relation uses, or that restrict its parameters."""
+        used = self._used(self.region.conditions)
+        assumed = [x.fact for x in self.region.limitations if x.is_on_inputs]
+        linked = self.outer.keeping([*assumed, self.condition]).related(*logic.values(self.goal))
+        involved = logic.mentioned(self.goal, *linked)
+        for limitation in self.region.conditions:
+            is_relevant = limitation in used or logic.mentioned(limitation.fact) & involved
+            if is_relevant and not self._only_selects(limitation):
+                yield self._calibrated(limitation.fact)
+
+    def _of_other_points(self) -> list[Fact]:
+        if not self.relation.has(At):
+            return []
+        here = self.calibration.narrowed(self.region.fresh()).given(self.condition)
+        moved = logic.conjuncts(logic.every(*self._shifted(self.region.fresh())))
+        return [f for f in moved if logic.mentioned(f) <= here.box.keys() and not here.knows(f)]
+
+    def _used(self, limitations: Sequence[Limitation]) -> list[Limitation]:
+        used = set(self.closure.sources(self.closure.writer.written(self.relation)))
+        return [x for x in limitations if not x.unknowns or used & set(x.unknowns)]
+
+    def _only_selects(self, limitation: Limitation) -> bool:
+        """Whether it only tells this branch from the others, which cover the rest."""
+        steps = (step for step in self.closure.steps if step.unknowns == limitation.unknowns)
+        is_by_cases = any(step.method == "cases" for step in steps)
+        return self.is_one_of_several and limitation.kind is Kind.SOLVABLE and is_by_cases
