@@ -124,7 +124,12 @@ class Inquiry:
             return None
         narrow = specialised(self.solution.system, values)
         calibration = Calibration(narrow, self.calibration.without(values).settings)
-        return replace(self, solution=solve(narrow), calibration=calibration)
+        try:
+            return replace(self, solution=solve(narrow), calibration=calibration)
+        except ModelError:
+            raise UnsupportedError(
+                "the equations have no single solution at these values"
+            ) from None
 
     def _scopes_of(self, relation: sp.Basic, given: sp.Basic) -> list[Scope]:
         if self.claim.given is not None:

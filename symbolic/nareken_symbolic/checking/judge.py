@@ -79,13 +79,9 @@ def _guarded(
         raise
     except Exception as error:
         reason = f"{FAULT}: {type(error).__name__}: {error}"
-    is_settled = told and told[-1].verdict in (Verdict.PROVED, Verdict.REFUTED)
-    note = reason if reason.startswith(FAULT) else ""
-    return (
-        replace(told[-1], reason=note)
-        if is_settled
-        else Result(claim, Verdict.UNDECIDED, reason=reason)
-    )
+    if told and told[-1].verdict in (Verdict.PROVED, Verdict.REFUTED):
+        return replace(told[-1], reason=reason if reason.startswith(FAULT) else "")
+    return Result(claim, Verdict.UNDECIDED, reason=reason)
 
 
 def _moving(statement: claims.Statement) -> list[sp.Symbol]:

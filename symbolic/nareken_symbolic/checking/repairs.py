@@ -21,7 +21,7 @@ def repair(inquiry: Inquiry, of: sp.Expr, printed: sp.Expr) -> sp.Expr | None:
     sieve = Sieve(next((case for case in cases if case.scope.sample), cases[0]), of, printed)
     seen = {printed, of}
     for kind in KINDS:
-        fitting = {}
+        fitting: dict[sp.Expr, None] = {}
         for edit in islice(kind(printed, sieve.symbols), _MOST_EDITS):
             if sieve.is_spent:
                 break

@@ -25,6 +25,7 @@ from nareken_symbolic.solving.closure import Closure
 from nareken_symbolic.system import Setting, Tabulated
 
 DIGITS = (60, 240, 1500)
+_LONG_CHAIN = 40
 FAILURES = (
     ArithmeticError,
     ValueError,
@@ -122,9 +123,8 @@ class Replay:
 
         jets: Jets = {}
         for call in (key for key in point.values if isinstance(key, Call)):
-            jets.setdefault(call.name, []).append(
-                ([*map(number, call.arguments)], call.orders, number(call))
-            )
+            centre = [number(argument) for argument in call.arguments]
+            jets.setdefault(call.name, []).append((centre, call.orders, number(call)))
         numbers = {key: number(key) for key in point.values if key.is_Symbol}
         guesses = {u: numbers.pop(u) for u in closure.system.unknowns if u in numbers}
         return cls(closure, settings, numbers, guesses, jets)
@@ -180,16 +180,12 @@ class Replay:
         return function(*map(self.value, node.args))
 
     def _solved(self, symbol: sp.Symbol) -> Real:
-        if symbol in self.closure.formulas:
-            for source in (
-                self.closure.sources(symbol, self._known.keys())[:-1]
-                if len(self.closure.steps) > 40
-                else ()
-            ):
-                self._known[source] = self._known.get(source) or self.value(
-                    self.closure.formulas.get(source, source)
-                )
-            return self.value(self.closure.formulas[symbol])
+        formulas = self.closure.formulas
+        if symbol in formulas:
+            if len(self.closure.steps) > _LONG_CHAIN:  # in order, as recursion would go too deep
+                for source in self.closure.sources(symbol, self._known.keys())[:-1]:
+                    self._known[source] = self.value(formulas.get(source, source))
+            return self.value(formulas[symbol])
         step = next(step for step in self.closure.steps if symbol in step.unknowns)
         root = [self.guesses[unknown] for unknown in step.unknowns]
 
@@ -215,9 +211,8 @@ class Replay:
         if any(symbol.is_integer for symbol in rates):
             return stepped(1) - self.value(of)
         step = mp.mpf(10) ** (-mp.mp.dps // 3)
-        with mp.workdps(
-            mp.mp.dps * 5 // 3
-        ):  # forwards, as the other side may lie outside the domain
+        with mp.workdps(mp.mp.dps * 5 // 3):
+            # Forwards only: the other side may lie outside the domain.
             return (4 * stepped(step) - stepped(2 * step) - 3 * stepped(0)) / (2 * step)
 
     def _series(self, node: sp.Expr, last: int) -> Real:
@@ -246,9 +241,7 @@ class Replay:
         # The function is its Taylor polynomial around the witness's point.
         terms = {}
         for centre, orders, value in self.jets.get(call.name, ()):
-            if len(centre) == len(point) and all(
-                abs(x - c) <= 1e-15 * (abs(c) + 1e-3) for x, c in zip(point, centre, strict=True)
-            ):
+            if _is_near(point, centre):
                 left = [high - low for high, low in zip(orders, call.orders, strict=True)]
                 if min(left) >= 0:
                     shifts = zip(point, centre, left, strict=True)
@@ -267,6 +260,11 @@ def _compared(left: Real, right: Real) -> int:
         return int(left > right) - int(left < right)
     noise = mp.mpf(10) ** (-mp.mp.dps // 2) * max(1, abs(left), abs(right))
     return 0 if abs(left - right) <= noise else 1 if left > right else -1
+
+
+def _is_near(point: list[Real], centre: list[Real]) -> bool:
+    gaps = (abs(x - c) / (abs(c) + 1e-3) for x, c in zip(point, centre, strict=True))
+    return len(point) == len(centre) and all(gap <= 1e-15 for gap in gaps)
 
 
 def _snapped(x: Real) -> Real:

@@ -64,7 +64,7 @@ def _unless_unique(inquiry: Inquiry, number: Number, level: Level) -> Result | N
 def _unless_inexact(
     inquiry: Inquiry, result: Result, number: Number, levels: list[Level]
 ) -> Result:
-    """A mismatch is no fault of the paper if it rests on an input that is rounded or not printed."""
+    """A mismatch is not the paper's fault if it rests on an input that is rounded or unprinted."""
     used = inquiry.rests_on(number.of)
     given = [(s, i) for level in levels for s, i in level.calibration.inputs.items() if s in used]
     if rounded := list(dict.fromkeys(symbol for symbol, setting in given if setting.step)):
