@@ -57,45 +57,38 @@ def is_same(model, given, one, other):
     return abs(gap.evalf(40)) < 1e-30
 
 
-def stated(name, checked, kind):
-    """Each proved claim of that kind, with a section of a new paper for its mutants."""
-    spoiled, found = nk.Paper("Mutants"), []
-    for section in PAPERS[name].load().paper.sections:
-        for claim in section.claims:
-            if claim.kind == kind and checked(name)[claim.id].verdict == "proved":
-                notes = {"given": claim.given, "at": None if claim.at is None else dict(claim.at)}
-                found.append((claim, spoiled.section(claim.id, section.model), notes))
-    assert found
-    return spoiled, found
-
-
 def only(*relations):
     """As a conjunction, a false claim is refuted without the costly search for what is true."""
     return sp.And(*(kind(left, right, evaluate=False) for kind, left, right in relations))
 
 
 @pytest.mark.parametrize("name", PAPERS)
-def test_every_spoiled_formula_is_refuted(checked, name):
-    spoiled, originals = stated(name, checked, "formula")
-    pairs = {}
-    for claim, claims, notes in originals:
-        of, printed = claim.statement.of, claim.statement.printed[-1]
-        for edit, mutant in mutants(printed, Random(claim.id)).items():
-            id = f"{claim.id}: {edit}"
-            claims.holds(id, only((sp.Le, of, mutant), (sp.Ge, of, mutant)), **notes)
-            pairs[id] = (claims.model, claim.given, printed, mutant)
+def test_every_mutant_that_differs_is_refuted(checked, name):
+    spoiled, formulas = nk.Paper("Mutants"), {}
+    proved = {id for id, result in checked(name).items() if result.verdict == "proved"}
+    for section in PAPERS[name].load().paper.sections:
+        model, claims = section.model, spoiled.section(section.title, section.model)
+        for claim in (claim for claim in section.claims if claim.id in proved):
+            notes = {"given": claim.given, "at": None if claim.at is None else dict(claim.at)}
+            stated = claim.statement
+            if claim.kind == "sign":
+                slope, flipped = model.derivative(stated.of, stated.by), FLIPPED[stated.sign]
+                claims.holds(claim.id, only((flipped, slope, 0), (flipped, 2 * slope, 0)), **notes)
+            elif claim.kind == "formula":
+                for edit, mutant in mutants(stated.printed[-1], Random(claim.id)).items():
+                    id, sides = f"{claim.id}: {edit}", (stated.of, mutant)
+                    claims.holds(id, only((sp.Le, *sides), (sp.Ge, *sides)), **notes)
+                    formulas[id] = (model, claim.given, stated.printed[-1], mutant)
     results = nk.check(spoiled, time_limit=60)
     survivors = [result for result in results.values() if result.verdict != "refuted"]
-    assert [(r.id, r.verdict, r.reason) for r in survivors if not is_same(*pairs[r.id])] == []
-    assert len(results) - len(survivors) > len(originals)
+    different = [r for r in survivors if r.id not in formulas or not is_same(*formulas[r.id])]
+    assert [(result.id, result.verdict, result.reason) for result in different] == []
+    assert len(survivors) < len(results) / 10
 
 
-@pytest.mark.parametrize("name", PAPERS)
-def test_every_flipped_sign_is_refuted(checked, name):
-    spoiled, originals = stated(name, checked, "sign")
-    for claim, claims, notes in originals:
-        effect = claim.statement
-        slope, flipped = claims.model.derivative(effect.of, effect.by), FLIPPED[effect.sign]
-        claims.holds(claim.id, only((flipped, slope, 0), (flipped, 2 * slope, 0)), **notes)
-    results = nk.check(spoiled, time_limit=60)
-    assert [(r.id, r.verdict, r.reason) for r in results.values() if r.verdict != "refuted"] == []
+def test_the_judge_of_sameness_tells_formulas_apart():
+    model = nk.Model()
+    (a, b), f = model.parameters("a b"), model.function("f")
+    assert is_same(model, None, (a + b) * f(a), a * f(a) + b * f(a))
+    assert is_same(model, sp.Eq(a, b), a * f(a), b * f(b))
+    assert not is_same(model, None, a * f(a), a * f(b))

@@ -1,4 +1,5 @@
 import pytest
+import z3  # noqa: F401  # loaded once here, rather than in every forked worker
 
 import nareken as nk
 
@@ -23,7 +24,6 @@ def claims(paper, model):
 @pytest.fixture
 def check(paper):
     """Checks the paper. A crash in the engine gives undecided, and must not pass as that."""
-    import z3  # noqa: F401  # once here, rather than in every forked worker
 
     def checked(time_limit=GENEROUS):
         results = nk.check(paper, time_limit=time_limit, workers=1)
