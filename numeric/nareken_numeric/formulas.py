@@ -146,6 +146,10 @@ def root_problem(step: Step) -> str:
     return f"No solution for {listed(step.unknowns)} was found in the declared range"
 
 
+def ambiguity_problem(step: Step) -> str:
+    return f"The declared range is too wide: it holds several solutions for {listed(step.unknowns)}"
+
+
 def is_single(outputs: object) -> bool:
     return isinstance(outputs, str | sp.Basic) or not isinstance(outputs, Iterable)
 

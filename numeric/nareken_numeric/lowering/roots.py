@@ -59,7 +59,7 @@ def _bracket(bounds: Range, residual: Function) -> Vector:
 
     def step(count: Node, reach: Node, *known: Node) -> Vector:
         low, high, at_low, at_high = known[:4]
-        left, right = _spread(bounds, -reach), _spread(bounds, reach)
+        left, right = spread(bounds, -reach), spread(bounds, reach)
         at_left, at_right = residual(left), residual(right)
         on_right, on_left = is_crossed(at_high, at_right), is_crossed(at_left, at_low)
         choices = zip(
@@ -71,7 +71,7 @@ def _bracket(bounds: Range, residual: Function) -> Vector:
         chosen = [select(on_right, a, select(on_left, b, neither)) for a, b, neither in choices]
         return count + 1, SEARCH_GROWTH * reach + SEARCH_START, *chosen
 
-    middle = _spread(bounds, graph.ZERO)
+    middle = spread(bounds, graph.ZERO)
     ends = {"low": middle, "high": middle, "at_low": residual(middle), "at_high": residual(middle)}
     _, _, *bracket, found = graph.loop(
         {"count": 0, "reach": SEARCH_START, **ends, "found": 0},
@@ -82,7 +82,7 @@ def _bracket(bounds: Range, residual: Function) -> Vector:
     return [select(found > 0, value, NAN) for value in bracket]
 
 
-def _spread(bounds: Range, position: Node) -> Node:
+def spread(bounds: Range, position: Node) -> Node:
     """A point in the range for each real position, rising with it."""
     low, high = float(bounds.low), float(bounds.high)
     rising, falling = apply("exp", position), apply("exp", -position)
@@ -98,15 +98,22 @@ def common_root(
     ranges: Sequence[Range],
     residuals: Callable[[Vector], Vector],
     slopes: Callable[[Vector], Sequence[Vector]],
+    leanings: Sequence[float],
 ) -> Vector:
-    """Damped Newton steps that stay in the ranges, from a new start whenever they stall."""
+    """Damped Newton steps that stay in the ranges, from a new start whenever they stall.
+
+    `leanings` move the starts of each unknown away from the middle of its range.
+    """
     size = len(names)
 
     def start(attempt: Node) -> Vector:
         # Multiples of irrational numbers scatter the starts and keep the unknowns apart.
         turns = [(attempt + 1) * (j + 2) ** 0.51 for j in range(size)]
         positions = [(turn - apply("floor", turn) - 0.5) * (attempt + 1) for turn in turns]
-        return [_spread(bounds, at) for bounds, at in zip(ranges, positions, strict=True)]
+        return [
+            spread(bounds, at + leaning)
+            for bounds, at, leaning in zip(ranges, positions, leanings, strict=True)
+        ]
 
     def step(count: Node, age: Node, best: Node, stride: Node, done: Node, *rest: Node) -> Vector:
         attempt, point, move = rest[0], rest[1 : size + 1], rest[size + 1 :]

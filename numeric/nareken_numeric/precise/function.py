@@ -59,7 +59,8 @@ class PreciseFunction:
         needed = self._formulas.symbols_of(sp.Tuple(*self._formulas.outputs))
         for step in (step for step in self._formulas.implicit if needed & set(step.unknowns)):
             if any(root != root for root in self._reference(step.unknowns, point)):
-                raise outside_domain(root_problem(step), [(s.name, x) for s, x in point.items()])
+                problem = f"{root_problem(step)}, or more than one"
+                raise outside_domain(problem, [(s.name, x) for s, x in point.items()])
         for condition in self._formulas.conditions:
             involved = self._formulas.parameters_of(condition.relation)
             with suppress(OutputError):

@@ -9,6 +9,8 @@ import pytest
 import sympy as sp
 
 import nareken as nk
+from nareken_numeric.formulas import Formulas
+from nareken_numeric.lowering.assembly import lower
 
 
 def test_a_market(expect):
@@ -133,6 +135,44 @@ def test_a_root_is_found_anywhere_in_its_range(expect, bounds, forward, roots):
     model, x = with_root(bounds, lambda x, a: forward(x) - a)
     targets = [float(forward(sp.Float(root, 40))) for root in roots]
     expect(model, x, {"a": targets}, roots, rtol=1e-13)
+
+
+def test_several_roots_are_an_error_or_nan(expect):
+    # x^5 - 5x turns at x = -1 and 1, so it takes each value between -4 and 4 three times.
+    model, x = with_root(None, lambda x, a: x**5 - 5 * x - a)
+    expect(model, x, {"a": [-22, 0, 3.9, 22]}, [-2, math.nan, math.nan, 2], outside="nan")
+    with pytest.raises(nk.NarekenError, match="several solutions for x at a = 1"):
+        nk.lambdify(model, x)(a=1)
+
+
+@pytest.mark.parametrize("bounds", ["(0, inf)", "[0, inf)"])
+def test_a_root_at_an_end_counts_only_if_the_end_is_closed(expect, bounds):
+    # Near 0 the computed residual has the wrong sign, which must not pass for a root.
+    model, x = with_root(bounds, lambda x, a: a * (1 - sp.exp(-x)) - x + x**2 / (1 + x**5) / 8)
+    a = (1 - 1 / 16) / (1 - math.exp(-1))
+    expect(model, x, {"a": [a]}, [1 if bounds[0] == "(" else math.nan], 1e-13, outside="nan")
+
+
+def test_an_assumption_can_rule_the_other_roots_out(expect):
+    model, x = with_root("(-1.2, inf)", lambda x, a: x**5 - 5 * x - a)
+    model.assume(x < 1)
+    expect(model, x, {"a": [0.5**5 - 2.5]}, [0.5], 1e-13)
+
+
+def test_a_monotone_equation_needs_no_scan():
+    model, x = with_root("(0, inf)", lambda x, a: x + sp.exp(x) + sp.log(x) - a)
+    checks = lower(Formulas.of(model.system, x)).checks
+    assert not any("several" in check.problem for check in checks)
+
+
+def test_several_roots_of_two_equations_are_an_error():
+    model = nk.Model()
+    a = model.parameter("a", "(0, inf)")
+    x, y = model.unknowns("x y", "(0, inf)")
+    model.equation("first", sp.Eq(x**5 + x + y**5 + y, a))
+    model.equation("second", sp.Eq(x + sp.log(x) + y + sp.log(y), 2))
+    with pytest.raises(nk.NarekenError, match="several solutions for x and y"):
+        nk.lambdify(model, x)(a=40)
 
 
 def test_no_root_is_an_error_or_nan(expect):
