@@ -1,11 +1,15 @@
 """How much work a check may do."""
 
 import numbers
+from collections.abc import Iterable
 from dataclasses import dataclass
 
+from nareken_symbolic import declaring
+from nareken_symbolic.declaring import Formula
 from nareken_symbolic.errors import ModelError
 from nareken_symbolic.paper import Document
-from nareken_symbolic.results import Results
+from nareken_symbolic.results import Results, SignTable
+from nareken_symbolic.system import System
 
 
 @dataclass(frozen=True)
@@ -35,5 +39,34 @@ class Effort:
                 time_limit=self.time_limit,
                 workers=self.workers,
                 paths=self.paths,
+                progress=advance,
+            )
+
+    def sign_table(
+        self,
+        system: System,
+        of: Iterable[Formula],
+        by: Iterable[Formula],
+        given: Formula | None,
+        *,
+        progress: bool,
+    ) -> SignTable:
+        from nareken_reports.terminal.progress import progress_bar
+        from nareken_symbolic.checking.runner import sign_table
+
+        quantities = [declaring.as_expression(item, system) for item in of]
+        directions = [declaring.direction(item, system) for item in by]
+        if not quantities or not directions:
+            raise ModelError(
+                "A sign table needs a quantity and a parameter.\nGive both, as in of=[p], by=[t]."
+            )
+        with progress_bar(system.title, enabled=progress) as advance:
+            return sign_table(
+                system,
+                tuple(dict.fromkeys(quantities)),
+                tuple(dict.fromkeys(directions)),
+                given=None if given is None else declaring.as_relation(given, system),
+                time_limit=self.time_limit,
+                workers=self.workers,
                 progress=advance,
             )

@@ -70,22 +70,9 @@ def sign_table(
     `table[R, t]` is the sign of dR/dt, or None if it stayed undecided. For a "+/-" cell,
     `table.condition(R, t)` holds exactly where the effect is positive. `given` narrows the domain.
     """
-    from nareken_symbolic.checking import runner
-
     system = _system(model, "sign_table")
-    quantities = [declaring.as_expression(item, system) for item in declaring.several(of)]
-    directions = [declaring.direction(item, system) for item in declaring.several(by)]
-    if not quantities or not directions:
-        raise ModelError(
-            "A sign table needs a quantity and a parameter.\nGive both, as in of=[p], by=[t]."
-        )
-    return runner.sign_table(
-        system,
-        tuple(dict.fromkeys(quantities)),
-        tuple(dict.fromkeys(directions)),
-        given=None if given is None else declaring.as_relation(given, system),
-        time_limit=Effort(time_limit).time_limit,
-    )
+    columns, rows = declaring.several(of), declaring.several(by)
+    return Effort(time_limit).sign_table(system, columns, rows, given, progress=False)
 
 
 def lambdify(

@@ -5,8 +5,10 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 from nareken_symbolic import declaring
+from nareken_symbolic.claims import Effect
 from nareken_symbolic.errors import ModelError, listed, suggestion
 from nareken_symbolic.paper import Document, Outputs, Paper
+from nareken_symbolic.system import System
 
 _SEPARATOR = re.compile(r"(?<!\d),|,(?!\d)")
 _SMALL_WORDS = {"a", "an", "the", "and", "are", "as", "at", "by", "in", "is", "of", "on", "that"}
@@ -81,6 +83,17 @@ def outputs(paper: Paper, name: str | None, of: Sequence[str]) -> Outputs:
             "Give a formula with --of, or name one with model.define."
         )
     return Outputs(chosen.system, quantities) if quantities else chosen
+
+
+def largest_sign_table(paper: Paper) -> tuple[System, list[Effect]] | None:
+    """The model and the cells of the printed sign table that has the most cells."""
+    tables: dict[tuple[System, str], list[Effect]] = {}
+    for part in paper.document.parts:
+        for claim in part.claims:
+            if claim.cell and isinstance(claim.statement, Effect):
+                tables.setdefault((part.system, claim.cell.table), []).append(claim.statement)
+    found = ((system, cells) for (system, _), cells in tables.items())
+    return max(found, key=lambda table: len(table[1]), default=None)
 
 
 def items(options: Sequence[str]) -> Iterator[str]:

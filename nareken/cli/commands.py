@@ -120,7 +120,10 @@ def signs(
     strict: Strict = False,
     time_limit: TimeLimit = 10,
 ) -> None:
-    """Derive a sign table, or check the one in a file."""
+    """Derive a sign table, or check the one in a file.
+
+    If the paper prints sign tables, the largest gives the default model, rows and columns.
+    """
     from nareken.cli import checking, sign_tables
     from nareken.effort import Effort
 

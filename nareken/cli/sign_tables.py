@@ -5,12 +5,13 @@ from pathlib import Path
 
 import sympy as sp
 
-from nareken import functions, selection
+from nareken import selection
 from nareken.cli.loading import load
 from nareken.effort import Effort
 from nareken_reports.json_output import as_json
 from nareken_reports.terminal import signs
 from nareken_reports.terminal.lines import Line, show
+from nareken_symbolic.claims import Effect
 from nareken_symbolic.errors import NarekenError
 from nareken_symbolic.model import Model
 from nareken_symbolic.paper import Document, Outputs, Paper, Part
@@ -28,10 +29,24 @@ def derive(
     effort: Effort,
     is_json: bool,
 ) -> Results:
-    model, quantities = _named(selection.outputs(load(name), model_name, of))
-    directions = list(selection.items(by)) or _parameters_behind(quantities, model.system)
-    table = functions.sign_table(
-        model, quantities, directions, given=given, time_limit=effort.time_limit
+    """Without a model's name, the paper's largest sign table gives what the options leave open."""
+    paper = load(name)
+    printed = selection.largest_sign_table(paper) if model_name is None else None
+    cells: Sequence[Effect] = ()
+    if printed:
+        system, cells = printed
+        model_name = next(n for n, m in selection.models(paper).items() if m.system is system)
+    if printed and not of:
+        model, quantities = _model(system), [cell.of for cell in cells]
+    else:
+        model, quantities = _named(selection.outputs(paper, model_name, of))
+    directions = list(selection.items(by)) or [cell.by for cell in cells]
+    table = effort.sign_table(
+        model.system,
+        quantities,
+        directions or _parameters_behind(quantities, model.system),
+        given,
+        progress=True,
     )
     results = _as_results(table)
     _print(results, signs.derived(table), is_json)

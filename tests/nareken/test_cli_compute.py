@@ -84,6 +84,21 @@ def test_signs_has_a_row_for_each_parameter_behind_the_quantities(nareken, marke
     assert signs(run) == {"dgain/dt": "+", "dgain/dmu": "+"}
 
 
+def test_signs_takes_the_layout_of_the_largest_printed_table(nareken, market):
+    Path("small.csv").write_text(",F\nr,+\n")
+    Path("large.csv").write_text(",p,x\nt,-,-\n")
+    name = market(
+        *TWO_MODELS[1:4],
+        'paper.offer("savings", savings, ["F"])',
+        'paper.section("Interest", savings).sign_table("small", "small.csv")',
+        'claims.sign_table("large", "large.csv")',
+    )
+    assert signs(nareken("signs", name, "--json")) == {"dp/dt": "+", "dx/dt": "-"}
+    assert signs(nareken("signs", name, "--json", "--of", "x")) == {"dx/dt": "-"}
+    assert signs(nareken("signs", name, "--json", "--by", "a")) == {"dp/da": "+", "dx/da": "+"}
+    assert signs(nareken("signs", name, "--json", "--model", "savings")) == {"dF/dr": "+"}
+
+
 def test_signs_under_a_condition(nareken, market):
     run = nareken("signs", market(), "--of", "R", "--by", "t", "--given", "a > 2 b t", "--json")
     assert signs(run) == {"dR/dt": "+"}
