@@ -7,7 +7,9 @@ import pytest
 
 PAGES = Path(__file__).parents[2] / "docs" / "papers"
 
-pytestmark = pytest.mark.parametrize("name", ["doorsnee", "neutrality", "balance-sheet"])
+pytestmark = pytest.mark.parametrize(
+    "name", ["doorsnee", "neutrality", "risk-sharing", "balance-sheet", "projection-rate"]
+)
 
 
 def page(name):
