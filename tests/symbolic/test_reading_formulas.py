@@ -1,10 +1,14 @@
+from pathlib import Path
+
 import pytest
 import sympy as sp
 from sympy import And, Eq, Rational, exp, log, oo, sqrt
 
 from nareken_symbolic.errors import ReadError
+from nareken_symbolic.files import Location
 from nareken_symbolic.model import Model
 from nareken_symbolic.operators import At, Expectation, Total
+from nareken_symbolic.reading.grammar.source import Quotation
 
 model = Model()
 a, b, c, i, k, n, r, t, w, x, y, L = model.parameters("a b c i k n r t w x y L")
@@ -290,6 +294,19 @@ def test_declared_symbols_win_over_constants_and_keywords():
             own.parse(text)
 
 
+def test_a_name_typed_exactly_wins_over_the_tex_of_another():
+    own = Model()
+    v, v_t = own.parameter("v", tex="v_t"), own.parameter("v_t")
+    assert own.parse("v_t") == v_t
+    assert own.parse("v + 2 v_t^2") == v + 2 * v_t**2
+    assert own.parse(r"\frac{v_t}{2}") == v_t / 2
+    quoted = Quotation("v_t")
+    quoted.location = Location(Path("paper.tex"), 1)
+    for text in ("v_{t}", quoted):
+        with pytest.raises(ReadError, match="could be"):
+            own.parse(text)
+
+
 def test_letters_that_split_in_two_ways():
     own = Model()
     a, b, c, ab = own.parameters("a b c ab")
@@ -302,8 +319,7 @@ def test_one_symbols_name_as_anothers_tex():
     own = Model()
     real, nominal = own.parameter("r", tex=r"\bar r"), own.parameter("nominal", tex="r")
     assert own.parse(r"r - \bar r") == own.parse("nominal - 1*r") == nominal - real
-    with pytest.raises(ReadError, match="nominal or the variable r"):
-        own.parse("1 + r")
+    assert own.parse("1 + r") == 1 + real
 
 
 def test_a_tex_can_show_where_the_arguments_go():

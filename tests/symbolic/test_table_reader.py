@@ -181,3 +181,17 @@ def test_a_wrong_name_gets_a_suggestion(tmp_path):
         read_tables(tmp_path / "tabel2.csv")
     with pytest.raises(ReadError, match="is a folder"):
         read_tables(tmp_path)
+
+
+@pytest.mark.parametrize("character", "é−α€")
+def test_utf8_with_a_stray_byte_is_refused(tmp_path, character):
+    path = tmp_path / "mixed.csv"
+    path.write_bytes(f"name,{character}\na,1\n".encode() + b"b\xa0,2\n")
+    with pytest.raises(ReadError, match="line 3 has a byte"):
+        read_tables(path)
+
+
+def test_windows_text_that_resembles_utf8_is_read(tmp_path):
+    path = tmp_path / "windows.csv"
+    path.write_text("„Fuß“,«\xa0été\xa0»\na,1\n", encoding="cp1252")
+    assert cells(read_tables(path))[0][0] == "„Fuß“"

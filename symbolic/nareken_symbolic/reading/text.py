@@ -1,6 +1,7 @@
 """Text files in the encodings that editors and spreadsheets write."""
 
 import codecs
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -19,6 +20,10 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+# Latin, Greek and Cyrillic letters, punctuation and mathematics. Windows-1252 can form other
+# UTF-8 characters by chance: ß before a closing quote, or é before a space and a guillemet.
+_LIKELY_UTF8 = re.compile("[\xa0-\u017f\u0300-\u045f\u2000-\u2bff\U0001d400-\U0001d7ff]")
 
 
 def read_text(path: Path) -> str:
@@ -79,8 +84,10 @@ def _encoding(path: Path) -> str:
                 return encoding
         if b"\0" in start:
             return _unmarked_utf16(start, path)
-        file.seek(0)
-        return "utf-8" if _is_utf8(file) else "cp1252"
+        if _is_utf8(file):
+            return "utf-8"
+        _refuse_damaged_utf8(file, path)
+        return "cp1252"
 
 
 def _unmarked_utf16(start: bytes, path: Path) -> str:
@@ -92,14 +99,33 @@ def _unmarked_utf16(start: bytes, path: Path) -> str:
 
 
 def _is_utf8(file: BinaryIO) -> bool:
-    decoder = codecs.getincrementaldecoder("utf-8")()
     try:
-        while block := file.read(MEGABYTE):
-            decoder.decode(block)
-        decoder.decode(b"", final=True)
+        for _ in codecs.iterdecode(_blocks(file), "utf-8"):
+            pass
     except UnicodeDecodeError:
         return False
     return True
+
+
+def _refuse_damaged_utf8(file: BinaryIO, path: Path) -> None:
+    """As Windows-1252, each of its other characters would silently become two or three."""
+    has_utf8, line, stray_line = False, 1, 0
+    for text in codecs.iterdecode(_blocks(file), "utf-8", "surrogateescape"):
+        has_utf8 = has_utf8 or _LIKELY_UTF8.search(text) is not None
+        if not stray_line and (stray := _STRAY_BYTE.search(text)):
+            stray_line = line + text.count("\n", 0, stray.start())
+        line += text.count("\n")
+    if has_utf8:
+        raise ReadError(
+            f"{path.name} is UTF-8 text, but line {stray_line} has a byte that is not.\n"
+            "Retype the odd character on that line, and save the file as UTF-8."
+        )
+
+
+def _blocks(file: BinaryIO) -> Iterator[bytes]:
+    file.seek(0)
+    while block := file.read(MEGABYTE):
+        yield block
 
 
 def _not_text(path: Path) -> ReadError:

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from nareken_symbolic.errors import ReadError, listed, suggestion
 from nareken_symbolic.reading.grammar.notation import GREEK
-from nareken_symbolic.reading.grammar.source import Source
+from nareken_symbolic.reading.grammar.source import Quotation, Source
 from nareken_symbolic.reading.grammar.spellings import (
     Match,
     Origin,
@@ -152,6 +152,9 @@ def _chosen(source: Source, tokens: Sequence[Token], matches: list[Match]) -> Ma
     if source.is_latex or source.is_program:
         origin = Origin.TEX if source.is_latex else Origin.NAME
         best = [match for match in best if match.spelling.origin is origin] or best
+    if not isinstance(source.text, Quotation):  # a manuscript knows nothing of declared names
+        typed = source.text[tokens[best[0].start].start : tokens[end - 1].end]
+        best = [match for match in best if match.spelling.name == typed] or best
     meanings = sorted({(match.spelling.name, match.spelling.sort.name) for match in best})
     if len(meanings) > 1:
         raise source.error(
