@@ -142,8 +142,11 @@ def evaluate(
     paper: PaperName,
     settings: Annotated[
         list[str] | None,
-        Option("--set", metavar="NAME=VALUE", help="Change a calibrated value: r=3%."),
+        Option("--set", metavar="NAME=VALUE", help="A parameter, r=3%, or a life table, l=FILE."),
     ] = None,
+    sex: Annotated[str | None, Option(help="Of the life table: male, female or both.")] = None,
+    year: Annotated[str | None, Option(help="Of the life table: 2020 or 2018-2020.")] = None,
+    table: Annotated[str | None, Option(help="Any other label of the life table.")] = None,
     scenarios: Annotated[
         Path | None, Option("--input", metavar="FILE", help="A table with a scenario in each row.")
     ] = None,
@@ -155,8 +158,10 @@ def evaluate(
 ) -> None:
     """Compute one scenario, or a file of them."""
     from nareken.cli import computing
+    from nareken.cli.settings import TableChoice
 
-    computing.evaluate(paper, model, of or [], settings or [], scenarios, output)
+    choice = TableChoice(sex, year, table)
+    computing.evaluate(paper, model, of or [], settings or [], choice, scenarios, output)
 
 
 @app.command()

@@ -1,12 +1,14 @@
 """`nareken eval` and `nareken export`."""
 
-import re
-from collections.abc import Sequence
+import sys
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from nareken import selection
+from nareken.cli import settings
 from nareken.cli.loading import load
 from nareken.inputs import protect
 from nareken_numeric.exports import writing
@@ -20,25 +22,28 @@ from nareken_symbolic.errors import ModelError, NarekenError
 from nareken_symbolic.paper import Outputs
 from nareken_symbolic.system import Input, Setting, System
 
-_BEFORE_NAME = re.compile(r"[,;\s]+(?=\w+\s*=)")
-
 
 def evaluate(
     name: str,
     model: str | None,
     of: Sequence[str],
     assignments: Sequence[str],
+    choice: settings.TableChoice,
     scenarios: Path | None,
     output: Path | None,
 ) -> None:
     chosen = selection.outputs(load(name, output), model, of)
-    settings = _settings(assignments, chosen.system)
+    given = settings.assignments(assignments)
+    files = settings.table_files(given, chosen.system, choice)
+    numbers = settings.numbers(given, chosen.system)
+    protect(files.values(), output)
+    chosen = replace(chosen, system=_with_tables(chosen.system, files, choice))
     if scenarios is None:
-        _one_scenario(chosen, settings, output)
+        _one_scenario(chosen, numbers, output)
     else:
         protect([scenarios.expanduser()], output)
         function = lambdify(chosen.system, chosen.quantities)
-        evaluate_file(function, chosen.system, scenarios, output, settings)
+        evaluate_file(function, chosen.system, scenarios, output, numbers)
     if output:
         print(f"Wrote {output}.")
 
@@ -48,9 +53,19 @@ def export(name: str, model: str | None, of: Sequence[str], output: Path) -> Non
     print(writing.export(chosen.system, chosen.quantities, output))
 
 
-def _one_scenario(chosen: Outputs, settings: dict[str, Setting], output: Path | None) -> None:
+def _with_tables(system: System, files: Mapping[str, Path], choice: settings.TableChoice) -> System:
+    calibration = dict(system.settings)
+    for name, file in files.items():
+        table = choice.read(file)
+        calibration |= declaring.settings({name: table}, system)
+        ages = f"ages {table.ages[0]} to {table.ages[-1]}"
+        print(f"{name} is the survivors of {file.name}, {ages}. {table.closure}", file=sys.stderr)
+    return replace(system, calibration=tuple(calibration.items()))
+
+
+def _one_scenario(chosen: Outputs, numbers: dict[str, Setting], output: Path | None) -> None:
     system = chosen.system
-    known = {**system.settings, **settings}
+    known = {**system.settings, **numbers}
     inputs = {name: float(s.value) for name, s in known.items() if isinstance(s, Input)}
     function = lambdify(system, chosen.quantities)
     try:
@@ -64,17 +79,3 @@ def _one_scenario(chosen: Outputs, settings: dict[str, Setting], output: Path | 
     else:
         row = {**inputs, **outputs}
         writers.write(list(row), [[np.array([value]) for value in row.values()]], output)
-
-
-def _settings(options: Sequence[str], system: System) -> dict[str, Setting]:
-    settings: dict[str, Setting] = {}
-    for assignment in (part for option in options for part in _BEFORE_NAME.split(option.strip())):
-        name, _, value = (word.strip() for word in assignment.partition("="))
-        if not (name and value):
-            raise ModelError(f"--set {assignment} lacks a name or a value.\nWrite --set r=3%.")
-        if name in settings:
-            raise ModelError(f"{name} is set twice.\nLeave one out.")
-        declaring.parameter(name, system)
-        # On a command line, as in Python, a lone point is a decimal point: 1.025 is not 1025.
-        settings |= declaring.settings({name: value}, system, None if "," in value else ".")
-    return settings

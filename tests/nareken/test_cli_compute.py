@@ -58,6 +58,25 @@ def test_eval_of_a_file(nareken, market):
     assert rows(run.out) == [pytest.approx(row) for row in expected]
 
 
+def test_eval_gives_a_function_a_life_table(nareken, market):
+    name = market('l = model.function("l")', 'model.define("S", t * l(62) / l(60))')
+    Path("my table.csv").write_text(
+        "year,age,qx male,qx female\n"
+        "2019,60,0.4,0.3\n2019,61,0.6,0.7\n2019,62,1,1\n"
+        "2020,60,0.2,0.1\n2020,61,0.5,0.4\n2020,62,1,1\n"
+    )
+    Path("cases.csv").write_text("t\n2\n")
+    command = ("eval", name, "--of", "S", "--set", "l=my table.csv")
+    chosen = (*command, "--sex", "female", "--year", "2020")
+    assert re.search(r"S += 0.81\b", nareken(*chosen).out)
+    assert rows(nareken(*chosen, "--input", "cases.csv").out) == [
+        pytest.approx({"t": 2, "S": 1.08})
+    ]
+    assert "--sex " in nareken(*command).err
+    assert "would be overwritten" in nareken(*chosen, "-o", "my table.csv").err
+    assert "none is set" in nareken("eval", name, "--sex", "male").err
+
+
 def test_one_scenario_can_be_saved(nareken, market):
     assert nareken("eval", market(), "--set", "t=1", "--of", "R", "-o", "one.csv").status == 0
     assert rows(Path("one.csv").read_text()) == [{"a": 10, "b": 1, "d": 2, "t": 1, "R": 6}]
