@@ -12,6 +12,7 @@ import sympy as sp
 
 from nareken.effort import Effort
 from nareken.inputs import protect, quoted_files
+from nareken.reporting import require_writable
 from nareken_symbolic import declaring
 from nareken_symbolic.declaring import Formula
 from nareken_symbolic.errors import ModelError
@@ -120,6 +121,7 @@ def report(paper: Paper | Results, path: FileName) -> Path:
     if not isinstance(paper, Paper | Results):
         raise _wrong_kind(paper, "report", "a paper", "Give an nk.Paper, or nk.check(paper).")
     file = _file_name(path, "report")
+    require_writable(file)
     protect(quoted_files(paper), file)
     return write_report(check(paper) if isinstance(paper, Paper) else paper, file)
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from nareken import papers, selection
 from nareken.cli.loading import opened
 from nareken.effort import Effort
+from nareken.reporting import require_writable
 from nareken_reports.certificates import write_certificates
 from nareken_reports.json_output import as_json
 from nareken_reports.terminal import verdicts
@@ -29,8 +30,9 @@ def check(
     if len(names) > 1 and (claims or report_file or smt):
         raise ModelError("--claim, --report and --smt work on one paper.\nName just that paper.")
     checked: list[Results] = []
+    failure = None
     for name in names:
-        results = _checked(name, claims, effort, report_file)
+        results, failure = _checked(name, claims, effort, report_file)
         if not is_json:
             show([BLANK, BLANK] if checked else [])
             show(verdicts.arguments(results) if claims else verdicts.overview(results))
@@ -38,16 +40,21 @@ def check(
     if is_json:
         print(as_json(checked))
     messages = sys.stderr if is_json else sys.stdout
-    if report_file:
+    if report_file and not failure:
         print(f"Wrote {report_file}.", file=messages)
     if smt:
         count = len(write_certificates(checked[0], smt))
         print(f"Wrote {count} certificate{'s' * (count != 1)} to {smt}.", file=messages)
+    if failure:
+        raise failure
     return checked
 
 
 def report(name: str, file: Path, effort: Effort) -> None:
-    show(verdicts.counts(_checked(name, (), effort, file)))
+    results, failure = _checked(name, (), effort, file)
+    show(verdicts.counts(results))
+    if failure:
+        raise failure
     print(f"Wrote {file}.")
 
 
@@ -62,15 +69,26 @@ def status(checked: Iterable[Results], strict: bool) -> int:
     )
 
 
-def _checked(name: str, claims: Sequence[str], effort: Effort, report_file: Path | None) -> Results:
+def _checked(
+    name: str, claims: Sequence[str], effort: Effort, report_file: Path | None
+) -> tuple[Results, Exception | None]:
+    """The results, and what kept the report from being written: that must not lose them."""
     target = report_file and report_file.expanduser().absolute()
-    with opened(name, target) as paper:
-        document = paper.document
-        if claims:
-            document = selection.narrowed(document, selection.claim_ids(document, claims))
-        results = effort.check(document, progress=True)
-        if target:
-            from nareken_reports.writing import write_report
+    if target:
+        require_writable(target)
+    results = None
+    try:
+        with opened(name, target) as paper:
+            document = paper.document
+            if claims:
+                document = selection.narrowed(document, selection.claim_ids(document, claims))
+            results = effort.check(document, progress=True)
+            if target:
+                from nareken_reports.writing import write_report
 
-            write_report(results, target)
-        return results
+                write_report(results, target)
+    except Exception as error:
+        if results is None:
+            raise
+        return results, error
+    return results, None

@@ -112,3 +112,21 @@ def test_a_file_as_windows_saves_it(nareken, market, encoding):
     file = Path(market('paper.title = "Financiële opzet"'))
     file.write_text(file.read_text(encoding="utf-8"), encoding=encoding, newline="\r\n")
     assert "Financiële opzet" in nareken("list", "tax.py").out
+
+
+@pytest.mark.parametrize("command", ["report tax.py -o", "check tax.py --report"])
+@pytest.mark.parametrize(("file", "expected"), [("a.docx", ".html"), ("a.pdf", "needs pdflatex")])
+def test_a_report_is_refused_before_the_check(
+    nareken, market, monkeypatch, command, file, expected
+):
+    market()
+    monkeypatch.setenv("PATH", "")
+    monkeypatch.delattr("nareken.effort.Effort.check")
+    assert expected in refusal(nareken(*command.split(), file))
+
+
+def test_the_verdicts_outlive_a_report_that_cannot_be_written(nareken, market):
+    run = nareken("check", market("claims.holds('c', p > t)"), "--report", "tax.py/report.html")
+    assert run.status == 2
+    assert "1 proved" in run.out and "Wrote" not in run.out
+    assert "Cannot write" in run.err
