@@ -36,17 +36,18 @@ def as_sympy(
     formula: Formula, system: System, decimal: str | None = None, free: tuple[sp.Symbol, ...] = ()
 ) -> sp.Basic:
     """The formula as exact sympy over the model's symbols, and those in `free`."""
-    is_text = isinstance(formula, str | Excerpt)
-    value = read_formula(formula, system, decimal) if is_text else exact(formula)
+    if isinstance(formula, str | Excerpt):
+        value = read_formula(formula, system, decimal)
+    else:
+        value = exact(formula)
     if value.has(sp.nan, sp.zoo, sp.I):
         raise ModelError(f"{value} is not a real formula.\nLook for a division by zero or a root.")
     value = value.replace(_is_total_derivative, _as_total)
     value = value.replace(lambda part: isinstance(part, sp.Sum | sp.Product), _with_whole_index)
     for call in sorted(value.atoms(AppliedUndef), key=str):
         value = value.replace(call.func, _declared_function(call, system))
-    strangers = sorted(
-        (s for s in value.free_symbols - set(free) if s not in system.by_symbol), key=str
-    )
+    used = sorted(value.free_symbols - set(free), key=str)
+    strangers = [symbol for symbol in used if symbol not in system.by_symbol]
     value = substituted(value, {s: variable(s, system).symbol for s in strangers})
     for series in sorted(value.atoms(sp.Sum, sp.Product), key=str):
         _check_whole_ends(series)
@@ -133,11 +134,12 @@ def direction(by: Formula, system: System) -> sp.Expr:
     """A parameter, or a sum of parameters that move together, such as q + z."""
     move = as_expression(by, system)
     for term in sp.Add.make_args(move):
-        if not term.as_coeff_Mul()[1].is_Symbol:
+        _, symbol = term.as_coeff_Mul()
+        if not symbol.is_Symbol:
             raise ModelError(
                 f"{move} is not a direction.\nGive a parameter, or a sum of them such as q + z."
             )
-        parameter(term.as_coeff_Mul()[1], system)
+        parameter(symbol, system)
     return move
 
 

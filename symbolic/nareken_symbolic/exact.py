@@ -12,6 +12,7 @@ from nareken_symbolic.errors import ModelError
 TYPED_DIGITS = 13  # a float with more digits is likely to be the result of a computation
 _ROUNDING_ULPS = 3
 _PLAIN_DENOMINATOR = 10**6
+_SMALLEST_INVERTED = 1e-300
 
 
 def exact_float(value: float) -> sp.Expr:
@@ -25,21 +26,25 @@ def exact_float(value: float) -> sp.Expr:
 
 def has_rounding(formula: object) -> bool:
     """Whether sympy has already computed with a float in it, as in (2*k)**0.5 or log(1.05)."""
-    floats = formula.atoms(sp.Float) if isinstance(formula, sp.Basic) else ()
-    numbers = [formula] if isinstance(formula, float) else map(float, floats)
-    return any(math.isfinite(number) and _meant(number) is None for number in numbers)
+    if isinstance(formula, sp.Basic):
+        return any(has_rounding(float(number)) for number in formula.atoms(sp.Float))
+    return isinstance(formula, float) and math.isfinite(formula) and _meant(formula) is None
 
 
 def _meant(value: float) -> Fraction | None:
+    """A short decimal, a plain fraction or one over a short decimal, if one is this close."""
     decimal = Decimal(repr(value))
     if len(decimal.normalize().as_tuple().digits) <= TYPED_DIGITS:
         return Fraction(decimal)
-    plain = Fraction(value).limit_denominator(_PLAIN_DENOMINATOR)
-    inverse = Fraction(f"{1 / value:.{TYPED_DIGITS - 3}e}") if abs(value) > 1e-300 else plain
-    options = (plain, Fraction(f"{value:.{TYPED_DIGITS - 3}e}"), 1 / (inverse or Fraction(1)))
-    return next(
-        (x for x in options if abs(x - Fraction(value)) <= _ROUNDING_ULPS * math.ulp(value)), None
-    )
+    options = [Fraction(value).limit_denominator(_PLAIN_DENOMINATOR), _shortened(value)]
+    if abs(value) > _SMALLEST_INVERTED:
+        options.append(1 / _shortened(1 / value))
+    tolerance = _ROUNDING_ULPS * math.ulp(value)
+    return next((x for x in options if abs(x - Fraction(value)) <= tolerance), None)
+
+
+def _shortened(value: float) -> Fraction:
+    return Fraction(f"{value:.{TYPED_DIGITS - 3}e}")
 
 
 def exact(value: object) -> sp.Basic:

@@ -6,13 +6,13 @@ from dataclasses import replace
 from typing import Any, TypeAlias
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
 from nareken_symbolic import declaring
 from nareken_symbolic.declaring import Formula, as_expression, as_relation, default_tex, several
 from nareken_symbolic.errors import ModelError, listed
 from nareken_symbolic.exact import has_rounding
 from nareken_symbolic.operators import At, Expectation, Total
+from nareken_symbolic.quantifiers import quantified, running_symbols
 from nareken_symbolic.ranges import Range
 from nareken_symbolic.reading.formulas import read_formula
 from nareken_symbolic.system import (
@@ -105,15 +105,8 @@ class Model:
         spread = None if deviation is None else as_expression(deviation, self.system)
         distribution = Distribution(as_expression(mean, self.system), spread, normal)
         shock = self._declare(name, Role.PARAMETER, range, about, tex, distribution=distribution)
-        bounds, centre = Range.read(range), distribution.mean
-        moments = list(bounds.relations(centre))
-        if spread is not None and (bounds.high - bounds.low).is_finite:
-            moments.append(spread**2 <= (bounds.high - centre) * (centre - bounds.low))
-        if any(moment.doit() == sp.false for moment in moments):
-            raise ModelError(
-                f"No shock in {bounds} has this mean and deviation.\nGive {name} a mean= in its range."
-            )
-        self.assume(*(m for m in moments if m.free_symbols), about=f"{name} has these moments")
+        moments = _possible_moments(name, Range.read(range), distribution)
+        self.assume(*moments, about=f"{name} has these moments")
         return shock
 
     def function(
@@ -155,7 +148,7 @@ class Model:
                 "Write sp.Eq(left, right); an inequality goes in model.assume."
             )
         added = Equation(str(name), equality.lhs, equality.rhs, about)
-        self.system = self.system.adding(equations=added)
+        self.system = self.system.with_equation(added)
 
     def maximise(
         self, name: str, objective: Formula, over: Symbols, subject_to: Sequence[Formula] = ()
@@ -187,18 +180,17 @@ class Model:
         only; `everywhere=True` makes any assumption hold for all arguments.
         """
         for formula in relations:
-            free = self._running_symbols(formula)
+            free = running_symbols(formula, self.system)
             relation = as_relation(self._noted(formula), self.system, free=free)
             parts = relation.args if isinstance(relation, sp.And) else (relation,)
-            added = [Assumption(p, about, _quantified(p, free, everywhere)) for p in parts]
+            added = [Assumption(p, about, quantified(p, free, everywhere)) for p in parts]
             self.system = replace(self.system, assumptions=(*self.system.assumptions, *added))
 
     def calibrate(self, values: Mapping[Any, object] | None = None, /, **named: object) -> None:
         """Give parameters their values, and functions their data."""
         added = declaring.settings({**(values or {}), **named}, self.system)
-        self.system = replace(
-            self.system, calibration=(*{**self.system.settings, **added}.items(),)
-        )
+        calibration = {**self.system.settings, **added}
+        self.system = replace(self.system, calibration=tuple(calibration.items()))
 
     def parse(self, text: str, *, decimal: str | None = None) -> sp.Basic:
         """Plain text or LaTeX as sympy, over this model's symbols."""
@@ -223,7 +215,7 @@ class Model:
 
     def expectation(self, of: Formula) -> sp.Expr:
         """The mean of a quantity over the model's shocks."""
-        return Expectation(as_expression(of, self.system, free=self._running_symbols(of)))
+        return Expectation(as_expression(of, self.system, free=running_symbols(of, self.system)))
 
     def extend(self, title: str | None = None) -> "Model":
         """A copy to declare more in; this model stays as it is."""
@@ -277,7 +269,7 @@ class Model:
         if bounds.low > bounds.high:
             raise ModelError(f"The range {range} of {name} holds no whole number.\nWiden it.")
         added = Variable(symbol, role, bounds, tex or default_tex(name), about, **details)
-        self.system = self.system.adding(variables=added)
+        self.system = self.system.with_variable(added)
         return symbol
 
     def _declare_function(
@@ -289,6 +281,7 @@ class Model:
         return added.symbol
 
     def _noted(self, formula: Formula) -> Formula:
+        """The formula as it is, after noting whether it came with a computed float."""
         if has_rounding(formula):
             self.system = replace(self.system, has_rounding=True)
         return formula
@@ -305,7 +298,7 @@ class Model:
     def _change(self, symbol: sp.Symbol, **changes: Any) -> None:
         system = self.system
         variables = [replace(v, **changes) if v.symbol == symbol else v for v in system.variables]
-        calibration = [pair for pair in system.calibration if pair[0] != symbol.name]
+        calibration = [(name, value) for name, value in system.calibration if name != symbol.name]
         self.system = replace(system, variables=tuple(variables), calibration=tuple(calibration))
 
     def _written_out(self, expression: sp.Expr) -> sp.Expr:
@@ -314,39 +307,19 @@ class Model:
             return self._written_out(substituted(expression, self.system.definitions))
         return expression
 
-    def _running_symbols(self, formula: Formula) -> tuple[sp.Symbol, ...]:
-        """Indices, and undeclared symbols that serve as a function's argument."""
-        running = {v.symbol for v in self.system.variables if v.role is Role.INDEX}
-        if isinstance(formula, sp.Basic):
-            arguments = _argument_symbols(formula)
-            running |= {s for s in arguments if s.name not in self.system.declared}
-        return tuple(sorted(running, key=str))
-
 
 def _split(names: str) -> list[str]:
     return [name for name in re.split(r"[\s,]+", names) if name]
 
 
-def _argument_symbols(formula: sp.Basic) -> set[sp.Symbol]:
-    holders = formula.atoms(AppliedUndef, sp.Subs)
-    return {s for holder in holders for s in holder.free_symbols & formula.free_symbols}
-
-
-def _quantified(
-    relation: sp.Basic, running: tuple[sp.Symbol, ...], everywhere: bool | None
-) -> tuple[sp.Symbol, ...]:
-    """The symbols for all of whose values an assumption is meant."""
-    symbols = relation.free_symbols & set(running)
-    if everywhere is None and not symbols:
-        holders = relation.atoms(sp.Subs, sp.Derivative, AppliedUndef)
-        outside = relation.xreplace({holder: sp.Dummy() for holder in holders})
-        calls = relation.atoms(AppliedUndef)
-        everywhere = (
-            not relation.has(sp.Sum, sp.Product, sp.Eq)
-            and not outside.free_symbols & relation.free_symbols
-            and all(call.free_symbols == relation.free_symbols for call in calls)
-            and all(len(arg.free_symbols) <= 1 for call in calls for arg in call.args)
+def _possible_moments(name: str, bounds: Range, distribution: Distribution) -> list[sp.Basic]:
+    """The mean lies in the range, and the variance is at most (high - mean)(mean - low)."""
+    mean, deviation = distribution.mean, distribution.deviation
+    moments = list(bounds.relations(mean))
+    if deviation is not None and (bounds.high - bounds.low).is_finite:
+        moments.append(deviation**2 <= (bounds.high - mean) * (mean - bounds.low))
+    if any(moment.doit() == sp.false for moment in moments):
+        raise ModelError(
+            f"No shock in {bounds} has this mean and deviation.\nGive {name} a mean= in its range."
         )
-    if everywhere:
-        symbols |= _argument_symbols(relation)
-    return tuple(sorted(symbols, key=str))
+    return [moment for moment in moments if moment.free_symbols]

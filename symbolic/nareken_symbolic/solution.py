@@ -70,10 +70,9 @@ class Branch:
         """Where this solution exists and lies in the unknowns' ranges."""
         found = (x.fact for x in self.region.limitations if x.kind is not Kind.EQUATION)
         ranges = replace(self.region.closure.writer.loose)
-        open_facts = (
-            fact for fact in logic.conjuncts(logic.every(*found)) if not ranges.knows(fact)
-        )
-        return without_calls(logic.as_relation(logic.every(*open_facts)))
+        facts = logic.conjuncts(logic.every(*found))
+        unknown = [fact for fact in facts if not ranges.knows(fact)]
+        return without_calls(logic.as_relation(logic.every(*unknown)))
 
     def closed(self, expression: sp.Basic) -> sp.Basic:
         """The expression in parameters and the unknowns of implicit steps alone."""
@@ -144,29 +143,22 @@ class Solution(Mapping[sp.Symbol, sp.Expr]):
         """The closed form in the paper's own definitions, where that is shorter."""
         if len(self.branches) > 1 or not isinstance(expression, sp.Expr):
             return self.closed(expression)
-        self.closed(expression)
+        self.closed(expression)  # raises the error that a user can read, if there is no such form
         closed = self.branches[0].region.closure.unexpanded(expression)
         if contains(Series, closed):
-            closed = Closer(
-                writer(self.system).loose.near(closed), finite=not contains(Call, closed)
-            ).closed(closed)
+            domain = writer(self.system).loose.near(closed)
+            closed = Closer(domain, finite=not contains(Call, closed)).closed(closed)
         own = symbols(expression) if expression.is_Symbol else frozenset()
         return without_calls(in_shorthand(self.system, closed, own))
 
     def __getitem__(self, quantity: declaring.Formula) -> sp.Expr:
-        closed = self.closed(declaring.as_expression(quantity, self.system))
+        expression = declaring.as_expression(quantity, self.system)
+        closed = self.closed(expression)
         if len(self.branches) == 1:
-            closure = self.branches[0].region.closure
-            closed = without_calls(
-                closure.simplified(declaring.as_expression(quantity, self.system))
-            )
-        residuals = [residual for step in self.implicit for residual in step.residuals]
-        ranges = {
-            u: self.system.by_symbol[u].range for step in self.implicit for u in step.unknowns
-        }
-        return closed.xreplace(
-            {unknown: RootOf.of(unknown, residuals, ranges) for unknown in ranges}
-        )
+            closed = without_calls(self.branches[0].region.closure.simplified(expression))
+        unknowns = [unknown for step in self.implicit for unknown in step.unknowns]
+        ranges = {unknown: self.system.by_symbol[unknown].range for unknown in unknowns}
+        return closed.xreplace({x: RootOf.of(x, self._residuals, ranges) for x in unknowns})
 
     def __contains__(self, symbol: object) -> bool:
         return symbol in self.system.unknowns or symbol in self.system.definitions
@@ -178,14 +170,17 @@ class Solution(Mapping[sp.Symbol, sp.Expr]):
         return len(self.system.unknowns) + len(self.system.definitions)
 
     def __repr__(self) -> str:
-        lines = [
+        branches = [
             "\n".join(f"{symbol} = {plain(branch.closed(symbol))}" for symbol in self)
             for branch in self.branches
         ]
-        equations = [f"{plain(r)} = 0" for step in self.implicit for r in step.residuals]
-        notes = [
-            f"where {listed(facts)}"
-            for facts in (equations, [*map(plain, self.conditions)])
-            if facts
-        ]
-        return "\n".join(["\nor\n".join(lines), *notes])
+        lines = ["\nor\n".join(branches)]
+        if self._residuals:
+            lines.append(f"where {listed(f'{plain(r)} = 0' for r in self._residuals)}")
+        if conditions := self.conditions:
+            lines.append(f"where {listed(map(plain, conditions))}")
+        return "\n".join(lines)
+
+    @property
+    def _residuals(self) -> list[sp.Expr]:
+        return [residual for step in self.implicit for residual in step.residuals]

@@ -1,6 +1,6 @@
 """A model as immutable data: what the solver, the provers and the exports are given."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
 from enum import StrEnum
 from functools import cached_property
@@ -134,15 +134,12 @@ class System:
     def __reduce__(self) -> tuple[Any, ...]:
         return System, tuple(getattr(self, part.name) for part in fields(self))
 
-    def adding(self, **added: Any) -> "System":
-        """With more variables or equations. The look-ups carry over, as a model may be large."""
-        grown = replace(
-            self, **{kind: (*getattr(self, kind), item) for kind, item in added.items()}
-        )
-        new = [added["variables"]] if "variables" in added else []
-        vars(grown)["declared"] = {**self.declared, **{v.name: v for v in new}}
-        vars(grown)["by_symbol"] = {**self.by_symbol, **{v.symbol: v for v in new}}
-        return grown
+    def with_variable(self, added: Variable) -> "System":
+        grown = replace(self, variables=(*self.variables, added))
+        return self._passing_on(grown, added)
+
+    def with_equation(self, added: Equation) -> "System":
+        return self._passing_on(replace(self, equations=(*self.equations, added)))
 
     @cached_property
     def declared(self) -> Mapping[str, Variable | Function]:
@@ -193,6 +190,12 @@ class System:
             lambda part: isinstance(part, AppliedUndef) and part.name in bodies, written_out
         )
 
+    def _passing_on(self, grown: "System", *added: Variable) -> "System":
+        """Hand the cached look-ups to a copy: building them anew is slow in a large model."""
+        vars(grown)["declared"] = {**self.declared, **{v.name: v for v in added}}
+        vars(grown)["by_symbol"] = {**self.by_symbol, **{v.symbol: v for v in added}}
+        return grown
+
     def _with_role(self, role: Role) -> tuple[sp.Symbol, ...]:
         return tuple(variable.symbol for variable in self.variables if variable.role is role)
 
@@ -223,21 +226,23 @@ def rebuilt(node: sp.Basic, arguments: list[sp.Basic]) -> sp.Basic:
     """The node with other arguments. sympy decides a relation or a maximum only if it is plain."""
     if all(new is old for new, old in zip(arguments, node.args, strict=True)):
         return node
-    if node.is_Relational and (
-        arguments[0] == arguments[1] or all(a.is_Rational for a in arguments)
-    ):
-        return node.func(*arguments)
-    if isinstance(node, sp.Piecewise | sp.Max | sp.Min):
-        tested = (a.cond if isinstance(node, sp.Piecewise) else a for a in arguments)
-        if any(part.has(sp.nan, sp.zoo, sp.I) for part in tested):
-            return sp.nan
-    is_choice = isinstance(node, sp.Max | sp.Min) and not all(a.is_Rational for a in arguments)
-    if node.is_Relational or (is_choice and len(set(arguments)) > 1):
-        return node.func(*arguments, evaluate=False)
+    if isinstance(node, sp.Piecewise) and _any_unreal(pair.cond for pair in arguments):
+        return sp.nan
+    if isinstance(node, sp.Max | sp.Min) and _any_unreal(arguments):
+        return sp.nan
+    if node.is_Relational or isinstance(node, sp.Max | sp.Min):
+        is_plain = len(set(arguments)) == 1 or all(a.is_Rational for a in arguments)
+        if not is_plain:
+            return node.func(*arguments, evaluate=False)
     return node.func(*arguments)
 
 
+def _any_unreal(parts: Iterable[sp.Basic]) -> bool:
+    return any(part.has(sp.nan, sp.zoo, sp.I) for part in parts)
+
+
 def _substituted_in_series(series: sp.Expr, values: Mapping[sp.Basic, sp.Basic]) -> sp.Expr:
+    """The index gets a new name if a value that comes in holds its old one."""
     *inner, (index, *ends) = series.limits
     term = series.func(series.function, *inner) if inner else series.function
     inside = {old: new for old, new in values.items() if not old.has(index) and term.has(old)}

@@ -18,13 +18,17 @@ from nareken_symbolic.domains import smt
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.errors import listed
 from nareken_symbolic.proving import search
-from nareken_symbolic.proving.horizons import has_lengths, horizons
+from nareken_symbolic.proving.horizons import Horizon, has_lengths, horizons
 from nareken_symbolic.proving.methods.solver import by_solver_with_tangents
 from nareken_symbolic.proving.proof import Proof
 from nareken_symbolic.proving.prover import Prover
 
 FEW, MANY = 16, 400
 _FIRST_HORIZONS = 3
+_MOST_FOR_SOLVER = 16  # variables at one horizon
+_MOST_CANDIDATES = 6
+_UNREALISABLE = "a point fails it, but no function may have those values"
+_UNCONFIRMED = "a point seems to fail it, but a second evaluation disagrees"
 
 
 @dataclass(frozen=True)
@@ -49,15 +53,14 @@ class Decider:
     tell: Callable[[Doubt], None] = lambda _: None
     is_written_out: bool = False
     _held: set[int] = field(default_factory=set)
-    _lengths: list[dict[sp.Symbol, sp.Expr]] = field(default_factory=list)
+    _lengths: dict[sp.Symbol, set[sp.Expr]] = field(default_factory=dict)
     _obstacle: str = ""
 
     def __post_init__(self) -> None:
         self.domain = self.domain.about(*logic.values(self.goal))
         self._stated = self.goal
-        if contains(Series, *logic.values(self.goal)) and not contains(
-            Call, *logic.values(self.goal)
-        ):
+        stated = logic.values(self.goal)
+        if contains(Series, *stated) and not contains(Call, *stated):
             with suppress(NoValueError, UnsupportedError):  # long horizons then cost nothing
                 self.goal = logic.mapped(self.goal, Closer(self.domain).closed)
 
@@ -67,9 +70,10 @@ class Decider:
             self._by_solver_alone,
             lambda: Prover(0)(self.domain, self._stated),
             self._suggested,
-            self.at_horizons,
+            self._at_short_horizons,
             lambda: self._among(self.domain.sampler.points(MANY // 4)),
             lambda: Prover(1)(self.domain, self._stated),
+            self._at_long_horizons,
             self._searched,
             lambda: Prover(2)(self.domain, self._stated),
             lambda: self._suggested(smt.THOROUGH),
@@ -84,60 +88,85 @@ class Decider:
 
     def counterexample(self, thorough: bool = True) -> Point | None:
         """Only the searches."""
-        found = self.glance() or self._suggested() or self.at_horizons()
-        return found or (self._searched() if thorough else None)
+        found = (
+            self.glance()
+            or self._suggested()
+            or self._at_short_horizons()
+            or self._at_long_horizons()
+        )
+        if found is None and thorough:
+            return self._searched()
+        return found
 
     def glance(self) -> Point | None:
+        """Only the first few points."""
         if self._needs_lengths:
-            return self.at_horizons(_FIRST_HORIZONS)
+            first = islice(horizons(self.domain, self.goal), _FIRST_HORIZONS)
+            return self._at_horizons(first, with_solver=False)
         return self._among(self.domain.sampler.points(FEW))
-
-    @cached_property
-    def _needs_lengths(self) -> bool:
-        stated = logic.values(self.goal, *self.domain.facts)
-        return (
-            not self.is_written_out
-            and has_lengths(self.domain, self.goal)
-            and contains(Call, *stated)
-        )
-
-    def at_horizons(self, most: int | None = None) -> Point | None:
-        stated = logic.values(self.goal, *self.domain.facts)
-        if not has_lengths(self.domain, self.goal):
-            return None
-        for horizon in islice(horizons(self.domain, self.goal), most):
-
-            def whole(point: Point, lengths: dict[sp.Symbol, sp.Expr] = horizon.lengths) -> Point:
-                return Point({**lengths, **point.values})
-
-            inner = Decider(
-                horizon.domain, horizon.goal, lambda p: self.confirm(whole(p)), is_written_out=True
-            )
-            is_small = len(horizon.domain.box) <= 16 and contains(Call, *stated) and not most
-            if found := inner.glance() or (inner._suggested(smt.BRIEF) if is_small else None):
-                return whole(found)
-            if inner._held:
-                self._lengths.append(horizon.lengths)
-        return None
 
     @property
     def doubt(self) -> Doubt:
         tried = [f"{len(self._held)} points"] if self._held else []
-        for symbol in self._lengths[0] if self._lengths else ():
-            values = sorted({lengths[symbol] for lengths in self._lengths})
-            tried.append(f"{symbol} = {', '.join(map(str, values))}")
-        if self._obstacle.startswith("a point"):
+        for symbol, values in self._lengths.items():
+            tried.append(f"{symbol} = {', '.join(map(str, sorted(values)))}")
+        if self._obstacle in (_UNREALISABLE, _UNCONFIRMED):
             return Doubt(reason=self._obstacle)
         if tried:
             return Doubt(f"it holds at {listed(tried)}")
         return Doubt(reason=self._obstacle or "no point of the domain could be evaluated")
 
+    @cached_property
+    def _has_calls(self) -> bool:
+        return contains(Call, *logic.values(self.goal, *self.domain.facts))
+
+    @cached_property
+    def _needs_lengths(self) -> bool:
+        """Whether a point can only be tried once the sums are written out."""
+        return not self.is_written_out and has_lengths(self.domain, self.goal) and self._has_calls
+
+    @cached_property
+    def _horizons(self) -> Iterator[Horizon]:
+        """Those not yet searched."""
+        return horizons(self.domain, self.goal) if has_lengths(self.domain, self.goal) else iter(())
+
+    def _at_short_horizons(self) -> Point | None:
+        """Up to and including the first long one."""
+        for horizon in self._horizons:
+            found = self._at_horizons([horizon], with_solver=self._has_calls)
+            if found or horizon.is_long:
+                return found
+        return None
+
+    def _at_long_horizons(self) -> Point | None:
+        return self._at_horizons(self._horizons, with_solver=self._has_calls)
+
+    def _at_horizons(self, chosen: Iterable[Horizon], with_solver: bool) -> Point | None:
+        return next(filter(None, (self._at(horizon, with_solver) for horizon in chosen)), None)
+
+    def _at(self, horizon: Horizon, with_solver: bool) -> Point | None:
+        def completed(point: Point) -> Point:
+            return Point({**horizon.lengths, **point.values})
+
+        def confirm(point: Point) -> bool:
+            return self.confirm(completed(point))
+
+        inner = Decider(horizon.domain, horizon.goal, confirm, is_written_out=True)
+        found = inner.glance()
+        if found is None and with_solver and len(horizon.domain.box) <= _MOST_FOR_SOLVER:
+            found = inner._suggested(smt.BRIEF)
+        if found is not None:
+            return completed(found)
+        if inner._held:
+            for symbol, length in horizon.lengths.items():
+                self._lengths.setdefault(symbol, set()).add(length)
+        return None
+
     def _by_solver_alone(self) -> Outcome | None:
         if not self.domain.sampler.is_dense:
             return None
-        return self._suggested(smt.THOROUGH) or by_solver_with_tangents(
-            self.domain, self.goal, Prover()
-        )
+        found = self._suggested(smt.THOROUGH)
+        return found or by_solver_with_tangents(self.domain, self.goal, Prover())
 
     def _suggested(self, effort: smt.Effort = smt.NORMAL) -> Point | None:
         return self._among(search.from_solver(self.domain, self.goal, effort))
@@ -150,31 +179,32 @@ class Decider:
         )
 
     def _among(self, points: Iterable[Point]) -> Point | None:
-        for point in self._false(points) if not self._needs_lengths else ():
+        """The first of the points that is a confirmed counterexample, made plainer if possible."""
+        if self._needs_lengths:
+            return None
+        for point in self._false(points):
             for candidate in (self._clearest(point), point):
                 if not search.truth(candidate, self.domain.theory.realisable(self.domain.calls)):
-                    self._obstacle = "a point fails it, but no function may have those values"
+                    self._obstacle = _UNREALISABLE
                 elif self.confirm(candidate):
                     return candidate
                 else:
-                    self._obstacle = "a point seems to fail it, but a second evaluation disagrees"
+                    self._obstacle = _UNCONFIRMED
         return None
 
     def _clearest(self, point: Point) -> Point:
         """A plain point, and one that fails by more than a tie if that is easy to find."""
         weak = logic.with_boundary(self.goal)
-        others = chain(
-            [point],
-            self.domain.sampler.points(FEW),
-            search.from_solver(self.domain, weak, smt.BRIEF),
-        )
-        is_tie = weak != self.goal and search.truth(point, weak)
-        clear = (
-            next((p for p in others if search.truth(p, weak) is False), None) if is_tie else point
-        )
-        return search.plainer(self.domain, weak if clear else self.goal, clear or point)
+        if weak == self.goal or not search.truth(point, weak):
+            return search.plainer(self.domain, weak, point)
+        suggested = search.from_solver(self.domain, weak, smt.BRIEF)
+        for other in chain(self.domain.sampler.points(FEW), suggested):
+            if search.truth(other, weak) is False:
+                return search.plainer(self.domain, weak, other)
+        return search.plainer(self.domain, self.goal, point)
 
     def _false(self, points: Iterable[Point]) -> Iterator[Point]:
+        """The first few points that fail the goal. Those that meet it are counted."""
         failures = 0
         for point in points:
             try:
@@ -188,7 +218,8 @@ class Decider:
                 return
             if answer:
                 self._held.add(id(point))
-            elif answer is False and (failures := failures + 1) <= 6:
+            elif answer is False and failures < _MOST_CANDIDATES:
+                failures += 1
                 yield point
 
     def _is_about_zero(self, point: Point) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import count, islice, product, takewhile
+from itertools import islice, product
 
 import sympy as sp
 
@@ -12,7 +12,7 @@ from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.facts import Fact
 from nareken_symbolic.algebra.intervals import Interval
 from nareken_symbolic.algebra.kinks import KINKS
-from nareken_symbolic.algebra.trees import contains, nodes, parts, sorted_symbols, symbols
+from nareken_symbolic.algebra.trees import Series, contains, nodes, parts, sorted_symbols, symbols
 from nareken_symbolic.analysis.sums import written_out
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.system import substituted
@@ -21,6 +21,7 @@ _LONG = (7, 12, 25)
 _SHORT = 5
 _MOST = 24
 _MOST_EQUATIONS = 7
+_MOST_COMBINATIONS = 5000
 _LONGEST = 125
 
 
@@ -31,43 +32,63 @@ class Horizon:
     lengths: dict[sp.Symbol, sp.Expr]
     domain: Domain
     goal: Fact
+    is_long: bool
 
 
 def horizons(domain: Domain, goal: Fact) -> Iterator[Horizon]:
     """Short lengths first, then a few long ones; only those that the domain allows."""
     stated = logic.values(goal, *domain.facts)
-    series = [node for node in nodes(*stated) if isinstance(node, sp.Sum | sp.Product)]
-    ends = [end for node in series for limits in node.limits for end in limits[1:]]
-    ends += [
-        a
-        for call in parts(Call, *stated)
-        for a in call.arguments
-        if all(s.is_integer for s in symbols(a))
-    ]
-    moving = [symbol for symbol in sorted_symbols(*ends) if symbol in domain.box]
-    tests = [*logic.values(*domain.facts), *parts(KINKS, *stated)]
-    named = {
-        abs(int(n))
-        for n in nodes(*tests, skip=(Call, sp.Sum))
-        if n.is_Integer and abs(n) < _LONGEST
-    }
-    options = [_lengths(domain.box[symbol], sorted(named)[-2:]) for symbol in moving]
-    ranks = product(*(range(len(values)) for values in options))
-    short_first = sorted(islice(ranks, 5000), key=lambda r: (max(r, default=0) >= _SHORT, sum(r)))
-    choices = ([values[n] for values, n in zip(options, r, strict=True)] for r in short_first)
-    found = (_at(domain, goal, dict(zip(moving, chosen, strict=True))) for chosen in choices)
-    possible = islice((horizon for horizon in found if horizon), _MOST)
-    return takewhile(lambda h: len(h.domain.equations) <= _MOST_EQUATIONS, possible)
+    moving = [symbol for symbol in sorted_symbols(*_ends(stated)) if symbol in domain.box]
+    thresholds = _thresholds([*logic.values(*domain.facts), *parts(KINKS, *stated)])
+    options = [_lengths(domain.box[symbol], thresholds) for symbol in moving]
+    found = 0
+    for ranks in _short_first(options):
+        lengths = {s: values[rank] for s, values, rank in zip(moving, options, ranks, strict=True)}
+        horizon = _at(domain, goal, lengths, is_long=_is_long(ranks))
+        if horizon is None:
+            continue
+        if len(horizon.domain.equations) > _MOST_EQUATIONS:
+            return
+        yield horizon
+        found += 1
+        if found == _MOST:
+            return
 
 
 def has_lengths(domain: Domain, goal: Fact) -> bool:
-    """Whether there are sums, or recurrences, that a point can only be tried on when written out."""
+    """Whether there are sums or recurrences, which have to be written out to try a point."""
     stated = logic.values(goal, *domain.facts)
     is_recurrent = domain.calls and any(universal.defines for universal in domain.theory.universals)
     return bool(is_recurrent or parts((sp.Sum, sp.Product), *stated))
 
 
-def _at(domain: Domain, goal: Fact, lengths: dict[sp.Symbol, sp.Expr]) -> Horizon | None:
+def _ends(stated: list[sp.Expr]) -> list[sp.Expr]:
+    """The ends of sums and products, and the whole-number arguments of sequences."""
+    series = [node for node in nodes(*stated) if isinstance(node, Series)]
+    ends = [end for node in series for limits in node.limits for end in limits[1:]]
+    arguments = [argument for call in parts(Call, *stated) for argument in call.arguments]
+    return ends + [a for a in arguments if all(symbol.is_integer for symbol in symbols(a))]
+
+
+def _thresholds(tests: list[sp.Expr]) -> list[int]:
+    """The two largest whole numbers in the conditions: past those, another case may apply."""
+    numbers = {abs(int(n)) for n in nodes(*tests, skip=(Call, sp.Sum)) if n.is_Integer}
+    return sorted(number for number in numbers if number < _LONGEST)[-2:]
+
+
+def _short_first(options: list[list[sp.Expr]]) -> list[tuple[int, ...]]:
+    """Ways to take one from each list of options, by position."""
+    ranks = islice(product(*(range(len(values)) for values in options)), _MOST_COMBINATIONS)
+    return sorted(ranks, key=lambda chosen: (_is_long(chosen), sum(chosen)))
+
+
+def _is_long(ranks: tuple[int, ...]) -> bool:
+    return any(rank >= _SHORT for rank in ranks)
+
+
+def _at(
+    domain: Domain, goal: Fact, lengths: dict[sp.Symbol, sp.Expr], is_long: bool
+) -> Horizon | None:
     plain = (fact for fact in domain.facts if not contains((Call, sp.Sum), *logic.values(fact)))
     if any(logic.replaced(fact, lengths) == logic.FALSE for fact in plain):
         return None
@@ -75,13 +96,14 @@ def _at(domain: Domain, goal: Fact, lengths: dict[sp.Symbol, sp.Expr]) -> Horizo
     written = {node: written_out(substituted(node, lengths)) for node in series}
     fixed = domain.substituted({**written, **lengths})
     goal = logic.mapped(logic.replaced(goal, lengths), written_out)
-    is_possible = logic.FALSE not in fixed.facts
-    return Horizon(lengths, fixed.about(*logic.values(goal)), goal) if is_possible else None
+    if logic.FALSE in fixed.facts:
+        return None
+    return Horizon(lengths, fixed.about(*logic.values(goal)), goal, is_long)
 
 
-def _lengths(interval: Interval, named: list[int]) -> list[sp.Expr]:
+def _lengths(interval: Interval, thresholds: list[int]) -> list[sp.Expr]:
     whole = interval.whole()
     start = int(whole.low if isinstance(whole.low, Fraction) else min(0, whole.high - _SHORT))
-    values = [*islice(count(start), _SHORT), *(start + length for length in _LONG)]
-    values += [-1, *(number + 1 for number in named)]
+    values = [*range(start, start + _SHORT), *(start + length for length in _LONG)]
+    values += [-1, *(number + 1 for number in thresholds)]
     return [sp.Integer(value) for value in dict.fromkeys(values) if whole.holds(Fraction(value))]

@@ -57,6 +57,8 @@ _MOST_NESTED = 14
 
 @dataclass(frozen=True)
 class Prover:
+    """Tries each method in turn. `depth` is how many deep methods may build on each other."""
+
     depth: int = 0
     nested: int = 0
 
@@ -66,11 +68,7 @@ class Prover:
         domain = domain.about(*logic.values(goal))
         if self.nested > _MOST_NESTED or (self.nested and is_false_somewhere(domain, goal)):
             return None
-        attempts = [(method, self.depth) for method in QUICK]
-        if domain.sampler.is_dense:
-            attempts = [(by_solver, 0), (by_substituting_symbols, self.depth), *attempts]
-        attempts += [(method, self.depth - 1) for method in DEEP if self.depth]
-        for method, depth in attempts:
+        for method, depth in self._attempts(domain):
             try:
                 proof = method(domain, goal, Prover(depth, self.nested + 1))
             except (NoValueError, UnsupportedError):
@@ -78,6 +76,15 @@ class Prover:
             if proof is not None:
                 return proof
         return None
+
+    def _attempts(self, domain: Domain) -> list[tuple[Method, int]]:
+        """Each method, with the depth that is left for the goals that it hands on."""
+        attempts = [(method, self.depth) for method in QUICK]
+        if domain.sampler.is_dense:
+            attempts = [(by_solver, 0), (by_substituting_symbols, self.depth), *attempts]
+        if self.depth:
+            attempts += [(method, self.depth - 1) for method in DEEP]
+        return attempts
 
 
 def is_empty(domain: Domain, depth: int = 0) -> bool:

@@ -1,7 +1,7 @@
 """Looking for a point where a goal is false."""
 
 from collections.abc import Iterator
-from itertools import product
+from itertools import product, takewhile
 from math import inf
 from random import Random
 
@@ -25,6 +25,9 @@ _GLANCE = 12
 _MOST_EDGE_SIZE = 60
 _CLIMBS, _CLIMB_STEPS = 3, 150
 _PLAIN_TRIES = 7
+_MOST_PLAINER = 40
+_MOST_EDGES, _EDGE_POINTS, _MOST_TIED = 24, 6, 6
+_DENOMINATORS = (10, 1000, 10**6)
 _TIE = 1e-11
 _LARGEST_EXPONENT = 200
 
@@ -61,7 +64,8 @@ def from_solver(domain: Domain, goal: Fact, effort: smt.Effort) -> Iterator[Poin
         return
     around = next(domain.sampler.points(1), None)
     rest: Values = around.values if around else {}
-    for denominator in (10, 1000, 10**6, None) if not domain.sampler.is_dense else (None,):
+    denominators = () if domain.sampler.is_dense else _DENOMINATORS
+    for denominator in (*denominators, None):
         rounded = {v: _rounded(x, denominator) for v, x in model.items()}
         yield from domain.sampler.completed({**rest, **rounded})
 
@@ -72,16 +76,14 @@ def on_edges(domain: Domain, goal: Fact) -> Iterator[Point]:
     candidates = [edge for value in stated for edge in edges(value, symbols(value))]
     candidates += [leaf.value for leaf in logic.leaves(*domain.facts) if leaf.signs > ZERO]
     for leaf in logic.leaves(goal):
-        try:
-            found = factors(leaf.value, domain)[1] if 0 not in leaf.signs else []
-        except (NoValueError, UnsupportedError):
-            continue
-        candidates += [factor for factor, times in found if times > 0]
-    real = [variable for variable in domain.box if variable in symbols(sp.Tuple(*stated))][:6]
-    candidates += [one - other for one, other in product(real, real) if one.name < other.name]
-    for edge in list(dict.fromkeys(candidates))[:24]:
+        if 0 not in leaf.signs:
+            candidates += _numerator_factors(leaf.value, domain)
+    variables = [variable for variable in domain.box if variable in logic.mentioned(goal)]
+    pairs = product(variables[:_MOST_TIED], repeat=2)
+    candidates += [one - other for one, other in pairs if one.name < other.name]
+    for edge in list(dict.fromkeys(candidates))[:_MOST_EDGES]:
         if 0 in domain.at_sight(edge) and size(edge) <= _MOST_EDGE_SIZE:
-            yield from domain.given(signed(edge, ZERO)).sampler.points(6)
+            yield from domain.given(signed(edge, ZERO)).sampler.points(_EDGE_POINTS)
 
 
 def downhill(domain: Domain, goal: Fact, count: int) -> Iterator[Point]:
@@ -90,9 +92,12 @@ def downhill(domain: Domain, goal: Fact, count: int) -> Iterator[Point]:
         return
     random = Random(2)
     starts = sorted(domain.sampler.points(count), key=lambda point: _margin(point, goal))
-    for best in (*starts[:_CLIMBS], *starts[len(starts) // 3 :: len(starts) // 3 + 1]):
+    third = len(starts) // 3
+    for best in (*starts[:_CLIMBS], *starts[third :: third + 1]):
         margin = _margin(best, goal)
-        for _ in range(_CLIMB_STEPS if domain.sampler.free and 0 < margin < inf else 0):
+        if not domain.sampler.free or not 0 < margin < inf:
+            continue
+        for _ in range(_CLIMB_STEPS):
             for point in domain.sampler.varied(best, random):
                 if (closer := _margin(point, goal)) < margin:
                     best, margin = point, closer
@@ -103,21 +108,13 @@ def plainer(domain: Domain, goal: Fact, point: Point) -> Point:
     """A point where the goal is false as well, with plainer numbers where those will do."""
     if domain.sampler.is_dense:
         return point
-    sampler, box = domain.sampler, domain.sampler.reduction[0].box
-    if not all(
-        getattr(point.values.get(variable), "is_number", False) for variable in sampler.free
-    ):
+    free = domain.sampler.free
+    are_numbers = all(getattr(point.values.get(variable), "is_number", False) for variable in free)
+    if not are_numbers or len(free) > _MOST_PLAINER:
         return point
-    for variable in (*sampler.free, *sampler.free) if len(sampler.free) <= 40 else ():
-        plain = [sp.Rational(v) for v in plain_values(box[variable], bool(variable.is_integer))]
-        old = point.values[variable]
-        if old in plain[: 1 if domain.equations else _PLAIN_TRIES]:
-            continue
-        rounded = [sp.Rational(f"{float(old):.{n}e}") for n in (0, 1, 2, 4, 7) if abs(old) < 1e300]
-        for new in (*plain[:_PLAIN_TRIES], _rounded(old, 10), *rounded):
-            if new == old:
-                break
-            options = sampler.completed({**point.values, variable: new})
+    for variable in (*free, *free):  # a change in one may make room for another
+        for new in _plainer_values(domain, variable, point.values[variable]):
+            options = domain.sampler.completed({**point.values, variable: new})
             if better := next((p for p in options if truth(p, goal) is False), None):
                 point = better
                 break
@@ -126,9 +123,30 @@ def plainer(domain: Domain, goal: Fact, point: Point) -> Point:
 
 def is_near_a_tie(point: Point, goal: Fact) -> bool:
     """Whether an error in the last digits of a double could make the goal false here."""
-    return any(abs(_margin(point, leaf)) < _TIE for leaf in logic.leaves(goal)) or any(
-        abs(point.shown(leaf.value)) < _TIE for leaf in logic.leaves(goal)
-    )
+    leaves = list(logic.leaves(goal))
+    if any(abs(_margin(point, leaf)) < _TIE for leaf in leaves):
+        return True
+    return any(abs(point.shown(leaf.value)) < _TIE for leaf in leaves)
+
+
+def _numerator_factors(value: sp.Expr, domain: Domain) -> list[sp.Expr]:
+    try:
+        _, found = factors(value, domain)
+    except (NoValueError, UnsupportedError):
+        return []
+    return [factor for factor, times in found if times > 0]
+
+
+def _plainer_values(domain: Domain, variable: sp.Expr, old: sp.Expr) -> list[sp.Expr]:
+    """The values that read better than the old one, best first."""
+    reduced, _ = domain.sampler.reduction
+    plain = [sp.Rational(v) for v in plain_values(reduced.box[variable], bool(variable.is_integer))]
+    if old in plain[: 1 if domain.equations else _PLAIN_TRIES]:
+        return []
+    options = [*plain[:_PLAIN_TRIES], _rounded(old, 10)]
+    if abs(old) < 1e300:
+        options += [sp.Rational(f"{float(old):.{digits}e}") for digits in (0, 1, 2, 4, 7)]
+    return list(takewhile(lambda new: new != old, options))
 
 
 def _rounded(value: sp.Expr, denominator: int | None) -> sp.Expr:

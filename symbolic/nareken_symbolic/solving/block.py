@@ -1,6 +1,6 @@
 """All solutions of one block of equations."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
@@ -12,17 +12,18 @@ from nareken_symbolic.algebra.facts import NONZERO, ZERO, Fact, signed
 from nareken_symbolic.algebra.kinks import KINKS, cases
 from nareken_symbolic.algebra.normal import normal_forms, product, tidy
 from nareken_symbolic.algebra.points import NoValueError
-from nareken_symbolic.algebra.trees import is_arithmetic, nodes, parts, size, symbols
-from nareken_symbolic.analysis.isolating import Root, isolate
-from nareken_symbolic.domains import smt
+from nareken_symbolic.algebra.ratios import Polynomial
+from nareken_symbolic.algebra.ring import Ring
+from nareken_symbolic.algebra.trees import parts, symbols
+from nareken_symbolic.analysis.isolating import Root
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.proving.prover import is_empty
-from nareken_symbolic.solving.linear import eliminate, linear_row
+from nareken_symbolic.solving.linear import Row, eliminate, linear_row
+from nareken_symbolic.solving.moves import Move, moves
 from nareken_symbolic.system import substituted
 
 _MOST_RETRIES = 4
-_Move = tuple[int, sp.Symbol, list[Root]]
-"""The equation at this position gives these roots for the symbol."""
+_MOST_MOVES = 3
 
 
 class NotUniqueError(Exception):
@@ -74,97 +75,94 @@ class BlockSolver:
             part = domain.given(condition).substituted({kink: value})
             inner = self.ways([substituted(r, {kink: value}) for r in residuals], unknowns, part)
             found += [_requiring(way, [condition], "cases") for way in inner]
-        is_explicit = not any(way.residuals for way in found)
-        return found if is_explicit else self._smooth(residuals, unknowns, domain)
+        return found if _are_explicit(found) else self._smooth(residuals, unknowns, domain)
 
     def _at_zero_bases(
         self, residuals: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol], domain: Domain
     ) -> list[Way]:
         """The laws of powers need a positive base, so a base that may be zero is a case apart."""
-        bases = (
-            p.base for p in parts(sp.Pow, *residuals) if not (p.exp.is_Rational or p.exp.is_integer)
-        )
+        powers = parts(sp.Pow, *residuals)
+        bases = [p.base for p in powers if not (p.exp.is_Rational or p.exp.is_integer)]
         x = next((b for b in bases if b in unknowns and domain.signs(b) == logic.NONNEGATIVE), None)
         if x is None:
             return self._smooth(residuals, unknowns, domain)
-        positive = signed(x, logic.POSITIVE)
-        inner = [
-            _requiring(w, [positive], "powers")
-            for w in self.ways(residuals, unknowns, domain.given(positive))
-        ]
-        at_zero = [substituted(residual, {x: sp.S.Zero}) for residual in residuals]
+        positive, zero = signed(x, logic.POSITIVE), {x: sp.S.Zero}
+        inner = self.ways(residuals, unknowns, domain.given(positive))
+        found = [_requiring(way, [positive], "powers") for way in inner]
+        at_zero = [substituted(residual, zero) for residual in residuals]
         others = [unknown for unknown in unknowns if unknown != x]
-        corner = self.ways(at_zero, others, domain.substituted({x: sp.S.Zero}))
-        found = [*inner, *(replace(way, values={x: sp.S.Zero, **way.values}) for way in corner)]
-        return (
-            self._smooth(residuals, unknowns, domain) if any(w.residuals for w in found) else found
-        )
+        corner = self.ways(at_zero, others, domain.substituted(zero))
+        found += [replace(way, values=zero | way.values) for way in corner]
+        return found if _are_explicit(found) else self._smooth(residuals, unknowns, domain)
 
     def _smooth(
         self, residuals: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol], domain: Domain
     ) -> list[Way]:
+        """Factor by factor; then by elimination if all is linear, or else by substitution."""
         moving = frozenset(unknowns)
         ring, ratios = normal_forms(residuals, domain)
-        options = []
-        for ratio in (ratio for ratio in ratios if not ratio.is_zero):
-            factors = {ring.expression(factor): factor for factor, _ in ratio.top.factor()[1]}
-            self.nonzero += [factor for factor in factors if not symbols(factor) & moving]
-            own = {f: p for f, p in factors.items() if symbols(f) & moving}
-            is_plain = (
-                len(own) == 1 and linear_row(next(iter(own.values())), ring, moving) is not None
-            )
-            options.append({f: p for f, p in own.items() if is_plain or 0 in domain.signs(f)})
+        numerators = [ratio.top for ratio in ratios if not ratio.is_zero]
+        options = [self._vanishing(top, ring, moving, domain) for top in numerators]
         if not all(options):
             return []
         if len(options) < len(unknowns):
             raise NotUniqueError
-        for position, alternatives in enumerate(options):
-            if len(alternatives) > 1:
-                rest = [sp.Mul(*other) for other in (*options[:position], *options[position + 1 :])]
-                found = [
-                    way for f in alternatives for way in self._given(f, rest, unknowns, domain)
-                ]
-                if not any(way.residuals for way in found):
-                    return found
-                return [Way(residuals=tuple(residuals), method="implicit")]
-        rows = [linear_row(p, ring, moving) for option in options for p in option.values()]
+        for position, factors in enumerate(options):
+            if len(factors) > 1:
+                rest = [sp.Mul(*other) for n, other in enumerate(options) if n != position]
+                found = [way for f in factors for way in self._given(f, rest, unknowns, domain)]
+                return found if _are_explicit(found) else [_implicit(residuals)]
+        rows = [linear_row(p, ring, moving) for factors in options for p in factors.values()]
         if None in rows:
             return self._by_substitution(residuals, unknowns, domain)
-        result = eliminate([row for row in rows if row is not None], len(unknowns), ring)
+        return self._linear([row for row in rows if row is not None], len(unknowns), ring, domain)
+
+    def _vanishing(
+        self, numerator: Polynomial, ring: Ring, moving: frozenset[sp.Symbol], domain: Domain
+    ) -> dict[sp.Expr, Polynomial]:
+        """The factors that the unknowns can make zero."""
+        factors = {ring.expression(factor): factor for factor, _ in numerator.factor()[1]}
+        own = {factor: p for factor, p in factors.items() if symbols(factor) & moving}
+        self.nonzero += [factor for factor in factors if factor not in own]
+        if len(own) == 1 and linear_row(next(iter(own.values())), ring, moving) is not None:
+            return own
+        return {factor: p for factor, p in own.items() if 0 in domain.signs(factor)}
+
+    def _linear(self, rows: list[Row], count: int, ring: Ring, domain: Domain) -> list[Way]:
+        result = eliminate(rows, count, ring)
         if contradictions := [constant for constant in result.left if not constant.is_zero]:
             self.nonzero.append(ring.factored(contradictions[0]))
             return []
-        if len(result.values) < len(unknowns):
+        if len(result.values) < count:
             raise NotUniqueError
         self.nonzero += [factor for factor, _ in ring.factors(result.determinant)[1]]
-        return [
-            Way({x: product(*ring.factors(value), domain) for x, value in result.values.items()})
-        ]
+        values = {x: product(*ring.factors(value), domain) for x, value in result.values.items()}
+        return [Way(values)]
 
     def _given(
         self, factor: sp.Expr, rest: list[sp.Expr], unknowns: Sequence[sp.Symbol], domain: Domain
     ) -> list[Way]:
+        """The solutions at which this factor is zero."""
         try:
-            return [
-                replace(w, method="factoring") for w in self.ways([factor, *rest], unknowns, domain)
-            ]
+            found = self.ways([factor, *rest], unknowns, domain)
         except NotUniqueError as error:
             raise NotUniqueError((signed(factor, ZERO), *error.conditions)) from None
+        return [replace(way, method="factoring") for way in found]
 
     def _by_substitution(
         self, residuals: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol], domain: Domain
     ) -> list[Way]:
         """Isolate one unknown and put it into the rest. Another choice may avoid a dead end."""
-        fallback, fallback_nonzero = [Way(residuals=tuple(residuals), method="implicit")], []
+        fallback, fallback_nonzero = [_implicit(residuals)], []
         before = len(self.nonzero)
-        for move in islice(self._moves(residuals, unknowns, domain), 3):
-            found = [
-                w for root in move[2] for w in self._after(move, root, residuals, unknowns, domain)
-            ]
-            if not any(way.residuals for way in found):
+        for move in islice(moves(residuals, unknowns, domain), _MOST_MOVES):
+            found = []
+            for root in move.roots:
+                found += self._after(move, root, residuals, unknowns, domain)
+            if _are_explicit(found):
                 return found
-            is_plain = len(found) == 1 and [root.method for root in move[2]] == ["linear"]
-            is_plain &= all(move[1] not in symbols(call) for call in parts(Call, *residuals))
+            is_plain = len(found) == 1 and [root.method for root in move.roots] == ["linear"]
+            is_plain &= all(move.unknown not in symbols(call) for call in parts(Call, *residuals))
             if is_plain and len(found[0].residuals) < len(fallback[0].residuals):
                 fallback, fallback_nonzero = found, self.nonzero[before:]
             del self.nonzero[before:]
@@ -176,80 +174,40 @@ class BlockSolver:
 
     def _after(
         self,
-        move: _Move,
+        move: Move,
         root: Root,
         residuals: Sequence[sp.Expr],
         unknowns: Sequence[sp.Symbol],
         domain: Domain,
     ) -> list[Way]:
-        position, x, _ = move
+        """The solutions with one root put into the other equations."""
+        x = move.unknown
         others = [unknown for unknown in unknowns if unknown != x]
         self.nonzero += [value for value in root.nonzero if not symbols(value) & set(others)]
         narrowed = domain.given(*root.requires, *(signed(value, NONZERO) for value in root.nonzero))
         if logic.FALSE in narrowed.facts or root.value.has(sp.I, sp.zoo, sp.nan):
             return []
         value = tidy(root.value, narrowed)
-        rest = [substituted(r, {x: value}) for n, r in enumerate(residuals) if n != position]
+        rest = [substituted(r, {x: value}) for n, r in enumerate(residuals) if n != move.equation]
         inner = self.ways(rest, others, narrowed.substituted({x: value})) if rest else [Way()]
-        return [
-            _requiring(
-                replace(way, values={x: substituted(value, way.values), **way.values}),
-                root.requires,
-                root.method,
-            )
-            for way in inner
-        ]
+        found = []
+        for way in inner:
+            values = {x: substituted(value, way.values), **way.values}
+            found.append(_requiring(replace(way, values=values), root.requires, root.method))
+        return found
 
-    def _moves(
-        self, residuals: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol], domain: Domain
-    ) -> Iterator[_Move]:
-        """Best first: a product of powers keeps the other equations simple, and a sum may not."""
-        moving = frozenset(unknowns)
-        buried = [symbols(n) for n in nodes(*residuals) if n.args and not is_arithmetic(n)]
-        pairs = [(n, x) for n, r in enumerate(residuals) for x in unknowns if x in symbols(r)]
-        pairs.sort(
-            key=lambda p: (len(symbols(residuals[p[0]]) & moving), sum(p[1] in b for b in buried))
-        )
-        later = []
-        for position, x in pairs:
-            roots = isolate(residuals[position], x, domain)
-            if roots is None or not self._is_complete(roots, residuals[position], moving, domain):
-                continue
-            sums = sum(
-                _sums_of(tidy(root.value, domain), moving)
-                for root in roots
-                if symbols(root.value) & moving
-            )
-            if not sums:
-                yield position, x, roots
-            else:
-                cost = (
-                    len(roots),
-                    any(x in b for b in buried),
-                    roots[0].method != "linear",
-                    size(roots[0].value),
-                )
-                later.append((cost, (position, x, roots)))
-        yield from (move for _, move in sorted(later, key=lambda pair: pair[0]))
 
-    def _is_complete(
-        self, roots: list[Root], residual: sp.Expr, moving: frozenset[sp.Symbol], domain: Domain
-    ) -> bool:
-        """Dividing by something that holds an unknown must lose no solution."""
-        divisors = [v for root in roots for v in root.nonzero if symbols(v) & moving]
-        return all(
-            domain.signs(value) <= NONZERO
-            or smt.proves(domain.given(signed(residual, ZERO)), signed(value, NONZERO), smt.BRIEF)
-            for value in divisors
-        )
+def _implicit(residuals: Sequence[sp.Expr]) -> Way:
+    return Way(residuals=tuple(residuals), method="implicit")
+
+
+def _are_explicit(ways: list[Way]) -> bool:
+    return not any(way.residuals for way in ways)
 
 
 def _requiring(way: Way, facts: Sequence[Fact], method: str) -> Way:
+    """The way with more conditions, named after the most telling method that it took."""
     added = (logic.replaced(fact, way.values) for fact in facts)
     method = "substitution" if method == "linear" else method
     is_plain = way.method in ("linear", "substitution") or (method == "cases" and not way.residuals)
     return replace(way, requires=(*way.requires, *added), method=method if is_plain else way.method)
-
-
-def _sums_of(value: sp.Expr, moving: frozenset[sp.Symbol]) -> int:
-    return sum(bool(node.is_Add and symbols(node) & moving) for node in nodes(value))

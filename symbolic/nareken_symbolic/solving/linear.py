@@ -23,17 +23,20 @@ class Elimination:
 
 
 def linear_row(polynomial: Polynomial, ring: Ring, unknowns: frozenset[sp.Symbol]) -> Row | None:
+    """The polynomial as a row, if it is linear in the unknowns."""
     moving = [n for n in used(polynomial) if symbols(ring.atom(n)) & unknowns]
     split = coefficients(polynomial, moving)
     if any(ring.atom(n) not in unknowns for n in moving) or any(sum(k) > 1 for k in split):
         return None
-    return {
-        ring.atom(moving[degrees.index(1)]) if any(degrees) else None: Ratio.of(part)
-        for degrees, part in split.items()
-    }
+    row: Row = {}
+    for degrees, coefficient in split.items():
+        unknown = ring.atom(moving[degrees.index(1)]) if any(degrees) else None
+        row[unknown] = Ratio.of(coefficient)
+    return row
 
 
 def eliminate(rows: Sequence[Row], count: int, ring: Ring) -> Elimination:
+    """Gauss for `count` unknowns. The shortest row and pivot go first, to keep the rest sparse."""
     waiting, pivots, left = [dict(row) for row in rows], [], []
     zero, determinant = ring.ratio(sp.S.Zero), ring.ratio(sp.S.One)
     while waiting:
@@ -47,14 +50,25 @@ def eliminate(rows: Sequence[Row], count: int, ring: Ring) -> Elimination:
         determinant *= pivot
         formula = {key: -entry / pivot for key, entry in row.items()}
         pivots.append((unknown, formula))
-        for other in (other for other in waiting if unknown in other):
-            scale = other.pop(unknown)
-            for key, entry in formula.items():
-                other[key] = other.get(key, zero) + scale * entry
-                if other[key].is_zero:
-                    del other[key]
+        for other in waiting:
+            if unknown in other:
+                _substitute(other, unknown, formula, zero)
+    values = _backwards(pivots, zero) if len(pivots) == count else {}
+    return Elimination(values, determinant, left)
+
+
+def _substitute(row: Row, unknown: sp.Symbol, formula: Row, zero: Ratio) -> None:
+    scale = row.pop(unknown)
+    for key, entry in formula.items():
+        row[key] = row.get(key, zero) + scale * entry
+        if row[key].is_zero:
+            del row[key]
+
+
+def _backwards(pivots: list[tuple[sp.Symbol, Row]], zero: Ratio) -> dict[sp.Symbol, Ratio]:
+    """Each formula holds only the unknowns that were eliminated after its own."""
     values: dict[sp.Symbol, Ratio] = {}
-    for unknown, formula in reversed(pivots) if len(pivots) == count else ():
+    for unknown, formula in reversed(pivots):
         terms = (entry if key is None else entry * values[key] for key, entry in formula.items())
         values[unknown] = sum(terms, zero)
-    return Elimination(values, determinant, left)
+    return values

@@ -14,19 +14,18 @@ Uses = Mapping[str, Sequence[sp.Symbol]]
 
 def blocks(uses: Uses, unknowns: Sequence[sp.Symbol]) -> list[Block]:
     """`uses` gives the unknowns of each named equation."""
-    source: dict[sp.Symbol, str] = {}
+    source: dict[sp.Symbol, str] = {}  # the equation that is matched with each unknown
     spare = [name for name in uses if not _matched(name, uses, source)]
     _check_count(uses, unknowns, source, spare)
-    number = {name: position for position, name in enumerate(uses)}
     edges = [(name, source[u]) for name, used in uses.items() for u in used if source[u] != name]
-    gives = {source[unknown]: (position, unknown) for position, unknown in enumerate(unknowns)}
-    return [
-        (
-            tuple(sorted(group, key=number.__getitem__)),
-            tuple(u for _, u in sorted(map(gives.__getitem__, group))),
-        )
-        for group in strongly_connected_components((list(uses), edges))
-    ]
+    row = {name: position for position, name in enumerate(uses)}
+    column = {source[unknown]: position for position, unknown in enumerate(unknowns)}
+    found = []
+    for group in strongly_connected_components((list(uses), edges)):
+        names = sorted(group, key=lambda name: row[name])
+        columns = sorted(column[name] for name in group)
+        found.append((tuple(names), tuple(unknowns[position] for position in columns)))
+    return found
 
 
 def _matched(name: str, uses: Uses, source: dict[sp.Symbol, str]) -> bool:
@@ -48,28 +47,37 @@ def _matched(name: str, uses: Uses, source: dict[sp.Symbol, str]) -> bool:
 def _check_count(
     uses: Uses, unknowns: Sequence[sp.Symbol], source: Mapping[sp.Symbol, str], spare: list[str]
 ) -> None:
-    problems = []
-    if loose := [unknown for unknown in unknowns if unknown not in source]:
-        gives = {name: unknown for unknown, name in source.items()}
-        for unknown in loose:
-            loose += [gives[n] for n in gives if unknown in uses[n] and gives[n] not in loose]
-        names = [repr(name) for name in uses if gives.get(name) in loose]
-        stated = f"only {listed(names)}" if names else "no equation"
-        problems.append(
-            f"Too few equations: for {listed(u for u in unknowns if u in loose)} there is {stated}."
-        )
-    fix = "Add an equation, or declare an unknown as a parameter."
+    problems, fix = [], "Add an equation, or declare an unknown as a parameter."
+    if len(source) < len(unknowns):
+        problems.append(_too_few(uses, unknowns, source))
     if spare:
-        for name in spare:
-            spare += [source[u] for u in uses[name] if source[u] not in spare]
-        own = [unknown for unknown in unknowns if source.get(unknown) in spare]
-        held = f"only {listed(own)} to determine" if own else "no unknown"
-        names = [repr(name) for name in uses if name in spare]
-        problems.append(
-            f"Too many equations: {listed(names)} {'have' if spare[1:] else 'has'} {held}."
-        )
+        problems.append(_too_many(uses, unknowns, source, spare))
         fix = (
             "Declare the missing unknown, or state the spare equation as a claim or an assumption."
         )
     if problems:
         raise ModelError("\n".join([*problems, fix]))
+
+
+def _too_few(uses: Uses, unknowns: Sequence[sp.Symbol], source: Mapping[sp.Symbol, str]) -> str:
+    """Names every unknown that another matching could have left without an equation."""
+    gives = {name: unknown for unknown, name in source.items()}
+    loose = [unknown for unknown in unknowns if unknown not in source]
+    for unknown in loose:  # the list grows as it is walked
+        loose += [x for name, x in gives.items() if unknown in uses[name] and x not in loose]
+    names = [repr(name) for name in uses if gives.get(name) in loose]
+    stated = f"only {listed(names)}" if names else "no equation"
+    return f"Too few equations: for {listed(x for x in unknowns if x in loose)} there is {stated}."
+
+
+def _too_many(
+    uses: Uses, unknowns: Sequence[sp.Symbol], source: Mapping[sp.Symbol, str], unmatched: list[str]
+) -> str:
+    """Names every equation that another matching could have left without an unknown."""
+    spare = list(unmatched)
+    for name in spare:  # the list grows as it is walked
+        spare += [source[x] for x in uses[name] if source[x] not in spare]
+    own = [unknown for unknown in unknowns if source.get(unknown) in spare]
+    held = f"only {listed(own)} to determine" if own else "no unknown"
+    names = [repr(name) for name in uses if name in spare]
+    return f"Too many equations: {listed(names)} {'have' if spare[1:] else 'has'} {held}."

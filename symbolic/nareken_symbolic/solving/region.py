@@ -19,9 +19,10 @@ from nareken_symbolic.errors import listed
 from nareken_symbolic.printing import plain
 from nareken_symbolic.proving.prover import is_empty
 from nareken_symbolic.solving.closure import Closure, Notes
-from nareken_symbolic.system import Role
+from nareken_symbolic.system import Role, Variable
 
 _FIRST_POINTS = 16
+_MOST_FOR_DEEP_PROOF, _MOST_TO_THIN_OUT = 7, 40  # limitations
 
 
 class Kind(Enum):
@@ -44,12 +45,14 @@ class Limitation:
 
 
 class Region:
+    """Where one solution is valid: its `limitations` one by one, and together as a `domain`."""
+
     def __init__(self, closure: Closure) -> None:
         self.closure = closure
 
     @cached_property
     def limitations(self) -> list[Limitation]:
-        found = [*self._declared(), *self._from_steps()]
+        found = [*self._from_assumptions(), *self._from_ranges(), *self._from_steps()]
         return [limitation for limitation in found if limitation.fact != logic.TRUE]
 
     @cached_property
@@ -75,10 +78,12 @@ class Region:
         declared = self.within(stated)
         # The range of an unknown, in closed form, would itself seem to rule out that form's poles.
         inputs = self.within([x for x in stated if x.is_on_inputs])
-        needed = (x for x in self.limitations if x.kind not in own)
-        return [
-            x for x in needed if not (inputs if x.kind is Kind.REGULAR else declared).knows(x.fact)
-        ]
+        found = []
+        for limitation in self.limitations:
+            known = inputs if limitation.kind is Kind.REGULAR else declared
+            if limitation.kind not in own and not known.knows(limitation.fact):
+                found.append(limitation)
+        return found
 
     def within(self, limitations: Sequence[Limitation]) -> Domain:
         """The parameters and implicit unknowns, under these limitations."""
@@ -97,90 +102,106 @@ class Region:
 
     def clash(self, extra: Sequence[Limitation] = ()) -> str | None:
         """If the domain is proved empty: a smallest set of limitations that leave nothing."""
-        for universal in () if extra else (u for u in self.domain.theory.universals if u.is_local):
-            inside = (in_range(symbol, bounds) for symbol, bounds in universal.running.items())
-            somewhere = self.domain.keeping(()).given(*inside).about(*universal.calls)
-            if is_empty(somewhere):
-                return (
-                    f"what is assumed of {listed(sorted({call.name for call in universal.calls}))}"
-                )
+        if not extra and (names := self._impossible_functions()):
+            return f"what is assumed of {listed(names)}"
         kept = [*self.limitations, *extra]
-        if not is_empty(self.within(kept) if extra else self.domain, depth=len(kept) < 8):
+        depth = 1 if len(kept) <= _MOST_FOR_DEEP_PROOF else 0
+        if not is_empty(self.within(kept) if extra else self.domain, depth):
             return None
-        for limitation in list(kept) if len(kept) <= 40 else ():
-            rest = [other for other in kept if other is not limitation]
-            kept = rest if is_empty(self.within(rest), depth=1) else kept
-        used = frozenset().union(*(symbols(v) for x in kept for v in logic.values(x.fact)))
-        ranged = (
-            v
-            for v in self.closure.system.variables
-            if v.symbol in used and v.range.relations(v.symbol)
-        )
-        labels = [*(x.label for x in kept), *(f"{v.name} in {v.range}" for v in ranged)]
+        if len(kept) <= _MOST_TO_THIN_OUT:
+            kept = self._thinned_out(kept)
+        used = logic.mentioned(*(limitation.fact for limitation in kept))
+        ranged = [v for v in self.closure.system.variables if v.symbol in used and _has_range(v)]
+        labels = [limitation.label for limitation in kept] + [_range_label(v) for v in ranged]
         return listed(dict.fromkeys(labels))
 
-    def _declared(self) -> Iterator[Limitation]:
-        closure, system = self.closure, self.closure.system
-        open_unknowns = set(system.unknowns) - {u for step in closure.steps for u in step.unknowns}
-        for assumption, relation in closure.writer.assumptions:
-            if not symbols(closure.writer.expanded(relation)) & open_unknowns:
-                notes = Notes()
-                fact = as_fact(closure.closed(relation, notes))
-                label = plain(assumption.relation)
-                yield Limitation(
-                    logic.every(*map(without_fractions, notes.needs.real), fact),
-                    Kind.DECLARED,
-                    label,
-                    is_on_inputs=self._is_on_inputs(relation),
-                )
-                yield Limitation(
-                    logic.every(*notes.needs.regular, *notes.edges), Kind.REGULAR, label
-                )
-        box = closure.writer.loose.box if system.equations else closure.writer.ranges.box
-        for variable in system.variables:
-            if variable.symbol in closure.formulas and variable.range.relations(variable.symbol):
-                bounds = Interval.of(variable.range)
-                reach = enclosure(closure.formulas[variable.symbol], box)
-                is_open = symbols(closure.writer.expanded(variable.symbol)) & open_unknowns - {
-                    variable.symbol
-                }
-                if (reach.meet(bounds) != reach or system.assumptions) and not is_open:
-                    fact = in_range(closure.closed(variable.symbol), variable.range)
-                    label, is_own = (
-                        f"{variable.name} in {variable.range}",
-                        self._is_on_inputs(variable.symbol),
-                    )
-                    yield Limitation(fact, Kind.DECLARED, label, is_on_inputs=is_own)
-            if (
-                variable.role is Role.UNKNOWN
-                and variable.integer
-                and variable.symbol in closure.formulas
-            ):
-                value = closure.closed(variable.symbol)
-                yield Limitation(
-                    signed(value - sp.floor(value), ZERO),
-                    Kind.DECLARED,
-                    f"{variable.name} is whole",
-                )
+    def _impossible_functions(self) -> list[str]:
+        """The functions in an assumption that no value at any one argument can meet."""
+        for universal in self.domain.theory.universals:
+            if not universal.is_local:
+                continue
+            inside = (in_range(symbol, bounds) for symbol, bounds in universal.running.items())
+            if is_empty(self.domain.keeping(()).given(*inside).about(*universal.calls)):
+                return sorted({call.name for call in universal.calls})
+        return []
 
-    def _is_on_inputs(self, stated: sp.Basic) -> bool:
-        return self.closure.formulas.keys().isdisjoint(
-            symbols(self.closure.writer.expanded(stated))
-        )
+    def _thinned_out(self, clashing: list[Limitation]) -> list[Limitation]:
+        kept = clashing
+        for limitation in clashing:
+            rest = [other for other in kept if other is not limitation]
+            if is_empty(self.within(rest), depth=1):
+                kept = rest
+        return kept
+
+    @cached_property
+    def _unsolved(self) -> set[sp.Symbol]:
+        """The unknowns of later blocks, while the solver is still at work."""
+        solved = {unknown for step in self.closure.steps for unknown in step.unknowns}
+        return set(self.closure.system.unknowns) - solved
+
+    def _from_assumptions(self) -> Iterator[Limitation]:
+        for assumption, relation in self.closure.writer.assumptions:
+            if self._inputs(relation) & self._unsolved:
+                continue
+            notes, label = Notes(), plain(assumption.relation)
+            stated = as_fact(self.closure.closed(relation, notes))
+            fact = logic.every(*map(without_fractions, notes.needs.real), stated)
+            yield Limitation(fact, Kind.DECLARED, label, is_on_inputs=self._is_on_inputs(relation))
+            yield Limitation(logic.every(*notes.needs.regular, *notes.edges), Kind.REGULAR, label)
+
+    def _from_ranges(self) -> Iterator[Limitation]:
+        """What has a formula still has to lie in its range, and be whole if it was declared so."""
+        for variable in self.closure.system.variables:
+            symbol = variable.symbol
+            if symbol not in self.closure.formulas:
+                continue
+            if _has_range(variable) and self._range_may_bind(variable):
+                fact = in_range(self.closure.closed(symbol), variable.range)
+                label = _range_label(variable)
+                yield Limitation(
+                    fact, Kind.DECLARED, label, is_on_inputs=self._is_on_inputs(symbol)
+                )
+            if variable.role is Role.UNKNOWN and variable.integer:
+                value = self.closure.closed(symbol)
+                is_whole = signed(value - sp.floor(value), ZERO)
+                yield Limitation(is_whole, Kind.DECLARED, f"{variable.name} is whole")
+
+    def _range_may_bind(self, variable: Variable) -> bool:
+        system, words = self.closure.system, self.closure.writer
+        if (self._inputs(variable.symbol) & self._unsolved) - {variable.symbol}:
+            return False
+        if system.assumptions:
+            return True
+        box = words.loose.box if system.equations else words.ranges.box
+        reach = enclosure(self.closure.formulas[variable.symbol], box)
+        return reach.meet(Interval.of(variable.range)) != reach
 
     def _from_steps(self) -> Iterator[Limitation]:
         for step in self.closure.steps:
-            label = (
-                f"the equation{'s' * (len(step.equations) > 1)} {listed(map(repr, step.equations))}"
-            )
+            noun = "equations" if len(step.equations) > 1 else "equation"
+            label = f"the {noun} {listed(map(repr, step.equations))}"
+            solvable = [relation for relation in step.requires if relation not in step.defined]
             groups = {
                 Kind.REGULAR: [signed(with_calls(value), NONZERO) for value in step.nonzero],
                 Kind.REAL: [as_fact(with_calls(relation)) for relation in step.defined],
-                Kind.SOLVABLE: [
-                    as_fact(with_calls(r)) for r in step.requires if r not in step.defined
-                ],
+                Kind.SOLVABLE: [as_fact(with_calls(relation)) for relation in solvable],
                 Kind.EQUATION: [signed(with_calls(residual), ZERO) for residual in step.residuals],
             }
             for kind, facts in groups.items():
                 for fact in facts:
                     yield Limitation(self.closure.fact(fact), kind, label, step.unknowns)
+
+    def _inputs(self, stated: sp.Basic) -> frozenset[sp.Symbol]:
+        """The parameters and unknowns in it, once the definitions are written out."""
+        return symbols(self.closure.writer.expanded(stated))
+
+    def _is_on_inputs(self, stated: sp.Basic) -> bool:
+        return self._inputs(stated).isdisjoint(self.closure.formulas)
+
+
+def _has_range(variable: Variable) -> bool:
+    return bool(variable.range.relations(variable.symbol))
+
+
+def _range_label(variable: Variable) -> str:
+    return f"{variable.name} in {variable.range}"

@@ -29,12 +29,24 @@ class RootOf(sp.Expr):
         return cls(x, sp.Tuple(*residuals), sp.Tuple(*ends))
 
     @property
+    def unknown(self) -> sp.Symbol:
+        return self.args[0]
+
+    @property
+    def residuals(self) -> sp.Tuple:
+        return self.args[1]
+
+    @property
+    def ranges(self) -> sp.Tuple:
+        return self.args[2]
+
+    @property
     def bound_symbols(self) -> list[sp.Symbol]:
-        return [bounds[0] for bounds in self.args[2]]
+        return [unknown for unknown, *_ in self.ranges]
 
     @property
     def free_symbols(self) -> set[sp.Symbol]:
-        return set(self.args[1].free_symbols) - set(self.bound_symbols)
+        return set(self.residuals.free_symbols) - set(self.bound_symbols)
 
     @property
     def is_number(self) -> bool:
@@ -43,27 +55,28 @@ class RootOf(sp.Expr):
     def _eval_evalf(self, precision: int) -> sp.Expr | None:
         if self.free_symbols:
             return None
-        from_floats = {f: sp.Rational(str(f)) for f in self.args[1].atoms(sp.Float)}
-        box = {x: Interval.of(Range(a, b, bool(c), bool(d))) for x, a, b, c, d in self.args[2]}
-        facts = (signed(residual.xreplace(from_floats), ZERO) for residual in self.args[1])
+        from_floats = {f: sp.Rational(str(f)) for f in self.residuals.atoms(sp.Float)}
+        box = {
+            unknown: Interval.of(Range(low, high, bool(low_open), bool(high_open)))
+            for unknown, low, high, low_open, high_open in self.ranges
+        }
+        facts = (signed(residual.xreplace(from_floats), ZERO) for residual in self.residuals)
         try:
             points: list[Point] = list(Domain(box).given(*facts).sampler.points(2))
         except UnsupportedError:
             return None
-        roots = [point.shown(self.args[0], 45) for point in points]
-        if len(roots) != 1:
-            found = (
-                f"several values, such as {listed(r.evalf(6) for r in roots)}"
-                if roots
-                else "no value that could be found"
-            )
-            raise ModelError(f"{self.args[0]} has {found}.\nGive it a range with one solution.")
-        return roots[0]._eval_evalf(precision)
+        roots = [point.shown(self.unknown, 45) for point in points]
+        if len(roots) == 1:
+            return roots[0]._eval_evalf(precision)
+        found = "no value that could be found"
+        if roots:
+            found = f"several values, such as {listed(root.evalf(6) for root in roots)}"
+        raise ModelError(f"{self.unknown} has {found}.\nGive it a range with one solution.")
 
     def _sympystr(self, printer: Any) -> str:
-        equations = ", ".join(f"{printer.doprint(residual)} = 0" for residual in self.args[1])
-        return f"({self.args[0]} such that {equations})"
+        equations = ", ".join(f"{printer.doprint(residual)} = 0" for residual in self.residuals)
+        return f"({self.unknown} such that {equations})"
 
     def _latex(self, printer: Any) -> str:
-        equations = r",\; ".join(f"{printer._print(residual)} = 0" for residual in self.args[1])
-        return rf"\left( {printer._print(self.args[0])} \;:\; {equations} \right)"
+        equations = r",\; ".join(f"{printer._print(residual)} = 0" for residual in self.residuals)
+        return rf"\left( {printer._print(self.unknown)} \;:\; {equations} \right)"

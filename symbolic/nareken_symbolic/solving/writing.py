@@ -30,6 +30,8 @@ _LONGEST = 60
 
 
 class Writer:
+    """Writes out definitions on demand, and knows what holds before anything is solved."""
+
     def __init__(self, system: System) -> None:
         self.system = system
         self._unknowns = frozenset(system.unknowns)
@@ -37,6 +39,7 @@ class Writer:
         self.definitions = {
             s: with_calls(system.without_bodies(v)) for s, v in system.definitions.items()
         }
+        # A sum over a parameter looks into the other definitions, so this takes a second pass.
         self.definitions = {s: self.written(value) for s, value in self.definitions.items()}
         self._expanded.clear()
 
@@ -49,12 +52,11 @@ class Writer:
 
     def capturing(self, series: sp.Expr) -> sp.Expr:
         """A sum over a parameter moves that parameter inside the definitions in its term too."""
-        declared = {self.system.declared.get(index.name): index for index in series.variables}
-        moved = {
-            v.symbol: i
-            for v, i in declared.items()
-            if isinstance(v, Variable) and v.role is Role.PARAMETER
-        }
+        moved = {}
+        for index in series.variables:
+            declared = self.system.declared.get(index.name)
+            if isinstance(declared, Variable) and declared.role is Role.PARAMETER:
+                moved[declared.symbol] = index
         if not moved:
             return series
         return series.func(substituted(self.expanded(series.function), moved), *series.limits)
@@ -83,16 +85,7 @@ class Writer:
     def bulky(self) -> frozenset[sp.Symbol]:
         """Constants, such as a compounded rate, that are best put in only after simplifying."""
         return frozenset(
-            symbol
-            for symbol in self.constants
-            if any(
-                node.args
-                and (
-                    not is_arithmetic(node)
-                    or (node.is_Pow and abs(node.exp) > _HIGHEST_PLAIN_POWER)
-                )
-                for node in nodes(self.definitions[symbol])
-            )
+            s for s in self.constants if any(map(_is_bulky, nodes(self.definitions[s])))
         )
 
     @cached_property
@@ -102,62 +95,54 @@ class Writer:
 
     @cached_property
     def universals(self) -> tuple[Universal, ...]:
-        found = []
-        for assumption in (a for a in self.system.assumptions if a.for_all):
-            # New names, since the symbol may also be an unknown with a value of its own.
-            names = {s: sp.Symbol(f"{s.name}'", **_kind(s)) for s in assumption.for_all}
-            relation = self.expanded(substituted(self.written(assumption.relation), names))
-            declared = self.system.by_symbol
-            ranges = {
-                new: declared[old].range if old in declared else Range()
-                for old, new in names.items()
-            }
-            found.append(Universal(ranges, logic.as_fact(relation)))
-        return tuple(found)
+        """The assumptions that hold for all arguments of a function."""
+        return tuple(self._universal(a) for a in self.system.assumptions if a.for_all)
 
     @cached_property
     def ranges(self) -> Domain:
         """The parameters in their ranges."""
         variables = [v for v in self.system.variables if v.role is Role.PARAMETER]
         theory = Theory({f.name: f.range for f in self.system.functions}, self.universals)
-        settings = self.system.settings
-        given = ((variable.symbol, settings.get(variable.name)) for variable in variables)
-        calibration = {
-            symbol: number.value for symbol, number in given if isinstance(number, Input)
-        }
+        calibration = {}
+        for variable in variables:
+            if isinstance(setting := self.system.settings.get(variable.name), Input):
+                calibration[variable.symbol] = setting.value
         box = {variable.symbol: Interval.of(variable.range) for variable in variables}
         return Domain(box, theory=theory, hints=(Point(calibration),) if calibration else ())
 
     @cached_property
     def loose(self) -> Domain:
         """Parameters, constants and unknowns as if they were independent, with the assumptions."""
-        box = dict(self.ranges.box)
-        box |= {
-            symbol: Interval.of(self.system.by_symbol[symbol].range)
-            for symbol in self.system.unknowns
-        }
-        stated = [
-            relation
-            for _, relation in self.assumptions
-            if not contains(OPERATORS, self.expanded(relation))
-        ]
-        expanded = [logic.as_fact(self.expanded(relation, self.bulky)) for relation in stated]
-        for symbol in (s for s in self.definitions if s in self.bulky):
-            box[symbol] = enclosure(self.expanded(symbol), box).meet(
-                Interval.of(self.system.by_symbol[symbol].range)
-            )
-        exact = Domain(box, theory=self.ranges.theory).given(*expanded)
+        box = {**self.ranges.box, **{x: self._interval(x) for x in self.system.unknowns}}
+        stated = [r for _, r in self.assumptions if not contains(OPERATORS, self.expanded(r))]
+        for symbol in self._in_order(self.bulky):
+            box[symbol] = enclosure(self.expanded(symbol), box).meet(self._interval(symbol))
+        exact = Domain(box, theory=self.ranges.theory).given(*self._facts(stated, self.bulky))
         box = dict(exact.box)
-        for symbol in (s for s in self.definitions if s in self.constants - self.bulky):
+        for symbol in self._in_order(self.constants - self.bulky):
             value = self.expanded(symbol, self.bulky)
-            interval = enclosure(value, box).meet(Interval.of(self.system.by_symbol[symbol].range))
-            is_wanted = (
-                self.system.equations and len(interval.signs) > 1 and size(value) <= _LONGEST
-            )
-            signs = exact.near(value).signs(value) if is_wanted else logic.ANY
-            box[symbol] = interval.meet(Interval.with_signs(signs))
-        kept = [logic.as_fact(self.expanded(relation, self.constants)) for relation in stated]
-        return Domain(box, exact.facts, exact.theory).given(*kept)
+            interval = enclosure(value, box).meet(self._interval(symbol))
+            if self.system.equations and len(interval.signs) > 1 and size(value) <= _LONGEST:
+                interval = interval.meet(Interval.with_signs(exact.near(value).signs(value)))
+            box[symbol] = interval
+        return Domain(box, exact.facts, exact.theory).given(*self._facts(stated, self.constants))
+
+    def _universal(self, assumption: Assumption) -> Universal:
+        # New names, since the symbol may also be an unknown with a value of its own.
+        names = {symbol: _primed(symbol) for symbol in assumption.for_all}
+        relation = self.expanded(substituted(self.written(assumption.relation), names))
+        declared = self.system.by_symbol
+        ranges = {new: declared[s].range if s in declared else Range() for s, new in names.items()}
+        return Universal(ranges, logic.as_fact(relation))
+
+    def _facts(self, relations: list[sp.Basic], keeping: frozenset[sp.Symbol]) -> list[logic.Fact]:
+        return [logic.as_fact(self.expanded(relation, keeping)) for relation in relations]
+
+    def _interval(self, symbol: sp.Symbol) -> Interval:
+        return Interval.of(self.system.by_symbol[symbol].range)
+
+    def _in_order(self, defined: frozenset[sp.Symbol]) -> list[sp.Symbol]:
+        return [symbol for symbol in self.definitions if symbol in defined]
 
 
 @lru_cache(maxsize=64)
@@ -165,5 +150,12 @@ def writer(system: System) -> Writer:
     return Writer(system)
 
 
-def _kind(symbol: sp.Symbol) -> dict[str, bool]:
-    return {"integer": True} if symbol.is_integer else {"real": True}
+def _is_bulky(node: sp.Basic) -> bool:
+    if not is_arithmetic(node):
+        return bool(node.args)
+    return bool(node.is_Pow and abs(node.exp) > _HIGHEST_PLAIN_POWER)
+
+
+def _primed(symbol: sp.Symbol) -> sp.Symbol:
+    name = f"{symbol.name}'"
+    return sp.Symbol(name, integer=True) if symbol.is_integer else sp.Symbol(name, real=True)

@@ -22,34 +22,35 @@ Box = dict[sp.Expr, Interval]
 _WORK = 60_000
 _MOST_VARIABLES = 6
 _DEEPEST = 45
+_OPAQUE = (Call, sp.Sum, sp.Product)
 
 
 def by_bisection(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
+    """Halve the box until, on each part, the goal holds or a fact of the domain fails."""
     facts = domain.related(*logic.values(goal))
     stated = logic.values(goal, *facts)
     variables = sorted_symbols(*stated)
-    if len(variables) > _MOST_VARIABLES or contains(
-        (Call, sp.Sum, sp.Product), *logic.values(goal)
-    ):
+    if len(variables) > _MOST_VARIABLES or contains(_OPAQUE, *logic.values(goal)):
         return None
-    escape = logic.either(goal, *map(logic.negation, facts))
-    unbounded = sum(inf in map(abs, domain.box[v][:2]) for v in variables)
+    wanted = logic.either(goal, *map(logic.negation, facts))
+    unbounded = sum(_is_unbounded(domain.box[variable]) for variable in variables)
     most = _WORK // (len(nodes(*stated)) + 1) // (1 + 3 * unbounded)
     waiting: deque[tuple[Box, int]] = deque([({v: domain.box[v] for v in variables}, 0)])
-    for count in range(1, most):
+    for tried in range(most - 1):
         if not waiting:
             step = say(
-                "Interval arithmetic shows it on each part of the domain, in {} boxes.", count - 1
+                "Interval arithmetic shows it on each part of the domain, in {} boxes.", tried
             )
             return Proof("interval arithmetic", (step,))
         box, depth = waiting.pop()
-        if not _is_certain(escape, box, {}):
-            splittable = [v for v in variables if box[v].low < box[v].high]
-            if not splittable or depth > _DEEPEST * len(variables):
-                return None
-            variable = splittable[depth % len(splittable)]
-            halves = _halves(box[variable], bool(variable.is_integer))
-            waiting.extend(({**box, variable: half}, depth + 1) for half in halves)
+        if _is_certain(wanted, box, {}):
+            continue
+        splittable = [v for v in variables if box[v].low < box[v].high]
+        if not splittable or depth > _DEEPEST * len(variables):
+            return None
+        variable = splittable[depth % len(splittable)]
+        halves = _halves(box[variable], bool(variable.is_integer))
+        waiting.extend(({**box, variable: half}, depth + 1) for half in halves)
     return None
 
 
@@ -65,28 +66,32 @@ def _is_certain(fact: Fact, box: Box, memory: Box) -> bool:
 def _by_slopes(fact: Signed, box: Box, memory: Box) -> bool:
     """The mean value theorem, from the worst face where a slope has one sign; it is tighter."""
     own = [variable for variable in box if variable in symbols(fact.value)]
-    if any(inf in map(abs, box[v][:2]) for v in own) or contains(
-        (*JUMPS, Call, sp.Sum, sp.Product), fact.value
-    ):
+    if any(_is_unbounded(box[v]) for v in own) or contains((*JUMPS, *_OPAQUE), fact.value):
         return False
     closed = {v: Interval(box[v].low, box[v].high, False, False) for v in own}
-    memory = memory if all(closed[v] == box[v] for v in own) else {}
-    for need in needs(fact.value).both:
-        if not all(
-            enclosure(leaf.value, closed, memory).signs <= leaf.signs for leaf in logic.leaves(need)
-        ):
+    if any(closed[v] != box[v] for v in own):
+        memory = {}
+    for need in logic.leaves(*needs(fact.value).both):
+        if not enclosure(need.value, closed, memory).signs <= need.signs:
             return False
     centre, spread = {}, Interval.at(Fraction(0))
     for variable in own:
-        slope, (low, high) = (
-            enclosure(derivative(fact.value, variable), closed, memory),
-            box[variable][:2],
-        )
-        trend = sum(slope.signs) * sum(fact.signs)
-        middle = Fraction(low if trend > 0 else high if trend < 0 else (low + high) / 2)
+        slope = enclosure(derivative(fact.value, variable), closed, memory)
+        middle = _worst(box[variable], trend=sum(slope.signs) * sum(fact.signs))
         centre[variable] = Interval.at(middle)
         spread = spread.plus(slope.times(box[variable].plus(Interval.at(-middle))))
     return enclosure(fact.value, centre).plus(spread).signs <= fact.signs
+
+
+def _worst(interval: Interval, trend: int) -> Fraction:
+    """Where a rising or a falling function is smallest; the middle if it is neither."""
+    if trend == 0:
+        return Fraction((interval.low + interval.high) / 2)
+    return Fraction(interval.low if trend > 0 else interval.high)
+
+
+def _is_unbounded(interval: Interval) -> bool:
+    return inf in (abs(interval.low), abs(interval.high))
 
 
 def _halves(interval: Interval, whole: bool) -> list[Interval]:

@@ -16,49 +16,46 @@ from nareken_symbolic.sentences import Sentence, say
 
 _MOST_VALUES = 130
 _Case = tuple[Fact, dict[sp.Expr, sp.Expr]]
+"""A condition, and what may be replaced where it holds."""
 
 
 def by_cases(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
+    """Each case is proved, or else shown to have no point."""
     stated = logic.values(goal)
-    goal = logic.mapped(
-        goal, dict(zip(stated, split_powers(stated, domain), strict=True)).__getitem__
-    )
+    split = dict(zip(stated, split_powers(stated, domain), strict=True))
+    goal = logic.mapped(goal, lambda value: split[value])
     options = _at_a_kink(goal) or _at_a_zero_base(domain, goal)
+    if not options:
+        return None
     steps: list[Proof | Sentence] = []
     for condition, changes in options:
         if domain.knows(logic.negation(condition)):
             continue
         part = domain.given(condition)
-        part = (
-            part.substituted(changes)
-            if any(v.has(*changes) for v in logic.values(*part.facts))
-            else part
-        )
-        is_whole = domain.knows(condition)
-        proof = prove(part, logic.replaced(goal, changes))
-        if proof is None and (any(part.sampler.points(1)) or prove(part, logic.FALSE) is None):
-            return None
-        if proof is not None:
-            heading = "Here {}." if is_whole else "Case {}."
+        if any(value.has(*changes) for value in logic.values(*part.facts)):
+            part = part.substituted(changes)
+        heading = "Here {}." if domain.knows(condition) else "Case {}."
+        if proof := prove(part, logic.replaced(goal, changes)):
             steps += [say(heading, logic.as_relation(condition)), proof]
-    return Proof.joined("cases", *steps) if options else None
+        elif any(part.sampler.points(1)) or prove(part, logic.FALSE) is None:
+            return None
+    return Proof.joined("cases", *steps)
 
 
 def by_enumeration(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
     """Every value of a whole number with a short range: that is all of them, so it is a proof."""
     for symbol in sorted_symbols(*logic.values(goal)):
-        low, high = domain.box[symbol].whole()[:2]
-        is_short = (
-            isinstance(low, Fraction) and isinstance(high, Fraction) and high - low < _MOST_VALUES
-        )
-        if symbol.is_integer and is_short:
-            for value in range(int(low), int(high) + 1):
-                changes = {symbol: sp.Integer(value)}
-                part = domain.substituted(changes)
-                if prove(part, logic.replaced(goal, changes)) is None:
-                    return None
-            step = say("It is proved for each {} from {} to {} in turn.", symbol, low, high)
-            return Proof("every value", (step,))
+        whole = domain.box[symbol].whole()
+        low, high = whole.low, whole.high
+        is_bounded = isinstance(low, Fraction) and isinstance(high, Fraction)
+        if not symbol.is_integer or not is_bounded or high - low >= _MOST_VALUES:
+            continue
+        for value in range(int(low), int(high) + 1):
+            changes = {symbol: sp.Integer(value)}
+            if prove(domain.substituted(changes), logic.replaced(goal, changes)) is None:
+                return None
+        step = say("It is proved for each {} from {} to {} in turn.", symbol, low, high)
+        return Proof("every value", (step,))
     return None
 
 

@@ -11,10 +11,12 @@ _MOST_ALTERNATIVES = 4
 
 
 def by_connectives(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
+    """Every part of an "and"; one part of an "or", supposing that the others fail."""
     if isinstance(goal, logic.All):
         proofs = prove_all(prove, ((domain, part) for part in goal.parts))
-        methods = dict.fromkeys(proof.method for proof in proofs or ())
-        return None if proofs is None else Proof.joined(listed(methods), *proofs)
+        if proofs is None:
+            return None
+        return Proof.joined(listed(dict.fromkeys(proof.method for proof in proofs)), *proofs)
     if isinstance(goal, Signed):
         return None
     for part in goal.parts[::-1][:_MOST_ALTERNATIVES]:

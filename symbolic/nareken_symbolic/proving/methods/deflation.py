@@ -1,13 +1,15 @@
 """A rate that only occurs compounded, as in (1 + r)^23, gives way to its power."""
 
+from math import gcd
+
 import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.facts import POSITIVE, Fact, Signed
 from nareken_symbolic.algebra.intervals import enclosure
 from nareken_symbolic.algebra.normal import normal_forms
-from nareken_symbolic.algebra.ratios import used
-from nareken_symbolic.algebra.ring import HIGH_POWER, rational
+from nareken_symbolic.algebra.ratios import Polynomial, used
+from nareken_symbolic.algebra.ring import HIGH_POWER, Ring, rational
 from nareken_symbolic.algebra.trees import degree, fresh, is_rational_function
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.proving.proof import Proof, Prove
@@ -24,38 +26,48 @@ def by_roots(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
     ring, ratios = normal_forms([fact.value for fact in stated], domain)
     atoms = [ring.atom(n) for n in range(len(ring.generators))]
     positive = [n for n, atom in enumerate(atoms) if domain.at_sight(atom) == POSITIVE]
-    polynomials = []
-    for polynomial in (part for ratio in ratios for part in (ratio.top, ratio.bottom)):
-        shared = polynomial.term_content().degrees()
-        for position in (n for n in positive if shared[n] > 0):
-            polynomial /= ring.context.gen(position) ** shared[position]
-        polynomials.append(polynomial)
-    strides = [
-        int(sp.gcd([int(k[n]) for p in polynomials for k in p.monoms()])) for n in range(len(atoms))
-    ]
-    high = [n for n in used(polynomials[0] * polynomials[1]) if strides[n] >= HIGH_POWER]
-    if not high:
+    tops = [_without_powers_of(positive, ratio.top, ring) for ratio in ratios]
+    bottoms = [_without_powers_of(positive, ratio.bottom, ring) for ratio in ratios]
+    strides = [_stride(position, [*tops, *bottoms]) for position in range(len(atoms))]
+    if all(strides[position] < HIGH_POWER for position in used(tops[0] * bottoms[0])):
         return None
-    names = {n: fresh(f"w{n}", domain.box) for n in range(len(atoms))}
-    box = {
-        names[n]: enclosure(atom ** max(strides[n], 1), domain.box) for n, atom in enumerate(atoms)
-    }
-    written = [
-        sp.Add(
-            *(
-                rational(c)
-                * sp.Mul(*(names[n] ** (int(k[n]) // max(strides[n], 1)) for n in names))
-                for k, c in p.terms()
-            )
-        )
-        for p in polynomials
-    ]
-    new = [
-        logic.signed(t / b, f.signs)
-        for t, b, f in zip(written[::2], written[1::2], stated, strict=True)
-    ]
-    proof = prove(Domain(box).given(*new[1:]), new[0])
-    meanings = [equal(names[n], atoms[n] ** strides[n]) for n in names if strides[n]]
-    return proof and Proof.joined(
-        proof.method, say("Drop positive factors, and write {}.", meanings), proof
+    names = [fresh(f"w{position}", domain.box) for position in range(len(atoms))]
+    box, meanings = {}, []
+    for name, atom, stride in zip(names, atoms, strides, strict=True):
+        box[name] = enclosure(atom ** max(stride, 1), domain.box)
+        if stride:
+            meanings.append(equal(name, atom**stride))
+    smaller, *known = (
+        logic.signed(_deflated(top, names, strides) / _deflated(bottom, names, strides), fact.signs)
+        for top, bottom, fact in zip(tops, bottoms, stated, strict=True)
     )
+    proof = prove(Domain(box).given(*known), smaller)
+    if proof is None:
+        return None
+    return Proof.joined(proof.method, say("Drop positive factors, and write {}.", meanings), proof)
+
+
+def _without_powers_of(positions: list[int], polynomial: Polynomial, ring: Ring) -> Polynomial:
+    """Divided by the powers of these generators that all its terms share."""
+    shared = polynomial.term_content().degrees()
+    for position in positions:
+        if shared[position] > 0:
+            polynomial /= ring.context.gen(position) ** shared[position]
+    return polynomial
+
+
+def _stride(position: int, polynomials: list[Polynomial]) -> int:
+    """The greatest common divisor of a generator's exponents; 0 if it does not occur."""
+    return gcd(*(int(degrees[position]) for p in polynomials for degrees in p.monoms()))
+
+
+def _deflated(polynomial: Polynomial, names: list[sp.Symbol], strides: list[int]) -> sp.Expr:
+    """With a name for each generator to the power of its stride."""
+    terms = []
+    for degrees, coefficient in polynomial.terms():
+        powers = [
+            name ** (int(times) // max(stride, 1))
+            for name, times, stride in zip(names, degrees, strides, strict=True)
+        ]
+        terms.append(rational(coefficient) * sp.Mul(*powers))
+    return sp.Add(*terms)

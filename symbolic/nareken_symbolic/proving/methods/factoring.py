@@ -7,7 +7,7 @@ import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calls import Call
-from nareken_symbolic.algebra.facts import NEGATIVE, POSITIVE, Fact, Signed, Signs, signed
+from nareken_symbolic.algebra.facts import NEGATIVE, POSITIVE, Fact, Signed, Signs
 from nareken_symbolic.algebra.normal import factors, product
 from nareken_symbolic.algebra.points import Point
 from nareken_symbolic.algebra.trees import contains, is_rational_function, size, symbols
@@ -33,8 +33,12 @@ class Core:
     sign: int
     value: sp.Expr
 
+    @property
+    def expression(self) -> sp.Expr:
+        return self.sign * self.value
+
     def goal(self, signs: Signs) -> Fact:
-        return signed(self.sign * self.value, signs)
+        return logic.signed(self.expression, signs)
 
 
 def core(domain: Domain, expression: sp.Expr) -> Core:
@@ -66,41 +70,56 @@ def by_factors(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
             return None
         return Proof("ranges", (say("Term by term, {}.", logic.as_relation(goal)),))
     written = product(number, found, domain)
-    is_new = len(found) > 1 and size(written) <= _LONGEST_SHOWN
-    steps = [say("In factors, the sign is that of {}.", written)] if is_new else []
+    steps = []
+    if len(found) > 1 and size(written) <= _LONGEST_SHOWN:
+        steps.append(say("In factors, the sign is that of {}.", written))
+    # An even power needs no argument if the goal allows zero.
     used = {f: findings[f] for f, times in found if times % 2 or 0 not in goal.signs}
+    steps += _reasons(used)
+    took_solver = any(finding.source == "solver" for finding in used.values())
+    if not is_rational_function(goal.value) and not took_solver:
+        return Proof("factoring", tuple(steps))
+
+    def certificate() -> str:
+        return smt.Problem(domain, goal, smt.BRIEF.lemmas).script
+
+    return Proof("factoring", tuple(steps), (certificate,))
+
+
+def _reasons(findings: dict[sp.Expr, Finding]) -> list[Sentence]:
+    """Why the factors have their signs, grouped by how that was found."""
+    steps = []
     for source, template in _SOURCES.items():
-        if claims := [
-            _shown(f, x.signs)
-            for f, x in used.items()
-            if x.source == source and x.signs != logic.ANY
-        ]:
-            steps.append(say(template, claims))
-    steps += [_slack_step(f, finding) for f, finding in used.items() if finding.source == "slack"]
-    is_polynomial = is_rational_function(goal.value) or any(
-        x.source == "solver" for x in used.values()
-    )
-    scripts = (lambda: smt.Problem(domain, goal, smt.BRIEF.lemmas).script,) if is_polynomial else ()
-    return Proof("factoring", tuple(steps), scripts)
+        shown = [
+            _shown(factor, finding.signs)
+            for factor, finding in findings.items()
+            if finding.source == source and finding.signs != logic.ANY
+        ]
+        if shown:
+            steps.append(say(template, shown))
+    for factor, finding in findings.items():
+        if finding.source == "slack":
+            steps.append(_slack_step(factor, finding))
+    return steps
 
 
 def _shown(factor: sp.Expr, signs: Signs) -> sp.Basic | Sentence:
-    if size(factor) > _LONGEST_SHOWN:
-        word = "positive" if 1 in signs else "negative"
-        return say(
-            "a factor of {} terms is {}{}", len(factor.args), word, " or zero" * (0 in signs)
-        )
-    return logic.as_relation(Signed(factor, signs))
+    if size(factor) <= _LONGEST_SHOWN:
+        return logic.as_relation(Signed(factor, signs))
+    words = f"{_word(signs)} or zero" if 0 in signs else _word(signs)
+    return say("a factor of {} terms is {}", len(factor.args), words)
+
+
+def _word(signs: Signs) -> str:
+    return "positive" if 1 in signs else "negative"
 
 
 def _slack_step(factor: sp.Expr, finding: Finding) -> Sentence:
     moves, result = finding.slack.written() if finding.slack else ([], None)
-    word = "positive" if 1 in finding.signs else "negative"
-    outcome = (
-        say("its terms are all {}", word)
-        if result is None
-        else say("it is a positive multiple of {}", result)
-    )
+    if result is None:
+        outcome = say("its terms are all {}", _word(finding.signs))
+    else:
+        outcome = say("it is a positive multiple of {}", result)
     return say(
         "{}: the ranges and assumptions allow {} with no new variable negative, and then {}.",
         _shown(factor, finding.signs),

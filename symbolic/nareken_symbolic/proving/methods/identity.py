@@ -2,6 +2,7 @@
 
 from functools import reduce
 from itertools import count
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -12,6 +13,8 @@ from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.domains.smt import numeral
 from nareken_symbolic.proving.proof import Proof, Prove
 from nareken_symbolic.sentences import say
+
+_ONE = "1.0"
 
 
 def by_normal_form(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
@@ -24,37 +27,60 @@ def by_normal_form(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
     return Proof("normal form", (step,))
 
 
-def _certificate(value: sp.Expr) -> str:
-    """That the numerator is not zero, with nothing multiplied out or cancelled beforehand."""
-    lines, names = ["(set-logic QF_NRA)"], count()
+class _Quotient(NamedTuple):
+    """Two SMT-LIB terms."""
 
-    def named(term: str) -> str:
-        name = f"t{next(names)}"
-        lines.append(f"(define-fun {name} () Real {term})")
+    top: str
+    bottom: str = _ONE
+
+
+class _Script:
+    """SMT-LIB definitions, one for each sum and product, so that shared parts stand once."""
+
+    def __init__(self) -> None:
+        self.lines = ["(set-logic QF_NRA)"]
+        self._numbers = count()
+
+    def plus(self, left: _Quotient, right: _Quotient) -> _Quotient:
+        if left.bottom == right.bottom:
+            return _Quotient(self._named(f"(+ {left.top} {right.top})"), left.bottom)
+        one, other = self._product(left.top, right.bottom), self._product(right.top, left.bottom)
+        return _Quotient(
+            self._named(f"(+ {one} {other})"), self._product(left.bottom, right.bottom)
+        )
+
+    def times(self, factors: list[_Quotient]) -> _Quotient:
+        top = self._product(*(factor.top for factor in factors))
+        return _Quotient(top, self._product(*(factor.bottom for factor in factors)))
+
+    def _product(self, *factors: str) -> str:
+        kept = [factor for factor in factors if factor != _ONE] or [_ONE]
+        return self._named(f"(* {' '.join(kept)})") if len(kept) > 1 else kept[0]
+
+    def _named(self, term: str) -> str:
+        name = f"t{next(self._numbers)}"
+        self.lines.append(f"(define-fun {name} () Real {term})")
         return name
 
-    def times(*factors: str) -> str:
-        kept = [factor for factor in factors if factor != "1.0"]
-        return named(f"(* {' '.join(kept)})") if len(kept) > 1 else "".join(kept) or "1.0"
 
-    def plus(left: tuple[str, str], right: tuple[str, str]) -> tuple[str, str]:
-        if left[1] == right[1]:
-            return named(f"(+ {left[0]} {right[0]})"), left[1]
-        top = named(f"(+ {times(left[0], right[1])} {times(right[0], left[1])})")
-        return top, times(left[1], right[1])
-
-    quotients: dict[sp.Basic, tuple[str, str]] = {}
+def _certificate(value: sp.Expr) -> str:
+    """Asks for a point where the numerator is not zero, with nothing multiplied out beforehand."""
+    script = _Script()
+    quotients: dict[sp.Basic, _Quotient] = {}
     for node in nodes(value):
         inner = [quotients[argument] for argument in node.args]
         if node.is_Symbol:
-            quotients[node] = f"x{len(quotients)}", "1.0"
-            lines.append(f"(declare-const {quotients[node][0]} Real) ; {node.name}")
+            quotients[node] = _Quotient(f"x{len(quotients)}")
+            script.lines.append(f"(declare-const {quotients[node].top} Real) ; {node.name}")
         elif node.is_Rational:
-            quotients[node] = numeral(node.p, node.q), "1.0"
+            quotients[node] = _Quotient(numeral(node.p, node.q))
         elif node.is_Add:
-            quotients[node] = reduce(plus, inner)
+            quotients[node] = reduce(script.plus, inner)
+        elif node.is_Pow:
+            base = quotients[node.base]
+            factor = base if node.exp > 0 else _Quotient(base.bottom, base.top)
+            quotients[node] = script.times([factor] * abs(int(node.exp)))
         else:
-            if node.is_Pow:
-                inner = [inner[0] if node.exp > 0 else inner[0][::-1]] * abs(int(node.exp))
-            quotients[node] = times(*(q[0] for q in inner)), times(*(q[1] for q in inner))
-    return "\n".join([*lines, f"(assert (distinct {quotients[value][0]} 0.0))", "(check-sat)\n"])
+            quotients[node] = script.times(inner)
+    question = [f"(assert (distinct {quotients[value].top} 0.0))", "(check-sat)\n"]
+    return "\n".join([*script.lines, *question])

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 import sympy as sp
 
@@ -20,7 +21,7 @@ from nareken_symbolic.algebra.trees import (
 from nareken_symbolic.analysis.sums import written_out
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.proving.proof import Proof, Prove
-from nareken_symbolic.sentences import equal, say
+from nareken_symbolic.sentences import Sentence, equal, say
 from nareken_symbolic.system import substituted
 
 _MOST_BASES = 3
@@ -34,41 +35,37 @@ def by_induction(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
         low = domain.box[n].whole().low
         if not n.is_integer or not isinstance(low, Fraction):
             continue
-        # Facts about n need not hold for the smaller numbers that the induction passes through.
-        wide = domain.keeping(f for f in domain.facts if n not in logic.mentioned(f))
-        wide = Domain(
-            {v: i for v, i in wide.box.items() if v == n or n not in symbols(v)},
-            wide.facts,
-            replace(
-                wide.theory,
-                universals=tuple(
-                    u for u in wide.theory.universals if n not in logic.mentioned(u.fact)
-                ),
-            ),
-        )
-        if not all(
-            map(
-                wide.knows,
-                (f for f in needs(*stated).both if n in logic.mentioned(f)),
-            )
-        ):
-            continue
-        steps: list[Proof] = []
-        for first in range(int(low), int(low) + _MOST_BASES):
-            start = {n: sp.Integer(first)}
-            base = prove(
-                wide.substituted(start), logic.mapped(logic.replaced(goal, start), written_out)
-            )
-            if base is None:
-                break
-            steps.append(Proof.joined("", say("It holds for {}.", equal(n, start[n])), base))
-            later = wide.with_variable(
-                n, wide.box[n].meet(Interval(Fraction(first), low_open=False))
-            )
-            following = logic.mapped(goal, lambda value: _next(value, n, later))  # noqa: B023
-            if step := prove(later.given(goal), following):
-                heading = say("If it holds for {}, it holds for {}.", n, n + 1)
-                return Proof.joined("induction", *steps, heading, step)
+        wide = _free_in(n, domain)
+        wanted = [fact for fact in needs(*stated).both if n in logic.mentioned(fact)]
+        if all(map(wide.knows, wanted)) and (proof := _on(n, int(low), wide, goal, prove)):
+            return proof
+    return None
+
+
+def _free_in(n: sp.Symbol, domain: Domain) -> Domain:
+    """Facts about n need not hold for the smaller numbers that the induction passes through."""
+    wide = domain.keeping(fact for fact in domain.facts if n not in logic.mentioned(fact))
+    box = {v: interval for v, interval in wide.box.items() if v == n or n not in symbols(v)}
+    universals = tuple(u for u in wide.theory.universals if n not in logic.mentioned(u.fact))
+    return Domain(box, wide.facts, replace(wide.theory, universals=universals))
+
+
+def _on(n: sp.Symbol, low: int, domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
+    """One more base case each time that the step fails."""
+    bases: list[Proof | Sentence] = []
+    for first in range(low, low + _MOST_BASES):
+        start = {n: sp.Integer(first)}
+        at_start = logic.mapped(logic.replaced(goal, start), written_out)
+        base = prove(domain.substituted(start), at_start)
+        if base is None:
+            return None
+        bases += [say("It holds for {}.", equal(n, start[n])), base]
+        onwards = domain.box[n].meet(Interval(Fraction(first), low_open=False))
+        later = domain.with_variable(n, onwards)
+        following = logic.mapped(goal, partial(_next, n=n, domain=later))
+        if step := prove(later.given(goal), following):
+            heading = say("If it holds for {}, it holds for {}.", n, n + 1)
+            return Proof.joined("induction", *bases, heading, step)
     return None
 
 

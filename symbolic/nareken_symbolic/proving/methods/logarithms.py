@@ -13,19 +13,18 @@ from nareken_symbolic.sentences import say
 
 
 def by_logarithms(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
+    """For positive a and b, a - b has the sign of log a - log b."""
     if not isinstance(goal, Signed):
         return None
-    deciding = core(domain, goal.value)
-    ring, (ratio,) = normal_forms([deciding.sign * deciding.value], domain)
+    ring, (ratio,) = normal_forms([core(domain, goal.value).expression], domain)
     powers = [n for n in used(ratio.top) if not ring.generators[n][1].is_Rational]
     split = coefficients(ratio.top, powers)
     if len(split) != 2 or domain.signs(ring.expression(ratio.bottom)) != POSITIVE:
         return None
-    terms = [
-        ring.expression(part)
-        * sp.Mul(*(ring.atom(n) ** k for n, k in zip(powers, degrees, strict=True)))
-        for degrees, part in split.items()
-    ]
+    terms = []
+    for degrees, coefficient in split.items():
+        monomial = sp.Mul(*(ring.atom(n) ** k for n, k in zip(powers, degrees, strict=True)))
+        terms.append(ring.expression(coefficient) * monomial)
     for plus, minus in (terms, terms[::-1]):
         if domain.signs(plus) == POSITIVE and domain.signs(minus) == NEGATIVE:
             domain.learn(-minus, POSITIVE)

@@ -1,9 +1,9 @@
 """A function that starts at zero and rises is positive."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from fractions import Fraction
 from itertools import islice
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -25,6 +25,7 @@ from nareken_symbolic.algebra.normal import factored, is_zero, normal_forms
 from nareken_symbolic.algebra.points import NoValueError
 from nareken_symbolic.algebra.ratios import coefficients, used
 from nareken_symbolic.algebra.trees import (
+    Series,
     UnsupportedError,
     contains,
     fresh,
@@ -46,8 +47,16 @@ _MOST_ATTEMPTS = 6
 _MOST_LIMITS = 24
 _JUMPS = (*KINKS, sp.floor, sp.ceiling, sp.Mod, sp.tan, sp.gamma, sp.factorial, sp.binomial)
 
-_Plan = list[tuple[Domain, Fact, Sentence]]
-"""Smaller goals, each with the sentence that introduces it."""
+
+class _Task(NamedTuple):
+    """A smaller goal, with the sentence that introduces it."""
+
+    domain: Domain
+    goal: Fact
+    heading: Sentence
+
+
+_Plan = list[_Task]
 
 
 def by_monotonicity(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
@@ -56,10 +65,10 @@ def by_monotonicity(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
     signs = POSITIVE | (goal.signs & ZERO)
     for plan in islice(_plans(domain, sum(goal.signs) * goal.value, signs), _MOST_ATTEMPTS):
         steps: list[Proof | Sentence] = []
-        for part, smaller, sentence in plan:
-            if (proof := prove(part, smaller)) is None:
+        for task in plan:
+            if (proof := prove(task.domain, task.goal)) is None:
                 break
-            steps += [sentence, proof]
+            steps += [task.heading, proof]
         else:
             return Proof.joined("monotonicity", *steps)
     return None
@@ -68,112 +77,122 @@ def by_monotonicity(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
 def _plans(domain: Domain, value: sp.Expr, signs: logic.Signs) -> Iterator[_Plan]:
     """Plans whose goals hold at a glance; first those that plainly start from zero."""
     later = []
-    for form in (form for form in _forms(domain, value) if not contains(_JUMPS, form)):
+    for form, x, anchor in _starts(domain, value):
+        if not _vanishes(domain, form, x, anchor):
+            later.append((form, x, anchor))
+        elif plan := _plan(domain, form, x, anchor, signs):
+            yield plan
+    for form, x, anchor in later[:_MOST_LIMITS]:
+        if plan := _plan(domain, form, x, anchor, signs):
+            yield plan
+
+
+def _starts(domain: Domain, value: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Symbol, sp.Expr]]:
+    """A form of the value, a variable to move, and the anchor from which it moves."""
+    for form in _forms(domain, value):
+        if contains(_JUMPS, form):
+            continue
         for x in sorted_symbols(form):
             for anchor in _anchors(domain, form, x):
-                later.append((form, x, anchor))
-                with suppress(NoValueError, UnsupportedError):
-                    if not anchor.is_infinite and is_zero(substituted(form, {x: anchor}), domain):
-                        yield from filter(None, [_plan(domain, *later.pop(), signs)])
-    for form, x, anchor in later[:_MOST_LIMITS]:
-        with suppress(NoValueError, UnsupportedError):
-            yield from filter(None, [_plan(domain, form, x, anchor, signs)])
+                yield form, x, anchor
+
+
+def _vanishes(domain: Domain, form: sp.Expr, x: sp.Symbol, anchor: sp.Expr) -> bool:
+    try:
+        return not anchor.is_infinite and is_zero(substituted(form, {x: anchor}), domain)
+    except (NoValueError, UnsupportedError):
+        return False
 
 
 def _forms(domain: Domain, value: sp.Expr) -> list[sp.Expr]:
     """Expressions of the same sign. A logarithm that stands alone vanishes on differentiation."""
-    deciding = core(domain, value)
-    plain = deciding.sign * deciding.value
+    plain = core(domain, value).expression
     ring, (ratio,) = normal_forms([plain], domain)
+    logarithms = [n for n in used(ratio.top) if isinstance(ring.atom(n), sp.log)]
     forms = []
-    for position in (n for n in used(ratio.top) if isinstance(ring.atom(n), sp.log)):
-        scale = ring.expression(max(coefficients(ratio.top, [position]).items())[1])
-        if domain.signs(scale) in (POSITIVE, NEGATIVE):
-            forms.append(
-                sp.Add(*(min(domain.signs(scale)) * t / scale for t in sp.Add.make_args(plain)))
-            )
+    for position in logarithms:
+        by_degree = coefficients(ratio.top, [position])
+        scale = ring.expression(by_degree[max(by_degree)])
+        if (signs := domain.signs(scale)) in (POSITIVE, NEGATIVE):
+            forms.append(sp.Add(*(min(signs) * term / scale for term in sp.Add.make_args(plain))))
     return list(dict.fromkeys([*forms[:1], plain, value]))
 
 
 def _anchors(domain: Domain, form: sp.Expr, x: sp.Symbol) -> Iterator[sp.Expr]:
     """Where the form may be zero or smallest: ends, 0 and 1, boundaries, and stationary points."""
     interval = domain.box[x]
-    ends = [sp.Rational(e) if isinstance(e, Fraction) else sp.sign(e) * sp.oo for e in interval[:2]]
-    plain = [*(e for e in ends if e.is_finite), sp.S.Zero, sp.S.One]
-    plain += [
-        other for other in sorted_symbols(form) if other != x and domain.box[other] == interval
-    ]
+    ends = [_exact(interval.low), _exact(interval.high)]
+    twins = [s for s in sorted_symbols(form) if s != x and domain.box[s] == interval]
+    plain = [*(end for end in ends if end.is_finite), sp.S.Zero, sp.S.One, *twins]
     yield from dict.fromkeys(plain)
     bases = [node.args[0] - 1 for node in nodes(form) if isinstance(node, sp.Pow | sp.log)]
     bounds = [fact.value for fact in domain.facts if isinstance(fact, Signed)]
     for zero in (*filter(is_rational_function, (*bounds, *bases)), derivative(form, x)):
         roots = isolate(zero, x, domain) if x in symbols(zero) else None
-        for root in roots if roots and len(roots) <= 2 else ():
+        if not roots or len(roots) > 2:
+            continue
+        for root in roots:
             if root.value not in plain and all(map(domain.knows, needs(root.value).both)):
                 plain.append(root.value)
                 yield root.value
     yield from (end for end in ends if end.is_infinite)
 
 
+def _exact(end: Fraction | float) -> sp.Expr:
+    return sp.Rational(end) if isinstance(end, Fraction) else sp.sign(end) * sp.oo
+
+
 def _plan(
     domain: Domain, form: sp.Expr, x: sp.Symbol, anchor: sp.Expr, signs: logic.Signs
 ) -> _Plan | None:
-    if x.is_integer and any(
-        x in symbols(n) for n in nodes(form) if isinstance(n, sp.Sum | sp.Product)
-    ):
+    """The tasks for x below, at and above the anchor, as far as the domain has those."""
+    if x.is_integer and any(x in symbols(n) for n in nodes(form) if isinstance(n, Series)):
         return None
     plan: _Plan = []
-    for side in sorted(
-        domain.signs(x - anchor) if not anchor.is_infinite else {-int(sp.sign(anchor))}
-    ):
-        half = domain.given(signed(x - anchor, frozenset({side})))
-        if side == 0:
-            at_anchor = signed(substituted(form, {x: anchor}), signs)
-            plan.append((half, at_anchor, say("Take {}.", equal(x, anchor))))
-            continue
-        between = fresh(x.name, [*domain.box, form])
-        span = domain.box[x].hull(
-            enclosure(anchor, domain.box) if not anchor.is_infinite else Interval()
-        )
-        path = half.with_variable(between, span).given(
-            signed(side * (between - anchor), POSITIVE), signed(side * (x - between), POSITIVE)
-        )
-        moved = substituted(form, {x: between})
-        trend = side * derivative(moved, between)
-        if is_false_somewhere(path, signed(trend, NONNEGATIVE)):
-            return None
-        start = _start(half, form, x, anchor, side)
-        if start is -sp.oo or not all(map(path.knows, needs(moved).both)):
-            return None
-        if is_false_somewhere(half, signed(start, NONNEGATIVE)):
-            return None
-        is_flat = not start.is_infinite and is_zero(start, half)
-        slope = signed(factored(trend, path), signs if is_flat else NONNEGATIVE)
-        first = logic.TRUE if is_flat else signed(start, signs)
-        if is_false_somewhere(path, slope) or is_false_somewhere(half, first):
-            return None
-        words = "rises" if side > 0 else "falls"
-        plan.append(
-            (
-                half,
-                first,
-                say(
-                    "As {} nears {}, {} tends to {}.",
-                    x,
-                    anchor,
-                    form,
-                    factored(start, half) if not start.is_infinite else start,
-                ),
-            )
-        )
-        plan.append(
-            (
-                path,
-                slope,
-                say("From there it grows as {} {}: take {} in between.", x, words, between),
-            )
-        )
+    try:
+        sides = {-int(sp.sign(anchor))} if anchor.is_infinite else domain.signs(x - anchor)
+        for side in sorted(sides):
+            tasks = _on_one_side(domain, form, x, anchor, side, signs)
+            if tasks is None:
+                return None
+            plan += tasks
+    except (NoValueError, UnsupportedError):
+        return None
     return plan
+
+
+def _on_one_side(
+    domain: Domain, form: sp.Expr, x: sp.Symbol, anchor: sp.Expr, side: int, signs: logic.Signs
+) -> _Plan | None:
+    """The form has the signs at the anchor, and does not fall on the way from there to x."""
+    half = domain.given(signed(x - anchor, frozenset({side})))
+    if side == 0:
+        at_anchor = signed(substituted(form, {x: anchor}), signs)
+        return [_Task(half, at_anchor, say("Take {}.", equal(x, anchor)))]
+    between = fresh(x.name, [*domain.box, form])
+    reach = Interval() if anchor.is_infinite else enclosure(anchor, domain.box)
+    path = half.with_variable(between, domain.box[x].hull(reach)).given(
+        signed(side * (between - anchor), POSITIVE), signed(side * (x - between), POSITIVE)
+    )
+    moved = substituted(form, {x: between})
+    trend = side * derivative(moved, between)
+    if is_false_somewhere(path, signed(trend, NONNEGATIVE)):
+        return None
+    start = _start(half, form, x, anchor, side)
+    if start is -sp.oo or not all(map(path.knows, needs(moved).both)):
+        return None
+    if is_false_somewhere(half, signed(start, NONNEGATIVE)):
+        return None
+    is_from_zero = not start.is_infinite and is_zero(start, half)
+    slope = signed(factored(trend, path), signs if is_from_zero else NONNEGATIVE)
+    first = logic.TRUE if is_from_zero else signed(start, signs)
+    if is_false_somewhere(path, slope) or is_false_somewhere(half, first):
+        return None
+    limit = start if start.is_infinite else factored(start, half)
+    moves = "rises" if side > 0 else "falls"
+    nearing = say("As {} nears {}, {} tends to {}.", x, anchor, form, limit)
+    growing = say("From there it grows as {} {}: take {} in between.", x, moves, between)
+    return [_Task(half, first, nearing), _Task(path, slope, growing)]
 
 
 def _start(domain: Domain, form: sp.Expr, x: sp.Symbol, anchor: sp.Expr, side: int) -> sp.Expr:

@@ -25,6 +25,8 @@ def _solved(domain: Domain, goal: Fact, effort: smt.Effort) -> Proof | None:
         say("The solver z3 shows that no real numbers meet the assumptions and fail the claim.")
     ]
     if not problem.is_polynomial:
-        known = "their signs and order" + ", and their tangents" * (effort.lemmas > 1)
+        known = "their signs and order"
+        if effort.lemmas > 1:
+            known += ", and their tangents"
         steps.append(say("Of powers, logarithms and other functions it uses only {}.", known))
     return Proof("z3", tuple(steps), (lambda: problem.script,))

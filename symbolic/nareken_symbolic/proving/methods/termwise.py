@@ -25,27 +25,29 @@ def by_terms(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
         return None
     index = fresh("k", [*domain.box, goal.value], integer=True)
     for value in _deciding(domain, goal):
-        if combined := _combined(domain, value, index):
-            term, first, last = combined
-            has_terms = last is sp.oo or domain.signs(last - first) <= NONNEGATIVE
-            is_enough = 0 in goal.signs or has_term(domain, term, index, first, last, goal.signs)
-            signs = goal.signs | ZERO if is_enough else goal.signs
-            if (is_enough or has_terms) and (
-                proof := prove(domain.inside(index, first, last), signed(term, signs))
-            ):
-                step = say("Take the terms one by one, for {} from {} to {}.", index, first, last)
-                strict = [say("At least one of them is not zero.")] * (signs != goal.signs)
-                return Proof.joined("term by term", step, proof, *strict)
+        combined = _combined(domain, value, index)
+        if combined is None:
+            continue
+        term, first, last = combined
+        has_terms = last is sp.oo or domain.signs(last - first) <= NONNEGATIVE
+        may_be_weak = 0 in goal.signs or has_term(domain, term, index, first, last, goal.signs)
+        if not (may_be_weak or has_terms):
+            continue
+        signs = goal.signs | ZERO if may_be_weak else goal.signs
+        if proof := prove(domain.inside(index, first, last), signed(term, signs)):
+            heading = say("Take the terms one by one, for {} from {} to {}.", index, first, last)
+            strict = [] if signs == goal.signs else [say("At least one of them is not zero.")]
+            return Proof.joined("term by term", heading, proof, *strict)
     return None
 
 
 def _deciding(domain: Domain, goal: Signed) -> Iterator[sp.Expr]:
     """Expressions whose having the goal's signs is enough."""
     if goal.signs == ZERO:
-        yield from (factor for factor, times in factors(goal.value, domain)[1] if times > 0)
+        _, found = factors(goal.value, domain)
+        yield from (factor for factor, times in found if times > 0)
     else:
-        deciding = core(domain, goal.value)
-        yield deciding.sign * deciding.value
+        yield core(domain, goal.value).expression
 
 
 def _combined(
@@ -63,8 +65,13 @@ def _combined(
     if any(symbols(weight) & letters for weight in weights.values()):
         return None
     _, first, last = sums[0].limits[-1]
-    terms = [w * substituted(layers(s)[0], {layers(s)[1]: index}) for s, w in weights.items()]
+    terms = []
+    for node, weight in weights.items():
+        term, own_index, _, _ = layers(node)
+        terms.append(weight * substituted(term, {own_index: index}))
     rest = substituted(outline, dict.fromkeys(letters, sp.S.Zero))
-    if rest != 0 and (last is sp.oo or not domain.signs(last - first) <= NONNEGATIVE):
-        return None
-    return sp.Add(*terms) + (rest / (last - first + 1) if rest != 0 else 0), first, last
+    if rest != 0:  # shared equally among the terms, so there must be some, and finitely many
+        if last is sp.oo or not domain.signs(last - first) <= NONNEGATIVE:
+            return None
+        terms.append(rest / (last - first + 1))
+    return sp.Add(*terms), first, last

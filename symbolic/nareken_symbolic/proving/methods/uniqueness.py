@@ -1,6 +1,8 @@
 """Comparing an implicit unknown with a formula, through a monotone equation."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
 
 import sympy as sp
 
@@ -19,58 +21,67 @@ from nareken_symbolic.sentences import equal, say
 from nareken_symbolic.system import substituted
 
 
+@dataclass(frozen=True)
+class _Comparison:
+    """The residual is zero on the domain, and the goal has the sign of side * (x - candidate)."""
+
+    residual: sp.Expr
+    x: sp.Symbol
+    candidate: sp.Expr
+    side: int
+
+
 def by_uniqueness(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
     """If F(x) = 0 and F rises between x and c, then c - x has the sign of F(c)."""
-    if not isinstance(goal, Signed):
+    if not isinstance(goal, Signed) or not domain.equations:
         return None
-    for residual, x, candidate, side in _comparisons(domain, goal):
-        between = fresh(x.name, [*domain.box])
-        span = domain.box[x].hull(enclosure(candidate, domain.box))
-        ends = (x, candidate), (candidate, x)
-        sides = (
-            logic.every(signed(between - a, POSITIVE), signed(b - between, POSITIVE))
-            for a, b in ends
-        )
-        wide = domain.keeping(fact for fact in domain.facts if fact != Signed(residual, ZERO))
-        path = wide.with_variable(between, span).given(logic.either(*sides))
-        moved = substituted(residual, {x: between})
-        at_candidate = [logic.replaced(fact, {x: candidate}) for fact in needs(residual).both]
-        if not all(map(path.knows, needs(moved).both)) or not all(map(wide.knows, at_candidate)):
-            continue
-        for trend in (1, -1):
-            signs = logic.times(goal.signs, frozenset({-side * trend}))
-            monotone = prove(path, signed(trend * derivative(moved, between), POSITIVE))
-            compared = monotone and prove(
-                wide, signed(substituted(residual, {x: candidate}), signs)
-            )
-            if monotone and compared:
-                word = "rises" if trend > 0 else "falls"
-                return Proof.joined(
-                    "substitution and uniqueness",
-                    say(
-                        "{} is zero at the solution and {} with {}, so it has one root.",
-                        residual,
-                        word,
-                        x,
-                    ),
-                    monotone,
-                    say("Its sign at {} says on which side that root lies.", equal(x, candidate)),
-                    compared,
-                )
+    for comparison in _comparisons(domain, goal):
+        if proof := _compared(domain, comparison, goal.signs, prove):
+            return proof
     return None
 
 
-def _comparisons(domain: Domain, goal: Signed) -> Iterator[tuple[sp.Expr, sp.Symbol, sp.Expr, int]]:
-    """(F, x, c, s) such that F = 0 on the domain, and the goal's value has the sign of s (x - c)."""
-    if not domain.equations:
-        return
-    deciding = core(domain, goal.value)
-    value = deciding.sign * deciding.value
-    for residual in (equation for equation in domain.equations if not contains(JUMPS, equation)):
-        for x in (
-            s for s in sorted_symbols(value) if s in domain.implicit and s in symbols(residual)
-        ):
-            slope = derivative(value, x)
-            if x not in symbols(slope) and domain.signs(slope) in (POSITIVE, NEGATIVE):
-                for root in isolate(value, x, domain) or ():
-                    yield residual, x, root.value, min(domain.signs(slope))
+def _comparisons(domain: Domain, goal: Signed) -> Iterator[_Comparison]:
+    value = core(domain, goal.value).expression
+    residuals = [equation for equation in domain.equations if not contains(JUMPS, equation)]
+    for residual, x in product(residuals, sorted_symbols(value)):
+        if x not in domain.implicit or x not in symbols(residual):
+            continue
+        slope = derivative(value, x)
+        if x not in symbols(slope) and domain.signs(slope) in (POSITIVE, NEGATIVE):
+            for root in isolate(value, x, domain) or ():
+                yield _Comparison(residual, x, root.value, min(domain.signs(slope)))
+
+
+def _compared(
+    domain: Domain, comparison: _Comparison, signs: logic.Signs, prove: Prove
+) -> Proof | None:
+    residual, x, candidate = comparison.residual, comparison.x, comparison.candidate
+    between = fresh(x.name, [*domain.box])
+    span = domain.box[x].hull(enclosure(candidate, domain.box))
+    on_the_way = logic.either(_rising(x, between, candidate), _rising(candidate, between, x))
+    wide = domain.keeping(fact for fact in domain.facts if fact != Signed(residual, ZERO))
+    path = wide.with_variable(between, span).given(on_the_way)
+    moved = substituted(residual, {x: between})
+    at_candidate = [logic.replaced(fact, {x: candidate}) for fact in needs(residual).both]
+    if not all(map(path.knows, needs(moved).both)) or not all(map(wide.knows, at_candidate)):
+        return None
+    for trend, moves in ((1, "rises"), (-1, "falls")):
+        monotone = prove(path, signed(trend * derivative(moved, between), POSITIVE))
+        if monotone is None:
+            continue
+        wanted = logic.times(signs, frozenset({-comparison.side * trend}))
+        if compared := prove(wide, signed(substituted(residual, {x: candidate}), wanted)):
+            unique = "{} is zero at the solution and {} with {}, so it has one root."
+            return Proof.joined(
+                "substitution and uniqueness",
+                say(unique, residual, moves, x),
+                monotone,
+                say("Its sign at {} says on which side that root lies.", equal(x, candidate)),
+                compared,
+            )
+    return None
+
+
+def _rising(low: sp.Expr, middle: sp.Expr, high: sp.Expr) -> Fact:
+    return logic.every(signed(middle - low, POSITIVE), signed(high - middle, POSITIVE))

@@ -1,0 +1,104 @@
+"""What the signs and sizes of the terms say about the sum between two ends."""
+
+from collections.abc import Iterator
+from itertools import combinations, permutations
+
+import sympy as sp
+
+from nareken_symbolic.algebra import facts as logic
+from nareken_symbolic.algebra.calls import Call
+from nareken_symbolic.algebra.facts import (
+    NEGATIVE,
+    POSITIVE,
+    ZERO,
+    Fact,
+    signed,
+)
+from nareken_symbolic.algebra.normal import factored
+from nareken_symbolic.algebra.trees import contains
+from nareken_symbolic.analysis.sums import Closer
+from nareken_symbolic.domains.termwise import has_term
+from nareken_symbolic.proving.methods.stretches import Stretches
+
+_Weights = dict[sp.Expr, sp.Expr]
+"""A combination of basic terms; the term 1 stands for a constant."""
+
+
+def bounds(stretches: Stretches) -> Iterator[Fact]:
+    for start, stop in permutations(stretches.ends, 2):
+        if start is sp.oo or (stop - start).is_Integer:
+            continue
+        if not stretches.domain.signs(stop - start) <= logic.NONPOSITIVE:
+            yield from _Span(stretches, start, stop).facts()
+
+
+class _Span:
+    """The indices from start up to, but not including, stop."""
+
+    def __init__(self, stretches: Stretches, start: sp.Expr, stop: sp.Expr) -> None:
+        self.stretches = stretches
+        self.first, self.last, self.length = start, stop - 1, stop - start
+        self.inside = stretches.domain.inside(stretches.index, self.first, self.last)
+        self.basics = [b for b, ends in stretches.spans.items() if start in ends and stop in ends]
+
+    def facts(self) -> Iterator[Fact]:
+        for basic in self.basics:
+            yield logic.implies(signed(self.length, ZERO), signed(self._total(basic), ZERO))
+        if self.last is not sp.oo:
+            for basic in self.basics:
+                yield from self._against_the_ends(basic)
+        for weights in self._comparisons():
+            yield from self._term_by_term(weights)
+
+    def _total(self, basic: sp.Expr) -> sp.Expr:
+        return self.stretches.total(basic, self.first, self.last + 1)
+
+    def _unless_empty(self, total: sp.Expr, signs: logic.Signs) -> Fact:
+        return logic.implies(signed(self.length, POSITIVE), signed(total, signs))
+
+    def _against_the_ends(self, basic: sp.Expr) -> Iterator[Fact]:
+        """A monotone sequence under known weights lies between its first and its last value."""
+        weight, call = basic.as_independent(Call, as_Add=False)
+        if not isinstance(call, Call) or weight == 1 or self.inside.signs(weight) != POSITIVE:
+            return
+        limits = self.stretches.index, self.first, self.last
+        weights = Closer(self.stretches.domain).closed(sp.Sum(weight, limits))
+        if weights.has(sp.Sum):
+            return
+        for end in (self.first, self.last):
+            level = self.stretches.at(call, end)
+            signs = self.inside.signs(call - level)
+            if not signs >= logic.NONZERO:
+                yield self._unless_empty(self._total(basic) - level * weights, signs | ZERO)
+
+    def _comparisons(self) -> Iterator[_Weights]:
+        """Combinations of terms that may keep one sign: a term, and a term less a bound on it."""
+        for basic in self.basics:
+            yield {basic: sp.S.One}
+        for one, other in combinations([*self.basics, sp.S.One], 2):
+            yield {one: sp.S.One, other: -sp.S.One}
+            yield from self._in_proportion(one, other)
+            yield from self._in_proportion(other, one)
+
+    def _in_proportion(self, top: sp.Expr, bottom: sp.Expr) -> Iterator[_Weights]:
+        """One term less the multiple of another that equals it at an end."""
+        quotient = factored(top / bottom, self.inside)
+        if contains(Call, quotient) and bottom != 1:
+            return
+        if self.inside.signs(quotient) in (POSITIVE, NEGATIVE) or quotient == self.stretches.index:
+            ends = (self.first,) if self.last is sp.oo else (self.first, self.last)
+            for end in ends:
+                yield {top: sp.S.One, bottom: -self.stretches.at(quotient, end)}
+
+    def _term_by_term(self, weights: _Weights) -> Iterator[Fact]:
+        """Terms of one sign add up to that sign, strictly if one of them is not zero."""
+        term = sp.Add(*(weight * basic for basic, weight in weights.items()))
+        signs = self.inside.signs(term)
+        totals = {basic: self.length if basic == 1 else self._total(basic) for basic in weights}
+        total = sp.Add(*(weight * totals[basic] for basic, weight in weights.items()))
+        if signs >= logic.NONZERO or total.has(sp.oo):
+            return
+        domain, index = self.stretches.domain, self.stretches.index
+        if has_term(domain, term, index, self.first, self.last, signs - ZERO):
+            signs -= ZERO
+        yield self._unless_empty(total, signs)

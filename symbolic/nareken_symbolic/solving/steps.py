@@ -1,0 +1,201 @@
+"""The solutions of one block as steps, each with the conditions under which it holds."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import sympy as sp
+
+from nareken_symbolic.algebra import facts as logic
+from nareken_symbolic.algebra.calls import without_calls
+from nareken_symbolic.algebra.definedness import needs
+from nareken_symbolic.algebra.facts import NONZERO, Fact, Signed
+from nareken_symbolic.algebra.normal import factors, is_zero, tidy
+from nareken_symbolic.algebra.points import NoValueError
+from nareken_symbolic.algebra.trees import UnsupportedError, contains, rewritten, symbols
+from nareken_symbolic.analysis.sums import Closer, written_out
+from nareken_symbolic.domains.domain import Domain
+from nareken_symbolic.errors import ModelError, listed
+from nareken_symbolic.operators import At, Expectation, Total
+from nareken_symbolic.printing import plain
+from nareken_symbolic.solution import Step
+from nareken_symbolic.solving.block import BlockSolver, NotUniqueError, Way
+from nareken_symbolic.solving.closure import Closure
+from nareken_symbolic.solving.writing import writer
+from nareken_symbolic.system import Role, System, substituted
+
+Sides = tuple[sp.Expr, sp.Expr]
+_LONGEST_WRITTEN_OUT = 60
+_CHECK_POINTS = 4
+
+
+@dataclass(frozen=True)
+class _Problem:
+    """A block's residuals, ready to solve.
+
+    `outer` is what is known beforehand; on `domain` the equations have a value as well.
+    That takes the facts in `defined`, which hold no unknown of the block, and `conditions`.
+    """
+
+    residuals: list[sp.Expr]
+    outer: Domain
+    domain: Domain
+    defined: list[Fact]
+    conditions: list[Fact]
+
+
+@dataclass(frozen=True)
+class Block:
+    """Equations that have to be solved together."""
+
+    system: System
+    names: tuple[str, ...]
+    unknowns: tuple[sp.Symbol, ...]
+    sides: list[Sides]
+
+    def solutions(self, earlier: tuple[Step, ...]) -> list[tuple[Step, ...]]:
+        """Solved in the earlier unknowns; or in their closed forms, if those hide something."""
+        residuals = [left - right for left, right in self.sides]
+        if not contains((Expectation, Total, At), *residuals):
+            found = self._solved(residuals)
+            if self._are_parameters(symbols(sp.Tuple(*residuals)) - set(self.unknowns)):
+                return found
+            if found and not self._hides_something(found, earlier):
+                return found
+        closure = Closure(self.system, earlier)
+        for residual in residuals:
+            self._refuse_circles(residual, closure)
+        return self._solved([closure.closed(residual) for residual in residuals])
+
+    def _are_parameters(self, used: frozenset[sp.Symbol]) -> bool:
+        return all(self.system.by_symbol[symbol].role is Role.PARAMETER for symbol in used)
+
+    def _holds_unknown(self, expression: sp.Basic) -> bool:
+        return not symbols(expression).isdisjoint(self.unknowns)
+
+    def _refuse_circles(self, residual: sp.Expr, closure: Closure) -> None:
+        """The block's own unknowns pass through an expectation only if no shock moves them."""
+        for node in residual.atoms(Total, At):
+            if self._holds_unknown(node):
+                raise UnsupportedError(f"{plain(node)} needs the solution of its own equation")
+        if not any(map(self._holds_unknown, residual.atoms(Expectation))):
+            return
+        # Any constant will do in place of a mean: only the shocks outside it matter.
+        outside = rewritten(residual, lambda n: sp.S.Pi if isinstance(n, Expectation) else None)
+        others = [a - b for a, b in self.sides if not contains(Expectation, a, b)]
+        shocks = {v.symbol for v in self.system.variables if v.distribution}
+        if symbols(closure.closed(sp.Tuple(outside, *others))) & shocks:
+            raise UnsupportedError(
+                f"{listed(self.unknowns)} depends on a shock and on its own mean"
+            )
+
+    def _hides_something(self, found: list[tuple[Step, ...]], earlier: tuple[Step, ...]) -> bool:
+        """A divisor that is zero in truth, or an implicit equation that may have a closed form."""
+        steps = [step for added in found for step in added]
+        words = writer(self.system)
+        unsolved = [residual for step in steps for residual in step.residuals]
+        if any(symbols(residual) & (words.constants - words.bulky) for residual in unsolved):
+            return True
+        divisors = [value for step in steps for value in step.nonzero]
+        doubtful = [value for value in divisors if not self._are_parameters(value.free_symbols)]
+        if not doubtful:
+            return False
+        closed = map(Closure(self.system, earlier).closed, doubtful)
+        return any(is_zero(value, words.loose.near(value)) for value in closed)
+
+    def _solved(self, residuals: list[sp.Expr]) -> list[tuple[Step, ...]]:
+        problem, solver = self._problem(residuals), BlockSolver()
+        try:
+            ways = solver.ways(problem.residuals, self.unknowns, problem.domain)
+        except NotUniqueError as error:
+            raise self._not_unique(error.conditions) from None
+        problem.conditions.extend(logic.signed(value, NONZERO) for value in solver.nonzero)
+        distinct = {}
+        for way in ways:
+            if steps := self._steps(way, problem):
+                distinct[tuple(step.values for step in steps), steps[0].requires] = steps
+        return list(distinct.values())
+
+    def _problem(self, residuals: list[sp.Expr]) -> _Problem:
+        sides = [side for pair in self.sides for side in pair if not contains(Expectation, side)]
+        wanted = needs(*sides, *residuals)
+        outer = writer(self.system).loose.near(*residuals, *self.unknowns)
+        closer = Closer(outer.given(*wanted.both), finite=False)
+        opened = [closer.closed(_written_out_if_short(residual)) for residual in residuals]
+        real = [*wanted.real, *closer.convergence]
+        defined = [fact for fact in real if logic.mentioned(fact).isdisjoint(self.unknowns)]
+        conditions = [fact for fact in real if fact not in defined] + wanted.regular
+        domain = closer.domain.given(*closer.convergence)
+        return _Problem(opened, outer, domain, defined, conditions)
+
+    def _steps(self, way: Way, problem: _Problem) -> tuple[Step, ...]:
+        """One solution as steps; none if its conditions cannot hold."""
+        try:
+            facts = [logic.replaced(f, way.values) for f in (*problem.conditions, *way.requires)]
+            narrowed = problem.domain.given(*facts)
+            if logic.FALSE in narrowed.facts:
+                return ()
+            values = {x: way.values[x] for x in self.unknowns if x in way.values}
+            if way.method != "linear" or way.residuals:
+                values = {unknown: tidy(value, narrowed) for unknown, value in values.items()}
+            if not way.residuals:
+                self._verify(problem.residuals, values, narrowed)
+            nonzero, requires = _open_conditions(facts, problem.outer)
+        except NoValueError:
+            return ()
+        _, real = _open_conditions(problem.defined, problem.outer)
+        implicit = tuple(unknown for unknown in self.unknowns if unknown not in values)
+        formulas = tuple(map(without_calls, values.values()))
+        step = Step(
+            self.names, self.unknowns, nonzero=nonzero, requires=(*real, *requires), defined=real
+        )
+        if not implicit:
+            return (replace(step, values=formulas, method=way.method),)
+        unsolved = tuple(map(without_calls, way.residuals))
+        step = replace(step, unknowns=implicit, residuals=unsolved, method="implicit")
+        return (step, Step(self.names, tuple(values), formulas)) if values else (step,)
+
+    def _verify(
+        self, residuals: list[sp.Expr], values: dict[sp.Symbol, sp.Expr], domain: Domain
+    ) -> None:
+        """By substitution: exactly, or else at points with rigorous bounds."""
+        for residual in residuals:
+            error = substituted(residual, values)
+            if is_zero(error, domain):
+                continue
+            around = domain.substituted(values).about(error)
+            if around.sampler.signs(error, _CHECK_POINTS) - logic.ZERO:
+                raise UnsupportedError(f"the solution for {listed(self.unknowns)} fails its check")
+
+    def _not_unique(self, conditions: tuple[Fact, ...]) -> ModelError:
+        cause = f"{listed(map(repr, self.names))} {'are' if self.names[1:] else 'is'} dependent"
+        if conditions:
+            cause += f" where {listed(plain(logic.as_relation(fact)) for fact in conditions)}"
+        return ModelError(
+            f"There is no unique solution for {listed(self.unknowns)}: {cause}.\n"
+            "Replace an equation that follows from the others, or give the unknowns ranges."
+        )
+
+
+def _written_out_if_short(residual: sp.Expr) -> sp.Expr:
+    written = written_out(residual)
+    is_long = contains(sp.Sum, residual) and written.count_ops() >= _LONGEST_WRITTEN_OUT
+    return residual if is_long else written
+
+
+def _open_conditions(
+    facts: Sequence[Fact], domain: Domain
+) -> tuple[tuple[sp.Expr, ...], tuple[sp.Basic, ...]]:
+    """The facts that are not known anyway: factors that must not be zero, and the rest."""
+    nonzero, others = [], []
+    for fact in logic.conjuncts(logic.every(*facts)):
+        if domain.knows(fact):
+            continue
+        if isinstance(fact, Signed) and fact.signs == NONZERO:
+            number, found = factors(fact.value, domain)
+            if number == 0:
+                raise NoValueError
+            nonzero += [without_calls(factor) for factor, _ in found if 0 in domain.signs(factor)]
+        else:
+            tidied = logic.mapped(fact, lambda value: tidy(value, domain))
+            others.append(without_calls(logic.as_relation(tidied)))
+    return tuple(dict.fromkeys(nonzero)), tuple(dict.fromkeys(others))
