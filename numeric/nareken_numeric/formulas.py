@@ -88,12 +88,13 @@ class Formulas:
         stated.append((logic.either(*cases), "No solution meets the ranges and assumptions"))
         return tuple(Condition(_relation(fact), problem) for fact, problem in stated)
 
-    def value(self, quantity: sp.Expr) -> sp.Expr:
+    def value(self, quantity: sp.Expr, closed: sp.Expr | None = None) -> sp.Expr:
         """In parameters, implicit unknowns and functions with no formula; nan where it has none.
 
         A closed form may have a value where the quantity does not, as that of a sum that diverges.
+        `closed` is one to use in place of the solver's.
         """
-        closed = self.solution.closed(quantity)
+        closed = self.solution.closed(quantity) if closed is None else closed
         cases = [_hidden_needs(quantity, closed, branch) for branch in self.solution.branches]
         exists = _relation(logic.mapped(logic.either(*cases), sp.together))
         return closed if exists is sp.true else sp.Piecewise((closed, exists), (sp.nan, True))

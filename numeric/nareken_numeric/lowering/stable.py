@@ -7,9 +7,11 @@ import sympy as sp
 
 from nareken_numeric.formulas import Formulas
 from nareken_numeric.lowering.derivatives import total_derivative
+from nareken_numeric.lowering.signs import LARGEST_FORMULA
 from nareken_numeric.lowering.singularities import stabilised
 from nareken_numeric.lowering.tails import Provided
-from nareken_symbolic.algebra.trees import contains, rewritten, symbols
+from nareken_symbolic.algebra.calls import without_calls
+from nareken_symbolic.algebra.trees import contains, is_rational_function, rewritten, size, symbols
 from nareken_symbolic.operators import Total
 
 
@@ -28,8 +30,20 @@ class StableForms:
 
     def _of(self, quantity: sp.Expr, for_derivative: bool = False) -> sp.Expr:
         derivatives: dict[sp.Dummy, sp.Expr] = {}
-        closed = self._formulas.value(self._set_aside(quantity, derivatives))
+        level = self._set_aside(quantity, derivatives)
+        closed = self._formulas.value(level, self._cancelled(level))
         return rewritten(stabilised(closed, self._formulas.system, for_derivative), derivatives.get)
+
+    def _cancelled(self, quantity: sp.Expr) -> sp.Expr:
+        """The closed form; a ratio of polynomials is factored if terms then drop out."""
+        solution = self._formulas.solution
+        closed = solution.closed(quantity)
+        is_plain = size(closed) <= LARGEST_FORMULA and is_rational_function(closed)
+        if solution.branches[1:] or not is_plain or not _additions(closed):
+            return closed
+        factored = without_calls(solution.branches[0].region.closure.simplified(quantity))
+        is_better = size(factored) <= size(closed) and _additions(factored) < _additions(closed)
+        return factored if is_better else closed
 
     def _set_aside(self, part: sp.Expr, derivatives: dict[sp.Dummy, sp.Expr]) -> sp.Expr:
         """The part with a new symbol for each derivative."""
@@ -48,3 +62,7 @@ class StableForms:
             arguments = tuple(self._set_aside(argument, derivatives) for argument in part.args)
             return part if arguments == part.args else part.func(*arguments)
         return part
+
+
+def _additions(formula: sp.Expr) -> int:
+    return sum(len(part.args) - 1 for part in formula.atoms(sp.Add))

@@ -72,6 +72,14 @@ def test_a_sum_that_diverges_gives_no_closed_form(expect):
         nk.lambdify(model, price)(i=0.01, g=0.05)
 
 
+def test_terms_that_cancel_are_taken_out(expect):
+    model = nk.Model()
+    tau, delta, B, S = model.parameters("tau delta B S", "(0, inf)")
+    credited = model.define("credited", (1 - tau) * B + delta * S)
+    points = {"tau": [1e-12], "delta": 1e-12, "B": 8, "S": 12}
+    expect(model, 1 - credited / B, points, [-0.5e-12])
+
+
 def test_a_solution_by_cases(expect):
     model = nk.Model()
     net, gross = model.parameter("net", "(0, inf)"), model.unknown("gross")
