@@ -1,5 +1,6 @@
 """Unspecified functions and their derivatives, in a form that survives substitution."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import sympy as sp
@@ -28,8 +29,16 @@ class Call(sp.Expr):
         return tuple(map(int, self.args[1]))
 
     @property
+    def order(self) -> int:
+        return sum(self.orders)
+
+    @property
     def arguments(self) -> tuple[sp.Expr, ...]:
         return tuple(self.args[2:])
+
+    def is_like(self, other: "Call") -> bool:
+        """Whether both are the same derivative of the same function."""
+        return bool(self.args[:2] == other.args[:2])
 
     def at(self, *arguments: sp.Expr) -> "Call":
         return Call(*self.args[:2], *arguments)
@@ -40,6 +49,11 @@ class Call(sp.Expr):
 
     def _sympystr(self, printer: Any) -> str:
         return str(printer.doprint(without_calls(self)))
+
+
+def points_of(name: str, calls: Iterable[Call]) -> list[tuple[sp.Expr, ...]]:
+    """The arguments at which the named function, or a derivative of it, is called."""
+    return list(dict.fromkeys(call.arguments for call in calls if call.name == name))
 
 
 def without_calls(expression: sp.Basic) -> sp.Basic:
@@ -58,6 +72,6 @@ def _as_sympy(call: Call) -> sp.Expr:
             slots[position] = fresh("xi", [*slots, *arguments])
             points[slots[position]] = argument
     value = sp.Function(call.name, real=True)(*slots)
-    counts = [(slot, order) for slot, order in zip(slots, call.orders, strict=True) if order]
-    value = sp.Derivative(value, *counts) if counts else value
+    if counts := [(slot, order) for slot, order in zip(slots, call.orders, strict=True) if order]:
+        value = sp.Derivative(value, *counts)
     return sp.Subs(value, tuple(points), tuple(points.values())) if points else value

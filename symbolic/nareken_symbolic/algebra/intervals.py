@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Mapping
 from fractions import Fraction
-from functools import reduce
-from math import inf
+from functools import lru_cache, reduce
+from math import ceil, floor, inf
 from typing import NamedTuple
 
 import sympy as sp
 from flint import arb, ctx, fmpq
 
-from nareken_symbolic.algebra.facts import ANY, Signs
+from nareken_symbolic.algebra.facts import Signs
 from nareken_symbolic.algebra.kinks import KINKS, pieces
 from nareken_symbolic.ranges import Range
 
@@ -37,8 +37,9 @@ class Interval(NamedTuple):
 
     @classmethod
     def with_signs(cls, signs: Signs) -> "Interval":
-        low, high = -inf if -1 in signs else _ZERO, inf if 1 in signs else _ZERO
-        return cls(low, high, -1 in signs or 0 not in signs, 1 in signs or 0 not in signs)
+        low, low_open = (-inf, True) if -1 in signs else (_ZERO, 0 not in signs)
+        high, high_open = (inf, True) if 1 in signs else (_ZERO, 0 not in signs)
+        return cls(low, high, low_open, high_open)
 
     @property
     def is_empty(self) -> bool:
@@ -46,17 +47,28 @@ class Interval(NamedTuple):
 
     @property
     def signs(self) -> Signs:
-        present = {-1: self.low < 0, 0: self.holds(_ZERO), 1: self.high > 0}
-        return frozenset(sign for sign in ANY if present[sign])
+        low, high = _sign(self.low), _sign(self.high)
+        found = {sign for sign, is_there in ((-1, low < 0), (1, high > 0)) if is_there}
+        reaches_down = low < 0 or (low == 0 and not self.low_open)
+        reaches_up = high > 0 or (high == 0 and not self.high_open)
+        return frozenset(found | {0} if reaches_down and reaches_up else found)
+
+    @property
+    def finite_ends(self) -> list[tuple[Fraction, bool, int]]:
+        """Each with whether it is open, and the side of it on which the interval lies."""
+        ends = ((self.low, self.low_open, 1), (self.high, self.high_open, -1))
+        return [(end, is_open, side) for end, is_open, side in ends if isinstance(end, Fraction)]
 
     def holds(self, value: Fraction) -> bool:
         above = value > self.low if self.low_open else value >= self.low
         return above and (value < self.high if self.high_open else value <= self.high)
 
     def meet(self, other: "Interval") -> "Interval":
-        low = max((self.low, self.low_open), (other.low, other.low_open))
-        high = min((self.high, not self.high_open), (other.high, not other.high_open))
-        return Interval(low[0], high[0], low[1], not high[1])
+        if self == _ALL_REALS:
+            return other
+        low, low_open = max((self.low, self.low_open), (other.low, other.low_open))
+        high, high_closed = min((self.high, not self.high_open), (other.high, not other.high_open))
+        return Interval(low, high, low_open, not high_closed)
 
     def hull(self, other: "Interval") -> "Interval":
         return _spanning([*self._ends, *other._ends])
@@ -65,19 +77,23 @@ class Interval(NamedTuple):
         """The narrowest interval with the same whole numbers."""
         low, high = self.low, self.high
         if isinstance(low, Fraction):
-            low = Fraction(low // 1 + 1 if self.low_open else -(-low // 1))
+            low = Fraction(floor(low) + 1 if self.low_open else ceil(low))
         if isinstance(high, Fraction):
-            high = Fraction(-(-high // 1) - 1 if self.high_open else high // 1)
+            high = Fraction(ceil(high) - 1 if self.high_open else floor(high))
         return Interval(low, high, low == -inf, high == inf)
 
     def plus(self, other: "Interval") -> "Interval":
-        low = -inf if -inf in (self.low, other.low) else self.low + other.low
-        high = inf if inf in (self.high, other.high) else self.high + other.high
-        return Interval(
-            low, high, self.low_open or other.low_open, self.high_open or other.high_open
-        )
+        low, high = _sum(self.low, other.low, -inf), _sum(self.high, other.high, inf)
+        low_open, high_open = self.low_open or other.low_open, self.high_open or other.high_open
+        return Interval(low, high, low_open, high_open)
 
     def times(self, other: "Interval") -> "Interval":
+        if _sign(self.low) >= 0 and _sign(other.low) >= 0:
+            low, low_open = _product(self.low, self.low_open, other.low, other.low_open)
+            high, high_open = _product(self.high, self.high_open, other.high, other.high_open)
+            return Interval(low, high, low_open, high_open)
+        if _sign(self.low) < 0 and _sign(self.high) <= 0:
+            return self.negated().times(other).negated()
         return _spanning([_product(*a, *b) for a in self._ends for b in other._ends])
 
     def negated(self) -> "Interval":
@@ -91,7 +107,7 @@ class Interval(NamedTuple):
         if exponent < 0:
             return self.power(-exponent)._inverse()
         base = self if exponent % 2 else self.absolute()
-        return base._replace(low=base.low**exponent, high=base.high**exponent)
+        return Interval(base.low**exponent, base.high**exponent, base.low_open, base.high_open)
 
     def exp(self) -> "Interval":
         cap = Fraction(_LARGEST_EXPONENT)
@@ -111,15 +127,34 @@ class Interval(NamedTuple):
         return [(self.low, self.low_open), (self.high, self.high_open)]
 
     def _inverse(self) -> "Interval":
-        if self.low < 0 < self.high or self.low == self.high == 0:
+        low, high = _sign(self.low), _sign(self.high)
+        if low < 0 < high or low == high == 0:
             return Interval()
-        pole = inf if self.high > 0 else -inf
-        return _spanning(
-            [
-                (pole, True) if end == 0 else (_ZERO if abs(end) == inf else 1 / end, is_open)
-                for end, is_open in self._ends
-            ]
-        )
+        pole = inf if high > 0 else -inf
+
+        def inverted(end: End, is_open: bool) -> tuple[End, bool]:
+            if isinstance(end, float):
+                return _ZERO, is_open
+            return (1 / end, is_open) if end else (pole, True)
+
+        return _spanning([inverted(*end) for end in self._ends])
+
+
+_ALL_REALS = Interval()
+_OF_ANY_ARGUMENT = {
+    sp.sin: Interval(-_ONE, _ONE, False, False),
+    sp.cos: Interval(-_ONE, _ONE, False, False),
+    sp.tanh: Interval(-_ONE, _ONE),
+    sp.erf: Interval(-_ONE, _ONE),
+    sp.erfc: Interval(_ZERO, 2 * _ONE),
+}
+_OF_THE_ARGUMENT: dict[type, Callable[[Interval], Interval]] = {
+    sp.exp: Interval.exp,
+    sp.log: Interval.log,
+    sp.Abs: Interval.absolute,
+    sp.floor: lambda inner: inner.plus(Interval(-_ONE, _ZERO, high_open=False)).whole(),
+    sp.ceiling: lambda inner: inner.plus(Interval(_ZERO, _ONE, low_open=False)).whole(),
+}
 
 
 def enclosure(
@@ -131,46 +166,42 @@ def enclosure(
     found = {} if memory is None else memory
 
     def visit(node: sp.Expr) -> Interval:
-        if node not in found:
+        if (interval := found.get(node)) is None:
             interval = _enclosure(node, visit)
-            narrowed = interval.meet(known[node]) if node in known else interval
-            found[node] = interval if narrowed.is_empty else narrowed
-        return found[node]
+            if node in known and not (narrowed := interval.meet(known[node])).is_empty:
+                interval = narrowed
+            found[node] = interval
+        return interval
 
     return visit(expression)
 
 
 def _enclosure(node: sp.Expr, visit: Callable[[sp.Expr], Interval]) -> Interval:
+    if node.is_Symbol:
+        return _ALL_REALS
     if node.is_Rational:
         return Interval.at(Fraction(node.p, node.q))
     if node.is_Add or node.is_Mul:
         return reduce(Interval.plus if node.is_Add else Interval.times, map(visit, node.args))
     if node.is_Pow:
         return _power(visit(node.base), node.exp, visit(node.exp))
-    if isinstance(node, sp.exp | sp.log | sp.Abs):
-        inner = visit(node.args[0])
-        is_exp, is_log = isinstance(node, sp.exp), isinstance(node, sp.log)
-        return inner.exp() if is_exp else inner.log() if is_log else inner.absolute()
+    if type(node) in _OF_THE_ARGUMENT:
+        return _OF_THE_ARGUMENT[type(node)](visit(node.args[0]))
     if isinstance(node, sp.Max | sp.Min):
-        pick, options = max if isinstance(node, sp.Max) else min, list(map(visit, node.args))
-        low, high = pick(o.low for o in options), pick(o.high for o in options)
-        ends = Interval(low, high, low == -inf, high == inf)
-        return ends.meet(reduce(Interval.hull, options))
+        return _extreme(max if isinstance(node, sp.Max) else min, list(map(visit, node.args)))
     if isinstance(node, KINKS):
         return reduce(Interval.hull, (visit(value) for value, _ in pieces(node)))
-    if isinstance(node, sp.erf | sp.erfc | sp.tanh):
-        bounds = (_ZERO, 2 * _ONE) if isinstance(node, sp.erfc) else (-_ONE, _ONE)
-        return Interval(*bounds)
-    if isinstance(node, sp.floor | sp.ceiling):
-        inner, is_floor = visit(node.args[0]), isinstance(node, sp.floor)
-        return inner.plus(
-            Interval(-_ONE, _ZERO, True, False) if is_floor else Interval(_ZERO, _ONE, False)
-        ).whole()
-    if isinstance(node, sp.sin | sp.cos):
-        return Interval(-_ONE, _ONE, False, False)
     if node is sp.pi:
         return Interval(_bound(arb.acos, -_ONE, -1), _bound(arb.acos, -_ONE, 1))
-    return Interval.at(_ONE).exp() if node is sp.E else Interval()
+    if node is sp.E:
+        return Interval.at(_ONE).exp()
+    return _OF_ANY_ARGUMENT.get(type(node), _ALL_REALS)
+
+
+def _extreme(pick: Callable[[list[End]], End], options: list[Interval]) -> Interval:
+    """The maximum or minimum of values in these intervals."""
+    low, high = pick([option.low for option in options]), pick([option.high for option in options])
+    return Interval(low, high, low == -inf, high == inf).meet(reduce(Interval.hull, options))
 
 
 def _power(base: Interval, exponent: sp.Expr, exponents: Interval) -> Interval:
@@ -184,11 +215,23 @@ def _power(base: Interval, exponent: sp.Expr, exponents: Interval) -> Interval:
     return inside.hull(Interval(_ZERO, _ONE if exponents.holds(_ZERO) else _ZERO, False, False))
 
 
+def _sign(end: End) -> int:
+    # Comparing a Fraction is several times slower than comparing its numerator.
+    size = end if isinstance(end, float) else end.numerator
+    return (size > 0) - (size < 0)
+
+
+def _sum(left: End, right: End, infinity: float) -> End:
+    return infinity if isinstance(left, float) or isinstance(right, float) else left + right
+
+
 def _product(left: End, left_open: bool, right: End, right_open: bool) -> tuple[End, bool]:
-    if left == 0 or right == 0:
-        return _ZERO, not ((left == 0 and not left_open) or (right == 0 and not right_open))
+    """The product of two ends, and whether it is open. Zero times infinity is zero."""
+    if not (left and right):
+        is_reached = (not left and not left_open) or (not right and not right_open)
+        return _ZERO, not is_reached
     if isinstance(left, float) or isinstance(right, float):
-        return (inf if (left > 0) == (right > 0) else -inf), True
+        return _sign(left) * _sign(right) * inf, True
     return left * right, left_open or right_open
 
 
@@ -198,7 +241,9 @@ def _spanning(ends: list[tuple[End, bool]]) -> Interval:
     return Interval(low, high, low_open, not high_closed)
 
 
+@lru_cache(maxsize=2000)
 def _bound(function: Callable[[arb], arb], argument: End, side: int) -> Fraction:
+    """A fraction just above (side 1) or below the function's value."""
     exact = Fraction(argument)
     with ctx.workprec(_BITS):
         ball = function(arb(fmpq(exact.numerator, exact.denominator)))

@@ -65,6 +65,11 @@ def coefficients(polynomial: Polynomial, positions: Iterable[int]) -> dict[tuple
     return {key: polynomial.context().from_dict(terms) for key, terms in groups.items()}
 
 
+def linear_parts(polynomial: Polynomial, position: int) -> tuple[Polynomial, Polynomial]:
+    """The slope and the intercept of a polynomial of degree 1 in one generator."""
+    return polynomial.derivative(position), polynomial.subs({position: 0})
+
+
 def composed(ratio: Ratio, position: int, value: Ratio) -> Ratio:
     """The ratio with a value in place of one generator."""
     highest = max(int(part.degrees()[position]) for part in (ratio.top, ratio.bottom))

@@ -7,14 +7,13 @@ import sympy as sp
 from nareken_symbolic.algebra.calculus import derivative
 from nareken_symbolic.algebra.facts import POSITIVE, Oracle
 from nareken_symbolic.algebra.trees import (
-    Series,
     UnsupportedError,
     fresh,
     layers,
     sorted_symbols,
     symbols,
 )
-from nareken_symbolic.analysis.terms import power_and_rates, terms
+from nareken_symbolic.analysis.terms import growth_rate, power_and_rates, terms
 from nareken_symbolic.system import Distribution, substituted
 
 
@@ -34,20 +33,26 @@ def expectation(
 def _mean(
     basic: sp.Expr, shock: sp.Symbol, shocks: Mapping[sp.Symbol, Distribution], oracle: Oracle
 ) -> sp.Expr:
-    if isinstance(basic, Series) and isinstance(basic, sp.Sum):
-        term, *limits = layers(basic)
-        if shock not in symbols(sp.Tuple(*limits)) and limits[2] is not sp.oo:
-            return sp.Sum(expectation(term, {shock: shocks[shock]}, oracle), tuple(limits))
-    law, shape = shocks[shock], power_and_rates(basic, shock)
-    if shape is not None and not shape[1]:
-        if shape[0] < 2:
-            return law.mean ** shape[0]
-        if shape[0] == 2 and law.deviation is not None:
+    law = shocks[shock]
+    if isinstance(basic, sp.Sum):
+        term, index, first, last = layers(basic)
+        if shock not in symbols(sp.Tuple(index, first, last)) and last is not sp.oo:
+            return sp.Sum(expectation(term, {shock: law}, oracle), (index, first, last))
+    if (shape := power_and_rates(basic, shock)) is not None:
+        degree, rates = shape
+        if not rates and degree < 2:
+            return law.mean**degree
+        if not rates and degree == 2 and law.deviation is not None:
             return law.mean**2 + law.deviation**2
-    if shape is None or not law.normal or any(oracle.signs(b) != POSITIVE for b, _ in shape[1]):
-        raise UnsupportedError(f"the mean of {basic} does not follow from what is known of {shock}")
-    rate = fresh("t", [basic, law.mean, law.deviation])
-    moment = sp.exp(law.mean * rate + (law.deviation * rate) ** 2 / 2)
-    for _ in range(shape[0]):
-        moment = derivative(moment, rate)
-    return substituted(moment, {rate: sp.Add(*(slope * sp.log(base) for base, slope in shape[1]))})
+        if law.normal and all(oracle.signs(base) == POSITIVE for base, _ in rates):
+            return _normal_moment(law, degree, growth_rate(rates))
+    raise UnsupportedError(f"the mean of {basic} does not follow from what is known of {shock}")
+
+
+def _normal_moment(law: Distribution, degree: int, rate: sp.Expr) -> sp.Expr:
+    """E[x^degree * exp(rate x)], as a derivative of the moment generating function."""
+    t = fresh("t", [rate, law.mean, law.deviation])
+    moment = sp.exp(law.mean * t + (law.deviation * t) ** 2 / 2)
+    for _ in range(degree):
+        moment = derivative(moment, t)
+    return substituted(moment, {t: rate})

@@ -1,13 +1,14 @@
 """Solving one equation for one symbol, by steps that can all be undone."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
-from nareken_symbolic.algebra.facts import NONNEGATIVE, NONZERO, POSITIVE, Fact, signed
+from nareken_symbolic.algebra.facts import NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, Fact, signed
 from nareken_symbolic.algebra.normal import factored, normal_forms, positive_factors
-from nareken_symbolic.algebra.ratios import Polynomial, Ratio, coefficients, used
+from nareken_symbolic.algebra.ratios import Polynomial, Ratio, coefficients, linear_parts, used
 from nareken_symbolic.algebra.ring import Ring
 from nareken_symbolic.algebra.trees import symbols
 from nareken_symbolic.domains.domain import Domain
@@ -45,7 +46,29 @@ def isolate(residual: sp.Expr, x: sp.Symbol, domain: Domain, depth: int = 0) -> 
             roots += found
     if fixed and not roots and not all(domain.signs(factor) <= NONZERO for factor in fixed):
         return None
-    return [Root(r.value, (*fixed, *r.nonzero), r.requires, r.method) for r in roots]
+    return [replace(root, nonzero=(*fixed, *root.nonzero)) for root in roots]
+
+
+@dataclass(frozen=True)
+class _Step:
+    """What a rearrangement of the equation rests on, in the terms of `Root`."""
+
+    method: str = "linear"
+    nonzero: tuple[sp.Expr, ...] = ()
+    requires: tuple[Fact, ...] = ()
+
+    def before(self, roots: list[Root] | None, x: sp.Symbol) -> list[Root] | None:
+        """The roots of the rearranged equation, with this step's conditions added."""
+        if roots is None:
+            return None
+        found = []
+        for root in roots:
+            at_root = {x: root.value}
+            nonzero = (*(value.xreplace(at_root) for value in self.nonzero), *root.nonzero)
+            requires = (*root.requires, *(logic.replaced(fact, at_root) for fact in self.requires))
+            method = root.method if self.method == "linear" else self.method
+            found.append(Root(root.value, nonzero, requires, method))
+        return found
 
 
 @dataclass
@@ -60,129 +83,120 @@ class _Factor:
     depth: int
 
     def roots(self) -> list[Root] | None:
-        methods = (self._in_one_atom, self._by_powers, self._by_logarithms, self._by_raising)
-        return next((roots for method in methods if (roots := method()) is not None), None)
+        for method in (self._in_one_atom, self._by_powers, self._by_logarithms, self._by_raising):
+            if (roots := method()) is not None:
+                return roots
+        return None
 
     def _in_one_atom(self) -> list[Root] | None:
         """Linear or quadratic in a power of the only atom that moves."""
         if len(self.moving) != 1:
             return None
-        split = {k: c for (k,), c in coefficients(self.polynomial, self.moving).items()}
-        step = int(sp.gcd(list(split)))
-        if max(split) > 2 * step:
+        split = {k: part for (k,), part in coefficients(self.polynomial, self.moving).items()}
+        stride = int(sp.gcd(list(split)))
+        if max(split) > 2 * stride:
             return None
-        c, b, a = (
-            self.ring.expression(split[k * step]) if k * step in split else sp.S.Zero
-            for k in range(3)
-        )
+        nothing = self.polynomial * 0
+        c, b, a = (self.ring.expression(split.get(k * stride, nothing)) for k in range(3))
         if a == 0:
-            options = [Root(-c / b, (b,))]
+            step, values = _Step(nonzero=(b,)), [-c / b]
         else:
-            gap = factored(b**2 - 4 * a * c, self.domain)
-            real = (signed(gap, NONNEGATIVE),)
-            options = [
-                Root((-b + s * sp.sqrt(gap)) / (2 * a), (a,), real, "quadratic") for s in (1, -1)
-            ]
+            discriminant = factored(b**2 - 4 * a * c, self.domain)
+            step = _Step("quadratic", (a,), (signed(discriminant, NONNEGATIVE),))
+            values = [(-b + side * sp.sqrt(discriminant)) / (2 * a) for side in (1, -1)]
         base, exponent = self.ring.generators[self.moving[0]]
-        return self._chained(
-            [(option, self._inverted(base, exponent * step, option.value)) for option in options]
-        )
+        roots = _together([self._of_power(base, exponent * stride, value) for value in values])
+        return step.before(roots, self.x)
 
-    def _inverted(self, base: sp.Expr, exponent: sp.Expr, value: sp.Expr) -> list[Root] | None:
+    def _of_power(self, base: sp.Expr, exponent: sp.Expr, value: sp.Expr) -> list[Root] | None:
         """The roots of base^exponent = value."""
-        if exponent == 1 and base == self.x:
-            return [Root(value)]
-        if exponent == 1 and base.is_Add:
-            return self._then(base - value, Root(value))
-        if exponent == 1 and isinstance(base, sp.log):
-            return self._then(base.args[0] - sp.exp(value), Root(value, method="logarithms"))
-        if exponent == 1 and base.is_Pow and self.x not in symbols(base.exp):
-            return self._from_zero(base, value)
         if exponent == 1:
-            return None
+            return self._of_atom(base, value)
+        is_positive = self.domain.signs(base) == POSITIVE
         positive = (signed(value, POSITIVE),)
-        if self.x in symbols(exponent):
-            if self.domain.signs(base) != POSITIVE:
-                return None
-            return self._then(
-                exponent * sp.log(base) - sp.log(value), Root(value, (), positive, "logarithms")
-            )
-        if self.domain.signs(base) == POSITIVE:
-            return self._then(
-                base - value ** (1 / exponent), Root(value, (exponent,), positive, "powers")
-            )
+        if is_positive and self.x in symbols(exponent):
+            step = _Step("logarithms", requires=positive)
+            return self._then(exponent * sp.log(base) - sp.log(value), step)
+        if is_positive:
+            step = _Step("powers", (exponent,), positive)
+            return self._then(base - value ** (1 / exponent), step)
         if not exponent.is_Rational:
             return None
-        options = [(1, 1)] if exponent.q > 1 else [(1, 1), (-1, (-1) ** exponent.p)]
-        steps = [
-            (
-                Root(value, (), (signed(sign * value, NONNEGATIVE),), "powers"),
-                base - side * (sign * value) ** (1 / exponent),
-            )
-            for side, sign in options
-        ]
-        return self._chained([(step, self._solved(residual, step)) for step, residual in steps])
+        branches = []
+        for side in (1, -1) if exponent.is_Integer else (1,):
+            magnitude = side**exponent * value
+            step = _Step("powers", requires=(signed(magnitude, NONNEGATIVE),))
+            branches.append(self._then(base - side * magnitude ** (1 / exponent), step))
+        return _together(branches)
+
+    def _of_atom(self, atom: sp.Expr, value: sp.Expr) -> list[Root] | None:
+        """The roots of atom = value."""
+        if atom == self.x:
+            return [Root(value)]
+        if atom.is_Add:
+            return self._then(atom - value, _Step())
+        if isinstance(atom, sp.log):
+            return self._then(atom.args[0] - sp.exp(value), _Step("logarithms"))
+        if atom.is_Pow and self.x not in symbols(atom.exp):
+            return self._from_zero(atom, value)
+        return None
 
     def _from_zero(self, power: sp.Expr, value: sp.Expr) -> list[Root] | None:
         """The roots of a power whose base is not known to be positive, but must not be negative."""
-        if power.exp.is_integer or self.domain.signs(power.exp) not in (POSITIVE, logic.NEGATIVE):
+        signs = self.domain.signs(power.exp)
+        if power.exp.is_integer or signs not in (POSITIVE, NEGATIVE):
             return None
-        allowed = NONNEGATIVE if self.domain.signs(power.exp) == POSITIVE else POSITIVE
-        step = Root(value, (), (signed(value, allowed),), "powers")
+        allowed = NONNEGATIVE if signs == POSITIVE else POSITIVE
+        step = _Step("powers", requires=(signed(value, allowed),))
         return self._then(power.base - value ** (1 / power.exp), step)
 
     def _by_powers(self) -> list[Root] | None:
         """Two terms in the powers: their quotient is a product of powers that equals 1."""
-        powers = [n for n in self.moving if self.ring.generators[n][1] != 1]
-        if not powers or any(
-            self.domain.signs(self.ring.generators[n][0]) != POSITIVE for n in powers
-        ):
+        generators = self.ring.generators
+        bases = {n: generators[n][0] for n in self.moving if generators[n][1] != 1}
+        if not bases or any(self.domain.signs(base) != POSITIVE for base in bases.values()):
             return None
-        split = list(coefficients(self.polynomial, powers).items())
+        split = coefficients(self.polynomial, bases)
         if len(split) != 2:
             return None
-        left, right = (Ratio.of(part * self._monomial(powers, degrees)) for degrees, part in split)
-        quotient = self.ring.factored(-left / right)
-        rest = self.ring.expression(split[1][1])
-        if self.x in symbols(rest) and not self.domain.signs(rest) <= NONZERO:
+        left, right = (part * self._monomial(bases, degrees) for degrees, part in split.items())
+        _, divisor = map(self.ring.expression, split.values())
+        if self._may_vanish_at_a_root(divisor):
             return None
-        fixed = quotient.as_independent(self.x, as_Add=False)[0]
-        if self.domain.signs(quotient / fixed) not in (POSITIVE, logic.NEGATIVE):
+        quotient = -Ratio.of(left) / Ratio.of(right)
+        written = self.ring.factored(quotient)
+        fixed = self._fixed_factor(written)
+        signs = self.domain.signs(written / fixed)
+        if signs not in (POSITIVE, NEGATIVE):
             return None
-        sign = min(self.domain.signs(quotient / fixed))
-        step = Root(
-            fixed,
-            (rest.as_independent(self.x, as_Add=False)[0],),
-            (signed(sign * fixed, POSITIVE),),
-            "powers",
-        )
+        is_positive = signed(min(signs) * fixed, POSITIVE)
+        step = _Step("powers", (self._fixed_factor(divisor),), (is_positive,))
+        return self._of_unit_product(quotient, step)
+
+    def _of_unit_product(self, product: Ratio, step: _Step) -> list[Root] | None:
+        """The roots of product = 1, by its logarithm or by a root that all exponents share."""
         narrowed = self.domain.given(*step.requires)
         exponents: dict[sp.Expr, sp.Expr] = {}
-        for base, exponent in positive_factors(-left / right, self.ring, narrowed):
+        for base, exponent in positive_factors(product, self.ring, narrowed):
             exponents[base] = exponents.get(base, 0) + exponent
-        moving = {
-            b: factored(e, narrowed)
-            for b, e in exponents.items()
-            if self.x in symbols(b) | symbols(e)
-        }
-        level = sp.Mul(*(b**-e for b, e in exponents.items() if b not in moving))
-        moving = {base: exponent for base, exponent in moving.items() if exponent != 0}
-        if any(self.x in symbols(exponent) for exponent in moving.values()):
-            return self._then(
-                sp.Add(*(e * sp.log(b) for b, e in moving.items())) - sp.log(level), step
-            )
-        first = next(iter(moving.values()), sp.S.Zero)
-        shares = {base: factored(exponent / first, narrowed) for base, exponent in moving.items()}
-        if (
-            not shares
-            or first.is_Rational
-            or not all(share.is_Rational for share in shares.values())
-        ):
+        moving, level = {}, sp.S.One
+        for base, exponent in exponents.items():
+            if self.x not in symbols(base) | symbols(exponent):
+                level *= base**-exponent
+            elif (plain := factored(exponent, narrowed)) != 0:
+                moving[base] = plain
+        if not moving:
             return None
-        step = Root(fixed, (*step.nonzero, first), step.requires, "powers")
-        return self._then(
-            sp.Mul(*(b**share for b, share in shares.items())) - level ** (1 / first), step
-        )
+        if any(self.x in symbols(exponent) for exponent in moving.values()):
+            logarithm = sp.Add(*(exponent * sp.log(base) for base, exponent in moving.items()))
+            return self._then(logarithm - sp.log(level), step)
+        first = next(iter(moving.values()))
+        shares = {base: factored(exponent / first, narrowed) for base, exponent in moving.items()}
+        if first.is_Rational or not all(share.is_Rational for share in shares.values()):
+            return None
+        root = sp.Mul(*(base**share for base, share in shares.items()))
+        step = replace(step, nonzero=(*step.nonzero, first))
+        return self._then(root - level ** (1 / first), step)
 
     def _by_logarithms(self) -> list[Root] | None:
         """A sum of logarithms with fixed coefficients."""
@@ -192,51 +206,49 @@ class _Factor:
             return None
         scale = self.ring.expression(next(part for degrees, part in split.items() if sum(degrees)))
         power = sp.exp(self.ring.expression(self.polynomial) / scale)
-        return self._then(power - 1, Root(power, (scale,), (), "logarithms"))
+        return self._then(power - 1, _Step("logarithms", (scale,)))
 
     def _by_raising(self) -> list[Root] | None:
         """Linear in a root: put it on one side and raise. The other side must not be negative."""
         for position in self.moving:
             radicand, exponent = self.ring.atom(position).as_base_exp()
-            if (
-                exponent.is_Rational
-                and exponent.p == 1 < exponent.q
-                and self.polynomial.degrees()[position] == 1
-            ):
-                split = coefficients(self.polynomial, [position])
-                slope = self.ring.expression(split[1,])
-                if self.x in symbols(slope) and not self.domain.signs(slope) <= NONZERO:
-                    continue
-                other = -self.ring.expression(split.get((0,), self.polynomial * 0)) / slope
-                step = Root(other, (slope,), (signed(other, NONNEGATIVE),), "squaring")
-                return self._then(radicand - other**exponent.q, step)
+            is_root = exponent.is_Rational and exponent.p == 1 and exponent.q > 1
+            if not is_root or self.polynomial.degrees()[position] != 1:
+                continue
+            slope, rest = map(self.ring.expression, linear_parts(self.polynomial, position))
+            if self._may_vanish_at_a_root(slope):
+                continue
+            other = -rest / slope
+            step = _Step("squaring", (slope,), (signed(other, NONNEGATIVE),))
+            return self._then(radicand - other**exponent.q, step)
         return None
 
-    def _monomial(self, positions: list[int], degrees: tuple[int, ...]) -> Polynomial:
+    def _may_vanish_at_a_root(self, divisor: sp.Expr) -> bool:
+        return self.x in symbols(divisor) and not self.domain.signs(divisor) <= NONZERO
+
+    def _fixed_factor(self, product: sp.Expr) -> sp.Expr:
+        return product.as_independent(self.x, as_Add=False)[0]
+
+    def _monomial(self, positions: Iterable[int], degrees: tuple[int, ...]) -> Polynomial:
         monomial = self.ring.context.constant(1)
         for position, degree in zip(positions, degrees, strict=True):
             monomial *= self.ring.context.gen(position) ** degree
         return monomial
 
-    def _then(self, residual: sp.Expr, step: Root) -> list[Root] | None:
-        return self._chained([(step, self._solved(residual, step))])
-
-    def _solved(self, residual: sp.Expr, step: Root) -> list[Root] | None:
+    def _then(self, residual: sp.Expr, step: _Step) -> list[Root] | None:
+        """The roots of the residual that the step leads to."""
         narrowed = self.domain.given(*step.requires, *(signed(n, NONZERO) for n in step.nonzero))
         if logic.FALSE in narrowed.facts or residual.has(sp.I, sp.zoo, sp.nan):
-            return [] if any(self.domain.knows(logic.negation(f)) for f in step.requires) else None
-        return isolate(residual, self.x, narrowed, self.depth + 1)
+            is_impossible = any(self.domain.knows(logic.negation(fact)) for fact in step.requires)
+            return [] if is_impossible else None
+        return step.before(isolate(residual, self.x, narrowed, self.depth + 1), self.x)
 
-    def _chained(self, steps: list[tuple[Root, list[Root] | None]]) -> list[Root] | None:
-        roots = []
-        for step, inner in steps:
-            if inner is None:
-                return None
-            for root in inner:
-                requires = (logic.replaced(fact, {self.x: root.value}) for fact in step.requires)
-                nonzero = (value.xreplace({self.x: root.value}) for value in step.nonzero)
-                method = root.method if step.method == "linear" else step.method
-                roots.append(
-                    Root(root.value, (*nonzero, *root.nonzero), (*root.requires, *requires), method)
-                )
-        return roots
+
+def _together(branches: list[list[Root] | None]) -> list[Root] | None:
+    """The roots of all branches, unless some are unknown."""
+    roots = []
+    for branch in branches:
+        if branch is None:
+            return None
+        roots += branch
+    return roots

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import reduce
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -17,10 +19,26 @@ from nareken_symbolic.algebra.trees import UnsupportedError, contains, symbols
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.system import rebuilt, substituted
 
-Scale = tuple[sp.Expr, sp.Expr, sp.Expr]
-"""(a, b, c) stands for exp(a T) * T^b * log(T)^c."""
 
-_FLAT: Scale = (sp.S.Zero, sp.S.Zero, sp.S.Zero)
+class Scale(NamedTuple):
+    """exp(rate * T) * T^power * log(T)^logs."""
+
+    rate: sp.Expr = sp.S.Zero
+    power: sp.Expr = sp.S.Zero
+    logs: sp.Expr = sp.S.Zero
+
+    def times(self, other: "Scale", exponent: sp.Expr = sp.S.One) -> "Scale":
+        """This scale times a power of the other."""
+        return Scale(*(mine + exponent * theirs for mine, theirs in zip(self, other, strict=True)))
+
+    def over(self, other: "Scale") -> "Scale":
+        return self.times(other, sp.S.NegativeOne)
+
+    def at(self, far: sp.Symbol) -> sp.Expr:
+        return sp.exp(self.rate * far) * far**self.power * sp.log(far) ** self.logs
+
+
+_FLAT, _LINEAR, _LOGARITHMIC = Scale(), Scale(power=sp.S.One), Scale(logs=sp.S.One)
 _MOST_CANCELLATIONS = 40
 _MOST_PARTS = 600
 _CONTINUOUS = (Call, sp.sin, sp.cos, sp.erf, sp.erfc, sp.atan, sp.tanh, sp.sinh, sp.cosh)
@@ -57,8 +75,7 @@ class Asymptotics:
 
     def is_smaller(self, lead: Lead, power: int) -> bool:
         """Whether it vanishes faster than 1/T^power."""
-        a, b, c = lead.scale
-        return bool(lead.coefficient == 0) or self._growth((a, b + power, c)) < 0
+        return bool(lead.coefficient == 0) or self._growth(lead.scale.times(_LINEAR, power)) < 0
 
     def limit(self, expression: sp.Expr) -> sp.Expr:
         lead = self.lead(expression)
@@ -76,17 +93,16 @@ class Asymptotics:
 
     def _lead(self, node: sp.Expr) -> Lead:
         if self.far not in symbols(node):
-            return Lead(
-                sp.S.Zero if is_zero(node, self.domain) or self.domain.signs(node) == ZERO else node
-            )
+            vanishes = is_zero(node, self.domain) or self.domain.signs(node) == ZERO
+            return Lead(sp.S.Zero if vanishes else node)
         if node == self.far:
-            return Lead(sp.S.One, (sp.S.Zero, sp.S.One, sp.S.Zero))
+            return Lead(sp.S.One, _LINEAR)
         if node.is_Add:
             return self._of_sum(node)
         if node.is_Mul:
             leads = [self.lead(factor) for factor in node.args]
-            a, b, c = (sp.Add(*parts) for parts in zip(*(x.scale for x in leads), strict=True))
-            return Lead(sp.Mul(*(x.coefficient for x in leads)), (a, b, c))
+            scale = reduce(Scale.times, (lead.scale for lead in leads))
+            return Lead(sp.Mul(*(lead.coefficient for lead in leads)), scale)
         if node.is_Pow and self.far not in symbols(node.exp):
             return self._of_power(self.lead(node.base), node.exp)
         if node.is_Pow or isinstance(node, sp.exp):
@@ -96,6 +112,8 @@ class Asymptotics:
             return self._of_logarithm(node.args[0])
         if isinstance(node, KINKS):
             return self.lead(next(value for value, when in cases(node) if self.eventually(when)))
+        if isinstance(node, sp.Sum) and (lead := self._termwise(node)) is not None:
+            return lead
         return self._of_continuous(node)
 
     def eventually(self, fact: Fact) -> bool:
@@ -105,92 +123,100 @@ class Asymptotics:
 
     def _of_sum(self, node: sp.Expr) -> Lead:
         leads = [lead for lead in map(self.lead, node.args) if lead.coefficient != 0]
-        top = leads[:1]
+        if not leads:
+            return Lead(sp.S.Zero)
+        total, scale = leads[0].coefficient, leads[0].scale
         for lead in leads[1:]:
-            order = self._growth(_combined(lead.scale, top[0].scale, -1))
-            top = [lead] if order > 0 else [*top, lead] if order == 0 else top
-        total = factored(sp.Add(*(lead.coefficient for lead in top)), self.domain)
-        if total != 0 or not top:
-            return Lead(total, top[0].scale if top else _FLAT)
-        return self._after_cancellation(node, top[0].scale)
+            order = self._growth(lead.scale.over(scale))
+            if order > 0:
+                total, scale = lead.coefficient, lead.scale
+            elif order == 0:
+                total += lead.coefficient
+        total = factored(total, self.domain)
+        return self._after_cancellation(node, scale) if total == 0 else Lead(total, scale)
 
     def _after_cancellation(self, node: sp.Expr, scale: Scale) -> Lead:
         """The lead of a node that is small beside this scale."""
         self._cancellations += 1
         if self._cancellations > _MOST_CANCELLATIONS:
             raise UnsupportedError("too many terms of the limit cancel")
-        ring, (ratio, far) = normal_forms([node, self.far], self.domain)
-        moving = [n for n in range(len(ring.generators)) if self.far in symbols(ring.atom(n))]
-        if ratio.is_zero:
-            return Lead(sp.S.Zero)
-        if [ring.atom(n) for n in moving] == [self.far]:
-            (top, above), (bottom, below) = (
-                max(coefficients(p, moving).items(), key=lambda pair: pair[0])
-                for p in (ratio.top, ratio.bottom)
-            )
-            coefficient = factored(ring.expression(above) / ring.expression(below), self.domain)
-            return Lead(coefficient, (sp.S.Zero, sp.Integer(top[0] - bottom[0]), sp.S.Zero))
+        if (lead := self._of_rational(node)) is not None:
+            return lead
         lead = self._integrated(node)
         if self._growth(scale) <= 0 or self._growth(lead.scale) > 0:
             return lead
         # The node tends to a constant, which its derivative does not show.
-        unit = sp.exp(scale[0] * self.far) * self.far ** scale[1] * sp.log(self.far) ** scale[2]
+        unit = scale.at(self.far)
         lead = self._integrated(sp.Add(*(term / unit for term in sp.Add.make_args(node))))
-        return Lead(lead.coefficient, _combined(lead.scale, scale))
+        return Lead(lead.coefficient, lead.scale.times(scale))
+
+    def _of_rational(self, node: sp.Expr) -> Lead | None:
+        """From the highest powers, if the node is a quotient of polynomials in T."""
+        ring, (ratio, _) = normal_forms([node, self.far], self.domain)
+        if ratio.is_zero:
+            return Lead(sp.S.Zero)
+        moving = [n for n in range(len(ring.generators)) if self.far in symbols(ring.atom(n))]
+        if [ring.atom(n) for n in moving] != [self.far]:
+            return None
+        above, below = coefficients(ratio.top, moving), coefficients(ratio.bottom, moving)
+        (top,), (bottom,) = max(above), max(below)
+        coefficient = ring.expression(above[top,]) / ring.expression(below[bottom,])
+        return Lead(factored(coefficient, self.domain), Scale(power=sp.Integer(top - bottom)))
 
     def _integrated(self, node: sp.Expr) -> Lead:
         """L'Hopital's rule: the lead of a node that tends to zero or to infinity."""
         slope = self.lead(factored(derivative(node, self.far), self.domain))
-        a, b, c = slope.scale
+        rate, power, logs = slope.scale
         if slope.coefficient == 0:
             return slope
-        if self._sign(a):
-            return Lead(slope.coefficient / a, slope.scale)
-        if self._sign(b + 1):
-            return Lead(slope.coefficient / (b + 1), (a, b + 1, c))
-        return Lead(slope.coefficient / (c + 1), (a, b + 1, c + 1))
+        if self._sign(rate):
+            return Lead(slope.coefficient / rate, slope.scale)
+        if self._sign(power + 1):
+            return Lead(slope.coefficient / (power + 1), Scale(rate, power + 1, logs))
+        return Lead(slope.coefficient / (logs + 1), Scale(rate, power + 1, logs + 1))
 
     def _of_power(self, base: Lead, exponent: sp.Expr) -> Lead:
         if not (exponent.is_Integer and exponent > 0):
             self._take_nonzero(base.coefficient)
         if not exponent.is_integer and self._sign(base.coefficient) <= 0:
             raise UnsupportedError("a power has no real value near the limit")
-        return Lead(base.coefficient**exponent, _combined(_FLAT, base.scale, exponent))
+        return Lead(base.coefficient**exponent, _FLAT.times(base.scale, exponent))
 
     def _of_logarithm(self, argument: sp.Expr) -> Lead:
         lead = self.lead(argument)
         if self._sign(lead.coefficient) <= 0:
             raise UnsupportedError("a logarithm has no real value near the limit")
-        zero, one = sp.S.Zero, sp.S.One
-        if self._sign(lead.scale[0]):
-            return Lead(lead.scale[0], (zero, one, zero))
-        if self._sign(lead.scale[1]):
-            return Lead(lead.scale[1], (zero, zero, one))
-        if self._sign(lead.scale[2]):
+        if self._sign(lead.scale.rate):
+            return Lead(lead.scale.rate, _LINEAR)
+        if self._sign(lead.scale.power):
+            return Lead(lead.scale.power, _LOGARITHMIC)
+        if self._sign(lead.scale.logs):
             raise UnsupportedError("the limit has a logarithm of a logarithm")
         if is_zero(lead.coefficient - 1, self.domain):
             return self.lead(sp.Add(argument, -1, evaluate=argument.is_Add))
         return Lead(sp.log(lead.coefficient))
 
     def _of_exponential(self, exponent: sp.Expr, node: sp.Expr) -> Lead:
+        """An exponent that grows as T or as log(T) gives a scale, and the rest a further factor."""
         if node.is_Pow and self._sign(self.lead(node.base).coefficient) <= 0:
             return self._of_alternating(node)
         lead = self.lead(exponent)
         if lead.coefficient == 0 or self._growth(lead.scale) <= 0:
             return Lead(sp.exp(self.limit(exponent)))
-        zero, one = sp.S.Zero, sp.S.One
-        for scale, unit in (((zero, one, zero), self.far), ((zero, zero, one), sp.log(self.far))):
-            if self._growth(_combined(lead.scale, scale, -1)) == 0:
-                remainder = sp.expand_mul(factored(exponent - lead.coefficient * unit, self.domain))
-                smaller = self.lead(remainder)
-                if (
-                    smaller.coefficient != 0
-                    and self._growth(_combined(smaller.scale, scale, -1)) >= 0
-                ):
-                    break
-                rest = self._of_exponential(remainder, sp.S.One)
-                own = (lead.coefficient, zero, zero) if scale[1] else (zero, lead.coefficient, zero)
-                return Lead(rest.coefficient, _combined(rest.scale, own))
+        results = {
+            _LINEAR: Scale(rate=lead.coefficient),
+            _LOGARITHMIC: Scale(power=lead.coefficient),
+        }
+        for scale, result in results.items():
+            if self._growth(lead.scale.over(scale)) != 0:
+                continue
+            remainder = exponent - lead.coefficient * scale.at(self.far)
+            remainder = sp.expand_mul(factored(remainder, self.domain))
+            smaller = self.lead(remainder)
+            if smaller.coefficient != 0 and self._growth(smaller.scale.over(scale)) >= 0:
+                break
+            rest = self._of_exponential(remainder, sp.S.One)
+            return Lead(rest.coefficient, rest.scale.times(result))
         raise UnsupportedError("an exponential grows at a rate that is not supported")
 
     def _of_alternating(self, node: sp.Expr) -> Lead:
@@ -198,18 +224,18 @@ class Asymptotics:
             return Lead(sp.S.Zero)
         raise UnsupportedError("a power of a negative base has no leading term")
 
+    def _termwise(self, series: sp.Sum) -> Lead | None:
+        """A sum of fixed length tends to the sum of its terms' limits, if those are finite."""
+        limits = series.limits[-1]
+        if len(series.limits) > 1 or any(self.far in symbols(e) or not e.is_finite for e in limits):
+            return None
+        inner = Asymptotics(self.domain.inside(*limits), self.far)
+        term = inner.limit(series.function)
+        if term.is_finite is False or term == 0 or inner.generic:
+            return None
+        return Lead(sp.Sum(term, limits))
+
     def _of_continuous(self, node: sp.Expr) -> Lead:
-        if isinstance(node, sp.Sum) and all(
-            self.far not in symbols(e) and e.is_finite for e in node.limits[-1]
-        ):
-            index, first, last = node.limits[-1]
-            inner = Asymptotics(self.domain.inside(index, first, last), self.far)
-            if (
-                len(node.limits) == 1
-                and (term := inner.limit(node.function)).is_finite is not False
-            ):
-                if term != 0 and not inner.generic:
-                    return Lead(sp.Sum(term, node.limits[-1]))
         if not isinstance(node, _CONTINUOUS):
             raise UnsupportedError(f"the limit of {type(node).__name__} is not supported")
         ends = [self.limit(a) if self.far in symbols(a) else a for a in node.args]
@@ -219,7 +245,8 @@ class Asymptotics:
         return Lead(value) if value != 0 else self._after_cancellation(node, _FLAT)
 
     def _growth(self, scale: Scale) -> int:
-        return next((sign for part in scale if (sign := self._sign(part))), 0)
+        """1 if the scale tends to infinity, -1 if it tends to zero, and 0 if it is flat."""
+        return next(filter(None, map(self._sign, scale)), 0)
 
     def _sign(self, expression: sp.Expr) -> int:
         signs = self.domain.signs(expression)
@@ -242,8 +269,3 @@ def approach(
     """The expression as the symbol nears `to` from above (side 1) or below, while `far` grows."""
     path = sp.sign(to) * far if to.is_infinite else to + side / far
     return substituted(expression, {symbol: path})
-
-
-def _combined(left: Scale, right: Scale, times: sp.Expr = sp.S.One) -> Scale:
-    a, b, c = (x + times * y for x, y in zip(left, right, strict=True))
-    return a, b, c

@@ -1,22 +1,19 @@
 """Sums, products and integrals in closed form, where they have one."""
 
-from contextlib import suppress
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import sympy as sp
-from sympy.concrete.gosper import gosper_term
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import derivative
 from nareken_symbolic.algebra.calls import Call
-from nareken_symbolic.algebra.definedness import needs
-from nareken_symbolic.algebra.facts import NONNEGATIVE, NONZERO, POSITIVE, ZERO, Fact, signed
+from nareken_symbolic.algebra.facts import NONNEGATIVE, NONZERO, POSITIVE, Fact
 from nareken_symbolic.algebra.intervals import Interval
 from nareken_symbolic.algebra.kinks import KINKS, cases
 from nareken_symbolic.algebra.normal import factored, is_zero, split_powers
 from nareken_symbolic.algebra.trees import (
     Series,
-    UnsupportedError,
     contains,
     fresh,
     is_rational_function,
@@ -25,8 +22,10 @@ from nareken_symbolic.algebra.trees import (
     rewritten,
     symbols,
 )
-from nareken_symbolic.analysis.limits import Asymptotics
-from nareken_symbolic.analysis.terms import power_and_rates, terms
+from nareken_symbolic.analysis.convergence import comparison_test, ratio_test
+from nareken_symbolic.analysis.integrals import Integrator
+from nareken_symbolic.analysis.summing import Limits, finite_sum, geometric_tail, telescoping_tail
+from nareken_symbolic.analysis.terms import Rates, common_ratio, power_and_rates, terms
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.system import rebuilt, substituted
 
@@ -75,256 +74,172 @@ class Closer:
             renamed = fresh(index.name, [*self.domain.box, term], bool(index.is_integer))
             term, index = substituted(term, {index: renamed}), renamed
         if isinstance(expression, sp.Integral):
-            return self._integral(term, index, first, last) or expression
-        if self.finite and (short := written_out(expression)) != expression:
-            return self.closed(short)
-        if first.is_infinite or not all(end.is_integer or end is sp.oo for end in (first, last)):
-            return expression
-        for power in (p for p in parts(sp.Pow, term) if 0 in self.domain.at_sight(p.base)):
-            if (shift := power.exp - index).is_Integer and index not in symbols(power.base):
-                # A base that may be zero cannot be split off, so the index moves instead.
-                term, first, last = (
-                    substituted(term, {index: index - shift}),
-                    first + shift,
-                    last + shift,
-                )
-                break
-        inside = self.domain.inside(index, first, last)
-        if (
-            self.finite
-            and (split := self._at_a_kink(expression.func, term, (index, first, last), inside))
-            is not None
-        ):
-            return self.closed(split)
-        inner = Closer(inside, self.finite, self.rewriting)
-        term = inner.closed(_rewritten(term, index, inside) if self.rewriting else term)
-        if any(index in symbols(value) for value in logic.values(*inner.convergence)):
-            return expression
-        self.convergence += inner.convergence
-        close = self._sum if isinstance(expression, sp.Sum) else self._product
-        return close(term, (index, first, last), inside)
+            value = self._integral(term, index, first, last)
+        elif self.finite and (short := written_out(expression)) != expression:
+            value = self.closed(short)
+        else:
+            value = self._series(expression.func, term, (index, first, last))
+        return expression if value is None else value
 
-    def _at_a_kink(
-        self, kind: type, term: sp.Expr, limits: tuple[sp.Expr, ...], inside: Domain
+    def _series(self, kind: type, term: sp.Expr, limits: Limits) -> sp.Expr | None:
+        index, first, last = limits
+        if first.is_infinite or not all(end.is_integer or end is sp.oo for end in (first, last)):
+            return None
+        term, limits = _reindexed(term, limits, self.domain)
+        inside = self.domain.inside(*limits)
+        if self.finite:
+            split = self._without_a_kink(kind, term, limits, inside)
+            if split is not None:
+                return self.closed(split)
+        if self.rewriting:
+            term = _with_equations(term, index, inside)
+        inner = Closer(inside, self.finite, self.rewriting)
+        term = inner.closed(term)
+        if index in logic.mentioned(*inner.convergence):
+            return None
+        self.convergence += inner.convergence
+        if kind is sp.Product:
+            return self._product(term, limits, inside)
+        if last is sp.oo:
+            return self._infinite_sum(term, limits, inside)
+        return self._finite_sum(term, limits, inside)
+
+    def _without_a_kink(
+        self, kind: type, term: sp.Expr, limits: Limits, inside: Domain
     ) -> sp.Expr | None:
         """The series without a kink in its term: one side applies throughout, or each to a part."""
         index, first, last = limits
-        for kink in (kink for kink in parts(KINKS, term) if index in symbols(kink)):
+        join = sp.Add if kind is sp.Sum else sp.Mul
+        for kink in parts(KINKS, term):
+            if index not in symbols(kink):
+                continue
             for value, condition in cases(kink):
                 if inside.knows(condition):
                     return kind(substituted(term, {kink: value}), limits)
-            for border in logic.values(*(condition for _, condition in cases(kink))):
-                slope = derivative(border, index)
-                cut = index - slope * border
-                if slope in (1, -1) and cut.is_integer:
-                    for start in (cut, cut + 1):
-                        lengths = start - first, last - start + 1
-                        is_inside = all(
-                            n is sp.oo or self.domain.signs(n) <= NONNEGATIVE for n in lengths
-                        )
-                        halves = (index, first, start - 1), (index, start, last)
-                        if is_inside and all(
-                            any(self.domain.inside(*half).knows(when) for _, when in cases(kink))
-                            for half in halves
-                        ):
-                            return (sp.Add if kind is sp.Sum else sp.Mul)(
-                                *(kind(term, half) for half in halves)
-                            )
+            for start in _crossings(kink, index):
+                halves = (index, first, start - 1), (index, start, last)
+                is_inside = self._is_length(start - first) and self._is_length(last - start + 1)
+                if is_inside and all(self._has_one_side(kink, half) for half in halves):
+                    return join(*(kind(term, half) for half in halves))
         return None
 
-    def _product(self, term: sp.Expr, limits: tuple[sp.Expr, ...], inside: Domain) -> sp.Expr:
+    def _is_length(self, count: sp.Expr) -> bool:
+        return count is sp.oo or self.domain.signs(count) <= NONNEGATIVE
+
+    def _has_one_side(self, kink: sp.Expr, limits: Limits) -> bool:
+        inside = self.domain.inside(*limits)
+        return any(inside.knows(condition) for _, condition in cases(kink))
+
+    def _product(self, term: sp.Expr, limits: Limits, inside: Domain) -> sp.Expr:
         index, first, last = limits
         if last is not sp.oo and index not in symbols(term):
             return term ** self._unless_empty(last - first + 1, first, last)
         if not self.finite or last is sp.oo or inside.signs(term) != POSITIVE:
             return sp.Product(term, limits)
-        return sp.exp(self._sum(split_powers([sp.log(term)], inside)[0], limits, inside))
+        (logarithm,) = split_powers([sp.log(term)], inside)
+        return sp.exp(self._finite_sum(logarithm, limits, inside))
 
-    def _sum(self, term: sp.Expr, limits: tuple[sp.Expr, ...], inside: Domain) -> sp.Expr:
+    def _finite_sum(self, term: sp.Expr, limits: Limits, inside: Domain) -> sp.Expr:
         index, first, last = limits
-        if last is sp.oo:
-            return self._infinite(term, index, first, inside)
-        is_difference = (
-            self.finite
-            and term.is_Add
-            and is_rational_function(term)
-            and not term.is_polynomial(index)
-        )
-        if (
-            is_difference
-            and (whole := self._between(factored(term, inside), index, first, last + 1, inside))
-            is not None
-        ):
-            return self._unless_empty(whole, first, last)
+        if self.finite and _may_telescope(term) and not term.is_polynomial(index):
+            whole = finite_sum(factored(term, inside), limits, self.domain, inside)
+            if whole is not None:
+                return self._unless_empty(whole, first, last)
         total, rest = sp.S.Zero, sp.S.Zero
         for basic, scale in terms(term, frozenset({index}), inside).items():
-            value = self._between(basic, index, first, last + 1, inside) if self.finite else None
+            value = finite_sum(basic, limits, self.domain, inside) if self.finite else None
             if value is None:
                 rest += scale * sp.Sum(basic, limits)
             else:
                 total += scale * value
         return rest + self._unless_empty(total, first, last)
 
-    def _between(
-        self, basic: sp.Expr, index: sp.Symbol, start: sp.Expr, stop: sp.Expr, inside: Domain
-    ) -> sp.Expr | None:
-        if (shape := power_and_rates(basic, index)) is None:
-            before = _telescoped(basic, index, inside)
-            return before and substituted(before, {index: stop}) - substituted(
-                before, {index: start}
-            )
-        degree, ratio = shape[0], sp.Mul(*(base**rate for base, rate in shape[1]))
-        level = sp.bernoulli(degree + 1, index) / (degree + 1)
-        flat = level.subs(index, stop) - level.subs(index, start)
-        if is_zero(ratio - 1, self.domain):
-            return flat
-        growing = _tail(degree, ratio, start) - _tail(degree, ratio, stop)
-        if self.domain.signs(ratio - 1) <= NONZERO:
-            return growing
-        return sp.Piecewise((flat, sp.Eq(ratio, 1, evaluate=False)), (growing, True))
+    def _infinite_sum(self, term: sp.Expr, limits: Limits, inside: Domain) -> sp.Expr:
+        index, first, _ = limits
+        joined = factored(term, inside) if _may_telescope(term) else term
+        split = terms(joined, frozenset({index}), inside)
+        geometric = [
+            (scale, *shape)
+            for basic, scale in split.items()
+            if (shape := power_and_rates(basic, index)) is not None
+        ]
+        if len(geometric) == len(split):
+            return sp.Add(*(self._geometric(*part, first) for part in geometric))
+        if len(split) > 1:
+            return self._left_open(term, limits)
+        ((basic, scale),) = split.items()
+        value = telescoping_tail(basic, index, first, inside)
+        return scale * (self._left_open(basic, limits) if value is None else value)
 
-    def _infinite(self, term: sp.Expr, index: sp.Symbol, first: sp.Expr, inside: Domain) -> sp.Expr:
-        is_rational = is_rational_function(term) and term.is_Add
-        split = terms(factored(term, inside) if is_rational else term, frozenset({index}), inside)
-        shapes = {basic: power_and_rates(basic, index) for basic in split}
-        if len(split) == 1 and None in shapes.values():
-            ((basic, scale),) = split.items()
-            before = _telescoped(basic, index, inside)
-            if before is not None and sp.degree(sp.numer(before), index) <= sp.degree(
-                sp.denom(before), index
-            ):
-                return scale * (sp.limit(before, index, sp.oo) - before.subs(index, first))
-            self._test_convergence(basic, index)
-            return scale * sp.Sum(basic, (index, first, sp.oo))
-        total = sp.S.Zero
-        if None in shapes.values():
-            self._test_convergence(term, index)
-            return sp.Sum(term, (index, first, sp.oo))
-        for basic, (degree, rates) in ((b, s) for b, s in shapes.items() if s is not None):
-            if is_zero(split[basic], self.domain):
-                continue
-            ratio = sp.Mul(*(base**rate for base, rate in rates))
-            bounds = (
-                [1 - ratio] if self.domain.signs(ratio) <= NONNEGATIVE else [1 - ratio, 1 + ratio]
-            )
-            self.convergence.append(logic.every(*(signed(b, POSITIVE) for b in bounds)))
-            total += split[basic] * _tail(degree, ratio, first) if ratio != 1 else sp.S.Zero
-        return total
+    def _geometric(self, scale: sp.Expr, degree: int, rates: Rates, first: sp.Expr) -> sp.Expr:
+        if is_zero(scale, self.domain):
+            return sp.S.Zero
+        ratio = common_ratio(rates)
+        self.convergence.append(ratio_test(ratio, self.domain))
+        return sp.S.Zero if ratio == 1 else scale * geometric_tail(degree, ratio, first)
 
-    def _test_convergence(self, term: sp.Expr, index: sp.Symbol) -> None:
-        """From the term's leading behaviour, where that can be found."""
-        far = fresh("T", [*self.domain.box, term])
-        with suppress(UnsupportedError):
-            lead = Asymptotics(self.domain, far).lead(substituted(term, {index: far}))
-            rate, power, logs = lead.scale
-            if logs == 0 and not contains(Call, term) and lead.coefficient != 0:
-                slowly = logic.every(signed(rate, ZERO), signed(power + 1, logic.NEGATIVE))
-                nothing = signed(lead.coefficient, ZERO)
-                self.convergence.append(logic.either(signed(rate, logic.NEGATIVE), slowly, nothing))
+    def _left_open(self, term: sp.Expr, limits: Limits) -> sp.Expr:
+        """An infinite sum without a closed form, of which the convergence may still be known."""
+        index, _, _ = limits
+        if (condition := comparison_test(term, index, self.domain)) is not None:
+            self.convergence.append(condition)
+        return sp.Sum(term, limits)
 
     def _integral(self, term: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr | None:
         if low.is_infinite or high is -sp.oo:
             return None
-        path = self.domain.about(x).given(
-            logic.either(
-                logic.every(signed(x - low, POSITIVE), signed(high - x, POSITIVE)),
-                logic.every(signed(low - x, POSITIVE), signed(x - high, POSITIVE)),
-            )
-            if not self.domain.signs(high - low) <= NONNEGATIVE and high is not sp.oo
-            else logic.every(signed(x - low, POSITIVE), signed(high - x, POSITIVE))
-        )
-        total = sp.S.Zero
-        for basic, scale in terms(self.closed(term), frozenset({x}), path).items():
-            value = self._area(basic, x, low, high, path)
-            if value is None:
-                return None
-            total += scale * value
-        return total
-
-    def _area(
-        self, basic: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, path: Domain
-    ) -> sp.Expr | None:
-        shape = power_and_rates(basic, x)
-        if shape is None or any(self.domain.signs(base) != POSITIVE for base, _ in shape[1]):
-            return self._area_of_power(basic, x, low, high, path)
-        degree, rate = shape[0], sp.Add(*(slope * sp.log(base) for base, slope in shape[1]))
-        flat = (high ** (degree + 1) - low ** (degree + 1)) / (degree + 1)
-        if high is sp.oo:
-            self.convergence.append(signed(rate, logic.NEGATIVE))
-        if rate == 0:
-            return flat if high is not sp.oo else sp.S.Zero
-        steps = (
-            (-1) ** n * sp.ff(degree, n) * x ** (degree - n) / rate ** (n + 1)
-            for n in range(degree + 1)
-        )
-        primitive = basic / x**degree * sp.Add(*steps)
-        value = (0 if high is sp.oo else primitive.subs(x, high)) - primitive.subs(x, low)
-        if high is sp.oo or self.domain.signs(rate) <= NONZERO:
-            return value
-        return sp.Piecewise((flat, sp.Eq(rate, 0, evaluate=False)), (value, True))
-
-    def _area_of_power(
-        self, basic: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, path: Domain
-    ) -> sp.Expr | None:
-        """Under (a + b x)^p, where the base stays positive."""
-        base, exponent = basic.as_base_exp()
-        slope = derivative(base, x)
-        if x in symbols(slope) | symbols(exponent) or path.signs(base) != POSITIVE:
-            return None
-        if not self.domain.signs(slope) <= NONZERO:
-            return None
-        is_log = exponent == -1
-        primitive = (sp.log(base) if is_log else base ** (exponent + 1) / (exponent + 1)) / slope
-        areas = []
-        for end in (low, high):
-            signs = None if end is sp.oo else self.domain.signs(base.subs(x, end))
-            if signs not in (None, POSITIVE, ZERO):
-                return None
-            if signs != POSITIVE:
-                self.convergence.append(signed(exponent + 1, POSITIVE if signs else logic.NEGATIVE))
-            areas.append(primitive.subs(x, end) if signs == POSITIVE else sp.S.Zero)
-        return areas[1] - areas[0]
+        integrator = Integrator(self.domain, x, low, high)
+        value = integrator.integral(self.closed(term))
+        self.convergence += integrator.convergence
+        return value
 
     def _unless_empty(self, value: sp.Expr, first: sp.Expr, last: sp.Expr) -> sp.Expr:
-        """The closed forms give 0 for no terms, but not for a last index further below the first."""
-        if value == 0 or self.domain.signs(last - first + 1) <= NONNEGATIVE:
+        """The closed forms give 0 for no terms, but not for a last index still further down."""
+        if value == 0 or self._is_length(last - first + 1):
             return value
         return sp.Piecewise((value, sp.Ge(last, first, evaluate=False)), (0, True))
 
 
-def _rewritten(term: sp.Expr, index: sp.Symbol, inside: Domain) -> sp.Expr:
+def _may_telescope(term: sp.Expr) -> bool:
+    """A sum of fractions may telescope as a whole where its parts do not."""
+    return bool(term.is_Add) and is_rational_function(term)
+
+
+def _reindexed(term: sp.Expr, limits: Limits, domain: Domain) -> tuple[sp.Expr, Limits]:
+    """In b^(k + n), a base that may be zero cannot be split off, so the index moves instead."""
+    index, first, last = limits
+    for power in parts(sp.Pow, term):
+        shift = power.exp - index
+        if (
+            shift.is_Integer
+            and index not in symbols(power.base)
+            and 0 in domain.at_sight(power.base)
+        ):
+            return substituted(term, {index: index - shift}), (index, first + shift, last + shift)
+    return term, limits
+
+
+def _crossings(kink: sp.Expr, index: sp.Symbol) -> Iterator[sp.Expr]:
+    """The whole values of the index at which another side of the kink may start."""
+    for border in logic.values(*(condition for _, condition in cases(kink))):
+        slope = derivative(border, index)
+        cut = index - slope * border
+        if slope in (1, -1) and cut.is_integer:
+            yield from (cut, cut + 1)
+
+
+def _with_equations(term: sp.Expr, index: sp.Symbol, inside: Domain) -> sp.Expr:
     """Each equation replaces one of the term's calls; one that brings no call back comes first."""
     about = inside.about(term)
-    for equation in (equation for equation in about.equations if index in symbols(equation)):
-        own = parts(Call, equation)
-        for call in sorted(
-            (c for c in own if term.has(c)), key=lambda c: about.theory.range(c) != Interval()
-        ):
+    for equation in about.equations:
+        if index not in symbols(equation):
+            continue
+        calls = parts(Call, equation)
+        shared = [call for call in calls if term.has(call)]
+        for call in sorted(shared, key=lambda call: about.theory.range(call) != Interval()):
             slope = derivative(equation, call)
-            is_alone = sum(other.name == call.name for other in own) == 1
+            is_alone = sum(other.name == call.name for other in calls) == 1
             if is_alone and not slope.has(call) and about.signs(slope) <= NONZERO:
                 term = substituted(term, {call: -substituted(equation, {call: sp.S.Zero}) / slope})
                 break
     return term
-
-
-def _tail(degree: int, ratio: sp.Expr, start: sp.Expr) -> sp.Expr:
-    """The sum of k^degree * ratio^k from k = start on; differences of it hold for any ratio."""
-    x = fresh("x", [ratio, start])
-    value = 1 / (1 - x)
-    for _ in range(degree):
-        value = start * value + x * derivative(value, x)
-    return ratio**start * substituted(value, {x: ratio})
-
-
-def _telescoped(basic: sp.Expr, index: sp.Symbol, inside: Domain) -> sp.Expr | None:
-    """A rational F with F(k + 1) - F(k) equal to the term, and no pole on the way."""
-    if contains(Call, basic) or not is_rational_function(basic):
-        return None
-    multiplier = gosper_term(basic, index)
-    if multiplier is None:
-        return None
-    before = factored(multiplier * basic, inside)
-    after = substituted(before, {index: index + 1})
-    is_regular = all(map(inside.knows, needs(basic, before, after).both))
-    return before if is_regular and is_zero(after - before - basic, inside) else None

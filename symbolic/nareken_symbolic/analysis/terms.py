@@ -9,6 +9,9 @@ from nareken_symbolic.algebra.normal import factors
 from nareken_symbolic.algebra.trees import UnsupportedError, symbols
 
 Running = frozenset[sp.Symbol]
+Rates = list[tuple[sp.Expr, sp.Expr]]
+"""Each pair (b, m) stands for a factor b^(m x)."""
+
 _MOST_TERMS = 500
 
 
@@ -46,9 +49,7 @@ def separated(term: sp.Expr, running: Running, oracle: Oracle) -> tuple[sp.Expr,
     return fixed, sp.Mul(*(base**exponent for base, exponent in exponents.items()))
 
 
-def power_and_rates(
-    basic: sp.Expr, symbol: sp.Symbol
-) -> tuple[int, list[tuple[sp.Expr, sp.Expr]]] | None:
+def power_and_rates(basic: sp.Expr, symbol: sp.Symbol) -> tuple[int, Rates] | None:
     """For a term x^p * b^(m x) * ..., the whole number p and each pair (b, m)."""
     degree, rates = 0, []
     for factor in sp.Mul.make_args(basic):
@@ -61,6 +62,16 @@ def power_and_rates(
                 return None
             rates.append((base, rate))
     return degree, rates
+
+
+def common_ratio(rates: Rates) -> sp.Expr:
+    """The r for which the factors come to r^x."""
+    return sp.Mul(*(base**rate for base, rate in rates))
+
+
+def growth_rate(rates: Rates) -> sp.Expr:
+    """The g for which the factors come to exp(g x), if their bases are positive."""
+    return sp.Add(*(rate * sp.log(base) for base, rate in rates))
 
 
 def _distributed(expression: sp.Expr, running: Running) -> list[sp.Expr]:

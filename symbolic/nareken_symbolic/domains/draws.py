@@ -5,13 +5,15 @@ from functools import lru_cache
 from math import inf
 from random import Random
 
+import sympy as sp
+
 from nareken_symbolic.algebra.intervals import Interval
 
 LONGEST_HORIZON = 2000
-_PLAIN = [
-    Fraction(text)
-    for text in "1 2 1/2 0 3 -1 1/4 3/4 4 1/3 2/3 3/2 -1/2 5 -2 1/5 1/10 10 9/10 -1/4 -3 1/20 1/100 100".split()  # noqa: SIM905
-]
+_PLAINEST_FIRST = """
+    1 2 1/2 0 3 -1 1/4 3/4 4 1/3 2/3 3/2 -1/2 5 -2 1/5 1/10 10 9/10 -1/4 -3 1/20 1/100 100
+"""
+_PLAIN = [Fraction(text) for text in _PLAINEST_FIRST.split()]
 
 
 @lru_cache(maxsize=1000)
@@ -27,30 +29,47 @@ def plain_values(interval: Interval, whole: bool) -> list[Fraction]:
     return [v for v in dict.fromkeys(found) if not whole or v.denominator == 1]
 
 
+def plainest(variable: sp.Expr, interval: Interval) -> sp.Rational:
+    return sp.Rational(plain_values(interval, bool(variable.is_integer))[0])
+
+
 def draw(interval: Interval, whole: bool, wildness: float, random: Random) -> Fraction:
     """A number in the interval; the wilder, the more often a tiny, huge or boundary one."""
     plain = plain_values(interval, whole)
     if random.random() >= wildness:
         return plain[int(len(plain) * random.random() ** 2)]
-    widest = (3 if whole else 12) if random.random() < wildness / 2 else 1
-    scale = random.randint(1, 99) * Fraction(10) ** random.randint(-widest - 1, widest - 1)
+    is_extreme = random.random() < wildness / 2
+    decades = (3 if whole else 12) if is_extreme else 1
+    scale = random.randint(1, 99) * Fraction(10) ** random.randint(-decades - 1, decades - 1)
     low, high = interval.low, interval.high
     if isinstance(low, Fraction) and isinstance(high, Fraction):
-        share = min(scale, 1 / scale) / 2 if widest > 1 else Fraction(random.randint(1, 199), 400)
+        share = min(scale, 1 / scale) / 2 if is_extreme else Fraction(random.randint(1, 199), 400)
         value = low + (high - low) * (share if random.random() < 0.5 else 1 - share)
     else:
-        side = 1 if low > -inf else -1 if high < inf else random.choice((-1, 1))
-        end = Fraction(low if low > -inf else high if high < inf else 0)
+        end, side = _way_out(interval, random)
         anchor = random.choice(plain) if random.random() < 0.3 else end
         value = anchor + side * (min(scale, Fraction(LONGEST_HORIZON)) if whole else scale)
-    value = Fraction(round(value)) if whole else value
+    if whole:
+        value = Fraction(round(value))
     return value if interval.holds(value) else plain[0]
 
 
 def nudge(value: Fraction, interval: Interval, whole: bool, random: Random) -> Fraction:
     """A number near the value, at a random scale."""
     step = (abs(value) or 1) * Fraction(random.randint(-99, 99), 10 ** random.randint(1, 7))
-    moved = Fraction(round(value + step) + random.randint(-1, 1)) if whole else value + step
-    moved = moved if whole else Fraction(f"{float(moved):.12e}")
-    is_reachable = not whole or abs(moved) <= max(abs(value), Fraction(10 * LONGEST_HORIZON))
-    return moved if interval.holds(moved) and is_reachable else value
+    if whole:
+        moved = Fraction(round(value + step) + random.randint(-1, 1))
+        if abs(moved) > max(abs(value), Fraction(10 * LONGEST_HORIZON)):
+            return value
+    else:
+        moved = Fraction(f"{float(value + step):.12e}")
+    return moved if interval.holds(moved) else value
+
+
+def _way_out(interval: Interval, random: Random) -> tuple[Fraction, int]:
+    """A start and a direction in which an unbounded interval goes on for ever."""
+    if interval.low > -inf:
+        return Fraction(interval.low), 1
+    if interval.high < inf:
+        return Fraction(interval.high), -1
+    return Fraction(0), random.choice((-1, 1))

@@ -1,5 +1,6 @@
 """The mean value theorem, for a function with a bound on one of its derivatives."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
@@ -25,6 +26,7 @@ class Shape:
 
     @property
     def side(self) -> int:
+        """1 for a lower bound, -1 for an upper bound, 0 for an equation."""
         return sum(self.signs)
 
     def between(self, a: Arguments, b: Arguments) -> Iterator[Fact]:
@@ -63,27 +65,31 @@ class Shape:
 
     def with_room(self, calls: Sequence[Call], others: Sequence["Shape"]) -> Iterator[Fact]:
         """What values need beyond the facts above, for a function to pass through them."""
-        order = sum(self.call.orders)
+        order = self.call.order
         is_binding = self.side * self.bound > 0 or (order > 1 and self.bound != 0)
-        if is_binding and any(sum(other.call.orders) < order for other in others):
+        if is_binding and any(other.call.order < order for other in others):
             yield logic.FALSE  # a slope that stays clear of zero runs into the other bound
-        points = [c.arguments for c in calls if len(c.arguments) == len(self.call.arguments)]
         if 0 not in self.signs or not self.side:
             return
-        for call in (c for c in calls if c.arguments in points and sum(c.orders) > order):
-            clear = signed(self.call.at(*call.arguments) - self.bound, logic.NONZERO)
-            if self.call.at(*call.arguments) in calls:
-                yield logic.either(clear, signed(call, logic.ZERO))
-            else:
-                yield signed(call, logic.ZERO) if order else logic.TRUE
+        own = [call for call in calls if len(call.arguments) == len(self.call.arguments)]
+        # Where a weak bound is touched, the next derivatives have to vanish.
+        for higher in (call for call in own if call.order > order):
+            bounded, vanishes = self.call.at(*higher.arguments), signed(higher, logic.ZERO)
+            if bounded in calls:
+                yield logic.either(signed(bounded - self.bound, logic.NONZERO), vanishes)
+            elif order:
+                yield vanishes
+        if not order:
+            return
         strict = replace(self, signs=self.signs - logic.ZERO)
-        for a, b in combinations(dict.fromkeys(points), 2) if order else ():
+        for a, b in combinations(dict.fromkeys(call.arguments for call in own), 2):
             flat = every(*(signed(self.call.at(*p) - self.bound, logic.ZERO) for p in (a, b)))
             yield logic.either(every(*strict.between(a, b)), flat)
 
     def _floors(
         self, point: Arguments, others: Sequence["Shape"]
     ) -> Iterator[tuple[int, "Shape", sp.Expr]]:
+        """If this bounds a curvature: each opposite bound two orders lower, at each end."""
         if len(point) != len(self.call.arguments) or self.bound != 0 or not self.side:
             return
         for axis, slot in enumerate(self.call.arguments):
@@ -114,11 +120,9 @@ def shapes_of(running: Mapping[sp.Symbol, Range], fact: Fact) -> list[Shape]:
             return []
         offset, term = part.value.as_coeff_Add()
         scale, call = term.as_coeff_Mul()
-        if not isinstance(call, Call) or sorted(call.arguments, key=str) != sorted(
-            running, key=str
-        ):
+        if not isinstance(call, Call) or Counter(call.arguments) != Counter(running.keys()):
             return []
-        if any(call.orders) and any(symbol.is_integer for symbol in running):
+        if call.order and any(symbol.is_integer for symbol in running):
             return []
         signs = logic.times(part.signs, frozenset({int(sp.sign(scale))}))
         found.append(Shape(running, call, -offset / scale, signs))

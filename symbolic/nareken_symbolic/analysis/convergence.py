@@ -1,0 +1,41 @@
+"""Exactly when an infinite sum has a value."""
+
+import sympy as sp
+
+from nareken_symbolic.algebra.calls import Call
+from nareken_symbolic.algebra.facts import (
+    NEGATIVE,
+    NONNEGATIVE,
+    POSITIVE,
+    ZERO,
+    Fact,
+    either,
+    every,
+    signed,
+)
+from nareken_symbolic.algebra.trees import UnsupportedError, contains, fresh
+from nareken_symbolic.analysis.limits import Asymptotics
+from nareken_symbolic.domains.domain import Domain
+from nareken_symbolic.system import substituted
+
+
+def ratio_test(ratio: sp.Expr, domain: Domain) -> Fact:
+    """The sum of k^p * ratio^k converges where |ratio| < 1."""
+    below_one = signed(1 - ratio, POSITIVE)
+    if domain.signs(ratio) <= NONNEGATIVE:
+        return below_one
+    return every(below_one, signed(1 + ratio, POSITIVE))
+
+
+def comparison_test(term: sp.Expr, index: sp.Symbol, domain: Domain) -> Fact | None:
+    """By comparison with c * exp(a k) * k^b; None if the term has no such leading behaviour."""
+    far = fresh("T", [*domain.box, term])
+    try:
+        lead = Asymptotics(domain, far).lead(substituted(term, {index: far}))
+    except UnsupportedError:
+        return None
+    rate, power, logs = lead.scale
+    if logs != 0 or contains(Call, term) or lead.coefficient == 0:
+        return None
+    falls_slowly = every(signed(rate, ZERO), signed(power + 1, NEGATIVE))
+    return either(signed(rate, NEGATIVE), falls_slowly, signed(lead.coefficient, ZERO))
