@@ -170,6 +170,14 @@ def root():
 
 
 @case
+def several_roots():
+    model = nk.Model()
+    c, v = model.parameter("c"), model.unknown("v")
+    model.equation("quintic", sp.Eq(v**5 - 5 * v, c))
+    return model, [v], [({"c": 22}, [2]), ({"c": 1}, [NAN])]
+
+
+@case
 def sum_inside_a_root():
     model = nk.Model()
     price, k = model.parameter("price", "[0.5, 50]"), model.index("k")

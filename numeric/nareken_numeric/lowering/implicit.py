@@ -58,16 +58,18 @@ class Search:
         )
 
     def _jointly(self) -> tuple[Vector, Node]:
-        def search(leanings: Sequence[float]) -> Vector:
+        def search(leanings: Sequence[float], steps: int = roots.BLOCK_ROWS - 1) -> Vector:
             return roots.common_root(
                 [variable.name for variable in self._variables],
                 [variable.range for variable in self._variables],
                 lambda point: list(map(self._at(point), self._step.residuals)),
                 lambda point: [list(map(self._at(point), row)) for row in self._slopes],
                 leanings,
+                steps,
             )
 
-        root = search([0] * len(self._variables))
+        # The other searches give up sooner: in a spreadsheet an unfinished one is an error.
+        root = search([0] * len(self._variables), roots.BLOCK_STEPS)
         return root, uniqueness.finds_another(
             root, search, lambda point: self.is_in_ranges(point) & self._is_assumed(point)
         )

@@ -16,6 +16,7 @@ NEWTON_STEPS = 300
 SETTLED = 2.0**-50  # a relative step this small is rounding
 SHRINKAGE = 1e-6  # of the residual; one that shrinks less changes sign at a pole or a jump
 BLOCK_STEPS = 600
+BLOCK_ROWS = 100  # the steps that a spreadsheet lays out
 BLOCK_SETTLED = 1e-10  # one more Newton step squares this
 SHORTEST_STRIDE = 2.0**-12
 STEPS_PER_START = 60
@@ -99,6 +100,7 @@ def common_root(
     residuals: Callable[[Vector], Vector],
     slopes: Callable[[Vector], Sequence[Vector]],
     leanings: Sequence[float],
+    steps: int,
 ) -> Vector:
     """Damped Newton steps that stay in the ranges, from a new start whenever they stall.
 
@@ -138,9 +140,9 @@ def common_root(
     unknowns = {f"{name}_guess": x for name, x in zip(names, start(graph.ZERO), strict=True)}
     _, _, _, _, done, _, *last = graph.loop(
         {**initial, "attempt": 0, **unknowns, **{f"{name}_move": 0 for name in names}},
-        lambda count, age, best, stride, done, *rest: (count < BLOCK_STEPS) & equal(done, 0),
+        lambda count, age, best, stride, done, *rest: (count < steps) & equal(done, 0),
         step,
-        rows=100,
+        rows=BLOCK_ROWS,
     )
     return [select(done > 0, x + dx, NAN) for x, dx in zip(last[:size], last[size:], strict=True)]
 
