@@ -41,6 +41,7 @@ from nareken_symbolic.reading.grammar.stream import (
     bracketed,
     built_in,
 )
+from nareken_symbolic.reading.grammar.tokenising import tokenise
 from nareken_symbolic.reading.grammar.tokens import (
     Kind,
     Space,
@@ -50,7 +51,6 @@ from nareken_symbolic.reading.grammar.tokens import (
     key,
     run_end,
     split,
-    tokenise,
 )
 from nareken_symbolic.system import Function, System
 

@@ -13,7 +13,8 @@ from nareken_symbolic.reading.grammar.decorations import undecorated
 from nareken_symbolic.reading.grammar.notation import GREEK, OTHER_SHAPE
 from nareken_symbolic.reading.grammar.slots import filled, has_slots
 from nareken_symbolic.reading.grammar.source import Source
-from nareken_symbolic.reading.grammar.tokens import Kind, Token, at, braced, joined, key, tokenise
+from nareken_symbolic.reading.grammar.tokenising import tokenise
+from nareken_symbolic.reading.grammar.tokens import Kind, Token, at, braced, joined, key
 
 _CACHED = 4096
 _STAR = ("^", "*")
