@@ -1,6 +1,6 @@
 """Derivatives of real expressions."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 
 import sympy as sp
@@ -8,7 +8,7 @@ from sympy.core.function import AppliedUndef
 
 from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.kinks import KINKS, pieces
-from nareken_symbolic.algebra.trees import Series, UnsupportedError, rewritten, symbols
+from nareken_symbolic.algebra.trees import Series, UnsupportedError, layers, rewritten, symbols
 from nareken_symbolic.system import substituted
 
 
@@ -23,8 +23,8 @@ def derivative(expression: sp.Expr, variable: sp.Expr) -> sp.Expr:
         return sp.Add(*(derivative(term, variable) for term in expression.args))
     if expression.is_Mul:
         factors = expression.args
-        slopes = ((n, derivative(factor, variable)) for n, factor in enumerate(factors))
-        return sp.Add(*(sp.Mul(*factors[:n], s, *factors[n + 1 :]) for n, s in slopes if s != 0))
+        slopes = _slopes(factors, variable)
+        return sp.Add(*(sp.Mul(*factors[:n], slope, *factors[n + 1 :]) for n, slope in slopes))
     if expression.is_Pow:
         return _of_power(expression.base, expression.exp, variable)
     if isinstance(expression, KINKS):
@@ -34,11 +34,11 @@ def derivative(expression: sp.Expr, variable: sp.Expr) -> sp.Expr:
     if isinstance(expression, Series):
         return _of_series(expression, variable)
     if isinstance(expression, Call):
-        slopes = ((n, derivative(a, variable)) for n, a in enumerate(expression.arguments))
+        slopes = _slopes(expression.arguments, variable)
         return sp.Add(*(expression.differentiated(n) * slope for n, slope in slopes))
     if isinstance(expression, sp.Function):
-        slopes = ((n, derivative(a, variable)) for n, a in enumerate(expression.args, 1))
-        return sp.Add(*(expression.fdiff(n) * slope for n, slope in slopes if slope != 0))
+        slopes = _slopes(expression.args, variable)
+        return sp.Add(*(expression.fdiff(n + 1) * slope for n, slope in slopes))
     raise UnsupportedError(f"the derivative of {type(expression).__name__} is not supported")
 
 
@@ -82,18 +82,27 @@ def with_functions(expression: sp.Basic, bodies: Mapping[str, sp.Lambda]) -> sp.
     return rewritten(expression, rule) if bodies else expression
 
 
+def _slopes(arguments: Sequence[sp.Expr], variable: sp.Expr) -> Iterator[tuple[int, sp.Expr]]:
+    """The position and derivative of each argument that moves with the variable."""
+    for position, argument in enumerate(arguments):
+        if (slope := derivative(argument, variable)) != 0:
+            yield position, slope
+
+
 def _of_power(base: sp.Expr, exponent: sp.Expr, variable: sp.Expr) -> sp.Expr:
-    by_base, by_exponent = derivative(base, variable), derivative(exponent, variable)
-    total = exponent * base ** (exponent - 1) * by_base if by_base != 0 else sp.S.Zero
-    return total + base**exponent * sp.log(base) * by_exponent if by_exponent != 0 else total
+    total = sp.S.Zero
+    if (by_base := derivative(base, variable)) != 0:
+        total += exponent * base ** (exponent - 1) * by_base
+    if (by_exponent := derivative(exponent, variable)) != 0:
+        total += base**exponent * sp.log(base) * by_exponent
+    return total
 
 
 def _of_series(series: sp.Expr, variable: sp.Expr) -> sp.Expr:
-    *inner, limits = series.limits
-    if any(variable in symbols(end) for end in limits[1:]):
+    term, index, first, last = layers(series)
+    if variable in symbols(first) | symbols(last):
         raise UnsupportedError(f"the length of a sum or product depends on {variable}")
-    term = series.func(series.function, *inner) if inner else series.function
     slope = derivative(term, variable)
     if isinstance(series, sp.Sum):
-        return sp.Sum(slope, limits)
-    return series * sp.Sum(slope / term, limits)
+        return sp.Sum(slope, (index, first, last))
+    return series * sp.Sum(slope / term, (index, first, last))

@@ -14,12 +14,14 @@ from nareken_symbolic.algebra.facts import (
     either,
     every,
     implies,
+    informative,
     mapped,
     signed,
 )
 from nareken_symbolic.algebra.kinks import JUMPS, KINKS, cases
 from nareken_symbolic.algebra.trees import Series, UnsupportedError, symbols
 
+_NOT_REAL = frozenset({sp.nan, sp.zoo, sp.I})
 _ALWAYS_REAL = (
     sp.exp,
     sp.sin,
@@ -55,37 +57,10 @@ def needs(*expressions: sp.Basic, may_be_whole: bool = False) -> Needs:
     What depends on the index of a sum is left out. With `may_be_whole`, a negative base is allowed
     where frac(exponent) is zero, for `without_fractions` to settle once more is known.
     """
-    found = Needs()
-    seen: set[tuple[sp.Basic, Fact]] = set()
-
-    def visit(node: sp.Basic, guard: Fact, bound: frozenset[sp.Symbol]) -> None:
-        if not node.args or (node, guard) in seen:
-            if node in (sp.nan, sp.zoo, sp.I):
-                found.real.append(implies(guard, FALSE))
-            return
-        seen.add((node, guard))
-        if isinstance(node, sp.Piecewise) and not symbols(node) & bound:
-            options = cases(node)
-            for (value, condition), pair in zip(options, node.args, strict=True):
-                visit(pair.cond, guard, bound)
-                visit(value, every(guard, condition), bound)
-            if node.args[-1].cond != sp.true:
-                found.real.append(implies(guard, either(*(c for _, c in options))))
-        elif not isinstance(node, sp.Piecewise):
-            inner = bound | set(node.variables) if isinstance(node, Series | sp.Integral) else bound
-            for argument in node.args:
-                visit(argument, guard, inner)
-            if (node.is_Pow or isinstance(node, sp.Function)) and not symbols(node.args[0]) & bound:
-                real, regular = _own(node, bound)
-                if may_be_whole and node.is_Pow and not symbols(node.exp) & bound:
-                    real = either(real, signed(sp.frac(node.exp), ZERO))
-                found.real.append(implies(guard, real))
-                found.regular.append(implies(guard, regular))
-
+    walk = _Walk(may_be_whole)
     for expression in expressions:
-        visit(expression, TRUE, frozenset())
-    real, regular = ([f for f in dict.fromkeys(fs) if f != TRUE] for fs in vars(found).values())
-    return Needs(real, regular)
+        walk.visit(expression, TRUE, frozenset())
+    return Needs(informative(walk.found.real), informative(walk.found.regular))
 
 
 def without_fractions(fact: Fact) -> Fact:
@@ -93,21 +68,61 @@ def without_fractions(fact: Fact) -> Fact:
     return mapped(fact, lambda value: sp.S.Half if isinstance(value, sp.frac) else value)
 
 
-def _own(node: sp.Expr, bound: frozenset[sp.Symbol]) -> tuple[Fact, Fact]:
-    base = node.args[0]
+@dataclass
+class _Walk:
+    """A part is used only where its `guard` holds; `bound` holds the indices around it."""
+
+    may_be_whole: bool
+    found: Needs = field(default_factory=Needs)
+    _seen: set[tuple[sp.Basic, Fact]] = field(default_factory=set)
+
+    def visit(self, node: sp.Basic, guard: Fact, bound: frozenset[sp.Symbol]) -> None:
+        if node in _NOT_REAL:
+            self.found.real.append(implies(guard, FALSE))
+        if not node.args or (node, guard) in self._seen:
+            return
+        self._seen.add((node, guard))
+        if isinstance(node, sp.Piecewise):
+            if not symbols(node) & bound:
+                self._visit_pieces(node, guard, bound)
+            return
+        inner = bound | set(node.variables) if isinstance(node, Series | sp.Integral) else bound
+        for argument in node.args:
+            self.visit(argument, guard, inner)
+        if (node.is_Pow or isinstance(node, sp.Function)) and not symbols(node.args[0]) & bound:
+            real, regular = self._of_power(node, bound) if node.is_Pow else _of_function(node)
+            self.found.real.append(implies(guard, real))
+            self.found.regular.append(implies(guard, regular))
+
+    def _visit_pieces(self, node: sp.Piecewise, guard: Fact, bound: frozenset[sp.Symbol]) -> None:
+        options = cases(node)
+        for (value, condition), pair in zip(options, node.args, strict=True):
+            self.visit(pair.cond, guard, bound)
+            self.visit(value, every(guard, condition), bound)
+        if node.args[-1].cond != sp.true:
+            self.found.real.append(implies(guard, either(*(when for _, when in options))))
+
+    def _of_power(self, power: sp.Pow, bound: frozenset[sp.Symbol]) -> tuple[Fact, Fact]:
+        base, exponent = power.args
+        real = TRUE if exponent.is_integer else signed(base, NONNEGATIVE)
+        if symbols(exponent) & bound:
+            return real, TRUE
+        if self.may_be_whole and real != TRUE:
+            real = either(real, signed(sp.frac(exponent), ZERO))
+        return real, either(signed(base, NONZERO), signed(exponent, NONNEGATIVE))
+
+
+def _of_function(node: sp.Expr) -> tuple[Fact, Fact]:
+    """Where it is real, and where it has no pole."""
+    argument = node.args[0]
     if isinstance(node, sp.log):
-        return signed(base, NONNEGATIVE), signed(base, NONZERO)
-    if isinstance(node, sp.asin | sp.acos | sp.LambertW):
-        return signed(
-            base + 1 / sp.E if isinstance(node, sp.LambertW) else 1 - base**2, NONNEGATIVE
-        ), TRUE
+        return signed(argument, NONNEGATIVE), signed(argument, NONZERO)
+    if isinstance(node, sp.asin | sp.acos):
+        return signed(1 - argument**2, NONNEGATIVE), TRUE
+    if isinstance(node, sp.LambertW):
+        return signed(argument + 1 / sp.E, NONNEGATIVE), TRUE
     if isinstance(node, sp.tan):
-        return TRUE, signed(sp.cos(base), NONZERO)
+        return TRUE, signed(sp.cos(argument), NONZERO)
     if isinstance(node, (*_ALWAYS_REAL, *KINKS, *JUMPS)):
         return TRUE, TRUE
-    if not node.is_Pow:
-        raise UnsupportedError(f"the function {node.func.__name__} is not supported")
-    real = TRUE if node.exp.is_integer else signed(base, NONNEGATIVE)
-    if symbols(node.exp) & bound:
-        return real, TRUE
-    return real, either(signed(base, NONZERO), signed(node.exp, NONNEGATIVE))
+    raise UnsupportedError(f"the function {node.func.__name__} is not supported")

@@ -1,7 +1,8 @@
 """Statements about signs: the one form in which the provers see every relation."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import chain
 from typing import Protocol
 
 import sympy as sp
@@ -23,6 +24,7 @@ _RELATIONS = {
     NONZERO: sp.Ne,
 }
 _SIGNS = {kind: signs for signs, kind in _RELATIONS.items()}
+_INFINITIES = frozenset({sp.oo, -sp.oo})
 
 
 class Oracle(Protocol):
@@ -65,28 +67,34 @@ def times(left: Signs, right: Signs) -> Signs:
 
 
 def signed(value: sp.Expr, signs: Signs) -> Fact:
-    if value.is_Rational or value in (sp.oo, -sp.oo):
+    if value.is_Rational or value in _INFINITIES:
         return TRUE if sp.sign(value) in signs else FALSE
-    return TRUE if signs == ANY else Signed(value, signs) if signs else FALSE
+    if signs == ANY:
+        return TRUE
+    return Signed(value, signs) if signs else FALSE
 
 
 def every(*facts: Fact) -> Fact:
     parts = tuple(dict.fromkeys(part for fact in facts for part in conjuncts(fact)))
-    return FALSE if FALSE in parts else parts[0] if len(parts) == 1 else All(parts)
+    if FALSE in parts:
+        return FALSE
+    return parts[0] if len(parts) == 1 else All(parts)
 
 
 def either(*facts: Fact) -> Fact:
+    """Alternatives about one value become one: x > 0 or x = 0 is x >= 0."""
     merged: dict[object, Fact] = {}
-    for part in (
-        p for fact in facts for p in (fact.parts if isinstance(fact, Either) else (fact,))
-    ):
-        same = merged.get(part.value) if isinstance(part, Signed) else None
-        if isinstance(part, Signed) and isinstance(same, Signed):
-            merged[part.value] = signed(part.value, part.signs | same.signs)
+    for part in chain.from_iterable(map(_alternatives, facts)):
+        if not isinstance(part, Signed):
+            merged[part] = part
+        elif isinstance(earlier := merged.get(part.value), Signed):
+            merged[part.value] = signed(part.value, part.signs | earlier.signs)
         else:
-            merged.setdefault(part.value if isinstance(part, Signed) else part, part)
+            merged.setdefault(part.value, part)
     parts = tuple(merged.values())
-    return TRUE if TRUE in parts else parts[0] if len(parts) == 1 else Either(parts)
+    if TRUE in parts:
+        return TRUE
+    return parts[0] if len(parts) == 1 else Either(parts)
 
 
 def negation(fact: Fact) -> Fact:
@@ -108,19 +116,32 @@ def conjuncts(fact: Fact) -> tuple[Fact, ...]:
     return fact.parts if isinstance(fact, All) else (fact,)
 
 
+def _alternatives(fact: Fact) -> tuple[Fact, ...]:
+    return fact.parts if isinstance(fact, Either) else (fact,)
+
+
 def leaves(*facts: Fact) -> Iterator[Signed]:
     for fact in facts:
-        yield from (fact,) if isinstance(fact, Signed) else leaves(*fact.parts)
+        if isinstance(fact, Signed):
+            yield fact
+        else:
+            yield from leaves(*fact.parts)
 
 
 def values(*facts: Fact) -> list[sp.Expr]:
     return list(dict.fromkeys(leaf.value for leaf in leaves(*facts)))
 
 
-def mapped(fact: Fact, change: Callable[[sp.Expr], sp.Expr]) -> Fact:
+def with_leaves(fact: Fact, change: Callable[[Signed], Fact]) -> Fact:
+    """The fact with another in place of each of its leaves."""
     if isinstance(fact, Signed):
-        return signed(change(fact.value), fact.signs)
-    return (every if isinstance(fact, All) else either)(*(mapped(p, change) for p in fact.parts))
+        return change(fact)
+    join = every if isinstance(fact, All) else either
+    return join(*(with_leaves(part, change) for part in fact.parts))
+
+
+def mapped(fact: Fact, change: Callable[[sp.Expr], sp.Expr]) -> Fact:
+    return with_leaves(fact, lambda leaf: signed(change(leaf.value), leaf.signs))
 
 
 def replaced(fact: Fact, changes: Mapping[sp.Expr, sp.Expr]) -> Fact:
@@ -157,9 +178,11 @@ def mentioned(*facts: Fact) -> frozenset[sp.Symbol]:
 
 def with_boundary(fact: Fact) -> Fact:
     """The fact with each strict inequality made weak."""
-    if isinstance(fact, Signed):
-        return Signed(fact.value, fact.signs | ZERO) if fact.signs != NONZERO else fact
-    return (every if isinstance(fact, All) else either)(*map(with_boundary, fact.parts))
+
+    def weakened(leaf: Signed) -> Fact:
+        return leaf if leaf.signs == NONZERO else Signed(leaf.value, leaf.signs | ZERO)
+
+    return with_leaves(fact, weakened)
 
 
 def as_relation(fact: Fact) -> sp.Basic:
@@ -172,3 +195,8 @@ def as_relation(fact: Fact) -> sp.Basic:
     if left.is_number and not right.is_number:
         return _RELATIONS[times(fact.signs, NEGATIVE)](right, left, evaluate=False)
     return _RELATIONS[fact.signs](left, right, evaluate=False)
+
+
+def informative(facts: Iterable[Fact]) -> list[Fact]:
+    """Each fact once, without those that are plainly true."""
+    return [fact for fact in dict.fromkeys(facts) if fact != TRUE]

@@ -52,10 +52,11 @@ def cases(kink: sp.Expr) -> list[tuple[sp.Expr, Fact]]:
 
 def off_the_edge(edge: sp.Expr, moving: frozenset[sp.Symbol]) -> Fact:
     """That the edge is not zero, on those of its own pieces that move."""
-    for kink in parts(KINKS, edge):
-        each = ((when, substituted(edge, {kink: value})) for value, when in cases(kink))
-        return every(*(implies(when, off_the_edge(piece, moving)) for when, piece in each))
-    return signed(edge, NONZERO) if symbols(edge) & moving else TRUE
+    kink = next(iter(parts(KINKS, edge)), None)
+    if kink is None:
+        return signed(edge, NONZERO) if symbols(edge) & moving else TRUE
+    each = ((when, substituted(edge, {kink: value})) for value, when in cases(kink))
+    return every(*(implies(when, off_the_edge(piece, moving)) for when, piece in each))
 
 
 def edges(expression: sp.Expr, moving: frozenset[sp.Symbol]) -> list[sp.Expr]:

@@ -1,12 +1,12 @@
 """The normal form of expressions with powers, logarithms and exponentials."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
 import sympy as sp
 
 from nareken_symbolic.algebra.calls import Call
-from nareken_symbolic.algebra.facts import NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, Oracle
+from nareken_symbolic.algebra.facts import NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, Oracle, Signs
 from nareken_symbolic.algebra.ratios import Ratio, coefficients, used
 from nareken_symbolic.algebra.ring import Factors, Power, Ring
 from nareken_symbolic.algebra.trees import contains, is_arithmetic, nodes, rewritten, size
@@ -54,16 +54,21 @@ def product(number: sp.Rational, found: Factors, oracle: Oracle) -> sp.Expr:
         if exponent.is_Integer and base.is_Add and _reads_backwards(base, oracle):
             base, number = -base, number * (-1) ** exponent
         if exponent.is_Integer or base is sp.E or oracle.signs(base) != POSITIVE:
-            groups.setdefault(sp.S.One, []).append(base**exponent)
-            continue
-        scale, parts = factors(exponent, oracle)
-        signs = oracle.at_sight(exponent)
-        is_inverse = signs == NEGATIVE or (
-            len(signs) > 1 and product(scale, parts, oracle).could_extract_minus_sign()
-        )
-        exponent = product(-scale if is_inverse else scale, parts, oracle)
-        groups.setdefault(exponent, []).append(1 / base if is_inverse else base)
+            base, exponent = base**exponent, sp.S.One
+        else:
+            base, exponent = _without_minus(base, exponent, oracle)
+        groups.setdefault(exponent, []).append(base)
     return sp.Mul(number, *(_raised(sp.Mul(*bases), e) for e, bases in groups.items()))
+
+
+def _without_minus(base: sp.Expr, exponent: sp.Expr, oracle: Oracle) -> Power:
+    """The power of a positive base, inverted if its exponent is negative or looks so."""
+    scale, parts = factors(exponent, oracle)
+    signs = oracle.at_sight(exponent)
+    looks_negative = len(signs) > 1 and product(scale, parts, oracle).could_extract_minus_sign()
+    if signs == NEGATIVE or looks_negative:
+        return 1 / base, product(-scale, parts, oracle)
+    return base, product(scale, parts, oracle)
 
 
 def _raised(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
@@ -85,12 +90,12 @@ def positive_factors(ratio: Ratio, ring: Ring, oracle: Oracle) -> list[Power]:
         oracle.learn(base, POSITIVE)
         powers.append((base, exponent * times))
     if len(doubtful) == 1 and doubtful[0][1] % 2:
-        rest = (sign * doubtful[0][0], sp.Integer(doubtful[0][1]))
+        ((rest, times),) = doubtful
     else:
-        rest = (sign * sp.Mul(*(factor**times for factor, times in doubtful)), sp.S.One)
-    if rest[1] > 0:  # a denominator may still be zero where the ratio has no value
-        oracle.learn(rest[0], POSITIVE)
-    return [*powers, rest] if doubtful else powers
+        rest, times = sp.Mul(*(factor**times for factor, times in doubtful)), 1
+    if times > 0:  # a denominator may still be zero where the ratio has no value
+        oracle.learn(sign * rest, POSITIVE)
+    return [*powers, (sign * rest, sp.Integer(times))] if doubtful else powers
 
 
 def split_powers(expressions: Sequence[sp.Expr], oracle: Oracle) -> list[sp.Expr]:
@@ -104,11 +109,12 @@ def split_powers(expressions: Sequence[sp.Expr], oracle: Oracle) -> list[sp.Expr
         changes = {node: _split(node, ring, oracle) for node in special}
         if all(new == old for old, new in changes.items()):
             break
-        current = [
-            rewritten(e, lambda n: n if isinstance(n, _OPAQUE) else changes.get(n))  # noqa: B023
-            for e in current
-        ]
+        current = [_changed(expression, changes) for expression in current]
     return current
+
+
+def _changed(expression: sp.Expr, changes: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
+    return rewritten(expression, lambda n: n if isinstance(n, _OPAQUE) else changes.get(n))
 
 
 def _split(node: sp.Expr, ring: Ring, oracle: Oracle) -> sp.Expr:
@@ -116,40 +122,44 @@ def _split(node: sp.Expr, ring: Ring, oracle: Oracle) -> sp.Expr:
     if isinstance(node, sp.exp):
         return _exponential(ratios[0], ring, oracle)
     if isinstance(node, sp.log) and oracle.signs(node.args[0]) == POSITIVE:
-        return sp.Add(*(e * _logarithm(b) for b, e in positive_factors(ratios[0], ring, oracle)))
+        return _logarithm(positive_factors(ratios[0], ring, oracle))
+    if node.is_Pow:
+        base, exponent = ratios
+        return _power(base, oracle.signs(node.base), ring.factored(exponent), ring, oracle)
     plain = [ring.factored(ratio) for ratio in ratios]
     if isinstance(node, Call):
         return node.at(*plain)
-    if isinstance(node, sp.Abs):
-        return _absolute(plain[0], oracle)
-    if not node.is_Pow:
-        return node.func(*plain)
-    exponent, signs = plain[1], oracle.signs(node.base)
-    if ratios[0].is_zero:
+    return _absolute(plain[0], oracle) if isinstance(node, sp.Abs) else node.func(*plain)
+
+
+def _power(base: Ratio, signs: Signs, exponent: sp.Expr, ring: Ring, oracle: Oracle) -> sp.Expr:
+    """A power of a base with these signs, as powers of its factors where that is valid."""
+    if base.is_zero:
         return sp.S.Zero if oracle.signs(exponent) == POSITIVE else sp.KroneckerDelta(exponent, 0)
     if signs == POSITIVE:
-        powers = positive_factors(ratios[0], ring, oracle)
+        powers = positive_factors(base, ring, oracle)
         if contains(sp.log, exponent):
-            return sp.exp(
-                exponent * sp.Add(*(e * _logarithm(b) for b, e in powers)), evaluate=False
-            )
-        return sp.Mul(*(base ** (times * exponent) for base, times in powers))
-    number, found = ring.factors(ratios[0])
+            return sp.exp(exponent * _logarithm(powers), evaluate=False)
+        return sp.Mul(*(factor ** (times * exponent) for factor, times in powers))
+    number, found = ring.factors(base)
     if exponent.is_integer and signs <= NONZERO:
-        for factor in (factor for factor, times in found if times > 0):
-            oracle.learn(factor, NONZERO)
-        return number**exponent * sp.Mul(*(f ** (times * exponent) for f, times in found))
-    if exponent.is_Rational and number > 0 and all(times % 2 == 0 for _, times in found):
-        return number**exponent * sp.Mul(
-            *(_absolute(f, oracle) ** (n * exponent) for f, n in found)
-        )
-    oracle.learn(plain[0], signs)
-    return plain[0] ** exponent
+        for factor, times in found:
+            if times > 0:
+                oracle.learn(factor, NONZERO)
+    elif exponent.is_Rational and number > 0 and all(times % 2 == 0 for _, times in found):
+        found = [(_absolute(factor, oracle), times) for factor, times in found]
+    else:
+        plain = ring.factored(base)
+        oracle.learn(plain, signs)
+        return plain**exponent
+    return number**exponent * sp.Mul(*(factor ** (times * exponent) for factor, times in found))
 
 
 def _absolute(value: sp.Expr, oracle: Oracle) -> sp.Expr:
     signs = oracle.signs(value)
-    return sp.Abs(value) if signs >= NONZERO else -value if -1 in signs else value
+    if signs >= NONZERO:
+        return sp.Abs(value)
+    return -value if -1 in signs else value
 
 
 def _exponential(ratio: Ratio, ring: Ring, oracle: Oracle) -> sp.Expr:
@@ -164,7 +174,13 @@ def _exponential(ratio: Ratio, ring: Ring, oracle: Oracle) -> sp.Expr:
     return sp.exp(ring.factored(ratio))
 
 
-def _logarithm(base: sp.Expr) -> sp.Expr:
+def _logarithm(powers: list[Power]) -> sp.Expr:
+    """Of a product of powers of positive bases."""
+    return sp.Add(*(exponent * _in_primes(base) for base, exponent in powers))
+
+
+def _in_primes(base: sp.Expr) -> sp.Expr:
+    """log(base), with that of a fraction written in the logarithms of primes."""
     if not base.is_Rational:
         return sp.log(base)
     primes = sp.factorrat(base, limit=_LARGEST_PRIME).items()

@@ -6,10 +6,10 @@ to be independent: a zero here is a true zero, but a true zero may be missed.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import reduce
+from functools import lru_cache, reduce
 from itertools import compress
 from math import lcm
-from operator import add, mul
+from operator import mul
 
 import sympy as sp
 from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx
@@ -25,6 +25,7 @@ Factors = list[tuple[sp.Expr, int]]
 _LARGEST_PRIME = 10**4
 HIGH_POWER = 7
 _HIGHEST_DEGREE = 10**4
+_NO_VALUES = frozenset({sp.nan, sp.zoo, sp.I, sp.oo, -sp.oo})
 
 
 class Ring:
@@ -49,24 +50,24 @@ class Ring:
         shifts = {
             x: b for x, b in self._shifts.items() if x in self._atoms and x not in self._exponents
         }
-        self._atoms = {shifts.get(atom, atom): None for atom in self._atoms}
+        atoms = dict.fromkeys(shifts.get(atom, atom) for atom in self._atoms)
         self._coordinates = {base: self._basis(base) for base in self._exponents}
-        bases = self._coordinates.items()
-        used = ((base, e) for base, known in bases for parts in known.values() for e in parts)
-        powers = [power for power in dict.fromkeys(used) if power[1] != 1]
-        rooted = {base: e for base, e in powers if e.is_Rational and base in self._atoms}
-        self.generators: list[Power] = [(a, sp.S.One) for a in self._atoms if a not in rooted]
+        powers = self._basic_powers()
+        # An atom of which a root is taken is a power of that root, and needs no generator.
+        rooted = {base: e for base, e in powers if e.is_Rational and base in atoms}
+        self.generators: list[Power] = [(atom, sp.S.One) for atom in atoms if atom not in rooted]
         self.generators += powers
+        self.roots = [
+            (position, base, exponent.q)
+            for position, (base, exponent) in enumerate(self.generators)
+            if exponent.is_Rational and exponent != 1 and base not in rooted
+        ]
+
         self.context = fmpq_mpoly_ctx.get(("x", max(len(self.generators), 1)), "lex")
         self._letters = dict(zip(self.generators, map(Ratio.of, self.context.gens()), strict=False))
         self._ratios = {base: self._letters[base, e] ** e.q for base, e in rooted.items()}
-        self.roots = [
-            (n, b, e.q) for n, (b, e) in enumerate(self.generators) if _is_root(b, e, rooted)
-        ]
         for symbol, base in shifts.items():
-            offset, slope = base.as_coeff_Add()[0], base.coeff(symbol)
-            atom = self._ratios[base] = self._ratios.get(base) or self._letters[base, sp.S.One]
-            self._ratios[symbol] = (atom - self._ratio(offset)) / self._ratio(slope)
+            self._shift(symbol, base)
         for symbol, value in bound:
             self._ratios[symbol] = self._ratio(value)
 
@@ -82,13 +83,8 @@ class Ring:
     def expression(self, polynomial: Polynomial) -> sp.Expr:
         terms = []
         for degrees, coefficient in polynomial.terms():
-            exponents: dict[sp.Expr, sp.Expr] = {}
-            for (base, exponent), degree in compress(
-                zip(self.generators, degrees, strict=False), degrees
-            ):
-                power = exponent if degree == 1 else exponent * int(degree)
-                exponents[base] = exponents[base] + power if base in exponents else power
-            terms.append(sp.Mul(rational(coefficient), *(b**e for b, e in exponents.items())))
+            present = compress(zip(self.generators, map(int, degrees), strict=False), degrees)
+            terms.append(_term(int(coefficient.p), int(coefficient.q), tuple(present)))
         return sp.Add(*terms)
 
     def factors(self, ratio: Ratio) -> tuple[sp.Rational, Factors]:
@@ -106,7 +102,7 @@ class Ring:
         if node in self._seen:
             return
         self._seen.add(node)
-        if node in (sp.nan, sp.zoo, sp.I, sp.oo, -sp.oo):
+        if node in _NO_VALUES:
             raise NoValueError
         if is_arithmetic(node):
             if node.is_Pow and abs(node.exp) >= HIGH_POWER and node.base.is_Add:
@@ -149,6 +145,22 @@ class Ring:
             return {e: {term: int(n) for term, n in terms[e].items()} for e in exponents}
         return _whole_coordinates(exponents, self._oracle)
 
+    def _basic_powers(self) -> list[Power]:
+        """The powers of which all others are products, apart from the bases themselves."""
+        found: dict[Power, None] = {}
+        for base, coordinates in self._coordinates.items():
+            for steps in coordinates.values():
+                found.update({(base, step): None for step in steps if step != 1})
+        return list(found)
+
+    def _shift(self, symbol: sp.Symbol, base: sp.Expr) -> None:
+        """Write the symbol in the atom `base`, which is linear in it."""
+        if base not in self._ratios:
+            self._ratios[base] = self._letters[base, sp.S.One]
+        offset, _ = base.as_coeff_Add()
+        moved = self._ratios[base] - self._ratio(offset)
+        self._ratios[symbol] = moved / self._ratio(base.coeff(symbol))
+
     def _ratio(self, node: sp.Expr) -> Ratio:
         if node not in self._ratios:
             self._ratios[node] = self._converted(node)
@@ -158,9 +170,8 @@ class Ring:
         if node.is_Rational:
             return Ratio.of(self.context.constant(fmpq(node.p, node.q)))
         if node.is_Add or node.is_Mul:
-            return reduce(
-                Ratio.__add__ if node.is_Add else Ratio.__mul__, map(self._ratio, node.args)
-            )
+            combine = Ratio.__add__ if node.is_Add else Ratio.__mul__
+            return reduce(combine, map(self._ratio, node.args))
         if is_arithmetic(node):
             return _raised(self._ratio(node.base), int(node.exp))
         if node not in self._powers:
@@ -175,16 +186,13 @@ class Ring:
     def _reduced(self, polynomial: Polynomial) -> Ratio:
         """With t^k put back to b, for each root t = b^(1/k)."""
         for position, base, order in reversed(self.roots):
-            if polynomial.degrees()[position] >= order:
-                root, inside = Ratio.of(self.context.gen(position)), self._ratio(base)
-                total = reduce(
-                    add,
-                    (
-                        Ratio.of(part) * inside ** (degree // order) * root ** (degree % order)
-                        for (degree,), part in coefficients(polynomial, [position]).items()
-                    ),
-                )
-                return self._reduced(total.top) / self._reduced(total.bottom)
+            if polynomial.degrees()[position] < order:
+                continue
+            root, inside = Ratio.of(self.context.gen(position)), self._ratio(base)
+            total = self._ratio(sp.S.Zero)
+            for (degree,), part in coefficients(polynomial, [position]).items():
+                total += Ratio.of(part) * inside ** (degree // order) * root ** (degree % order)
+            return self._reduced(total.top) / self._reduced(total.bottom)
         return Ratio.of(polynomial)
 
 
@@ -192,8 +200,13 @@ def rational(number: fmpq) -> sp.Rational:
     return sp.Rational(int(number.p), int(number.q))
 
 
-def _is_root(base: sp.Expr, exponent: sp.Expr, rooted: Mapping[sp.Expr, sp.Expr]) -> bool:
-    return bool(exponent.is_Rational and exponent != 1 and base not in rooted)
+@lru_cache(maxsize=20_000)
+def _term(top: int, bottom: int, degrees: tuple[tuple[Power, int], ...]) -> sp.Expr:
+    """A fraction times whole powers of generators, with those of one base put together."""
+    exponents: dict[sp.Expr, sp.Expr] = {}
+    for (base, exponent), degree in degrees:
+        exponents[base] = exponents.get(base, sp.S.Zero) + exponent * degree
+    return sp.Mul(sp.Rational(top, bottom), *(base**e for base, e in exponents.items()))
 
 
 def _raised(ratio: Ratio, exponent: int) -> Ratio:

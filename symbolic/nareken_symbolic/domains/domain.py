@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property, lru_cache
+from typing import Any
 
 import sympy as sp
 
@@ -62,9 +63,8 @@ class Domain:
     def knows(self, fact: Fact) -> bool:
         """Whether the signs alone show that the fact holds."""
         if isinstance(fact, Signed):
-            return self.finder.plainly(fact.value) <= fact.signs or (
-                self.signs(fact.value) <= fact.signs
-            )
+            cheap_first = (self.finder.plainly, self.signs)
+            return any(signs(fact.value) <= fact.signs for signs in cheap_first)
         return (all if isinstance(fact, logic.All) else any)(map(self.knows, fact.parts))
 
     def given(self, *facts: Fact) -> "Domain":
@@ -74,27 +74,20 @@ class Domain:
     def about(self, *expressions: sp.Expr) -> "Domain":
         """The domain with the expressions' variables, and what is assumed of their calls."""
         new = [symbol for symbol in sorted_symbols(*expressions) if symbol not in self.box]
-        calls = [call for call in parts(Call, *expressions) if call not in self.box]
+        calls = self._new_calls(*expressions)
         if not new and not calls:
             return self
-        added = {**self.box, **dict.fromkeys(new, Interval())}
+        box = {**self.box, **dict.fromkeys(new, Interval())}
         if not calls:
-            return self._with(box=added)
-        facts = self.theory.facts(calls, self.calls)
-        for _ in self.theory.universals:  # each round may bring in one more function
-            beside = [c for c in parts(Call, *logic.values(*facts)) if c not in self.box]
-            facts, before = list(dict.fromkeys([*facts, *self.theory.local_facts(beside)])), facts
-            if facts == before:
-                break
-        facts = [self._discharged(fact) for fact in facts]
-        mentioned = [*calls, *parts(Call, *logic.values(*facts))]
-        added |= {call: self.theory.range(call) for call in mentioned if call not in self.box}
-        for symbol in sorted_symbols(*logic.values(*facts)):
-            added.setdefault(symbol, Interval())
-        widened = self._with(box=added)
-        return widened._narrowed(
-            [*facts, *map(self._discharged, self.theory.congruences(widened.calls, self.calls))]
-        )
+            return self._with(box=box)
+        facts = [self._discharged(fact) for fact in self._assumed_of(calls)]
+        values = logic.values(*facts)
+        box |= {call: self.theory.range(call) for call in [*calls, *self._new_calls(*values)]}
+        for symbol in sorted_symbols(*values):
+            box.setdefault(symbol, Interval())
+        widened = self._with(box=box)
+        facts += map(self._discharged, self.theory.congruences(widened.calls, self.calls))
+        return widened._narrowed(facts)
 
     def with_variable(self, symbol: sp.Symbol, interval: Interval) -> "Domain":
         return self._with(box={**self.box, symbol: interval})
@@ -129,11 +122,7 @@ class Domain:
         ]
         facts = [*(within(variable, self.box[variable]) for variable in moved), *self.facts]
         rest = Domain(
-            {
-                variable: interval
-                for variable, interval in self.box.items()
-                if variable not in moved
-            },
+            {variable: self.box[variable] for variable in self.box if variable not in moved},
             theory=self.theory.substituted(changes),
             implicit=tuple(symbol for symbol in self.implicit if symbol not in changes),
             hints=self.hints,
@@ -158,6 +147,20 @@ class Domain:
             linked = linked.union(*(names for names in reach.values() if names & linked))
         return [fact for fact, names in reach.items() if not linked or not names or names & linked]
 
+    def _new_calls(self, *expressions: sp.Expr) -> list[Call]:
+        return [call for call in parts(Call, *expressions) if call not in self.box]
+
+    def _assumed_of(self, calls: list[Call]) -> list[Fact]:
+        """What the theory says of new calls, and of the calls that this brings in."""
+        facts = self.theory.facts(calls, self.calls)
+        for _ in self.theory.universals:  # each round may bring in one more function
+            beside = self._new_calls(*logic.values(*facts))
+            further = [f for f in dict.fromkeys(self.theory.local_facts(beside)) if f not in facts]
+            if not further:
+                break
+            facts += further
+        return facts
+
     def _discharged(self, fact: Fact) -> Fact:
         """An implication without the conditions that are known to hold."""
         if not isinstance(fact, logic.Either):
@@ -178,40 +181,43 @@ class Domain:
     def _has_new(self, expression: sp.Expr) -> bool:
         return not symbols(expression) <= self.box.keys()
 
-    def _with(self, **changes: object) -> "Domain":
-        cached = vars(self)
-        hints = tuple(self.sampler.found) if "sampler" in cached and self.sampler.found else None
-        learned = self.finder.learned() if "finder" in cached else self.learned
-        return replace(self, hints=hints or self.hints, learned=learned, **changes)  # type: ignore[arg-type]
+    def _with(self, **changes: Any) -> "Domain":
+        """A part of this domain, which inherits the points and signs found so far."""
+        inherited: dict[str, Any] = {}
+        if "sampler" in vars(self) and self.sampler.found:
+            inherited["hints"] = tuple(self.sampler.found)
+        if "finder" in vars(self):
+            inherited["learned"] = self.finder.learned()
+        return replace(self, **inherited, **changes)
 
     def _narrowed(self, facts: Iterable[Fact]) -> "Domain":
         box, kept = dict(self.box), dict.fromkeys(self.facts)
         for stated in facts:
-            for fact in logic.conjuncts(_simplified(stated, box)):
+            undecided = logic.with_leaves(stated, lambda leaf: _simplified(leaf, box))
+            for fact in logic.conjuncts(undecided):
                 bound = _as_bound(fact)
                 if bound is None:
                     kept[fact] = None
                     continue
-                variable, interval = bound[0], bound[1].meet(box[bound[0]])
-                interval = interval.whole() if variable.is_integer else interval
+                variable, interval = bound
+                interval = interval.meet(box[variable])
+                if variable.is_integer:
+                    interval = interval.whole()
                 if interval.is_empty:
                     kept[FALSE] = None
                     continue
                 box[variable] = interval
                 if interval.low == interval.high:
                     kept[Signed(variable - sp.Rational(interval.low), logic.ZERO)] = None
-        return self._with(box=self.box if box == self.box else box, facts=tuple(kept))
+        return self._with(box=box, facts=tuple(kept))
 
 
 def within(value: sp.Expr, interval: Interval) -> Fact:
     """That the value lies in the interval."""
     facts = []
-    if isinstance(interval.low, Fraction):
-        above = logic.POSITIVE if interval.low_open else NONNEGATIVE
-        facts.append(signed(value - sp.Rational(interval.low), above))
-    if isinstance(interval.high, Fraction):
-        below = logic.POSITIVE if interval.high_open else NONNEGATIVE
-        facts.append(signed(sp.Rational(interval.high) - value, below))
+    for end, is_open, side in interval.finite_ends:
+        gap = value - sp.Rational(end) if side > 0 else sp.Rational(end) - value
+        facts.append(signed(gap, logic.POSITIVE if is_open else NONNEGATIVE))
     return logic.every(*facts)
 
 
@@ -220,21 +226,17 @@ def _names(*expressions: sp.Expr) -> frozenset[str]:
     return frozenset(n.name for n in nodes(*expressions) if isinstance(n, sp.Symbol | Call))
 
 
-def _simplified(fact: Fact, box: Mapping[sp.Expr, Interval]) -> Fact:
-    """Without the parts that the box decides."""
-    if not isinstance(fact, Signed):
-        join = logic.every if isinstance(fact, logic.All) else logic.either
-        return join(*(_simplified(part, box) for part in fact.parts))
+def _simplified(fact: Signed, box: Mapping[sp.Expr, Interval]) -> Fact:
+    """True or false if the box decides it; x != 0 becomes x > 0 where the box has x >= 0."""
     possible = enclosure(fact.value, box).signs
     if possible <= fact.signs:
         # An equation stays even if the box implies it, so that it can be substituted.
         return fact if fact.signs == logic.ZERO and _as_bound(fact) else TRUE
-    is_strict = fact.signs == logic.NONZERO and len(possible) == 2
-    return (
-        signed(fact.value, fact.signs & possible)
-        if is_strict or not fact.signs & possible
-        else fact
-    )
+    if not fact.signs & possible:
+        return FALSE
+    if fact.signs == logic.NONZERO and len(possible) == 2:
+        return signed(fact.value, fact.signs & possible)
+    return fact
 
 
 def _as_bound(fact: Fact) -> tuple[sp.Expr, Interval] | None:

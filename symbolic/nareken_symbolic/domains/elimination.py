@@ -1,7 +1,8 @@
 """Using a domain's equations to remove variables."""
 
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import sympy as sp
@@ -10,16 +11,35 @@ from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.facts import NONZERO, ZERO, Signed, signed
 from nareken_symbolic.algebra.normal import is_zero, normal_forms
 from nareken_symbolic.algebra.points import NoValueError
-from nareken_symbolic.algebra.ratios import Ratio, coefficients, used
-from nareken_symbolic.algebra.trees import UnsupportedError, symbols
+from nareken_symbolic.algebra.ratios import Polynomial, Ratio, linear_parts, used
+from nareken_symbolic.algebra.ring import Ring
+from nareken_symbolic.algebra.trees import UnsupportedError, sorted_symbols, symbols
 from nareken_symbolic.system import substituted
 
 if TYPE_CHECKING:
     from nareken_symbolic.domains.domain import Domain
 
-_FEW = 4
 Changes = dict[sp.Expr, sp.Expr]
-_Option = tuple[tuple[int, ...], sp.Expr, Callable[[], sp.Expr], Callable[[], sp.Expr]]
+
+_FEW = 4
+
+
+@dataclass
+class _Linear:
+    """An equation as coefficient * variable + rest = 0."""
+
+    variable: sp.Expr
+    ring: Ring
+    coefficient: Polynomial
+    rest: Polynomial
+
+    @cached_property
+    def slope(self) -> sp.Expr:
+        return self.ring.expression(self.coefficient)
+
+    @cached_property
+    def value(self) -> sp.Expr:
+        return self.ring.factored(-Ratio.of(self.rest) / Ratio.of(self.coefficient))
 
 
 def eliminated(
@@ -41,45 +61,53 @@ def eliminated(
             if is_zero(equation, rest):
                 domain = rest
                 continue
-            options = sorted(_options(equation, rest), key=lambda option: option[0])
+            options = _easiest_first(equation, rest)
         except (NoValueError, UnsupportedError):
             options = []
         signs = rest.at_sight if generic or len(domain.equations) > _FEW else rest.signs
-        safe = (o for o in options if (calls or o[1].is_Symbol) and signs(o[3]()) <= NONZERO)
+        allowed = (option for option in options if calls or option.variable.is_Symbol)
+        safe = (option for option in allowed if signs(option.slope) <= NONZERO)
         chosen = next(safe, options[0] if generic and options else None)
         if chosen is None:
             stuck.add(equation)
             continue
-        variable, value, slope = chosen[1], chosen[2](), chosen[3]()
-        # An assumption that holds everywhere could bring the call back, without its equation.
-        rest = rest if variable.is_Symbol else rest.without_universals(keeping_local=True)
-        domain = rest.given(signed(slope, NONZERO)).substituted({variable: value})
-        changes = {old: substituted(new, {variable: value}) for old, new in changes.items()}
-        changes[variable] = value
+        if not chosen.variable.is_Symbol:
+            # An assumption that holds everywhere could bring the call back, without its equation.
+            rest = rest.without_universals(keeping_local=True)
+        change = {chosen.variable: chosen.value}
+        domain = rest.given(signed(chosen.slope, NONZERO)).substituted(change)
+        changes = {old: substituted(new, change) for old, new in changes.items()} | change
         stuck &= set(domain.equations) if len(domain.equations) > _FEW else set()
     return domain, changes
 
 
-def _options(equation: sp.Expr, domain: "Domain") -> Iterator[_Option]:
+def _easiest_first(equation: sp.Expr, domain: "Domain") -> list[_Linear]:
+    """Calls come first and their arguments last; among equals, the plainest coefficient."""
+    in_calls = set(sorted_symbols(*domain.calls))
+
+    def cost(option: _Linear) -> tuple[bool, bool, int]:
+        is_call = isinstance(option.variable, Call)
+        return option.variable in in_calls, not is_call, option.coefficient.total_degree()
+
+    return sorted(_options(equation, domain), key=cost)
+
+
+def _options(equation: sp.Expr, domain: "Domain") -> Iterator[_Linear]:
+    """The ways to read the equation as linear, if just one of its factors can be zero."""
     ring, (ratio,) = normal_forms([equation], domain)
-    factors = ratio.top.factor()[1]
-    open_factors = [
-        f for f, _ in factors if len(factors) == 1 or 0 in domain.finder.plainly(ring.expression(f))
-    ]
-    if len(open_factors) != 1:
+    _, found = ratio.top.factor()
+    factors = [factor for factor, _ in found]
+    if len(factors) > 1:
+        factors = [f for f in factors if 0 in domain.finder.plainly(ring.expression(f))]
+    if len(factors) != 1:
         return
-    polynomial = open_factors[0]
+    (polynomial,) = factors
     atoms = {position: ring.atom(position) for position in used(polynomial)}
-    in_calls = frozenset().union(*map(symbols, domain.calls))
     for position, atom in atoms.items():
-        others = [other for other in atoms.values() if other != atom]
-        is_alone = atom in domain.box and not any(other.has(atom) for other in others)
-        if not is_alone or polynomial.degrees()[position] != 1:
+        if atom not in domain.box or polynomial.degrees()[position] != 1:
             continue
-        split = coefficients(polynomial, [position])
-        ratio = -Ratio.of(split.get((0,), polynomial * 0)) / Ratio.of(split[1,])
-        value = partial(ring.factored, ratio)
-        if atom.is_integer and not value().is_integer:
+        if any(other != atom and other.has(atom) for other in atoms.values()):
             continue
-        cost = (atom in in_calls, not isinstance(atom, Call), split[1,].total_degree(), position)
-        yield cost, atom, value, partial(ring.expression, split[1,])
+        option = _Linear(atom, ring, *linear_parts(polynomial, position))
+        if not atom.is_integer or option.value.is_integer:
+            yield option

@@ -1,6 +1,6 @@
 """What follows from assumptions that an unspecified function meets everywhere."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import combinations
@@ -58,7 +58,7 @@ class Theory:
                 found += shape.between(one, other)
             for point in points:
                 found += shape.at_the_ends(point, self.bounds(shape.call, shape.running))
-        return _informative(found)
+        return logic.informative(found)
 
     def local_facts(self, calls: Sequence[Call]) -> list[Fact]:
         """What holds at each call by itself."""
@@ -77,7 +77,7 @@ class Theory:
     def applies(self, calls: Sequence[Call]) -> list[Fact]:
         """That each call lies where the assumptions on its derivatives hold."""
         smooth = [u for u in self.universals if u.is_local and u.order]
-        return _informative(
+        return logic.informative(
             in_range(argument, universal.running[slot])
             for universal in smooth
             for slot, argument in universal.matches(calls)
@@ -87,7 +87,3 @@ class Theory:
     def realisable(self, calls: Sequence[Call]) -> Fact:
         """When values for these calls that meet `facts` belong to functions that exist."""
         return realisable(self, calls)
-
-
-def _informative(facts: Iterable[Fact]) -> list[Fact]:
-    return [fact for fact in dict.fromkeys(facts) if fact != logic.TRUE]

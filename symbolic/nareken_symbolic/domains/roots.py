@@ -11,10 +11,11 @@ from flint import arb, arb_mat, ctx, fmpq
 
 from nareken_symbolic.algebra.calculus import derivative
 from nareken_symbolic.algebra.intervals import Interval
-from nareken_symbolic.algebra.points import ImpreciseError, NoValueError, Point
+from nareken_symbolic.algebra.points import ImpreciseError, NoValueError, Point, Values
 
 _BITS = 256
 _RADIUS = 2.0**-160
+_BISECTIONS = 12
 _NEWTON_STEPS = 60
 _PLAIN_DENOMINATOR = 10**9
 _SCALES = [
@@ -31,16 +32,10 @@ class RootFinder:
         self._residuals, self._unknowns = residuals, unknowns
         self._slopes = [[derivative(r, unknown) for unknown in unknowns] for r in residuals]
 
-    def roots(self, values: Mapping[sp.Expr, Any]) -> Iterator[dict[sp.Expr, Any]]:
+    def roots(self, values: Values) -> Iterator[dict[sp.Expr, Any]]:
         """Some of the roots, at these values of the other variables: fractions or narrow balls."""
         found: list[list[arb]] = []
-        ends = [
-            e
-            for i in self._unknowns.values()
-            for e in (*i[:2], Fraction(0))
-            if isinstance(e, Fraction) and i.holds(e)
-        ]
-        for end in dict.fromkeys(ends) if len(self._unknowns) == 1 else ():
+        for end in self._corners():
             if root := self._exact(values, [arb(float(end))]):
                 found.append([arb(float(end), 1e-15)])
                 yield root
@@ -54,43 +49,52 @@ class RootFinder:
                 found.append(balls)
                 yield self._exact(values, balls) or dict(zip(self._unknowns, balls, strict=True))
 
-    def _starts(self, values: Mapping[sp.Expr, Any]) -> Iterator[list[arb]]:
+    def _corners(self) -> list[Fraction]:
+        """For one unknown: its ends and zero, where a root escapes a test on a ball around it."""
+        if len(self._unknowns) != 1:
+            return []
+        (interval,) = self._unknowns.values()
+        ends = [end for end, _, _ in interval.finite_ends]
+        return list(filter(interval.holds, dict.fromkeys([*ends, Fraction(0)])))
+
+    def _starts(self, values: Values) -> Iterator[list[arb]]:
+        """For one unknown, each change of sign on a grid; for more, points on a diagonal."""
         grids = [_grid(interval) for interval in self._unknowns.values()]
         if len(grids) > 1:
             for share in (0.5, 0.4, 0.62, 0.3, 0.75):
                 yield [arb(grid[int(share * len(grid))]) for grid in grids]
             return
-        signs = [(x, self._is_above(values, x)) for x in grids[0]]
-        for (low, below), (high, above) in pairwise(pair for pair in signs if pair[1] is not None):
-            if below != above:
-                for _ in range(12):
-                    middle = (low + high) / 2
-                    low, high = (
-                        (middle, high) if self._is_above(values, middle) == below else (low, middle)
-                    )
-                yield [arb((low + high) / 2)]
+        sides = {x: self._is_above(values, x) for x in grids[0]}
+        for low, high in pairwise(x for x in grids[0] if sides[x] is not None):
+            if sides[low] != sides[high]:
+                yield [arb(self._bisected(values, low, high))]
 
-    def _is_above(self, values: Mapping[sp.Expr, Any], x: float) -> bool | None:
+    def _bisected(self, values: Values, low: float, high: float) -> float:
+        at_low = self._is_above(values, low)
+        for _ in range(_BISECTIONS):
+            middle = (low + high) / 2
+            if self._is_above(values, middle) == at_low:
+                low = middle
+            else:
+                high = middle
+        return (low + high) / 2
+
+    def _is_above(self, values: Values, x: float) -> bool | None:
         try:
             return bool(self._column(values, [arb(x)])[0, 0].mid() > 0)
         except _FAILURES:
             return None
 
-    def _newton(self, values: Mapping[sp.Expr, Any], guess: list[arb]) -> list[arb]:
+    def _newton(self, values: Values, guess: list[arb]) -> list[arb]:
         for _ in range(_NEWTON_STEPS):
             residuals = self._column(values, guess).mid()
             step = self._matrix(values, guess).mid().solve(residuals).mid().entries()
-            if all(
-                abs(s) <= _RADIUS**1.2 * (abs(x) + _RADIUS)
-                for s, x in zip(step, guess, strict=True)
-            ):
+            if all(map(_is_negligible, step, guess)):
                 return guess
             guess = self._damped(values, guess, step, _length(residuals))
         raise ImpreciseError
 
-    def _damped(
-        self, values: Mapping[sp.Expr, Any], guess: list[arb], step: list[arb], length: arb
-    ) -> list[arb]:
+    def _damped(self, values: Values, guess: list[arb], step: list[arb], length: arb) -> list[arb]:
         for halvings in range(20):
             moved = [(x - s / 2**halvings).mid() for x, s in zip(guess, step, strict=True)]
             try:
@@ -100,7 +104,8 @@ class RootFinder:
                 continue
         raise ImpreciseError
 
-    def _verified(self, values: Mapping[sp.Expr, Any], centre: list[arb]) -> list[arb]:
+    def _verified(self, values: Values, centre: list[arb]) -> list[arb]:
+        """Balls around the centre that hold a root, as Krawczyk's map takes them inside."""
         spreads = [arb(0, (_RADIUS * (abs(x) + _RADIUS)).upper()) for x in centre]
         balls = [x + spread for x, spread in zip(centre, spreads, strict=True)]
         self._column(values, balls)  # raises at a pole or a jump inside the balls
@@ -113,7 +118,7 @@ class RootFinder:
             raise ImpreciseError
         return balls
 
-    def _exact(self, values: Mapping[sp.Expr, Any], balls: list[arb]) -> dict[sp.Expr, Any] | None:
+    def _exact(self, values: Values, balls: list[arb]) -> dict[sp.Expr, Any] | None:
         plain = [Fraction(float(ball)).limit_denominator(_PLAIN_DENOMINATOR) for ball in balls]
         root = dict(zip(self._unknowns, map(sp.Rational, plain), strict=True))
         point = Point({**values, **root})
@@ -123,18 +128,20 @@ class RootFinder:
             return None
         return root if all(isinstance(r, fmpq) and r == 0 for r in results) else None
 
-    def _column(self, values: Mapping[sp.Expr, Any], at: list[arb]) -> arb_mat:
+    def _column(self, values: Values, at: list[arb]) -> arb_mat:
         return self._evaluated([[residual] for residual in self._residuals], values, at)
 
-    def _matrix(self, values: Mapping[sp.Expr, Any], at: list[arb]) -> arb_mat:
+    def _matrix(self, values: Values, at: list[arb]) -> arb_mat:
         return self._evaluated(self._slopes, values, at)
 
-    def _evaluated(
-        self, rows: list[list[sp.Expr]], values: Mapping[sp.Expr, Any], at: list[arb]
-    ) -> arb_mat:
+    def _evaluated(self, rows: list[list[sp.Expr]], values: Values, at: list[arb]) -> arb_mat:
         point = Point({**values, **dict(zip(self._unknowns, at, strict=True))})
         with ctx.workprec(_BITS):
             return arb_mat([[point.value(entry, _BITS) for entry in row] for row in rows])
+
+
+def _is_negligible(step: arb, x: arb) -> bool:
+    return bool(abs(step) <= _RADIUS**1.2 * (abs(x) + _RADIUS))
 
 
 def _length(column: arb_mat) -> arb:

@@ -1,7 +1,7 @@
 """The sign of an expression on a domain, from its factors."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import cached_property, lru_cache, reduce
 from typing import TYPE_CHECKING
 
 import sympy as sp
@@ -22,6 +22,7 @@ from nareken_symbolic.algebra.facts import (
 from nareken_symbolic.algebra.intervals import Interval, enclosure
 from nareken_symbolic.algebra.normal import factors
 from nareken_symbolic.algebra.points import NoValueError
+from nareken_symbolic.algebra.ring import Factors
 from nareken_symbolic.algebra.trees import Series, UnsupportedError, contains, parts, size
 from nareken_symbolic.domains import smt
 from nareken_symbolic.domains.slack import Slack, by_slack
@@ -88,16 +89,19 @@ class SignFinder:
     def plainly(self, expression: sp.Expr) -> Signs:
         """At sight, or as one of the facts plus something of the same sign."""
         signs = self.at_sight(expression)
-        own = {term.as_coeff_Mul()[1] for term in sp.Add.make_args(expression)} - {sp.S.One}
-        for fact in self._domain.facts if len(signs) > 1 else ():
-            if isinstance(fact, Signed) and fact.signs != NONZERO and len(signs) > 1:
-                if own.isdisjoint(t.as_coeff_Mul()[1] for t in sp.Add.make_args(fact.value)):
-                    continue
-                known = Interval.with_signs(fact.signs)
-                known = known.whole() if fact.value.is_integer else known
-                for rest, part in ((-fact.value, known), (fact.value, known.negated())):
-                    reach = enclosure(expression + rest, self._intervals, self._enclosures)
-                    signs &= reach.plus(part).signs
+        for fact in self._domain.facts:
+            if len(signs) <= 1:
+                break
+            if not isinstance(fact, Signed) or fact.signs == NONZERO:
+                continue
+            if _basic_terms(expression).isdisjoint(_basic_terms(fact.value)):
+                continue
+            known = Interval.with_signs(fact.signs)
+            if fact.value.is_integer:
+                known = known.whole()
+            for rest, part in ((-fact.value, known), (fact.value, known.negated())):
+                reach = enclosure(expression + rest, self._intervals, self._enclosures)
+                signs &= reach.plus(part).signs
         return signs or ANY
 
     def signs(self, expression: sp.Expr) -> Signs:
@@ -129,20 +133,26 @@ class SignFinder:
                 number, found = factors(fact.value, self._domain)
             except (NoValueError, UnsupportedError):
                 continue
-            rest, doubtful = times(fact.signs, frozenset({int(sp.sign(number))})), []
-            for factor, exponent in found:
-                signs = enclosure(factor, self._domain.box).signs
-                signs &= self.assumed.get(factor, ANY)
-                if exponent < 0 or 0 not in fact.signs:
-                    signs &= NONZERO
-                    self.learn(factor, NONZERO)
-                if len(power(signs, exponent)) == 1:
-                    rest = times(rest, power(signs, exponent))
-                else:
-                    doubtful.append((factor, exponent))
-            if number != 0 and len(doubtful) == 1 and doubtful[0][1] % 2:
-                self.assumed[doubtful[0][0]] = rest & self.assumed.get(doubtful[0][0], ANY)
-                self.learn(doubtful[0][0], rest)
+            self._read_product(fact.signs, number, found)
+
+    def _read_product(self, signs: Signs, number: sp.Rational, found: Factors) -> None:
+        """If all factors but one have a known sign, the product's signs give that one's."""
+        rest, doubtful = times(signs, _signs_of(number)), []
+        for factor, exponent in found:
+            own = enclosure(factor, self._domain.box).signs & self.assumed.get(factor, ANY)
+            if exponent < 0 or 0 not in signs:
+                own &= NONZERO
+                self.learn(factor, NONZERO)
+            if len(power(own, exponent)) == 1:
+                rest = times(rest, power(own, exponent))
+            else:
+                doubtful.append((factor, exponent))
+        if number == 0 or len(doubtful) != 1:
+            return
+        ((factor, exponent),) = doubtful
+        if exponent % 2:
+            self.assumed[factor] = rest & self.assumed.get(factor, ANY)
+            self.learn(factor, rest)
 
     def _searched(self, expression: sp.Expr) -> Signs:
         for series in parts((sp.Sum, sp.Product), expression):
@@ -155,16 +165,14 @@ class SignFinder:
             return wider.signs(expression)
         number, found = factors(expression, self._domain)
         each = (power(self.finding(factor).signs, exponent) for factor, exponent in found)
-        return reduce(times, each, frozenset({int(sp.sign(number))}))
+        return reduce(times, each, _signs_of(number))
 
     @cached_property
     def _algebraic(self) -> "SignFinder":
         """For the wider domain that knows nothing of calls and sums, where points are cheap."""
         domain = self._domain
         facts = tuple(fact for fact in domain.facts if not contains(_GENERAL, *values(fact)))
-        box = {
-            variable: interval for variable, interval in domain.box.items() if variable.is_Symbol
-        }
+        box = {variable: domain.box[variable] for variable in domain.box if variable.is_Symbol}
         return replace(domain, box=box, facts=facts, learned={}).finder
 
     def _wider(self, expression: sp.Expr) -> "Domain":
@@ -194,13 +202,10 @@ class SignFinder:
 
     def _by_slack_or_solver(self, factor: sp.Expr, best: Finding) -> Finding:
         domain = self._domain
-        related = domain.related(factor)
         is_general = contains(_GENERAL, factor)
         if not is_general and (domain.calls or contains(_GENERAL, *values(*domain.facts))):
-            return replace(
-                found := self._algebraic.finding(factor),
-                signs=found.signs & best.signs or best.signs,
-            )
+            found = self._algebraic.finding(factor)
+            return replace(found, signs=(found.signs & best.signs) or best.signs)
         is_sampled = not is_general or bool(domain.sampler.found)
         seen = domain.sampler.signs(factor, _SAMPLES) if is_sampled else frozenset()
         if best.signs <= seen or seen >= NONZERO:
@@ -208,16 +213,20 @@ class SignFinder:
         if (plain := self.plainly(factor)) < best.signs:
             best = Finding(plain, "assumption")
         slack = by_slack(domain, factor) if factor.is_Add and len(best.signs) > 1 else None
-        if slack and slack.signs & best.signs and slack.signs & best.signs < best.signs:
+        if slack and _narrows(slack.signs, best.signs):
             best = Finding(slack.signs & best.signs, "slack", slack)
+        return self._by_solver(factor, best, seen) if is_sampled else best
+
+    def _by_solver(self, factor: sp.Expr, best: Finding, seen: Signs) -> Finding:
+        """Asks only about signs that agree with those `seen` at some points."""
+        related = self._domain.related(factor)
         is_lone = not factor.is_Add and not related
-        if is_lone or not is_sampled or len(related) > _MOST_FACTS or size(factor) > _LARGEST:
+        if is_lone or len(related) > _MOST_FACTS or size(factor) > _LARGEST:
             return best
-        for side in (POSITIVE, NEGATIVE):
-            for signs in (side, side | ZERO):
-                is_worth_asking = seen <= signs and signs & best.signs and not best.signs <= signs
-                if is_worth_asking and smt.proves(domain, signed(factor, signs), smt.BRIEF):
-                    best = Finding(signs & best.signs, "solver")
+        for signs in (POSITIVE, POSITIVE | ZERO, NEGATIVE, NEGATIVE | ZERO):
+            is_worth_asking = seen <= signs and _narrows(signs, best.signs)
+            if is_worth_asking and smt.proves(self._domain, signed(factor, signs), smt.BRIEF):
+                best = Finding(signs & best.signs, "solver")
         return best
 
     def _narrow(self, expression: sp.Expr, signs: Signs) -> None:
@@ -235,3 +244,18 @@ def power(signs: Signs, exponent: int) -> Signs:
     """The signs of a whole power, where it is defined."""
     signs = signs - ZERO if exponent < 0 and signs != ZERO else signs
     return signs if exponent % 2 else frozenset(map(abs, signs))
+
+
+def _signs_of(number: sp.Rational) -> Signs:
+    return frozenset({int(sp.sign(number))})
+
+
+def _narrows(new: Signs, old: Signs) -> bool:
+    """Whether the new signs rule out some of the old ones, but not all."""
+    return bool(new & old) and not old <= new
+
+
+@lru_cache(maxsize=10_000)
+def _basic_terms(expression: sp.Expr) -> frozenset[sp.Expr]:
+    """The terms that are not constant, without their coefficients."""
+    return frozenset(term.as_coeff_Mul()[1] for term in sp.Add.make_args(expression)) - {sp.S.One}

@@ -5,17 +5,24 @@ Each assumption that is linear in one of those takes its place in the same way. 
 positive variables whose coefficients all have one sign has that sign.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import count
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import sympy as sp
 from flint import fmpq
 
 from nareken_symbolic.algebra.facts import NEGATIVE, NONZERO, POSITIVE, ZERO, Signs
 from nareken_symbolic.algebra.intervals import Interval, enclosure
-from nareken_symbolic.algebra.ratios import Polynomial, Ratio, coefficients, homogenised, used
+from nareken_symbolic.algebra.ratios import (
+    Polynomial,
+    Ratio,
+    homogenised,
+    linear_parts,
+    used,
+)
 from nareken_symbolic.algebra.ring import Ring, rational
 from nareken_symbolic.algebra.trees import UnsupportedError, symbols
 
@@ -43,12 +50,11 @@ class Slack:
         names = (sp.Symbol(name) for n in count(1) if (name := f"u_{n}") not in taken)
 
         def shown(polynomial: Polynomial) -> sp.Expr:
-            return sp.Add(
-                *(
-                    sp.Mul(rational(c), *(x ** int(k) for x, k in zip(letters, ks, strict=True)))
-                    for ks, c in polynomial.terms()
-                )
-            )
+            terms = []
+            for degrees, coefficient in polynomial.terms():
+                powers = (x ** int(k) for x, k in zip(letters, degrees, strict=True))
+                terms.append(sp.Mul(rational(coefficient), *powers))
+            return sp.Add(*terms)
 
         steps = []
         for position, top, bottom in self.moves:
@@ -81,6 +87,17 @@ def by_slack(domain: "Domain", factor: sp.Expr) -> Slack | None:
         return None
     signs = work.sign(work.polynomials[0])
     return None if signs >= NONZERO else Slack(signs, ring, tuple(work.moves), work.polynomials[0])
+
+
+class _Bound(NamedTuple):
+    """slope * u + rest > 0, as a bound on the variable u at `position`. The least is the best."""
+
+    is_lossy: bool
+    is_upper: bool
+    length: int
+    position: int
+    slope: Polynomial
+    rest: Polynomial
 
 
 class _Substitution:
@@ -121,31 +138,33 @@ class _Substitution:
 
     def use_assumption(self, polynomial: Polynomial, is_strict: bool) -> None:
         """Use polynomial > 0, or >= 0, to bound the variable in which that loses least."""
-        options = []
-        for position in (n for n in used(polynomial) if polynomial.degrees()[n] == 1):
-            split = coefficients(polynomial, [position])
-            slope, rest = split[1,], split.get((0,), polynomial * 0)
-            slope_sign, rest_sign = self.sign(slope), self.sign(rest)
-            if slope_sign in (POSITIVE, NEGATIVE):
-                is_whole = position not in self._is_strict or (
-                    not rest_sign & slope_sign and (slope_sign == POSITIVE or rest_sign == POSITIVE)
-                )
-                options.append(
-                    (not is_whole, slope_sign == NEGATIVE, len(slope), position, slope, rest)
-                )
-        if not options or -1 not in self.sign(polynomial):
+        bound = min(self._bounds(polynomial), default=None)
+        if bound is None or -1 not in self.sign(polynomial):
             return
-        is_lossy, is_upper, _, position, slope, rest = min(options, key=lambda option: option[:4])
+        position, slope, rest = bound.position, bound.slope, bound.rest
         u = self._context.gen(position)
-        if not is_upper:
+        if not bound.is_upper:
             self._move(position, u - rest, slope, is_strict)
-        elif is_lossy or position not in self._is_strict:
+        elif bound.is_lossy or position not in self._is_strict:
             self._move(position, rest - u, -slope, is_strict)
         elif self._is_strict[position]:
             self._move(position, rest, -slope * (1 + u), is_strict)
         else:
             self._misses_an_end |= not is_strict
             self._move(position, rest * u, -slope * (1 + u), False)
+
+    def _bounds(self, polynomial: Polynomial) -> Iterator[_Bound]:
+        """A bound is lossy if using it forgets that the variable was positive."""
+        for position in used(polynomial):
+            if polynomial.degrees()[position] != 1:
+                continue
+            slope, rest = linear_parts(polynomial, position)
+            if (slope_sign := self.sign(slope)) not in (POSITIVE, NEGATIVE):
+                continue
+            is_upper, rest_sign = slope_sign == NEGATIVE, self.sign(rest)
+            keeps_sign = rest_sign == POSITIVE if is_upper else 1 not in rest_sign
+            is_lossy = position in self._is_strict and not keeps_sign
+            yield _Bound(is_lossy, is_upper, len(slope), position, slope, rest)
 
     def _move(self, position: int, top: Polynomial, bottom: Polynomial, is_strict: bool) -> None:
         self._is_strict[position] = is_strict
@@ -157,6 +176,5 @@ class _Substitution:
                 raise UnsupportedError("too many terms")
             highest = int(polynomial.degrees()[position])
             if highest > 0:
-                self.polynomials[number] = homogenised(
-                    polynomial, position, Ratio(top, bottom), highest
-                )
+                value = Ratio(top, bottom)
+                self.polynomials[number] = homogenised(polynomial, position, value, highest)

@@ -58,7 +58,8 @@ class Problem:
         facts = [*domain.related(*logic.values(goal)), logic.negation(goal)]
         stated = logic.values(*facts)
         prepared = dict(zip(stated, split_powers(stated, domain), strict=True))
-        facts = [logic.mapped(_tightened(fact), lambda v: prepared.get(v, v)) for fact in facts]
+        facts = [logic.with_leaves(fact, _tightened) for fact in facts]
+        facts = [logic.mapped(fact, lambda value: prepared.get(value, value)) for fact in facts]
         facts += lemmas.definitions(logic.values(*facts), domain)
         if lemma_level:
             facts += lemmas.bounds(logic.values(*facts), domain, tangents=lemma_level > 1)
@@ -67,12 +68,12 @@ class Problem:
         self.is_polynomial = all(atom in domain.box for atom in self.atoms)
         self.has_whole_numbers = whole and any(atom.is_integer for atom in self.atoms)
         self._names = [f"x{n}" for n in range(max(len(self.atoms), 1))]
-        self.script = "\n".join(
-            [*self._declarations(), *map(self._assertion, facts), "(check-sat)\n"]
-        )
+        lines = [*self._declarations(), *map(self._assertion, facts), "(check-sat)\n"]
+        self.script = "\n".join(lines)
 
     def is_proved(self, effort: Effort) -> bool:
-        return _answer(self.script, effort)[0] == "unsat"
+        answer, _ = _answer(self.script, effort)
+        return answer == "unsat"
 
     def example(self, effort: Effort) -> dict[sp.Expr, sp.Expr] | None:
         """Values for the variables that may make the goal false."""
@@ -91,27 +92,31 @@ class Problem:
         for name, atom in zip(self._names, self.atoms, strict=False):
             lines.append(f"(declare-const {name} Real) ; {atom.name if atom.is_Symbol else atom}")
         lines += [f"(assert (is_int {self._names[n]}))" for n in wholes]
-        for position, (base, exponent) in enumerate(self.ring.generators):
-            name, atom = self._names[position], self.atoms[position]
-            known = enclosure(atom, self._domain.box)
-            if exponent != 1:
-                known = known.meet(Interval.with_signs(self._domain.signs(base) | POSITIVE))
-            elif atom not in self._domain.box:
-                known = known.meet(Interval.with_signs(self._domain.at_sight(atom)))
-            lines += _bounds(name, known)
-            if exponent.is_Rational and exponent != 1 and base in self._domain.box:
-                lines += _bounds(f"(* {' '.join([name] * exponent.q)})", self._domain.box[base])
-        for position, base, order in self.ring.roots:
-            root = Ratio.of(self.ring.context.gen(position)) ** order
-            inside = self.ring.ratio(base)
-            equation = f"(= {self._polynomial((root - inside).top)} 0.0)"
-            pole = (
-                []
-                if inside.bottom.is_constant()
-                else [f"(= {self._polynomial(inside.bottom)} 0.0)"]
-            )
-            lines.append(f"(assert {_joined('or', [equation, *pole], '')})")
+        for position in range(len(self.atoms)):
+            lines += self._range(position)
+        return lines + [self._root(*root) for root in self.ring.roots]
+
+    def _range(self, position: int) -> list[str]:
+        """Bounds on one variable, and for a root of a variable also on its power."""
+        name, atom, box = self._names[position], self.atoms[position], self._domain.box
+        base, exponent = self.ring.generators[position]
+        known = enclosure(atom, box)
+        if exponent != 1:
+            known = known.meet(Interval.with_signs(self._domain.signs(base) | POSITIVE))
+        elif atom not in box:
+            known = known.meet(Interval.with_signs(self._domain.at_sight(atom)))
+        lines = _bounds(name, known)
+        if exponent.is_Rational and exponent != 1 and base in box:
+            lines += _bounds(_joined("*", [name] * exponent.q, "1.0"), box[base])
         return lines
+
+    def _root(self, position: int, base: sp.Expr, order: int) -> str:
+        """That t^order equals the base, unless the base has a pole."""
+        inside = self.ring.ratio(base)
+        gap = Ratio.of(self.ring.context.gen(position)) ** order - inside
+        zeros = [gap.top] if inside.bottom.is_constant() else [gap.top, inside.bottom]
+        options = [f"(= {self._polynomial(zero)} 0.0)" for zero in zeros]
+        return f"(assert {_joined('or', options, 'false')})"
 
     def _assertion(self, fact: Fact) -> str:
         return f"(assert {self._formula(fact)})"
@@ -135,8 +140,10 @@ class Problem:
         terms = [self._polynomial(f) for f, times in tops for _ in range(2 - times % 2)]
         for factor in (factor for factor, times in bottoms if times % 2):
             known = enclosure(self.ring.expression(factor), self._domain.box).signs - logic.ZERO
-            number *= min(known) if len(known) == 1 else 1
-            terms += [] if len(known) == 1 else [self._polynomial(factor)]
+            if len(known) == 1:
+                number *= min(known)
+            else:
+                terms.append(self._polynomial(factor))
         product = _joined("*", terms, "1.0" if number else "0.0")
         return f"(- {product})" if number < 0 else product
 
@@ -194,12 +201,9 @@ def _number(value: Any) -> sp.Expr:
     return min(roots, key=lambda root: abs(root.evalf(40) - near), default=near)
 
 
-def _tightened(fact: Fact) -> Fact:
+def _tightened(fact: Signed) -> Fact:
     """A whole number that is positive is at least 1."""
-    if not isinstance(fact, Signed):
-        join = logic.every if isinstance(fact, logic.All) else logic.either
-        return join(*map(_tightened, fact.parts))
-    if 0 in fact.signs or not all(s.is_integer for s in symbols(fact.value)):
+    if 0 in fact.signs or not all(symbol.is_integer for symbol in symbols(fact.value)):
         return fact
     if not fact.value.is_integer:
         return fact
@@ -208,18 +212,17 @@ def _tightened(fact: Fact) -> Fact:
 
 
 def _bounds(term: str, interval: Interval) -> list[str]:
+    """Assertions that the term lies in the interval, with very long fractions rounded outwards."""
     lines = []
-    for end, is_open, side in (
-        (interval.low, interval.low_open, 1),
-        (interval.high, interval.high_open, -1),
-    ):
-        if isinstance(end, Fraction):
-            if end.denominator > _DECIMALS**2:
-                end = side * Fraction(side * end * _DECIMALS // 1, _DECIMALS)
-            operator = (">" if side > 0 else "<") + ("" if is_open else "=")
-            lines.append(f"(assert ({operator} {term} {numeral(end.numerator, end.denominator)}))")
+    for end, is_open, side in interval.finite_ends:
+        if end.denominator > _DECIMALS**2:
+            end = side * Fraction(side * end * _DECIMALS // 1, _DECIMALS)
+        operator = (">" if side > 0 else "<") + ("" if is_open else "=")
+        lines.append(f"(assert ({operator} {term} {numeral(end.numerator, end.denominator)}))")
     return lines
 
 
 def _joined(operator: str, terms: list[str], neutral: str) -> str:
-    return f"({operator} {' '.join(terms)})" if len(terms) > 1 else "".join(terms) or neutral
+    if len(terms) > 1:
+        return f"({operator} {' '.join(terms)})"
+    return terms[0] if terms else neutral

@@ -20,19 +20,21 @@ def termwise(domain: "Domain", series: sp.Expr) -> Signs:
         term, index = substituted(term, {index: renamed}), renamed
     signs = domain.inside(index, first, last).signs(term)
     if isinstance(series, sp.Product):
-        is_strict = signs == POSITIVE and last is not sp.oo
-        return POSITIVE if is_strict else NONNEGATIVE if signs <= NONNEGATIVE else ANY
+        if signs == POSITIVE and last is not sp.oo:
+            return POSITIVE
+        return NONNEGATIVE if signs <= NONNEGATIVE else ANY
     if signs >= NONZERO:
         return ANY
-    return (
-        signs - ZERO if has_term(domain, term, index, first, last, signs - ZERO) else signs | ZERO
-    )
+    strict = signs - ZERO
+    return strict if has_term(domain, term, index, first, last, strict) else signs | ZERO
 
 
 def has_term(
     domain: "Domain", term: sp.Expr, index: sp.Symbol, first: sp.Expr, last: sp.Expr, signs: Signs
 ) -> bool:
     """Whether some term has these signs: at an end, or where the domain speaks of a call in it."""
+    if not signs:
+        return False
     named = [
         known.arguments[0] - (call.arguments[0] - index)
         for call in parts(Call, term)
@@ -40,11 +42,11 @@ def has_term(
         for known in domain.calls
         if known.name == call.name
     ]
-    for position in dict.fromkeys([first, *named, last, first + 1]) if signs else ():
-        gaps = (position - first, *([] if last is sp.oo else [last - position]))
-        is_inside = position.is_integer and all(
-            domain.finder.plainly(g) <= NONNEGATIVE for g in gaps
-        )
+    for position in dict.fromkeys([first, *named, last, first + 1]):
+        if not position.is_integer:
+            continue
+        gaps = [position - first] if last is sp.oo else [position - first, last - position]
+        is_inside = all(domain.finder.plainly(gap) <= NONNEGATIVE for gap in gaps)
         if is_inside and domain.signs(substituted(term, {index: position})) <= signs:
             return True
     return False
