@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache, reduce
 from itertools import compress
 from math import lcm
-from operator import mul
+from operator import add, mul
 
 import sympy as sp
 from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx
@@ -65,7 +65,9 @@ class Ring:
 
         self.context = fmpq_mpoly_ctx.get(("x", max(len(self.generators), 1)), "lex")
         self._letters = dict(zip(self.generators, map(Ratio.of, self.context.gens()), strict=False))
-        self._ratios = {base: self._letters[base, e] ** e.q for base, e in rooted.items()}
+        self._ratios: dict[sp.Expr, Ratio] = {}
+        for base, exponent in rooted.items():
+            self._ratios[base] = self._letters[base, exponent] ** exponent.q
         for symbol, base in shifts.items():
             self._shift(symbol, base)
         for symbol, value in bound:
@@ -170,8 +172,7 @@ class Ring:
         if node.is_Rational:
             return Ratio.of(self.context.constant(fmpq(node.p, node.q)))
         if node.is_Add or node.is_Mul:
-            combine = Ratio.__add__ if node.is_Add else Ratio.__mul__
-            return reduce(combine, map(self._ratio, node.args))
+            return reduce(add if node.is_Add else mul, map(self._ratio, node.args))
         if is_arithmetic(node):
             return _raised(self._ratio(node.base), int(node.exp))
         if node not in self._powers:

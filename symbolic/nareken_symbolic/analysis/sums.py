@@ -191,6 +191,8 @@ class Closer:
         integrator = Integrator(self.domain, x, low, high)
         value = integrator.integral(self.closed(term))
         self.convergence += integrator.convergence
+        if value == 0 and not all(map(self.domain.knows, integrator.convergence)):
+            return None  # a divergent integral comes to 0 as well
         return value
 
     def _unless_empty(self, value: sp.Expr, first: sp.Expr, last: sp.Expr) -> sp.Expr:
