@@ -125,6 +125,7 @@ class Ledger:
         return declaring.as_relation(self._noted(printed), self.model.system, self._decimal)
 
     def _settings(self, values: Values) -> Settings:
+        self._has_rounding |= any(map(has_rounding, values.values()))
         return tuple(declaring.settings(values, self.model.system, self._decimal).items())
 
     def _number(self, printed: str | float, nearest: float | None) -> PrintedNumber:

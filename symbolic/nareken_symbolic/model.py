@@ -188,7 +188,10 @@ class Model:
 
     def calibrate(self, values: Mapping[Any, object] | None = None, /, **named: object) -> None:
         """Give parameters their values, and functions their data."""
-        added = declaring.settings({**(values or {}), **named}, self.system)
+        given = {**(values or {}), **named}
+        added = declaring.settings(given, self.system)
+        if any(map(has_rounding, given.values())):
+            self.system = replace(self.system, has_rounding=True)
         calibration = {**self.system.settings, **added}
         self.system = replace(self.system, calibration=tuple(calibration.items()))
 

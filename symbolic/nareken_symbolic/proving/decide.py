@@ -88,15 +88,9 @@ class Decider:
 
     def counterexample(self, thorough: bool = True) -> Point | None:
         """Only the searches."""
-        found = (
-            self.glance()
-            or self._suggested()
-            or self._at_short_horizons()
-            or self._at_long_horizons()
-        )
-        if found is None and thorough:
-            return self._searched()
-        return found
+        found = self.glance() or self._suggested()
+        found = found or self._at_short_horizons() or self._at_long_horizons()
+        return self._searched() if found is None and thorough else found
 
     def glance(self) -> Point | None:
         """Only the first few points."""
@@ -125,21 +119,17 @@ class Decider:
         """Whether a point can only be tried once the sums are written out."""
         return not self.is_written_out and has_lengths(self.domain, self.goal) and self._has_calls
 
-    @cached_property
-    def _horizons(self) -> Iterator[Horizon]:
-        """Those not yet searched."""
-        return horizons(self.domain, self.goal) if has_lengths(self.domain, self.goal) else iter(())
-
     def _at_short_horizons(self) -> Point | None:
-        """Up to and including the first long one."""
-        for horizon in self._horizons:
-            found = self._at_horizons([horizon], with_solver=self._has_calls)
-            if found or horizon.is_long:
-                return found
-        return None
+        if not has_lengths(self.domain, self.goal):
+            return None
+        short = horizons(self.domain, self.goal, only_short=True)
+        return self._at_horizons(short, with_solver=self._has_calls)
 
     def _at_long_horizons(self) -> Point | None:
-        return self._at_horizons(self._horizons, with_solver=self._has_calls)
+        if not has_lengths(self.domain, self.goal):
+            return None
+        long = (horizon for horizon in horizons(self.domain, self.goal) if horizon.is_long)
+        return self._at_horizons(long, with_solver=self._has_calls)
 
     def _at_horizons(self, chosen: Iterable[Horizon], with_solver: bool) -> Point | None:
         return next(filter(None, (self._at(horizon, with_solver) for horizon in chosen)), None)

@@ -35,7 +35,7 @@ class Horizon:
     is_long: bool
 
 
-def horizons(domain: Domain, goal: Fact) -> Iterator[Horizon]:
+def horizons(domain: Domain, goal: Fact, *, only_short: bool = False) -> Iterator[Horizon]:
     """Short lengths first, then a few long ones; only those that the domain allows."""
     stated = logic.values(goal, *domain.facts)
     moving = [symbol for symbol in sorted_symbols(*_ends(stated)) if symbol in domain.box]
@@ -43,6 +43,8 @@ def horizons(domain: Domain, goal: Fact) -> Iterator[Horizon]:
     options = [_lengths(domain.box[symbol], thresholds) for symbol in moving]
     found = 0
     for ranks in _short_first(options):
+        if only_short and _is_long(ranks):
+            return
         lengths = {s: values[rank] for s, values, rank in zip(moving, options, ranks, strict=True)}
         horizon = _at(domain, goal, lengths, is_long=_is_long(ranks))
         if horizon is None:
