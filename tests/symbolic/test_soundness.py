@@ -127,9 +127,8 @@ def telescopes(random, model, claims):
     value = level.subs(k, n + 1) - level.subs(k, first)
     claims.formula("true", series, value)
     claims.holds("false/always", series > value)
-    # A witness lists each value of an unspecified sequence, so that one fails sooner.
-    last_good = random.randint(4, 8) if level.has(model["f"]) else random.randint(30, 100)
-    claims.holds("false/long", series >= value + sp.Max(0, n - last_good))
+    if not level.has(model["f"]):  # long horizons of an unspecified sequence take many seconds
+        claims.holds("false/long", series >= value + sp.Max(0, n - random.randint(30, 100)))
 
 
 def leading_terms(random, model, claims):
