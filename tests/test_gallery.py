@@ -18,14 +18,7 @@ NAMES = sorted(path.stem for path in GALLERY.glob("*.py"))
 BY_KIND = {"simulation": "supported", "uncheckable": "undecided"}
 
 # Beyond the prover so far. These may stay open, and get little time, but must never be wrong.
-OPEN = {
-    "continuous_time": {"positive-value", "any-discounting", "Leibniz", "horizon"},
-    "life_insurance": {"bounds"},
-    "logit": {"price"},
-    "mortgage": {"average-balance"},
-    "options": {"delta", "vega", "strike", "interest"},
-    "saving": {"rising-consumption"},
-}
+OPEN = {"life_insurance": {"bounds"}}
 
 
 def paper(name):

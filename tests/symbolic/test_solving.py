@@ -180,7 +180,8 @@ def test_a_whole_exponent_may_have_a_negative_base(model, claims, never_wrong):
 def test_several_solutions_are_named_but_what_they_share_is_given(model):
     a, x = model.parameter("a", POSITIVE), model.unknown("x")
     state(model, Eq(x**2, a))
-    solution = nk.solve(model)
+    assert "several solutions" in refusal(lambda: nk.solve(model))
+    solution = nk.solve(model, several=True)
     assert solution[x**2] == a
     assert "several solutions" in refusal(lambda: solution[x])
 

@@ -31,6 +31,8 @@ def derivative(expression: sp.Expr, variable: sp.Expr) -> sp.Expr:
         return sp.Piecewise(*((derivative(v, variable), when) for v, when in pieces(expression)))
     if isinstance(expression, sp.floor | sp.ceiling):
         return sp.S.Zero
+    if isinstance(expression, sp.Integral) and len(expression.limits[-1]) == 3:
+        return _of_integral(expression, variable)
     if isinstance(expression, Series):
         return _of_series(expression, variable)
     if isinstance(expression, Call):
@@ -95,6 +97,19 @@ def _of_power(base: sp.Expr, exponent: sp.Expr, variable: sp.Expr) -> sp.Expr:
         total += exponent * base ** (exponent - 1) * by_base
     if (by_exponent := derivative(exponent, variable)) != 0:
         total += base**exponent * sp.log(base) * by_exponent
+    return total
+
+
+def _of_integral(integral: sp.Expr, variable: sp.Expr) -> sp.Expr:
+    """Leibniz's rule."""
+    integrand, x, low, high = layers(integral)
+    total = sp.S.Zero
+    for term in sp.Add.make_args(derivative(integrand, variable) if x != variable else sp.S.Zero):
+        fixed, moving = term.as_independent(x, as_Add=False)
+        total += fixed * sp.Integral(moving, (x, low, high))
+    for end, side in ((high, 1), (low, -1)):
+        if variable in symbols(end):
+            total += side * substituted(integrand, {x: end}) * derivative(end, variable)
     return total
 
 

@@ -11,7 +11,7 @@ from nareken_symbolic.algebra.ratios import Ratio, coefficients, used
 from nareken_symbolic.algebra.ring import Factors, Power, Ring
 from nareken_symbolic.algebra.trees import contains, is_arithmetic, nodes, rewritten, size
 
-_OPAQUE = (sp.Sum, sp.Product, sp.Piecewise)
+_OPAQUE = (sp.Sum, sp.Product, sp.Integral, sp.Piecewise)
 _LARGEST_PRIME = 10**4
 
 
@@ -163,15 +163,20 @@ def _absolute(value: sp.Expr, oracle: Oracle) -> sp.Expr:
 
 
 def _exponential(ratio: Ratio, ring: Ring, oracle: Oracle) -> sp.Expr:
-    """exp(c log b + rest) as b^c exp(rest)."""
-    for position in used(ratio.top):
-        atom = ring.atom(position)
-        is_linear = ratio.top.degrees()[position] == 1 and position not in used(ratio.bottom)
-        if isinstance(atom, sp.log) and is_linear and oracle.signs(atom.args[0]) == POSITIVE:
-            slope = Ratio.of(coefficients(ratio.top, [position])[1,]) / Ratio.of(ratio.bottom)
-            rest = ratio - slope * Ratio.of(ring.context.gen(position))
-            return atom.args[0] ** ring.factored(slope) * _exponential(rest, ring, oracle)
-    return sp.exp(ring.factored(ratio))
+    """exp(c log b + rest) as b^c exp(rest), for each c that holds no logarithm itself."""
+    logs = [n for n in range(len(ring.generators)) if isinstance(ring.atom(n), sp.log)]
+    powers = sp.S.One
+    if not set(logs) & set(used(ratio.bottom)):
+        bottom = Ratio.of(ratio.bottom)
+        for degrees, coefficient in coefficients(ratio.top, logs).items():
+            if sum(degrees) != 1:
+                continue
+            position = logs[degrees.index(1)]
+            base, slope = ring.atom(position).args[0], Ratio.of(coefficient) / bottom
+            if oracle.signs(base) == POSITIVE:
+                powers *= base ** ring.factored(slope)
+                ratio -= slope * Ratio.of(ring.context.gen(position))
+    return powers * sp.exp(ring.factored(ratio))
 
 
 def _logarithm(powers: list[Power]) -> sp.Expr:

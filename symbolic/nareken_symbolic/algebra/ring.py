@@ -24,7 +24,7 @@ Factors = list[tuple[sp.Expr, int]]
 
 _LARGEST_PRIME = 10**4
 HIGH_POWER = 7
-_HIGHEST_DEGREE = 10**4
+_HIGHEST_DEGREE = 3000
 _NO_VALUES = frozenset({sp.nan, sp.zoo, sp.I, sp.oo, -sp.oo})
 
 
@@ -211,7 +211,7 @@ def _term(top: int, bottom: int, degrees: tuple[tuple[Power, int], ...]) -> sp.E
 
 
 def _raised(ratio: Ratio, exponent: int) -> Ratio:
-    if abs(exponent) > _HIGHEST_DEGREE and len(ratio.top) + len(ratio.bottom) > 2:
+    if abs(exponent) > _HIGHEST_DEGREE and not (ratio.top * ratio.bottom).is_constant():
         raise UnsupportedError(f"a power of {exponent} is too high to multiply out")
     return ratio**exponent
 

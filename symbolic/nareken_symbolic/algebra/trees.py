@@ -10,6 +10,7 @@ import sympy as sp
 from nareken_symbolic.system import rebuilt
 
 Series = sp.Sum | sp.Product
+BINDERS = (sp.Sum, sp.Product, sp.Integral)
 Kind = type | UnionType | tuple[type, ...]
 
 
@@ -40,7 +41,7 @@ def parts(kind: Kind, *roots: sp.Basic) -> list[sp.Basic]:
 
 @lru_cache(maxsize=50_000)
 def _parts(kind: Kind, root: sp.Basic) -> list[sp.Basic]:
-    return [node for node in nodes(root, skip=(sp.Sum, sp.Product)) if isinstance(node, kind)]
+    return [node for node in nodes(root, skip=BINDERS) if isinstance(node, kind)]
 
 
 def contains(kind: Kind, *roots: sp.Basic) -> bool:

@@ -34,10 +34,13 @@ class Integrator:
 
     def integral(self, integrand: sp.Expr) -> sp.Expr | None:
         total = sp.S.Zero
-        for basic, scale in terms(integrand, frozenset({self.x}), self._path).items():
+        split = terms(integrand, frozenset({self.x}), self._path)
+        for basic, scale in split.items():
             value = self._of_basic_term(basic)
             if value is None:
-                return None
+                left_open = sp.Integral(basic, (self.x, self.low, self.high))
+                # Apart, the terms of an improper integral may diverge where the whole does not.
+                return scale * left_open if len(split) == 1 else None
             total += scale * value
         return total
 

@@ -14,8 +14,10 @@ from nareken_symbolic.algebra.facts import NEGATIVE, NONZERO, POSITIVE, ZERO, Fa
 from nareken_symbolic.algebra.intervals import Interval
 from nareken_symbolic.algebra.kinks import KINKS, cases
 from nareken_symbolic.algebra.normal import factored, is_zero, normal_forms
-from nareken_symbolic.algebra.ratios import coefficients
-from nareken_symbolic.algebra.trees import UnsupportedError, contains, symbols
+from nareken_symbolic.algebra.ratios import Polynomial, coefficients, used
+from nareken_symbolic.algebra.ring import Ring
+from nareken_symbolic.algebra.trees import UnsupportedError, contains, fresh, symbols
+from nareken_symbolic.analysis.taylor import first_term
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.system import rebuilt, substituted
 
@@ -140,7 +142,7 @@ class Asymptotics:
         self._cancellations += 1
         if self._cancellations > _MOST_CANCELLATIONS:
             raise UnsupportedError("too many terms of the limit cancel")
-        if (lead := self._of_rational(node)) is not None:
+        if (lead := self._of_quotient(node)) is not None:
             return lead
         lead = self._integrated(node)
         if self._growth(scale) <= 0 or self._growth(lead.scale) > 0:
@@ -150,18 +152,19 @@ class Asymptotics:
         lead = self._integrated(sp.Add(*(term / unit for term in sp.Add.make_args(node))))
         return Lead(lead.coefficient, lead.scale.times(scale))
 
-    def _of_rational(self, node: sp.Expr) -> Lead | None:
-        """From the highest powers, if the node is a quotient of polynomials in T."""
-        ring, (ratio, _) = normal_forms([node, self.far], self.domain)
+    def _of_quotient(self, node: sp.Expr) -> Lead | None:
+        """From Taylor series in 1/T, if the numerator and the denominator have them."""
+        small = fresh("epsilon", [*self.domain.box, node])
+        near = self.domain.with_variable(small, Interval(Fraction(0), Fraction(1, 10**6)))
+        ring, (ratio,) = normal_forms([substituted(node, {self.far: 1 / small})], near)
         if ratio.is_zero:
             return Lead(sp.S.Zero)
-        moving = [n for n in range(len(ring.generators)) if self.far in symbols(ring.atom(n))]
-        if [ring.atom(n) for n in moving] != [self.far]:
+        above, below = (_lowest_term(ring, p, small, near) for p in (ratio.top, ratio.bottom))
+        if above is None or below is None:
             return None
-        above, below = coefficients(ratio.top, moving), coefficients(ratio.bottom, moving)
-        (top,), (bottom,) = max(above), max(below)
-        coefficient = ring.expression(above[top,]) / ring.expression(below[bottom,])
-        return Lead(factored(coefficient, self.domain), Scale(power=sp.Integer(top - bottom)))
+        self._take_nonzero(below[0])
+        coefficient = factored(above[0] / below[0], self.domain)
+        return Lead(coefficient, Scale(power=sp.Integer(below[1] - above[1])))
 
     def _integrated(self, node: sp.Expr) -> Lead:
         """L'Hopital's rule: the lead of a node that tends to zero or to infinity."""
@@ -269,3 +272,13 @@ def approach(
     """The expression as the symbol nears `to` from above (side 1) or below, while `far` grows."""
     path = sp.sign(to) * far if to.is_infinite else to + side / far
     return substituted(expression, {symbol: path})
+
+
+def _lowest_term(
+    ring: Ring, polynomial: Polynomial, small: sp.Symbol, near: Domain
+) -> tuple[sp.Expr, int] | None:
+    moving = [n for n in used(polynomial) if small in symbols(ring.atom(n))]
+    if [ring.atom(n) for n in moving] != [small]:
+        return first_term(ring.expression(polynomial), small, near)
+    split = coefficients(polynomial, moving)
+    return ring.expression(split[min(split)]), min(split)[0]

@@ -8,7 +8,7 @@ from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calls import without_calls
 from nareken_symbolic.algebra.facts import Fact
 from nareken_symbolic.algebra.points import NoValueError, Point
-from nareken_symbolic.algebra.trees import Series, UnsupportedError, nodes
+from nareken_symbolic.algebra.trees import BINDERS, UnsupportedError, nodes
 from nareken_symbolic.checking.case import Case, Gap
 from nareken_symbolic.checking.witnesses import witness
 from nareken_symbolic.claims import Claim
@@ -44,7 +44,7 @@ def proved(claim: Claim, cases: Sequence[Case], proofs: Sequence[Proof]) -> Resu
 def refuted(claim: Claim, case: Case, found: Point | Gap) -> Result:
     system = case.scope.closure.system
     if isinstance(found, Point):
-        if (claim.has_rounding or system.has_rounding) and is_near_a_tie(found, case.goal):
+        if (claim.has_rounding or system.has_rounding) and is_near_a_tie(found, _gaps(case)):
             raise UnsupportedError(
                 "it fails only by the rounding of a float that sympy computed with; "
                 "write sp.Rational(1, 2) for 0.5, or give the formula as text"
@@ -76,10 +76,21 @@ def readable(system: System, fact: Fact) -> sp.Basic:
     return without_calls(logic.as_relation(logic.mapped(fact, short)))
 
 
+def _gaps(case: Case) -> Fact:
+    """The difference between the sides of each relation, also where that is a plain number."""
+    closed = case.scope.closed
+    gaps = (
+        closed(r.lhs) - closed(r.rhs) for r in nodes(case.relation, skip=sp.Expr) if r.is_Relational
+    )
+    return logic.All(
+        tuple(logic.Signed(gap, logic.ZERO) for gap in gaps if gap.is_finite is not False)
+    )
+
+
 def _convergence(cases: Sequence[Case]) -> list[sp.Basic]:
-    """That each infinite sum without a closed form has a value."""
+    """That each infinite sum or integral without a closed form has a value."""
     stated = nodes(*logic.values(*(case.goal for case in cases)))
-    endless = (n for n in stated if isinstance(n, Series) and n.limits[-1][2] is sp.oo)
+    endless = (n for n in stated if isinstance(n, BINDERS) and n.limits[-1][-1] is sp.oo)
     return [sp.Lt(sp.Abs(node, evaluate=False), sp.oo, evaluate=False) for node in endless]
 
 

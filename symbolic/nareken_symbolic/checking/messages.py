@@ -17,7 +17,7 @@ class _Pickler(pickle.Pickler):
     """Plain unpickling lets sympy decide a relation, which it may do with floats, and wrongly."""
 
     def reducer_override(self, obj: Any) -> Any:
-        if isinstance(obj, sp.Rel | sp.Max | sp.Min | sp.Abs):
+        if isinstance(obj, sp.Rel | sp.Max | sp.Min | sp.Abs | sp.Pow | sp.exp):
             return _unevaluated, (type(obj), obj.args)
         return NotImplemented
 

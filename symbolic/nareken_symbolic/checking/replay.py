@@ -201,7 +201,7 @@ class Replay:
     def _slope(self, total: Total) -> Real:
         of, by = total.args
         rates = {symbol: self.value(by.coeff(symbol)) for symbol in sorted_symbols(by)}
-        if not rates.keys() <= self.inputs.keys():
+        if not rates.keys() <= self.inputs.keys() or self.closure.closed(of).has(sp.Integral):
             return self._closed(total)
 
         def stepped(step: Real) -> Real:
@@ -225,6 +225,8 @@ class Replay:
     def _closed(self, node: sp.Expr) -> Real:
         """Here there is nothing to replay, and the closed form is taken on trust."""
         closed = self.closure.closed(node)
+        if closed.has(sp.Integral):
+            raise UnsupportedError
         if not closed.has(sp.oo):
             return self.value(closed)
         tables = [table for table in self.settings.values() if isinstance(table, Tabulated)]

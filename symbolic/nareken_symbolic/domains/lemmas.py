@@ -20,7 +20,7 @@ from nareken_symbolic.algebra.facts import (
     signed,
 )
 from nareken_symbolic.algebra.kinks import KINKS, cases
-from nareken_symbolic.algebra.trees import is_arithmetic, nodes
+from nareken_symbolic.algebra.trees import BINDERS, is_arithmetic, nodes
 
 if TYPE_CHECKING:
     from nareken_symbolic.domains.domain import Domain
@@ -32,14 +32,14 @@ def definitions(expressions: list[sp.Expr], domain: "Domain") -> list[Fact]:
     """Facts that say exactly what the kinks, roots and roundings are."""
     return [
         _where_defined(fact, domain)
-        for node in nodes(*expressions, skip=(sp.Sum, sp.Product))
+        for node in nodes(*expressions, skip=BINDERS)
         for fact in _definition(node, domain)
     ]
 
 
 def bounds(expressions: list[sp.Expr], domain: "Domain", tangents: bool) -> list[Fact]:
     """How powers and logarithms compare with 1, with each other, and with their tangents."""
-    found = nodes(*expressions, skip=(sp.Sum, sp.Product))
+    found = nodes(*expressions, skip=BINDERS)
     logs = [n for n in found if isinstance(n, sp.log) and domain.signs(n.args[0]) == POSITIVE]
     powers = [
         (node, *node.as_base_exp())

@@ -23,7 +23,7 @@ from nareken_symbolic.algebra.intervals import Interval, enclosure
 from nareken_symbolic.algebra.normal import factors
 from nareken_symbolic.algebra.points import NoValueError
 from nareken_symbolic.algebra.ring import Factors
-from nareken_symbolic.algebra.trees import Series, UnsupportedError, contains, parts, size
+from nareken_symbolic.algebra.trees import BINDERS, UnsupportedError, contains, parts, size
 from nareken_symbolic.domains import smt
 from nareken_symbolic.domains.slack import Slack, by_slack
 from nareken_symbolic.domains.termwise import termwise
@@ -31,7 +31,7 @@ from nareken_symbolic.domains.termwise import termwise
 if TYPE_CHECKING:
     from nareken_symbolic.domains.domain import Domain
 
-_GENERAL = (Call, sp.Sum, sp.Product)
+_GENERAL = (Call, *BINDERS)
 _SAMPLES = 8
 _MOST_FACTS = 60
 _LARGEST = 2000
@@ -155,11 +155,11 @@ class SignFinder:
             self.learn(factor, rest)
 
     def _searched(self, expression: sp.Expr) -> Signs:
-        for series in parts((sp.Sum, sp.Product), expression):
+        for series in parts(BINDERS, expression):
             if series not in self._settled or series == expression:
                 self._settled.add(series)
                 self.learn(series, termwise(self._domain, series))
-        if len(self.at_sight(expression)) == 1 or isinstance(expression, Series):
+        if len(self.at_sight(expression)) == 1 or isinstance(expression, BINDERS):
             return self.at_sight(expression)
         if (wider := self._wider(expression)) is not self._domain:
             return wider.signs(expression)
@@ -187,12 +187,14 @@ class SignFinder:
         if len(signs) == 1:
             return Finding(signs, "range")
         self.read_facts()
-        for series in parts((sp.Sum, sp.Product), factor):
+        for series in parts(BINDERS, factor):
             self.signs(series)
         if len(self.assumed.get(factor, ANY)) == 1:
             return Finding(self.assumed[factor], "assumption")
-        best = Finding(self.at_sight(factor), "terms" if contains(Series, factor) else "assumption")
-        if len(best.signs) == 1 or self._is_searching or isinstance(factor, Series):
+        best = Finding(
+            self.at_sight(factor), "terms" if contains(BINDERS, factor) else "assumption"
+        )
+        if len(best.signs) == 1 or self._is_searching or isinstance(factor, BINDERS):
             return best
         self._is_searching = True
         try:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import sympy as sp
 
 from nareken_symbolic.algebra.calls import Call
-from nareken_symbolic.algebra.facts import ANY, NONNEGATIVE, NONZERO, POSITIVE, ZERO, Signs
+from nareken_symbolic.algebra.facts import ANY, NONNEGATIVE, NONZERO, POSITIVE, ZERO, Signs, signed
 from nareken_symbolic.algebra.trees import fresh, layers, parts, symbols
 from nareken_symbolic.system import substituted
 
@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 def termwise(domain: "Domain", series: sp.Expr) -> Signs:
     term, index, first, last = layers(series)
+    if isinstance(series, sp.Integral):
+        return _of_integral(domain, term, index, first, last)
     if index in domain.box:
         renamed = fresh(index.name, [*domain.box, term], integer=True)
         term, index = substituted(term, {index: renamed}), renamed
@@ -27,6 +29,20 @@ def termwise(domain: "Domain", series: sp.Expr) -> Signs:
         return ANY
     strict = signs - ZERO
     return strict if has_term(domain, term, index, first, last, strict) else signs | ZERO
+
+
+def _of_integral(
+    domain: "Domain", integrand: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr
+) -> Signs:
+    length = POSITIVE if high is sp.oo else domain.signs(high - low)
+    if low.is_infinite or not length <= NONNEGATIVE:
+        return ANY
+    inner = fresh(x.name, [*domain.box, integrand])
+    between = (signed(gap, POSITIVE) for gap in (inner - low, high - inner))
+    signs = (
+        domain.inside(inner, low, high).given(*between).signs(substituted(integrand, {x: inner}))
+    )
+    return ANY if signs >= NONZERO else signs | (length & ZERO)
 
 
 def has_term(

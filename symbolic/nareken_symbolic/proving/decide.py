@@ -72,6 +72,8 @@ class Decider:
             self._suggested,
             self._at_short_horizons,
             lambda: self._among(self.domain.sampler.points(MANY // 4)),
+            lambda: self._among(search.at_centres(self.domain, self.goal)),
+            lambda: self._among(search.far_out(self.domain, self.goal)),
             lambda: Prover(1)(self.domain, self._stated),
             self._at_long_horizons,
             self._searched,
@@ -165,6 +167,7 @@ class Decider:
         return (
             self._among(search.on_edges(self.domain, self.goal))
             or self._among(self.domain.sampler.points(MANY))
+            or self._among(search.at_extremes(self.domain))
             or self._among(search.downhill(self.domain, self.goal, MANY))
         )
 

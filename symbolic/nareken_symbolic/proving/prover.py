@@ -14,7 +14,7 @@ from nareken_symbolic.proving.methods.deflation import by_roots
 from nareken_symbolic.proving.methods.factoring import by_factors
 from nareken_symbolic.proving.methods.identity import by_normal_form
 from nareken_symbolic.proving.methods.induction import by_induction
-from nareken_symbolic.proving.methods.logarithms import by_logarithms
+from nareken_symbolic.proving.methods.logarithms import by_exponentials, by_logarithms
 from nareken_symbolic.proving.methods.monotonicity import by_monotonicity
 from nareken_symbolic.proving.methods.solver import by_solver, by_solver_with_tangents
 from nareken_symbolic.proving.methods.substitution import (
@@ -37,6 +37,7 @@ QUICK: tuple[Method, ...] = (
     by_summation,
     by_substituting_calls,
     by_cases,
+    by_exponentials,
     by_solver,
 )
 """Each hands on only goals that are plainly simpler."""

@@ -14,7 +14,16 @@ from nareken_symbolic.algebra.facts import ZERO, Fact, Signed, signed
 from nareken_symbolic.algebra.kinks import edges
 from nareken_symbolic.algebra.normal import factors, is_zero
 from nareken_symbolic.algebra.points import ImpreciseError, NoValueError, Point
-from nareken_symbolic.algebra.trees import UnsupportedError, contains, nodes, parts, size, symbols
+from nareken_symbolic.algebra.trees import (
+    UnsupportedError,
+    contains,
+    degree,
+    nodes,
+    parts,
+    size,
+    sorted_symbols,
+    symbols,
+)
 from nareken_symbolic.domains import smt
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.domains.draws import plain_values
@@ -24,6 +33,9 @@ from nareken_symbolic.system import substituted
 _GLANCE = 12
 _MOST_EDGE_SIZE = 60
 _CLIMBS, _CLIMB_STEPS = 3, 150
+_FAR_LENGTHS = (2500, 15_000)
+_EXTREME_DIGITS = (20, 60, 500)
+_MOST_CENTRES = 6
 _PLAIN_TRIES = 7
 _MOST_PLAINER = 40
 _MOST_EDGES, _EDGE_POINTS, _MOST_TIED = 24, 6, 6
@@ -104,6 +116,47 @@ def downhill(domain: Domain, goal: Fact, count: int) -> Iterator[Point]:
                     yield point
 
 
+def at_centres(domain: Domain, goal: Fact) -> Iterator[Point]:
+    """Where a square or an absolute value is zero: a narrow peak or dip has its centre there."""
+    found = parts((sp.Pow, sp.Abs), *logic.values(goal))
+    insides = [n.args[0] for n in found if not n.is_Pow or (n.exp.is_Integer and n.exp.is_even)]
+    centres = [i for i in insides if i.is_Add and degree(i) == 1 and 0 in domain.at_sight(i)]
+    zeros = [signed(centre, ZERO) for centre in centres[:_MOST_CENTRES]]
+    for fact in dict.fromkeys([*zeros, logic.every(*zeros)]):
+        yield from domain.given(fact).sampler.points(4)
+
+
+def at_extremes(domain: Domain) -> Iterator[Point]:
+    """One variable at a time, far larger or far nearer to an end than sampling goes."""
+    sampler = domain.sampler
+    if sampler.is_dense:
+        return
+    real = [variable for variable in sampler.free if not variable.is_integer][:_MOST_CENTRES]
+    for start, digits, variable in product(sampler.points(1), _EXTREME_DIGITS, real):
+        low, high = sampler.reduction[0].box[variable][:2]
+        for end, inwards in ((low, 1), (high, -1)):
+            huge = sp.Integer(10) ** digits
+            value = -inwards * huge if abs(end) == inf else sp.Rational(end) + inwards / huge
+            yield from sampler.completed({**start.values, variable: value})
+
+
+def far_out(domain: Domain, goal: Fact) -> Iterator[Point]:
+    """Sums with no closed form, at lengths that are too costly for sampling."""
+    series = parts((sp.Sum, sp.Product), *logic.values(goal))
+    if (
+        domain.equations
+        or not series
+        or any(contains((Call, sp.Sum, sp.Product), s.function) for s in series)
+    ):
+        return
+    lengths = sorted_symbols(*(s.limits[-1][2] for s in series))
+    for length in _FAR_LENGTHS:
+        for near in domain.sampler.points(1):
+            point = Point({**near.values, **dict.fromkeys(lengths, sp.Integer(length))})
+            if point.lies_in(domain.box) and all(map(point.holds, domain.facts)):
+                yield point
+
+
 def plainer(domain: Domain, goal: Fact, point: Point) -> Point:
     """A point where the goal is false as well, with plainer numbers where those will do."""
     if domain.sampler.is_dense:
@@ -150,7 +203,11 @@ def _plainer_values(domain: Domain, variable: sp.Expr, old: sp.Expr) -> list[sp.
 
 
 def _rounded(value: sp.Expr, denominator: int | None) -> sp.Expr:
-    return sp.Rational(value.evalf(30)).limit_denominator(denominator) if denominator else value
+    return (
+        sp.Rational(value if value.is_Rational else value.evalf(30)).limit_denominator(denominator)
+        if denominator
+        else value
+    )
 
 
 def _zero_or_same(value: sp.Expr, point: Point) -> sp.Expr:

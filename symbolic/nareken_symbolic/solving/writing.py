@@ -9,6 +9,7 @@ from nareken_symbolic.algebra.calculus import with_calls
 from nareken_symbolic.algebra.intervals import Interval, enclosure
 from nareken_symbolic.algebra.points import Point
 from nareken_symbolic.algebra.trees import (
+    BINDERS,
     contains,
     is_arithmetic,
     nodes,
@@ -24,7 +25,6 @@ from nareken_symbolic.ranges import Range
 from nareken_symbolic.system import Assumption, Input, Role, System, Variable, substituted
 
 OPERATORS = (At, Expectation, Total)
-_BINDERS = (sp.Sum, sp.Product, sp.Integral)
 _HIGHEST_PLAIN_POWER = 4
 _LONGEST = 60
 
@@ -46,9 +46,9 @@ class Writer:
     def written(self, expression: sp.Basic) -> sp.Basic:
         """With defined functions written out, and unspecified ones as calls."""
         written = with_calls(self.system.without_bodies(expression))
-        if not contains(_BINDERS, written):
+        if not contains(BINDERS, written):
             return written
-        return rewritten(written, lambda n: self.capturing(n) if isinstance(n, _BINDERS) else None)
+        return rewritten(written, lambda n: self.capturing(n) if isinstance(n, BINDERS) else None)
 
     def capturing(self, series: sp.Expr) -> sp.Expr:
         """A sum over a parameter moves that parameter inside the definitions in its term too."""

@@ -6,10 +6,13 @@ from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.facts import NEGATIVE, POSITIVE, Fact, Signed, signed
 from nareken_symbolic.algebra.normal import normal_forms, split_powers
 from nareken_symbolic.algebra.ratios import coefficients, used
+from nareken_symbolic.algebra.trees import parts
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.proving.methods.factoring import core
 from nareken_symbolic.proving.proof import Proof, Prove
 from nareken_symbolic.sentences import say
+
+_HIGHEST_POWER = 12
 
 
 def by_logarithms(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
@@ -33,4 +36,26 @@ def by_logarithms(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
             if proof := prove(domain, smaller):
                 step = say("In logarithms, this is {}.", logic.as_relation(smaller))
                 return Proof.joined("logarithms", step, proof)
+    return None
+
+
+def by_exponentials(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
+    """The other way: 2 log a - log b + 1 has the sign of e a^2 / b - 1."""
+    if not isinstance(goal, Signed) or not parts(sp.log, goal.value):
+        return None
+    terms = core(domain, goal.value).expression.expand(deep=False).as_coefficients_dict()
+    logs = {term: times for term, times in terms.items() if term != 1}
+    if not logs or not all(
+        isinstance(t, sp.log) and domain.signs(t.args[0]) == POSITIVE for t in logs
+    ):
+        return None
+    unit = min(map(abs, logs.values()))
+    powers = {term.args[0]: times / unit for term, times in logs.items()}
+    if not all(abs(power.p) + power.q <= _HIGHEST_POWER for power in powers.values()):
+        return None
+    product = sp.exp(terms.get(sp.S.One, 0) / unit) * sp.Mul(*(b**e for b, e in powers.items()))
+    smaller = signed(product - 1, goal.signs)
+    if proof := prove(domain, smaller):
+        step = say("Without logarithms, this is {}.", logic.as_relation(smaller))
+        return Proof.joined("logarithms", step, proof)
     return None

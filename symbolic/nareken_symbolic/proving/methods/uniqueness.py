@@ -12,7 +12,7 @@ from nareken_symbolic.algebra.definedness import needs
 from nareken_symbolic.algebra.facts import NEGATIVE, POSITIVE, ZERO, Fact, Signed, signed
 from nareken_symbolic.algebra.intervals import enclosure
 from nareken_symbolic.algebra.kinks import JUMPS
-from nareken_symbolic.algebra.trees import contains, fresh, sorted_symbols, symbols
+from nareken_symbolic.algebra.trees import contains, fresh, parts, sorted_symbols, symbols
 from nareken_symbolic.analysis.isolating import isolate
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.proving.methods.factoring import core
@@ -50,7 +50,16 @@ def _comparisons(domain: Domain, goal: Signed) -> Iterator[_Comparison]:
         slope = derivative(value, x)
         if x not in symbols(slope) and domain.signs(slope) in (POSITIVE, NEGATIVE):
             for root in isolate(value, x, domain) or ():
-                yield _Comparison(residual, x, root.value, min(domain.signs(slope)))
+                for form in _forms(residual, x, domain):
+                    yield _Comparison(form, x, root.value, min(domain.signs(slope)))
+
+
+def _forms(residual: sp.Expr, x: sp.Symbol, domain: Domain) -> list[sp.Expr]:
+    """The residual, and others with the same roots that may be monotone where it is not."""
+    numerator = core(domain, residual).expression
+    growing = (node for node in parts(sp.exp, numerator) if x in symbols(node))
+    divided = (sp.Add(*(t / node for t in sp.Add.make_args(numerator))) for node in growing)
+    return list(dict.fromkeys([residual, numerator, *divided]))
 
 
 def _compared(
@@ -60,7 +69,8 @@ def _compared(
     between = fresh(x.name, [*domain.box])
     span = domain.box[x].hull(enclosure(candidate, domain.box))
     on_the_way = logic.either(_rising(x, between, candidate), _rising(candidate, between, x))
-    wide = domain.keeping(fact for fact in domain.facts if fact != Signed(residual, ZERO))
+    own = [Signed(equation, ZERO) for equation in domain.equations if x in symbols(equation)]
+    wide = domain.keeping(fact for fact in domain.facts if [fact] != own)
     path = wide.with_variable(between, span).given(on_the_way)
     moved = substituted(residual, {x: between})
     at_candidate = [logic.replaced(fact, {x: candidate}) for fact in needs(residual).both]

@@ -48,6 +48,11 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
             for logarithm in term.atoms(sp.log):
                 _check_power(logarithm.args[0], term.as_coeff_Mul()[0])
     _check_power(base, exponent)
+    # Folding sqrt(x)^2 or exp(log(x)) to x would hide that they have no value for negative x.
+    if base.is_Pow and not base.exp.is_integer and base.free_symbols and exponent.is_Integer:
+        return sp.Pow(base, exponent, evaluate=False)
+    if base is sp.E and isinstance(exponent, sp.log) and exponent.free_symbols:
+        return sp.exp(exponent, evaluate=False)
     return checked(base**exponent)
 
 

@@ -1,0 +1,36 @@
+"""The first term of a Taylor series."""
+
+import sympy as sp
+
+from nareken_symbolic.algebra.calculus import derivative
+from nareken_symbolic.algebra.calls import Call
+from nareken_symbolic.algebra.facts import NONZERO, POSITIVE
+from nareken_symbolic.algebra.normal import factored
+from nareken_symbolic.algebra.trees import nodes, symbols
+from nareken_symbolic.domains.domain import Domain
+from nareken_symbolic.system import substituted
+
+_HIGHEST_ORDER = 8
+_ENTIRE = (sp.Symbol, sp.Add, sp.Mul, sp.exp, sp.sin, sp.cos, sp.erf, Call)
+
+
+def first_term(expression: sp.Expr, x: sp.Symbol, domain: Domain) -> tuple[sp.Expr, int] | None:
+    """(c, k) such that the expression is c x^k plus higher powers; None unless it is smooth at 0."""
+    if not all(_is_smooth(node, x, domain) for node in nodes(expression) if x in symbols(node)):
+        return None
+    for order in range(_HIGHEST_ORDER + 1):
+        value = factored(substituted(expression, {x: sp.S.Zero}), domain)
+        if value != 0:
+            return value / sp.factorial(order), order
+        expression = derivative(expression, x)
+    return None
+
+
+def _is_smooth(node: sp.Basic, x: sp.Symbol, domain: Domain) -> bool:
+    """Given that its arguments are."""
+    if isinstance(node, _ENTIRE) or (node.is_Pow and node.exp.is_Integer and node.exp > 0):
+        return True
+    if not (node.is_Pow or isinstance(node, sp.log)):
+        return False
+    signs = domain.signs(substituted(node.args[0], {x: sp.S.Zero}))
+    return signs <= NONZERO if node.is_Pow and node.exp.is_Integer else signs == POSITIVE

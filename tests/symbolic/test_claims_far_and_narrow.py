@@ -1,0 +1,63 @@
+"""Claims that fail only far away or on a narrow set, and forms that need a rewriting."""
+
+import sympy as sp
+from sympy import Eq, Integral, Rational, Sum, exp, log
+
+import nareken as nk
+
+POSITIVE = "(0, inf)"
+
+
+def test_a_failure_far_away_is_found(model, claims, decide):
+    x, k = model.parameter("x", POSITIVE), model.index("k")
+    n = model.parameter("n", "[1, inf)", integer=True)
+    claims.holds("false-log", log(1 + x) < 100)
+    claims.holds("false-harmonic", Sum(1 / k, (k, 1, n)) < 8)
+    results = decide()
+    assert results["false-log"].witness[x] > exp(100)
+    assert sp.harmonic(results["false-harmonic"].witness[n]) >= 8
+
+
+def test_a_narrow_peak_is_found(model, claims, decide):
+    x = model.parameter("x", POSITIVE)
+    claims.holds("false", exp(-1000 * (x - 37) ** 2) < Rational(1, 2))
+    assert abs(decide()["false"].witness[x] - 37) < 0.03
+
+
+def test_a_minimum_at_an_irrational_place_is_proved(model, claims, decide):
+    x = model.parameter("x", POSITIVE)  # the least value of x^x is exp(-1/e) = 0.69220...
+    claims.holds("true", x**x > Rational(692, 1000))
+    claims.holds("false", x**x > Rational(6923, 10000))
+    decide()
+
+
+def test_text_keeps_the_root_that_a_square_would_hide(model, claims, decide):
+    i = model.parameter("i", "(-1, inf)")
+    claims.formula("false-root", i, "sqrt(i)^2")
+    claims.formula("false-logarithm", i, "exp(log(i))")
+    claims.formula("true", i, "sqrt(i)^2", given=i > 0)
+    assert decide()["false-root"].witness[i] < 0
+
+
+def test_a_calibration_computed_in_floats_refutes_nothing(model, claims, check):
+    a = model.parameter("a")
+    model.calibrate(a=1.03 - 1)
+    claims.formula("rounding", a, "0.03", at={})
+    claims.formula("wrong", a, "0.04", at={})
+    results = check()
+    assert [results[id].verdict for id in ("rounding", "wrong")] == ["undecided", "refuted"]
+
+
+def test_an_integral_may_be_zero(model, claims, decide):
+    x, a = model.parameter("x"), model.parameter("a", POSITIVE)
+    claims.formula("true", Integral(x, (x, -1, 1)) + a, a)
+    claims.formula("false", Integral(x, (x, 0, 1)) + a, a)
+    decide()
+
+
+def test_the_root_of_a_square_of_positive_parameters_needs_no_absolute_value(model):
+    v, w = model.parameters("v w", POSITIVE)
+    x, y = model.unknowns("x y", POSITIVE)
+    model.equation("first", Eq(v * y, (x + y) ** 2))
+    model.equation("second", Eq(w * x, (x + y) ** 2))
+    assert sp.cancel(nk.solve(model)[x] - v**2 * w / (v + w) ** 2) == 0
