@@ -15,7 +15,7 @@ _ENTIRE = (sp.Symbol, sp.Add, sp.Mul, sp.exp, sp.sin, sp.cos, sp.erf, Call)
 
 
 def first_term(expression: sp.Expr, x: sp.Symbol, domain: Domain) -> tuple[sp.Expr, int] | None:
-    """(c, k) such that the expression is c x^k plus higher powers; None unless it is smooth at 0."""
+    """(c, k) for an expression that is c x^k plus higher powers; None unless it is smooth at 0."""
     if not all(_is_smooth(node, x, domain) for node in nodes(expression) if x in symbols(node)):
         return None
     for order in range(_HIGHEST_ORDER + 1):
