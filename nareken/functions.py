@@ -12,7 +12,7 @@ import sympy as sp
 
 from nareken.effort import Effort
 from nareken.inputs import protect, quoted_files
-from nareken.reporting import require_writable
+from nareken_reports.formats import require_writable
 from nareken_symbolic import declaring
 from nareken_symbolic.declaring import Formula
 from nareken_symbolic.errors import ModelError

@@ -7,8 +7,8 @@ from pathlib import Path
 from nareken import papers, selection
 from nareken.cli.loading import opened
 from nareken.effort import Effort
-from nareken.reporting import require_writable
 from nareken_reports.certificates import write_certificates
+from nareken_reports.formats import require_writable
 from nareken_reports.json_output import as_json
 from nareken_reports.terminal import verdicts
 from nareken_reports.terminal.lines import BLANK, show

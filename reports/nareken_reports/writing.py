@@ -7,8 +7,8 @@ import zlib
 from pathlib import Path
 
 from nareken_reports.content.report import report
+from nareken_reports.formats import require_writable
 from nareken_reports.typesetting import html, latex, pdf
-from nareken_symbolic.errors import OutputError, listed
 from nareken_symbolic.files import FileName, whole_file, write_text
 from nareken_symbolic.results import Results
 
@@ -16,13 +16,8 @@ from nareken_symbolic.results import Results
 def write_report(results: Results, path: FileName) -> Path:
     """Write .tex (with its figures in a folder beside it), .pdf or .html."""
     file = Path(path).expanduser()
-    write = _WRITERS.get(file.suffix.lower())
-    if write is None:
-        raise OutputError(
-            f"Cannot tell what kind of report {file.name or path} is.\n"
-            f"Use a name that ends in {listed(_WRITERS, 'or')}."
-        )
-    write(results, file)
+    require_writable(file)
+    _WRITERS[file.suffix.lower()](results, file)
     return file
 
 
