@@ -116,7 +116,6 @@ def test_derivative_by_the_term(expect):
         ((1 - q**n) / (sp.log(1 + i) - sp.log(1 + g)), lambda i, g: math.log1p(i) - math.log1p(g)),
         ((1 - sp.exp(g * n) * v**n) / (sp.log(1 + i) - g), lambda i, g: math.log1p(i) - g),
     ],
-    ids=str,
 )
 def test_continuous_annuities(expect, formula, force):
     expected = [YEARS * mpmath.hyp1f1(1, 2, -YEARS * force(*point)) for point in POINTS]
