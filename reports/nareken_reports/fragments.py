@@ -4,8 +4,6 @@ A fragment holds what was derived, which is not always what was printed. A comme
 line gives the verdict.
 """
 
-from collections import Counter
-
 import sympy as sp
 
 from nareken_reports.blocks import Math, Text
@@ -14,7 +12,7 @@ from nareken_reports.content.derivation import closed_form, implicit_equations
 from nareken_reports.content.notation import Notation
 from nareken_reports.typesetting import plain_latex
 from nareken_symbolic import claims, declaring
-from nareken_symbolic.errors import OutputError, listed, suggestion
+from nareken_symbolic.errors import OutputError, suggestion
 from nareken_symbolic.exhibits import ValueTable
 from nareken_symbolic.results import Result, Results, SignTable, Verdict
 from nareken_symbolic.solution import Solution
@@ -58,8 +56,7 @@ def _of_paper(results: Results, id: str) -> str:
         if any(claim.id == id for claim in part.claims):
             return _claim(results[id], notation)
         if cells := [results[c.id] for c in part.claims if c.cell and c.cell.table == id]:
-            counts = Counter(result.verdict for result in cells)
-            tally = listed(f"{count} {verdict}" for verdict, count in counts.items())
+            tally = tables.tally(cells)
             comment = plain_latex.comment(f"{id} as derived; of the printed cells, {tally}")
             return comment + _table(tables.grid(cells, notation), notation)
         value_tables = {e.id: e for e in part.exhibits if isinstance(e, ValueTable)}

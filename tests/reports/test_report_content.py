@@ -179,3 +179,50 @@ def test_the_function_is_code_where_latexify_is_missing(market, content, monkeyp
     assert listing.is_code
     assert words(listing.lines[0][1]) == "def compute(a, b, d, t):"
     assert words(listing.lines[-1][1]) == "return p, x, R"
+
+
+def test_a_claim_with_no_real_value_says_so():
+    model = nk.Model()
+    u, w = model.parameters("u w", "(0, inf)")
+    y = model.define("y", u - w)
+
+    def declare(claims):
+        claims.formula("formula", y, r"\sqrt{u - w}^2")
+        claims.holds("relation", sp.log(y) < u)
+        claims.sign("sign", sp.sqrt(y), u, "+")
+
+    content = told(model, declare)
+    for id in ("formula", "relation", "sign"):
+        finding, details = entries(content, id)
+        assert "real value" in finding["In truth"] and "real value" in details["In truth"]
+
+
+def test_a_derived_formula_is_not_said_twice(content):
+    assert "Derived" not in entries(content, "price")[0]
+    assert "In truth" not in entries(content, "smudged")[0]
+
+
+def test_wrong_cells_keep_the_order_and_the_settings_of_their_table():
+    model = nk.Model()
+    u, w = model.parameters("u w", "(0, inf)")
+    model.calibrate(u=1, w=1)
+    # The true changes are 1 and 1, 2 and 2, and 3 and 3.
+    rows = {"u": ({u: 2}, ["1", "7"]), "3": ({w: 3}, ["2", "2"]), "far": ({u: 4}, ["8", "3"])}
+    content = told(model, lambda c: c.number_table("t", [u + w, u * w], rows, minus={}))
+    finding, whole = (table for table in of_kind(content, blocks.Table) if table.groups)
+    assert entries(content, "t, 2 cells")[0]["Table"] == "Changes from the calibration."
+    assert finding.groups == whole.groups
+    assert [[words(cell) for cell in row] for row in finding.rows] == [
+        ["u = 2", "", "", "7", "1"],
+        ["far (u = 4)", "8", "3", "", ""],
+    ]
+    assert words(whole.rows[1][0]) == "w = 3"
+
+
+def test_white_areas_are_explained_only_where_a_map_has_them(content):
+    model = nk.Model()
+    u = model.parameter("u", "(0, 10)")
+    filled = told(model, lambda claims: claims.sign("hump", u * (6 - u), u, "+/-"))
+    for told_blocks, has_white in ((content, True), (filled, False)):
+        text = " ".join(words(p.text) for p in of_kind(told_blocks, blocks.Paragraph))
+        assert ("White areas" in text) is has_white

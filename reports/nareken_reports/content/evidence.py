@@ -11,7 +11,7 @@ from nareken_reports.mathtex import parse, width
 from nareken_symbolic import claims
 from nareken_symbolic.operators import Total
 from nareken_symbolic.results import Result, Verdict, Witness
-from nareken_symbolic.sentences import Sentence
+from nareken_symbolic.sentences import Sentence, equal
 from nareken_symbolic.signs import Sign
 
 Row = tuple[str, Text]
@@ -86,9 +86,10 @@ def scope(claim: claims.Claim, notation: Notation) -> Text:
 def outcome(result: Result, notation: Notation) -> Iterator[Row]:
     derived = _derived(result, notation)
     truth = notation.sentence(result.truth, is_derived=True) if result.truth else ()
-    if result.kind == "number" or (result.kind == "formula" and result.derived is not None):
-        truth = ()  # it would repeat what is derived
-    yield "Derived", derived
+    if _repeats_derived(result):
+        truth = ()
+    if derived != statement(result, notation)[1]:
+        yield "Derived", derived
     yield ("Error" if result.kind == "approximation" else "In truth"), truth
     if result.positive_if is not None and not truth:
         yield "Sign", ("positive if and only if ", notation.brief(result.positive_if))
@@ -178,6 +179,14 @@ def _derived(result: Result, notation: Notation) -> Text:
         return ("the error is ", shown)
     is_news = isinstance(said, claims.Limit) and derived != said.value
     return ("the limit is ", shown) if is_news and not result.truth else ()
+
+
+def _repeats_derived(result: Result) -> bool:
+    """Whether the truth is only the derived value. That there is no real value is news."""
+    said = result.claim.statement
+    if isinstance(said, claims.Identity) and result.truth and result.derived is not None:
+        return _formulas(result.truth) == [equal(said.of, result.derived)]
+    return isinstance(said, claims.Number)
 
 
 def _witness(witness: Witness, result: Result, notation: Notation) -> Text:

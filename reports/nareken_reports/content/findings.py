@@ -1,11 +1,12 @@
 """Page one: the counts, and what is wrong."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from enum import Enum
 
 from nareken_reports.blocks import Block, Contents, Entry, Heading, Link, Paragraph, Tally
 from nareken_reports.content import evidence, tables
 from nareken_reports.content.notation import Notation, counted
+from nareken_reports.grouping import by_fault, by_table, grouped
 from nareken_symbolic.claims import Number
 from nareken_symbolic.results import Result, Results, Verdict
 
@@ -65,10 +66,10 @@ def summary(results: Results, keys: Mapping[str, str]) -> Iterator[Block]:
         _, explanation = kind.value
         if explanation:
             yield Paragraph((explanation,), introduces=True)
-        for first, *others in grouped(found[kind], _fault).values():
+        for first, *others in by_fault(found[kind]):
             notation, key = notations[first.id], keys.get(first.id, "")
             if others:
-                yield from _cells([first, *others], notation, key)
+                yield from _cells([first, *others], results, notation, key)
             else:
                 yield evidence.finding(first, notation, key)
 
@@ -78,15 +79,6 @@ def notations_by_claim(results: Results) -> dict[str, Notation]:
     return {claim.id: notation for part, notation in parts for claim in part.claims}
 
 
-def grouped(
-    results: Iterable[Result], key: Callable[[Result], Hashable]
-) -> dict[Hashable, list[Result]]:
-    groups: dict[Hashable, list[Result]] = {}
-    for result in results:
-        groups.setdefault(key(result), []).append(result)
-    return groups
-
-
 def _is_close(result: Result) -> bool:
     said = result.claim.statement
     if not isinstance(said, Number) or result.value is None or not result.value.is_finite:
@@ -94,15 +86,12 @@ def _is_close(result: Result) -> bool:
     return bool(abs(result.value - said.printed.value) < _CLOSE * abs(said.printed.value))
 
 
-def _fault(result: Result) -> Hashable:
-    """The numbers of one table that share an erratum are one finding."""
-    cell = result.claim.cell
-    return (cell.table, result.erratum) if cell and result.kind == "number" else result.id
-
-
-def _cells(cells: list[Result], notation: Notation, key: str) -> Iterator[Block]:
+def _cells(cells: list[Result], results: Results, notation: Notation, key: str) -> Iterator[Block]:
+    """The wrong cells of a table, under the labels and in the order of the whole table."""
     first = cells[0]
+    whole = next(table for table in by_table(results.values()) if first in table)
     name = f"{first.claim.cell.table if first.claim.cell else first.id}, {len(cells)} cells"
+    rows = [("Table", tables.description(whole, notation)), *evidence.remarks(first)]
     heading = evidence.heading(first, key, name)
-    yield Entry(first.verdict, heading, tuple(evidence.remarks(first)), introduces=True)
-    yield tables.compared(tables.grid(cells, notation), marked=False)
+    yield Entry(first.verdict, heading, tuple(row for row in rows if row[1]), introduces=True)
+    yield tables.compared(tables.with_settings(tables.grid(whole, notation), notation), only=cells)

@@ -10,7 +10,8 @@ from nareken_reports.content.derivation import derivation
 from nareken_reports.content.exhibits import exhibits
 from nareken_reports.content.models import Presentation, Shown
 from nareken_reports.content.notation import Notation, listing
-from nareken_reports.content.sign_maps import sign_map
+from nareken_reports.content.sign_maps import has_blanks, sign_map
+from nareken_reports.grouping import by_table, grouped
 from nareken_symbolic.claims import Effect
 from nareken_symbolic.paper import Outputs
 from nareken_symbolic.results import Result, Results, Verdict
@@ -21,7 +22,7 @@ from nareken_symbolic.solution import Solution
 def report(results: Results) -> Report:
     document = results.document
     keys = {id: f"claim-{number}" for number, id in enumerate(results, 1)}
-    for group in findings.grouped(results.values(), _table).values():
+    for group in by_table(results.values()):
         if group[0].claim.cell is not None and group[0].kind == "number":
             keys |= dict.fromkeys((result.id for result in group), keys[group[0].id])
     body = [
@@ -54,7 +55,7 @@ def _sections(results: Results, keys: Mapping[str, str]) -> Iterator[Block]:
         own = [results[claim.id] for claim in part.claims]
         if own and not model.is_repeat:
             yield Heading(2, "Claims")
-        for group in findings.grouped(own, _table).values():
+        for group in by_table(own):
             yield from _claims(group, model.notation, keys, firsts)
         if solution is None:
             continue  # drawing would solve the model again, with no time limit
@@ -113,20 +114,21 @@ def _maps(
                 mapped.add(effect)
     if plots:
         yield Heading(2, "Where the signs flip")
-        yield Paragraph(("White areas lie outside the assumptions.",), introduces=True)
+        if any(map(has_blanks, plots)):
+            yield Paragraph(("White areas lie outside the assumptions.",), introduces=True)
         yield blocks.Gallery(tuple(sorted(plots, key=lambda plot: not plot.y_label)))
 
 
 def _unchecked(results: Results, keys: Mapping[str, str]) -> Iterator[Block]:
     is_open = (Verdict.UNDECIDED, Verdict.SUPPORTED)
-    unsettled = [result for result in results.values() if result.verdict in is_open]
-    uncovered = results.document.uncovered
-    if unsettled or uncovered:
+    unsettled = [r for verdict in is_open for r in results.values() if r.verdict is verdict]
+    if unsettled:
         yield Heading(1, "What could not be settled", "unsettled")
-    for group in findings.grouped(unsettled, lambda r: (r.verdict, _why(r))).values():
+    for group in grouped(unsettled, lambda r: (r.verdict, _why(r))).values():
         links = listing(((Link(keys[result.id], result.id),) for result in group), ", ")
         yield Entry(group[0].verdict, links, (("Why", (_why(group[0]),)),))
-    if uncovered:
+    if uncovered := results.document.uncovered:
+        yield Heading(1, "What was not checked", "uncovered")
         equations = listing((Strong(e.label), f" ({e.location})") for e in uncovered)
         yield Paragraph(("No claim checks these equations of the manuscript: ", *equations, "."))
 
@@ -143,10 +145,6 @@ def _why(result: Result) -> str:
     if result.verdict is Verdict.SUPPORTED:
         return "The simulation agrees, but a simulation proves nothing."
     return "The simulation does not confirm it, but a simulation refutes nothing."
-
-
-def _table(result: Result) -> Hashable:
-    return result.id if result.claim.cell is None else (result.claim.cell.table,)
 
 
 def _paragraphs(text: str, introduces: bool = False) -> list[Block]:

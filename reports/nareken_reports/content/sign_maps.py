@@ -45,6 +45,11 @@ def sign_map(result: Result, solution: Solution, notation: Notation) -> Plot | N
     return None
 
 
+def has_blanks(plot: Plot) -> bool:
+    """Whether part of a map lies outside the domain."""
+    return isinstance(plot.drawing, Regions) and bool(np.isnan(plot.drawing.values).any())
+
+
 def _gauge(result: Result, effect: Effect) -> sp.Expr:
     """A quantity with the sign of the effect, and nan where the claim is not made."""
     condition = result.positive_if

@@ -10,6 +10,7 @@ from nareken_symbolic.claims import Cell, Effect, Number, Settings
 from nareken_symbolic.errors import listed
 from nareken_symbolic.operators import Total
 from nareken_symbolic.results import Result, SignTable, Verdict
+from nareken_symbolic.system import Input
 
 Grid = dict[tuple[Text, Text], Result]
 """Results by the labels of their row and column."""
@@ -38,7 +39,7 @@ def with_settings(cells: Grid, notation: Notation) -> Grid:
     labelled = {}
     for (row, column), result in cells.items():
         own = tuple(setting for setting in result.claim.at or () if setting not in shared)
-        labelled[(*row, " (", *notation.settings(own), ")") if own else row, column] = result
+        labelled[_row_label(row, own, notation), column] = result
     return labelled
 
 
@@ -50,15 +51,17 @@ def sign_grid(table: SignTable, notation: Notation) -> Grid:
     }
 
 
-def compared(cells: Grid, marked: bool = True) -> Table:
+def compared(cells: Grid, only: Sequence[Result] = ()) -> Table:
+    """Printed beside derived, with any verdict but proved; or `only` some cells, with none."""
+
     def pair(result: Result | None) -> tuple[Text, ...]:
         if result is None:
             return (), ()
-        if result.verdict is Verdict.PROVED or not marked:
+        if result.verdict is Verdict.PROVED or only:
             return printed(result), derived(result)
         return (result.verdict, " ", *printed(result)), derived(result)
 
-    columns, rows = _laid_out(cells, pair)
+    columns, rows = _laid_out(cells, pair, only)
     header = ((), *(("printed",), ("derived",)) * len(columns))
     return Table(header, rows, "l" + _alignment(cells) * 2 * len(columns), columns)
 
@@ -84,25 +87,37 @@ def derived(result: Result, extra_digits: int = 2) -> Text:
 
 
 def caption(cells: Sequence[Result], notation: Notation, key: str) -> Paragraph:
-    claim, said = cells[0].claim, cells[0].claim.statement
-    found = Counter(result.verdict for result in cells)
-    tally = listed(f"{found[verdict]} {verdict}" for verdict in Verdict if found[verdict])
-    if len(found) == 1:
-        tally = f"{'all ' * (len(cells) > 1)}{cells[0].verdict}"
+    claim = cells[0].claim
     name = Strong(claim.cell.table if claim.cell else claim.id)
-    parts: list[Inline] = [name, claim.place, f"{counted(len(cells), 'cell')}, {tally}"]
-    text = joined(((part,) for part in parts if part), " · ")
-    if isinstance(said, Effect):
-        text += (". Each row raises a parameter; a cell is the sign of the effect",)
-    elif isinstance(said, Number):
+    parts: list[Inline] = [name, claim.place, f"{counted(len(cells), 'cell')}, {tally(cells)}."]
+    title = joined(((part,) for part in parts if part), " · ")
+    text = joined([title, description(cells, notation), (claim.about,) if claim.about else ()], " ")
+    return Paragraph(text, introduces=True, key=key)
+
+
+def tally(cells: Sequence[Result]) -> str:
+    found = Counter(result.verdict for result in cells)
+    if len(found) == 1:
+        return f"{'all ' * (len(cells) > 1)}{cells[0].verdict}"
+    return listed(f"{found[verdict]} {verdict}" for verdict in Verdict if found[verdict])
+
+
+def description(cells: Sequence[Result], notation: Notation) -> Text:
+    """What the cells are, as a sentence; nothing for plain values at the calibration."""
+    claim, said = cells[0].claim, cells[0].claim.statement
+    subject: Text = ("Each row raises a parameter; a cell is the sign of the effect",)
+    text: Text = ()
+    if isinstance(said, Number):
+        text = numbers.precision(said)
+        subject = ("Values",)
         if said.minus is not None:
-            text += (". Changes from ", *(notation.settings(said.minus) or ("the calibration",)))
-        text += numbers.precision(said)
+            subject = ("Changes from ", *(notation.settings(said.minus) or ("the calibration",)))
     if shared := _shared_settings(cells):
         text += (", with ", *notation.settings(shared))
     if claim.given is not None:
         text += (", given ", notation.math(claim.given))
-    return Paragraph((*text, f". {claim.about}".rstrip()), introduces=True, key=key)
+    is_plain = isinstance(said, Number) and said.minus is None and not text
+    return () if is_plain else (*subject, *text, ".")
 
 
 def calculations(cells: Sequence[Result], notation: Notation) -> Iterator[Block]:
@@ -131,16 +146,31 @@ def provisos(cells: Sequence[Result], notation: Notation) -> Text:
     return listing((notation.math(condition),) for condition in conditions)
 
 
+def _row_label(row: Text, own: Settings, notation: Notation) -> Text:
+    """A label that is only the name of what is set, or its value, is not said twice."""
+    if not own:
+        return row
+    settings = notation.settings(own)
+    names = "+".join(name for name, _ in own)
+    values = [str(setting.value) for _, setting in own if isinstance(setting, Input)]
+    is_repeat = row == (names,) or (len(own) == 1 and list(row) == values)
+    return settings if is_repeat else (*row, " (", *settings, ")")
+
+
 def _shared_settings(cells: Sequence[Result]) -> Settings:
     first, *others = (result.claim.at or () for result in cells)
     return tuple(setting for setting in first if all(setting in other for other in others))
 
 
 def _laid_out(
-    cells: Grid, shown: Callable[[Result | None], tuple[Text, ...]]
+    cells: Grid, shown: Callable[[Result | None], tuple[Text, ...]], only: Sequence[Result] = ()
 ) -> tuple[tuple[Text, ...], tuple[tuple[Text, ...], ...]]:
-    down, across = (tuple(dict.fromkeys(key[axis] for key in cells)) for axis in (0, 1))
-    rows = ((row, *(text for c in across for text in shown(cells.get((row, c))))) for row in down)
+    kept = {key: result for key, result in cells.items() if not only or result in only}
+    down, across = (
+        tuple(dict.fromkeys(key[axis] for key in cells if any(k[axis] == key[axis] for k in kept)))
+        for axis in (0, 1)
+    )
+    rows = ((row, *(text for c in across for text in shown(kept.get((row, c))))) for row in down)
     return across, tuple(rows)
 
 

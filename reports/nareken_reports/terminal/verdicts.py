@@ -1,10 +1,11 @@
 """A checked paper: what is wrong, a verdict for every claim, and the counts."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from typing import NamedTuple
 
 from rich.text import Text
 
+from nareken_reports.grouping import by_fault, by_table, grouped
 from nareken_reports.terminal import evidence
 from nareken_reports.terminal.lines import BLANK, Line, columns, padded, paragraph, text
 from nareken_symbolic.errors import listed
@@ -55,7 +56,7 @@ def findings(results: Results) -> Iterator[Line]:
     for heading, found in (("Findings", unexpected), ("Findings recorded as errata", known)):
         if found:
             yield from (BLANK, paragraph(heading, "bold"))
-        for position, group in enumerate(_grouped(found, _fault)):
+        for position, group in enumerate(by_fault(found)):
             if position:
                 yield BLANK
             yield from _cells_finding(group) if len(group) > 1 else evidence.finding(group[0])
@@ -82,14 +83,6 @@ def counts(results: Results) -> Iterator[Line]:
             yield Line(text(words, "bold red"), text(listed(ids)))
 
 
-def _fault(result: Result) -> Hashable:
-    """Numbers of one table with the same erratum make one finding."""
-    claim = result.claim
-    if claim.cell is None or claim.kind != "number":
-        return claim.id
-    return claim.cell.table, claim.erratum, claim.reconstructed, result.verdict
-
-
 def _cells_finding(group: Sequence[Result]) -> Iterator[Line]:
     first = group[0]
     yield evidence.heading(first, f"{_table(first)}, {len(group)} cells")
@@ -106,7 +99,7 @@ def _cells_finding(group: Sequence[Result]) -> Iterator[Line]:
 
 
 def _verdicts(results: Sequence[Result]) -> Iterator[Line]:
-    rows = [row for group in _grouped(results, _table) for row in _rows(group)]
+    rows = [row for group in by_table(results) for row in _rows(group)]
     width = min(max(text(row.id).cell_len for row in rows), _WIDEST_ID)
     for row in rows:
         verdict = padded(evidence.verdict_word(row.verdict), evidence.LABEL_WIDTH)
@@ -118,7 +111,7 @@ def _verdicts(results: Sequence[Result]) -> Iterator[Line]:
 
 def _rows(group: Sequence[Result]) -> Iterator[_Row]:
     """A row for each claim; but the right cells of a table share one, if they have one caveat."""
-    for alike in _grouped(group, _likeness):
+    for alike in grouped(group, _likeness).values():
         first = alike[0]
         if len(alike) == 1:
             id, statement = first.id, str(first.claim.sentence())
@@ -135,10 +128,3 @@ def _likeness(result: Result) -> Hashable:
 
 def _table(result: Result) -> str:
     return result.id if result.claim.cell is None else result.claim.cell.table
-
-
-def _grouped(results: Iterable[Result], key: Callable[[Result], Hashable]) -> list[list[Result]]:
-    groups: dict[Hashable, list[Result]] = {}
-    for result in results:
-        groups.setdefault(key(result), []).append(result)
-    return list(groups.values())
