@@ -1,25 +1,16 @@
 """An exception in a user's file as a short error with its file and line."""
 
+import re
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from types import FrameType
 
-from nareken_symbolic.errors import ModelError, NarekenError, suggestion
+from nareken import advice
+from nareken_symbolic.errors import ModelError, NarekenError
 
 _LONGEST_CAUSE = 300
-_FIXES = {
-    "truth value of Relational": (
-        "Join relations with & and |, as in (0 < a) & (a < 1); use sp.Max, sp.Min or "
-        "sp.Piecewise for a choice."
-    ),
-    "for ^:": "Write a power as x**2.",
-    "Cannot convert expression to float": "Use sympy's functions, such as sp.exp, on symbols.",
-    "'Symbol' object is not callable": "Write * for a product, or declare a model.function.",
-    "cannot unpack non-iterable Symbol": "Use the plural, such as model.parameters, for several.",
-    "No module named": "Install that package, or put its file beside the paper's file.",
-}
 
 
 @contextmanager
@@ -30,7 +21,9 @@ def explained(file: Path) -> Iterator[None]:
     except SyntaxError as error:
         if error.filename and Path(error.filename).is_relative_to(file.parent):
             place = _place(Path(error.filename), error.lineno or 1, file)
-            raise ModelError(f"{place}: {error.msg}.\n{_quoted(error.text)}") from error
+            # Python's guesses, such as a forgotten comma, are wrong for mathematics.
+            cause = re.split(r"\. (?:Perhaps|Maybe)|; |, perhaps", error.msg)[0]
+            raise ModelError(f"{place}: {cause}.\n{advice.for_syntax(error)}") from error
         raise _located(error, file) from error
     except (Exception, SystemExit) as error:
         if not _own_frames(error, file):
@@ -52,7 +45,7 @@ def _located(error: BaseException, file: Path) -> NarekenError:
             f'{place}: the file ends the program.\nMove that line under if __name__ == "__main__":'
         )
     cause = " ".join("".join(traceback.format_exception_only(error)).split())[:_LONGEST_CAUSE]
-    return ModelError(f"{place}: {cause.rstrip('.')}.\n{_fix(error, frame)}")
+    return ModelError(f"{place}: {cause.rstrip('.')}.\n{advice.for_exception(error, frame)}")
 
 
 def _own_frames(error: BaseException, file: Path) -> list[tuple[FrameType, int]]:
@@ -73,20 +66,3 @@ def _is_own(path: Path, frame: FrameType, file: Path) -> bool:
 
 def _place(culprit: Path, line: int, file: Path) -> str:
     return f"{culprit.relative_to(file.parent)}:{line}"
-
-
-def _fix(error: BaseException, frame: FrameType) -> str:
-    if isinstance(error, NameError) and error.name:
-        known = [name for name in {**frame.f_globals, **frame.f_locals} if name[0] != "_"]
-        return f"Declare or import {error.name} before this line.{suggestion(error.name, known)}"
-    if isinstance(error, AttributeError) and error.name:
-        known = [name for name in dir(error.obj) if not name.startswith("_")]
-        if nearest := suggestion(error.name, known):
-            return nearest.strip()
-    fixes = [fix for symptom, fix in _FIXES.items() if symptom in str(error)]
-    return fixes[0] if fixes else "A paper file is Python: correct that line."
-
-
-def _quoted(line: str | None) -> str:
-    shown = "".join(filter(str.isprintable, line or "")).strip()
-    return f"Correct the line: {shown}" if shown else "Correct that line."

@@ -1,6 +1,7 @@
 """Finding a paper by its bundled name or its file, and running that file."""
 
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import chdir, contextmanager
 from importlib.metadata import EntryPoint, entry_points
@@ -51,7 +52,11 @@ def opened(source: EntryPoint | Path) -> Iterator[Paper]:
     module = _empty_module(source)
     with explained(source), chdir(source.parent), _neighbours(source.parent):
         sys.modules[module.__name__] = module
-        exec(compile(code, source, "exec"), vars(module))
+        with warnings.catch_warnings():
+            # For 2(a + b), the error that follows has better advice.
+            warnings.filterwarnings("ignore", ".*perhaps you missed a comma")
+            program = compile(code, source, "exec")
+        exec(program, vars(module))
         # From here on, a neighbour such as random.py must not hide what the toolkit imports.
         sys.path.remove(str(source.parent))
         sys.path.append(str(source.parent))

@@ -4,9 +4,11 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
+import sympy as sp
+
 from nareken_symbolic import declaring
 from nareken_symbolic.claims import Effect
-from nareken_symbolic.errors import ModelError, listed, suggestion
+from nareken_symbolic.errors import ModelError, ReadError, listed, suggestion
 from nareken_symbolic.paper import Document, Outputs, Paper
 from nareken_symbolic.system import System
 
@@ -71,18 +73,28 @@ def model(paper: Paper, name: str | None) -> Outputs:
 def outputs(paper: Paper, name: str | None, of: Sequence[str]) -> Outputs:
     """A model with the quantities `of`, or else with those that it offers."""
     chosen = model(paper, name)
-    quantities = {
-        text: chosen.quantities[text]
-        if text in chosen.quantities
-        else declaring.as_expression(text, chosen.system)
-        for text in items(of)
-    }
+    quantities = {text: _quantity(text, chosen, paper) for text in items(of)}
     if not (quantities or chosen.quantities):
         raise ModelError(
             f"{chosen.system.title!r} has no unknowns or definitions.\n"
             "Give a formula with --of, or name one with model.define."
         )
     return Outputs(chosen.system, quantities) if quantities else chosen
+
+
+def _quantity(text: str, chosen: Outputs, paper: Paper) -> sp.Expr:
+    if text in chosen.quantities:
+        return chosen.quantities[text]
+    try:
+        return declaring.as_expression(text, chosen.system)
+    except ReadError:
+        for name, other in models(paper).items():
+            if text in other.quantities:
+                raise ModelError(
+                    f"{text} is not in {chosen.system.title!r}, but in {other.system.title!r}.\n"
+                    f"Choose that model with --model {name}."
+                ) from None
+        raise
 
 
 def largest_sign_table(paper: Paper) -> tuple[System, list[Effect]] | None:

@@ -22,6 +22,33 @@ def refusal(run):
         ("claims.holds('c', (p + t)^2 > 0)", "x**2"),
         ("claims.holds('c', a(1 + t) > 0)", "Write * for a product"),
         ("claims.sign('c', p)", "missing 2 required"),
+        ("claims.sign('c', p)", "the call is sign(id, of, by, sign, ...)"),
+        ("model.parameter('r', '(0, 1)', 'interest')", "about=..."),
+        ("claims.holds('c', (a + b t) > 0)", "Write * in every product"),
+        ("claims.holds('c', 2a > 0)", "Write * in every product"),
+        ("claims.holds('c', 2(a + b) > 0)", "Write * for a product"),
+        ("claims.holds('c', (a + b)(a + d) > 0)", "Write * for a product"),
+        ("claims.holds('c', a / [b + d] > 0)", "Group with ( )"),
+        ("claims.holds('c', a − b > 0)", "copied from a paper"),
+        ("claims.holds(“c”, a > 0)", "curly quotes"),
+        ("claims.holds('c', p => t)", "with the = last"),
+        ("claims.holds('c', p > 0 & x > 0)", "(0 < a) & (a < 1)"),
+        ("claims.holds('c', log(p) > 0)", "sp.log"),
+        ("claims.holds('c', np.log(p) > 0)", "import numpy as np"),
+        ("import numpy; claims.holds('c', numpy.log(p) > 0)", "sp.exp"),
+        ("model.parameter('r'); claims.holds('c', r > 0)", 'r = model["r"]'),
+        ("lambda = model.parameter('lambda')", "reserves lambda"),
+        ("model.calibrate(t=3%)", '"3%"'),
+        ("model.calibrate(t=0,03)", "decimal point"),
+        ("model.calibrate(t=1,5)", "decimal point"),
+        ("model.equation('e', x + p = a)", "sp.Eq"),
+        ("claims.number('c', p, '4', at={t=2})", "at={t: 2}"),
+        ("claims.sign('c', p, t, +)", "sign in quotes"),
+        ("paper.holds('c', p > t)", "paper.section"),
+        ("l = model.function('l'); l[t]", "l(x)"),
+        ("sum(a**k for k in range(t))", "sp.Sum"),
+        (r"claims.sign_table('c', 'C:\Users\signs.csv')", "Put an r before"),
+        (r"claims.sign_table('c', 'data\table.csv')", "turned a backslash"),
         ("model.parameter('a')", "already declared"),
         ("model.calibrate(t=-1)", "outside its range"),
         ("claims.sign_table('c', 'absent.csv')", "no file absent.csv"),
@@ -34,6 +61,14 @@ def test_an_error_in_the_file_gives_its_line(nareken, market, line, expected):
     message = refusal(nareken("check", market(line), "--json"))
     assert message.startswith("error: tax.py:15: ")
     assert expected in message
+
+
+def test_a_quantity_of_another_model_names_that_model(nareken, market):
+    file = market(
+        "other = nk.Model('Saving'); other.define('S', 2 * other.parameter('y'))",
+        "paper.section('Saving', other)",
+    )
+    assert "--model saving" in refusal(nareken("eval", file, "--of", "S"))
 
 
 @pytest.mark.parametrize("code", ["\nshare = 1 / 0", "\nshare = = 1"])

@@ -20,6 +20,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+_LOST_BACKSLASH = re.compile(r"[\x00-\x1f]")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 # Latin, Greek and Cyrillic letters, punctuation and mathematics. Windows-1252 can form other
 # UTF-8 characters by chance: ß before a closing quote, or é before a space and a guillemet.
@@ -51,6 +52,11 @@ def open_bytes(path: Path) -> BinaryIO:
             return path.open("rb")
         if path.exists():
             raise ReadError(f"{path} is a folder or a stream, not a file.\nName a file.")
+        if _LOST_BACKSLASH.search(str(path)):
+            raise ReadError(
+                f"Python has turned a backslash in {str(path)!r} into a control character.\n"
+                'Write / between folders, or a raw string: r"...".'
+            )
         neighbours = [other.name for other in path.parent.glob("*") if other.is_file()]
     except OSError as error:
         raise ReadError(
