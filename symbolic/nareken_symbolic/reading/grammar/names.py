@@ -29,7 +29,7 @@ from nareken_symbolic.system import Function, System
 
 MAX_RUN = 100
 
-
+_SPELLED_OUT = str.maketrans({letter: name for name, letter in GREEK.items()})
 _BUILT_IN = [Spelling(letter, Sort.BUILT_IN, Origin.FALLBACK, letter) for letter in "deπ"]
 
 
@@ -54,8 +54,7 @@ class Vocabulary:
         found = self.longest(source, tokens, 0)
         if found and found.end == len(tokens) and found.spelling.sort is Sort.VARIABLE:
             return self, found.spelling.name
-        spelled_out = {letter: name for name, letter in GREEK.items()}
-        name = "".join(spelled_out.get(c, c) for c in key(tokens)).replace("'", "_prime")
+        name = key(tokens).translate(_SPELLED_OUT).replace("'", "_prime")
         if not name.isidentifier() or (run_end(tokens, 0) < len(tokens) > 3 and "_" not in name):
             raise source.error(tokens[0].start, "This is not the name of an index.")
         added = spelling_from(name, Sort.VARIABLE, Origin.TEX, tokens)
@@ -100,8 +99,7 @@ class Vocabulary:
         while at(tokens, end).text in ("_", "'") or is_marker(tokens, end):
             end = end + 1 if tokens[end].text == "'" else run_end(tokens, end + 1)
         typed = source.text[tokens[start].start : tokens[min(end, len(tokens)) - 1].end]
-        spelled_out = {letter: name for name, letter in GREEK.items()}
-        plain = "".join(spelled_out.get(c, c) for c in key(tokens[start:end]))
+        plain = key(tokens[start:end]).translate(_SPELLED_OUT)
         names = {s.name for s in self._spellings if s.sort is not Sort.BUILT_IN}
         return source.error(
             tokens[start].start,

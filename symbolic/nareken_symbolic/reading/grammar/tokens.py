@@ -4,10 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, IntEnum, auto
 
-from nareken_symbolic.reading.grammar.notation import (
-    BRACKETS,
-)
-
 
 class Kind(Enum):
     LETTER = auto()
@@ -59,10 +55,9 @@ def at(tokens: Sequence[Token], index: int) -> Token:
     return tokens[index] if 0 <= index < len(tokens) else NOTHING
 
 
-def braced(tokens: Sequence[Token], opener: str = "{") -> Token:
+def braced(tokens: Sequence[Token]) -> Token:
     first, last = at(tokens, 0), at(tokens, len(tokens) - 1)
-    inner = tuple(tokens)
-    return Token(Kind.GROUP, opener, first.start, last.end, first.space, inner, BRACKETS[opener])
+    return Token(Kind.GROUP, "{", first.start, last.end, first.space, tuple(tokens), "}")
 
 
 def split(tokens: Sequence[Token], *separators: str) -> list[list[Token]]:
