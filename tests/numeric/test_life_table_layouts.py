@@ -634,3 +634,38 @@ def test_other_columns_are_not_taken_for_a_life_table(header, value, tmp_path):
     rows = (f"{r.x},{getattr(r, value):.5f}" for r in cohort())
     with pytest.raises(ReadError, match=r"no column of single ages|years lived"):
         LifeTable.read(saved(lines(header, *rows), tmp_path))
+
+
+@pytest.mark.parametrize(
+    ("heading", "scale"),
+    [
+        ("age,qx*100", 100),
+        ("age,100 qx", 100),
+        ("age,qx × 1000", 1000),
+        ("age,10^3 qx", 1000),
+        ("age,10³qx", 1000),
+        ("age,qx (x 10^-3)", 1000),
+        ("Probabilities per mille\nage,qx", 1000),
+        ("Unit: per 1000\nage,qx", 1000),
+        ("age,qx per ten thousand", 10_000),
+        ("age,qx per hundred thousand", 100_000),
+        ("age,qx per million", 1_000_000),
+        ("age,qx per 1 000 000", 1_000_000),
+        ("age,qx per 1000 2020", 1000),
+        ("Insured lives: 95% of the market\nage,qx", 1),
+        ("Probabilities of death, and annuities at 4%\nage,qx", 1),
+        ("age,qx (80% of the standard table)", 1),
+        ("age,qx 2020 %", 100),
+        ("age,2018-20 qx", 1),
+    ],
+)
+def test_a_scale_is_read_where_the_values_do_not_betray_it(heading, scale, tmp_path):
+    (file := tmp_path / "young.csv").write_text(f"{heading}\n20,0.5\n21,0.6\n22,0.7\n", "utf-8")
+    assert LifeTable.read(file).q(21) == pytest.approx(0.6 / scale)
+
+
+@pytest.mark.parametrize("header", ["mu", "μ", "5qx", "₁₀qₓ", "10px"])
+def test_a_force_or_a_longer_span_is_no_yearly_probability(header, tmp_path):
+    (file := tmp_path / "other.csv").write_text(f"age,{header}\n60,0.1\n61,0.2\n62,0.3\n", "utf-8")
+    with pytest.raises(ReadError, match="no column"):
+        LifeTable.read(file)

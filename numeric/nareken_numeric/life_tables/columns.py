@@ -143,9 +143,8 @@ def _kind_from_afar(text: str) -> Kind | None:
 
 
 def _scale(own: Sequence[str], further: Sequence[str]) -> int:
-    """A scale in a title counts only where the title speaks of probabilities of death."""
-    about_deaths = [text for text in further if read_kind(text) is Kind.DEATH]
-    return _first(vocabulary.read_scale, [*own, *about_deaths]) or 1
+    """A scale in a title counts only where the title speaks of probabilities or of a unit."""
+    return _first(vocabulary.read_scale, [*own, *filter(vocabulary.names_unit, further)]) or 1
 
 
 def _has_durations(block: Block) -> bool:

@@ -61,6 +61,7 @@ def _symbol(letter: str) -> str:
 # The first match counts: words outrank the symbols, except that for q.
 _KINDS = (
     (Kind.OTHER, r"(standard|margin of) error|confidence|\bci\b|(\b|_)id$|^coordinate$"),
+    (Kind.OTHER, r"(?<![-\d/.,])([2-9]|[1-9]\d)[_}]*[qp][_({]*x|^(mu|μ)$"),  # 5qx spans five years
     (Kind.DEATH, _symbol("q")),
     (Kind.OTHER, r"improvement|projection scale|lapse"),
     (Kind.EXPECTANCY, r"expect|lifexp|verwachting|erwartung|esperan[cz]|speranza"),
@@ -84,11 +85,22 @@ _KINDS = (
     (Kind.SURVIVAL, _symbol("p")),
     (Kind.OTHER, "|".join(rf"(?<![a-z]){letter} ?[_(]?x\b" for letter in ("[a-z]", "mu", "μ"))),
 )
-_SCALES = (
-    (r"(per|pour|por|je|x|in|/) ?100[ .,]?000(?!\d)|100[ .,]?000 ?\*?q", 100_000),
-    (r"(per|pour|por|je|x|in|/) ?10[ .,]?000(?!\d)|10[ .,]?000 ?\*?q", 10_000),
-    (r"(per|pour|por|je|x|in|/) ?1[ .,]?000(?!\d)|1[ .,]?000 ?\*?q|‰|thousand|(r |o)mil", 1000),
-    (r"%|per ?cent|procent", 100),
+_POWER_OF_TEN = re.compile(
+    r"10 ?(?:(?:\^|\*\*) ?[({]?[-−]?(\d)[)}]?|⁻?([²³⁴⁵⁶]))|\b1[eE][-+]?0?(\d)"
+)
+_ROUND_NUMBER = r"1(?:[ .,']?0){2,6}(?![ .,']?000)(?!\d)"
+_SCALE = re.compile(
+    rf"(?:per|pour|por|je|in|[x×*·/]) ?({_ROUND_NUMBER})|(?<!\d)({_ROUND_NUMBER}) ?[×*·]? ?q"
+)
+_PERCENTAGE = re.compile(
+    r"(?<![-\d])\d{1,3}([.,]\d+)? ?(%|per ?cent|procent)"
+)  # "at 4%" is no unit
+_SCALE_WORDS = (
+    (r"million|miljoen", 1_000_000),
+    (r"hundred.?thousand|honderdduizend|cent mille", 100_000),
+    (r"ten.?thousand|tienduizend|dix mille", 10_000),
+    (r"‰|thousand|duizend|(r |o)mil", 1000),
+    (r"%|per ?cent|procent|hundred", 100),
 )
 
 
@@ -129,6 +141,12 @@ def read_age(cell: str) -> Age | None:
     if not _AGE_UNIT.fullmatch(words):
         return None
     return Age(years, int(found["until"]) - years if found["until"] else 1)
+
+
+def names_unit(title: str) -> bool:
+    """Whether a title gives the unit of the probabilities, if it gives one at all."""
+    is_unit = re.search(r"probabilit|kansen|^\W*(unit|eenheid|einheit|in|per)\W", folded(title))
+    return bool(is_unit) or read_kind(title) is Kind.DEATH
 
 
 def names_age(header: str) -> bool:
@@ -173,4 +191,12 @@ def read_kind(header: str) -> Kind | None:
 @lru_cache(maxsize=4096)
 def read_scale(header: str) -> int | None:
     """The number that stands for certainty in a column headed "per 1000" or "%"."""
-    return next((scale for pattern, scale in _SCALES if re.search(pattern, folded(header))), None)
+    text = _PERCENTAGE.sub("", folded(_POWER_OF_TEN.sub(_written_out, header)))
+    if number := _SCALE.search(text):
+        return int(re.sub(r"\D", "", number[1] or number[2]))
+    return next((scale for pattern, scale in _SCALE_WORDS if re.search(pattern, text)), None)
+
+
+def _written_out(power: re.Match[str]) -> str:
+    """Both 10^3 q and q in units of 10^-3 are per 1000."""
+    return "1" + "0" * unicodedata.digit(power[1] or power[2] or power[3])
