@@ -110,6 +110,8 @@ def test_a_single_column(run, text):
         ("id;wealth\na;30.000\n", "row 2, column wealth: 30.000 could have decimals or thousands"),
         ("id,rate\na,0,03\n", "row 2 has more cells than the header"),
         ("wealth,rte\n1,0.1\n", "'rte' looks like the parameter rate"),
+        ("wealth,Interest rate of the bank\n1,0.1\n", "looks like the parameter rate"),
+        ("wealth,Interest\n1,0.1\n", "'Interest' looks like the parameter rate"),
         ("rate,rate\n0.1,0.2\n", "2 columns for rate"),
         ("x,y\n1,2\n", "no column for a parameter"),
         ("", "no column for a parameter"),

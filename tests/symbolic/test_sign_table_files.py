@@ -130,6 +130,11 @@ def test_the_user_leaves_out_a_row_and_a_column(system):
     assert signs(text, system, {"why": None, "Weather": None}) == EXPECTED
 
 
+def test_subheadings_are_passed_over_if_they_are_no_condition_or_are_skipped(system):
+    text = ",p,R\nPolicy\nt,+,?\nIf q > z\nalpha,-,0\nNote: + if dp/dt > 0\n"
+    assert signs(text, system, {"If q > z": None}) == EXPECTED
+
+
 def test_a_declared_name_is_no_decoration():
     model = Model()
     model.parameters("d t")
@@ -153,6 +158,10 @@ def test_a_fall_in_a_parameter_is_not_read_as_a_rise(system):
         (",p,R\nt,+,#NAME?\nalpha,-,0\n", "in a spreadsheet"),
         (",p,R\nt,+*,-\n* if x is large\n", "A sign with a condition"),
         (",p,Note\nt,+,if x is large\n", "A sign with a condition"),
+        (",p,R\nIf q > z\nt,+,?\nIf q < z\nalpha,-,0\n", "row 2: 'If q > z' may limit"),
+        (",p,R\nt,+,?\nWhen q is large,,\nalpha,-,0\n", "row 3: .* may limit"),
+        ("Table 2: effects of a fall in each parameter\n,p,R\nt,+,?\n", "row 1: .* a fall"),
+        ("Decrease in,p,R\nt,+,?\n", "row 1: .* a fall"),
         (",p,R\nt,+,yes\nalpha,-,no\n", "'yes' is not a sign"),
         (",p,R\nt,+,?\nalpha,1,2\n", "row 3"),
         (",p,R\nt,1,2\nalpha,+,?\n", "row 2"),

@@ -157,13 +157,22 @@ def _check_near_names(source: Source, system: System, fixed: Collection[str]) ->
         bare = _letters(re.sub(r"[(\[].*[)\]]|(?i:[ _](in|pct|percent)\b)", "", header))
         swapped = [s for s in spellings if len(s) > 2 and sorted(s) == sorted(bare)]
         near = get_close_matches(bare, spellings, n=1, cutoff=_NEAR_SPELLING) or swapped
-        if near:
-            name = spellings[near[0]]
+        begun = [name for name in unset if _start_alike(header, system.declared[name].about)]
+        if near or begun:
+            name = spellings[near[0]] if near else begun[0]
             raise ReadError(
                 f"{source.name}: the column {header!r} looks like the parameter {name}, which has "
                 f"no column.\nRename it to {name}, with any % in the cells; or, if it is "
                 f"something else, give {name} a value with --set."
             )
+
+
+def _start_alike(header: str, about: str) -> bool:
+    """Whether one is the first words of the other, as "tax" is of "tax per unit"."""
+    pairs = list(
+        zip(*(re.findall(r"[^\W_]+", t.casefold()) for t in (header, about)), strict=False)
+    )
+    return all(one == other for one, other in pairs) and sum(len(one) for one, _ in pairs) > 2
 
 
 def _letters(text: str) -> str:

@@ -1,7 +1,7 @@
 """Where a table of signs has its headers, its labels and its cells."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import sympy as sp
@@ -15,9 +15,12 @@ from nareken_symbolic.signs import Sign
 from nareken_symbolic.system import System
 
 _REMARKS = re.compile(r"(?i)(remark|note|comment|source|proof|reference|opmerking)(s|en)?")
-_CONDITION = re.compile(
-    r"(?i)[<>=≤≥]|\\[gl]eq?\b|\b(iff?|when|unless|provided|only|for|assuming|als|mits|indien)\b"
+_CASE = re.compile(
+    r"(?i)[<>=≤≥]|\\[gl](?:eq?|t)\b|\b(iff?|when|unless|provided|assuming|als|mits|indien)\b"
 )
+_CONDITION = re.compile(rf"{_CASE.pattern}|\b(only|for)\b")
+_A_FALL = r"(?:an? )?(?:fall|decrease|reduction|decline|drop|cut) (?:in|of)\b"
+_FALL = re.compile(rf"(?i)(?:effects? of|responses? to) {_A_FALL}|^{_A_FALL}\W*$")
 
 
 class SignLayout:
@@ -39,6 +42,8 @@ class SignLayout:
         around = (*rows[max(at - 1, 0) : at], self.header, *rows[at + 1 : end])
         self.more_headers = [row for row in around if row.placed]
         self.first_column = self._first_column()
+        self._check_titles(rows[:at], rows[at])
+        self._check_subheadings(rows[end:])
 
     def cells(self) -> Iterator[tuple[Row, sp.Expr, sp.Expr, Sign]]:
         """Each filled cell: its row, its quantity, its parameter and its sign."""
@@ -62,6 +67,29 @@ class SignLayout:
         for (row, column), sign in signs.items():
             of, by = (across[column], down[row]) if rows_move else (down[row], across[column])
             yield row, of, by, sign
+
+    def _check_titles(self, titles: Sequence[Row], header: Row) -> None:
+        """Read as effects of a rise, the effects of a fall would all have the wrong sign."""
+        texts = [(row, text) for row in titles for text in row.texts]
+        for row, text in (*texts, (header, header[0])):
+            if _FALL.search(text) and self.headers.meaning(text) is None:
+                raise ReadError(
+                    f"{self.table}, row {row.number}: {text!r} speaks of a fall, but signs are "
+                    "read as the effects of a rise.\nRemove those words, and label a parameter t "
+                    "that falls as -t."
+                )
+
+    def _check_subheadings(self, rows: Sequence[Row]) -> None:
+        """Without its condition, a sign below "If a > b" would claim more than the paper does."""
+        last = max((row.number for row in self.body), default=0)
+        for row in rows:
+            text = " ".join(row.texts)
+            if row.number < last and row not in self.body and _CASE.search(text):
+                raise ReadError(
+                    f"{self.table}, row {row.number}: {text!r} may limit the signs below it to "
+                    "some cases.\nState those with claims.sign(..., given=); "
+                    f"names={{{text!r}: None}} skips this line."
+                )
 
     def _known_cells(self, row: Row) -> int:
         if row.cells and self.headers.meaning(row[0]) is not None and row.placed:

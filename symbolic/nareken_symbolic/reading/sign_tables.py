@@ -93,7 +93,7 @@ def _without(table: Table, headers: Collection[str]) -> Table:
     rows, emptied = [], set[int]()
     for row in table.rows:
         found = {k for k, cell in enumerate(row.cells) if cell.casefold() in unwanted}
-        if found and has_sign(row):
+        if found and (has_sign(row) or row.texts == [row[0]]):
             continue
         emptied |= found
         rows.append(
