@@ -1,13 +1,13 @@
 """Expected values come from the note, or from a separate derivation on the same life table."""
 
 import re
-import runpy
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import nareken as nk
+from nareken.cli import main
 from nareken_derivations.neutrality import COEFFICIENTS, annuity
 from nareken_derivations.neutrality.section_6_shortcuts import level
 
@@ -78,18 +78,21 @@ def test_the_page_has_the_derived_table(coefficients):
         assert cells.replace("|", "").split() == [f"{x:.4f}" for x in coefficients(n=int(n))]
 
 
-def test_the_recipe_for_a_life_table_of_ones_own(tmp_path):
-    recipe = re.search(r"(?s)```text\n(import .*?)```", PAGE.read_text(encoding="utf-8"))[1]
-    (tmp_path / "mine.py").write_text(recipe, encoding="utf-8")
-    deaths = "".join(f"{age},{min(1, 0.005 * 1.1 ** (age - 58)):.5f}\n" for age in range(50, 115))
-    (tmp_path / "my_table.csv").write_text(f"age,qx\n{deaths}", encoding="utf-8")
+def test_the_recipe_for_a_life_table_of_ones_own(tmp_path, monkeypatch):
+    recipe = re.search(r"(?m)^nareken (eval .*),n=2$", PAGE.read_text(encoding="utf-8"))[1]
+    deaths = (f"2023,female,{x},{min(1, 0.005 * 1.1 ** (x - 58)):.5f}\n" for x in range(50, 115))
+    (tmp_path / "my_table.csv").write_text(f"year,sex,age,qx\n{''.join(deaths)}", encoding="utf-8")
+    (tmp_path / "years.csv").write_text("n\n1\n2\n3\n4\n5\n", encoding="utf-8")
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(SystemExit, match="0"):
+        main([*recipe.split(), "--input", "years.csv", "-o", "mine.csv"])
     table, real_rate = nk.LifeTable.read(tmp_path / "my_table.csv"), 1.03 / 1.01 - 1
 
     ages = 65 - np.arange(1, 6)
     deferred = np.array([table.survival(x, 65) / (1 + real_rate) ** (65 - x) for x in ages])
     prices = np.array([table.annuity_due(x, real_rate) for x in ages])
-    found = runpy.run_path(tmp_path / "mine.py")["by_years_early"]
-    assert found.indexed == pytest.approx(deferred * table.annuity_due(65, real_rate) / prices)
+    found = np.genfromtxt("mine.csv", delimiter=",", names=True, encoding="utf-8-sig")
+    assert found["indexed"] == pytest.approx(deferred * table.annuity_due(65, real_rate) / prices)
 
 
 def test_nobody_outlives_the_last_age_says_nothing_of_earlier_ages():
