@@ -15,8 +15,8 @@ from nareken_numeric.jit.vectors import DOUBLE, INDEX, TRUTH, WORD, Value, Vecto
 from nareken_numeric.program import Program
 
 NAME = "kernel"
-# Each pass of a short loop waits for the last, so several registers of points go through at once.
-LOOP_REGISTERS, LONGEST_SHORT_LOOP = 4, 200
+# In short code each step waits for the last, so several registers of points go through at once.
+LOOP_REGISTERS, STRAIGHT_REGISTERS, LONGEST_SHORT_CODE = 4, 2, 200
 
 
 class Emitter:
@@ -29,8 +29,7 @@ class Emitter:
         self._nodes = list(walk(self._roots, self._parts_of))
         pairs = zip(program.parameters, is_array, strict=True)
         self._varying = self._affected_by({parameter.node for parameter, varies in pairs if varies})
-        in_loops = sum(bool(node.states) for node in self._varying)
-        self.lanes = register_lanes * (LOOP_REGISTERS if 0 < in_loops <= LONGEST_SHORT_LOOP else 1)
+        self.lanes = register_lanes * self._registers()
 
         self.module = ir.Module()
         signature = ir.FunctionType(INDEX, [DOUBLE.as_pointer().as_pointer(), WORD, WORD])
@@ -39,6 +38,11 @@ class Emitter:
         self._vectors = Vectors(self._builder)
         self._known: dict[Node, Value] = {}
         self._emit_function(*function.args)
+
+    def _registers(self) -> int:
+        if in_loops := sum(bool(node.states) for node in self._varying):
+            return LOOP_REGISTERS if in_loops <= LONGEST_SHORT_CODE else 1
+        return STRAIGHT_REGISTERS if len(self._varying) <= LONGEST_SHORT_CODE else 1
 
     def _affected_by(self, varying: set[Node]) -> set[Node]:
         """The nodes that differ from point to point. A loop feeds back, so this repeats."""
