@@ -29,7 +29,7 @@ class Verdict(StrEnum):
 class Witness:
     """A point of the domain.
 
-    `point` is exact: parameters, values of unspecified functions and their derivatives, and
+    `point` is exact: parameters, values or formulas for functions and their derivatives, and
     unknowns where the parameters leave a choice. `values` holds what the claim's quantities
     and the unknowns come to there; an irrational one may be a Float, for display.
     """

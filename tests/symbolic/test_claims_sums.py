@@ -155,3 +155,56 @@ def test_a_sum_that_has_a_value_is_not_refuted_for_having_none(model, k, n, clai
     claims.holds("true/piece", sp.Piecewise((Sum(q**k, (k, 0, oo)), q < 1), (1, True)) > 0)
     claims.holds("true/guard", sp.Implies(a < 1, Sum(sp.sqrt(k - a), (k, 1, n)) > 0))
     never_wrong()
+
+
+def test_endless_sums_over_any_survivors(model, claims, decide):
+    i, x = model.parameter("i", "(0, inf)"), model.parameter("x", "[0, inf)", integer=True)
+    k, l = model.index("k", "[0, inf)"), model.function("l", "(0, 1]")
+    model.assume(l(k + 1) <= l(k))
+    v = 1 / (1 + i)
+    annuity = sp.Sum(v**k * l(x + k) / l(x), (k, 0, sp.oo))
+    insurance = sp.Sum(v ** (k + 1) * (l(x + k) - l(x + k + 1)) / l(x), (k, 0, sp.oo))
+    claims.formula("with the discount", insurance, 1 - i * v * annuity)
+    claims.formula("false with the rate", insurance, 1 - i * annuity)
+    claims.sign("false slope", annuity, i, "+")
+    assert l(k) in decide()["false with the rate"].witness
+
+
+def test_a_formula_for_a_sequence_meets_the_assumptions(model, claims, never_wrong):
+    k, f = model.index("k", "[0, inf)"), model.function("f", "(0, inf)")
+    model.assume(4 * f(k + 1) <= f(k))
+    claims.holds("a geometric bound", 3 * sp.Sum(f(k), (k, 0, sp.oo)) <= 4 * f(0))
+    never_wrong()
+
+
+def test_a_sum_of_differences_keeps_its_limit(model, claims, never_wrong):
+    k, f = model.index("k", "[0, inf)"), model.function("f", "(0, 1]")
+    claims.formula("false unless f dies out", sp.Sum(f(k) - f(k + 1), (k, 0, sp.oo)), f(0))
+    never_wrong()
+
+
+def test_powers_of_a_negative_base(model, claims, decide):
+    rho, n = model.parameter("rho", "(-1, 1)"), model.parameter("n", "[1, inf)", integer=True)
+    k = model.index("k")
+    total = sp.Sum(rho**k, (k, 0, n))
+    claims.holds("positive", total > 0)
+    claims.limit("long run", total, n, sp.oo, 1 / (1 - rho))
+    claims.holds("false from below", total < 1 / (1 - rho), given=sp.Ne(rho, 0))
+    decide()
+
+
+def test_a_swinging_power_has_no_limit(model, claims, never_wrong):
+    b, n = model.parameter("b", "(-inf, -1]"), model.parameter("n", "[1, inf)", integer=True)
+    claims.limit("false zero", b**n, n, sp.oo, 0)
+    claims.limit("false one", (-1) ** n, n, sp.oo, 1)
+    claims.limit("false without bound", b**n * n, n, sp.oo, sp.oo)
+    never_wrong()
+
+
+def test_an_annuity_to_first_order(model, claims, decide):
+    i, n = model.parameter("i", "(-1/2, 1)"), model.parameter("n", "[1, inf)", integer=True)
+    k = model.index("k")
+    annuity = sp.Sum((1 + i) ** -k, (k, 1, n))
+    claims.approximation("in arrears", annuity, n - n * (n + 1) * i / 2, small=[i])
+    claims.approximation("false", annuity, n - n * (n - 1) * i / 2, small=[i])
+    decide()

@@ -152,6 +152,8 @@ _OF_THE_ARGUMENT: dict[type, Callable[[Interval], Interval]] = {
     sp.exp: Interval.exp,
     sp.log: Interval.log,
     sp.Abs: Interval.absolute,
+    sp.gamma: lambda inner: Interval(_ZERO) if inner.signs == {1} else _ALL_REALS,
+    sp.factorial: lambda inner: Interval(_ZERO) if inner.low > -1 else _ALL_REALS,
     sp.floor: lambda inner: inner.plus(Interval(-_ONE, _ZERO, high_open=False)).whole(),
     sp.ceiling: lambda inner: inner.plus(Interval(_ZERO, _ONE, low_open=False)).whole(),
 }

@@ -13,6 +13,7 @@ from nareken_symbolic.algebra.trees import contains, is_arithmetic, nodes, rewri
 
 _OPAQUE = (sp.Sum, sp.Product, sp.Integral, sp.Piecewise)
 _LARGEST_PRIME = 10**4
+_MOST_STEPS = 12
 
 
 def normal_forms(expressions: Sequence[sp.Expr], oracle: Oracle) -> tuple[Ring, list[Ratio]]:
@@ -129,7 +130,18 @@ def _split(node: sp.Expr, ring: Ring, oracle: Oracle) -> sp.Expr:
     plain = [ring.factored(ratio) for ratio in ratios]
     if isinstance(node, Call):
         return node.at(*plain)
+    if isinstance(node, sp.gamma | sp.factorial):
+        return _stepped_down(node.func, sp.expand_mul(plain[0]), oracle)
     return _absolute(plain[0], oracle) if isinstance(node, sp.Abs) else node.func(*plain)
+
+
+def _stepped_down(function: type, argument: sp.Expr, oracle: Oracle) -> sp.Expr:
+    """gamma(a + 1) as a gamma(a), and (n + 1)! as (n + 1) n!."""
+    steps, rest = argument.as_coeff_Add()
+    factor = argument - int(function is sp.gamma)
+    if rest == 0 or not 1 <= steps <= _MOST_STEPS or oracle.signs(factor) != POSITIVE:
+        return function(argument)
+    return factor * _stepped_down(function, argument - 1, oracle)
 
 
 def _power(base: Ratio, signs: Signs, exponent: sp.Expr, ring: Ring, oracle: Oracle) -> sp.Expr:

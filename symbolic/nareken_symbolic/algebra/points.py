@@ -1,8 +1,9 @@
 """Rigorous values at a point: exact fractions where possible, otherwise balls."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from fractions import Fraction
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 from operator import add, mul
 from typing import Any
 
@@ -15,6 +16,7 @@ from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.facts import All, Fact, Signed
 from nareken_symbolic.algebra.intervals import Interval
 from nareken_symbolic.algebra.kinks import KINKS, cases
+from nareken_symbolic.algebra.quadrature import Quadrature
 from nareken_symbolic.algebra.trees import Series, UnsupportedError, layers, symbols
 from nareken_symbolic.system import Tabulated
 
@@ -41,7 +43,7 @@ class Point:
         self._terms = terms
         self._spent = 0
         self._known: dict[int, _Known] = {}
-        self._signs: dict[sp.Expr, int] = {}
+        self._signs: dict[sp.Expr, int | None] = {}
         self._around: dict[sp.Expr, Interval] = {}
 
     @cached_property
@@ -56,15 +58,9 @@ class Point:
 
     def sign(self, expression: sp.Expr) -> int | None:
         """None where no precision can tell, as for an irrational way to write zero."""
-        if expression in self._signs:
-            return self._signs[expression]
-        for precision in PRECISIONS:
-            try:
-                self._signs[expression] = balls.sign(self.value(expression, precision))
-            except ImpreciseError:
-                continue
-            return self._signs[expression]
-        return None
+        if expression not in self._signs:
+            self._signs[expression] = self._sign(expression)
+        return self._signs[expression]
 
     def holds(self, fact: Fact) -> bool | None:
         """None where the fact has no truth value here, or none can be found."""
@@ -113,6 +109,12 @@ class Point:
                 return table.first + len(table.values) - shift
         raise UnsupportedError("an infinite sum or product has no closed form")
 
+    def _sign(self, expression: sp.Expr) -> int | None:
+        for precision in PRECISIONS:
+            with suppress(ImpreciseError):
+                return balls.sign(self.value(expression, precision))
+        return None
+
     def _is_within(self, variable: sp.Expr, interval: Interval) -> bool:
         value = self.values[variable]
         if isinstance(value, sp.Rational):
@@ -148,6 +150,8 @@ class Point:
             return balls.applied(node.func, self._arguments(node, known))
         if isinstance(node, Series):
             return self._series(node, known)
+        if isinstance(node, sp.Integral):
+            return Quadrature(node, partial(self._value, known=known), self._terms).total()
         if isinstance(node, Call) and node.name in self.data and not node.order:
             return self._tabulated(node, self._value(node.arguments[0], known))
         return _constant(node)

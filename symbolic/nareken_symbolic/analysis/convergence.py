@@ -13,7 +13,7 @@ from nareken_symbolic.algebra.facts import (
     every,
     signed,
 )
-from nareken_symbolic.algebra.trees import UnsupportedError, contains, fresh
+from nareken_symbolic.algebra.trees import UnsupportedError, contains, fresh, symbols
 from nareken_symbolic.analysis.limits import Asymptotics
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.system import substituted
@@ -36,6 +36,8 @@ def comparison_test(term: sp.Expr, index: sp.Symbol, domain: Domain) -> Fact | N
         return None
     rate, power, logs = lead.scale
     if logs != 0 or contains(Call, term) or lead.coefficient == 0:
+        return None
+    if far in symbols(lead.coefficient) or rate.has(sp.oo, -sp.oo, sp.nan):
         return None
     falls_slowly = every(signed(rate, ZERO), signed(power + 1, NEGATIVE))
     return either(signed(rate, NEGATIVE), falls_slowly, signed(lead.coefficient, ZERO))

@@ -16,14 +16,21 @@ from nareken_symbolic.algebra.kinks import KINKS, cases
 from nareken_symbolic.algebra.normal import factored, is_zero, normal_forms
 from nareken_symbolic.algebra.ratios import Polynomial, coefficients, used
 from nareken_symbolic.algebra.ring import Ring
-from nareken_symbolic.algebra.trees import UnsupportedError, contains, fresh, symbols
+from nareken_symbolic.algebra.trees import (
+    BINDERS,
+    UnsupportedError,
+    contains,
+    fresh,
+    parts,
+    symbols,
+)
 from nareken_symbolic.analysis.taylor import first_term
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.system import rebuilt, substituted
 
 
 class Scale(NamedTuple):
-    """exp(rate * T) * T^power * log(T)^logs."""
+    """exp(rate * T) * T^power * log(T)^logs. An infinite rate outruns all finite ones."""
 
     rate: sp.Expr = sp.S.Zero
     power: sp.Expr = sp.S.Zero
@@ -43,6 +50,7 @@ class Scale(NamedTuple):
 _FLAT, _LINEAR, _LOGARITHMIC = Scale(), Scale(power=sp.S.One), Scale(logs=sp.S.One)
 _MOST_CANCELLATIONS = 40
 _MOST_PARTS = 600
+_TOO_FAST = "an exponential grows at a rate that is not supported"
 _CONTINUOUS = (Call, sp.sin, sp.cos, sp.erf, sp.erfc, sp.atan, sp.tanh, sp.sinh, sp.cosh)
 
 
@@ -56,7 +64,10 @@ class OpenSignError(UnsupportedError):
 
 @dataclass(frozen=True)
 class Lead:
-    """The expression divided by the scale tends to `coefficient`. Zero stands for exactly 0."""
+    """The expression divided by the scale tends to `coefficient`. Zero stands for exactly 0.
+
+    A coefficient that holds T stays bounded but swings, and tells no more than that.
+    """
 
     coefficient: sp.Expr
     scale: Scale = _FLAT
@@ -84,6 +95,7 @@ class Asymptotics:
         growth = self._growth(lead.scale)
         if growth < 0 or lead.coefficient == 0:
             return sp.S.Zero
+        self._refuse_swings(lead.coefficient)
         return lead.coefficient if growth == 0 else self._sign(lead.coefficient) * sp.oo
 
     def lead(self, node: sp.Expr) -> Lead:
@@ -113,7 +125,7 @@ class Asymptotics:
         if isinstance(node, sp.log):
             return self._of_logarithm(node.args[0])
         if isinstance(node, KINKS):
-            return self.lead(next(value for value, when in cases(node) if self.eventually(when)))
+            return self.lead(self._final_piece(node))
         if isinstance(node, sp.Sum) and (lead := self._termwise(node)) is not None:
             return lead
         return self._of_continuous(node)
@@ -122,6 +134,9 @@ class Asymptotics:
         if isinstance(fact, Signed):
             return self._sign(self.lead(fact.value).coefficient) in fact.signs
         return (all if isinstance(fact, logic.All) else any)(map(self.eventually, fact.parts))
+
+    def _final_piece(self, kink: sp.Expr) -> sp.Expr:
+        return next(value for value, when in cases(kink) if self.eventually(when))
 
     def _of_sum(self, node: sp.Expr) -> Lead:
         leads = [lead for lead in map(self.lead, node.args) if lead.coefficient != 0]
@@ -142,6 +157,8 @@ class Asymptotics:
         self._cancellations += 1
         if self._cancellations > _MOST_CANCELLATIONS:
             raise UnsupportedError("too many terms of the limit cancel")
+        if kinks := [kink for kink in parts(KINKS, node) if self.far in symbols(kink)]:
+            return self.lead(substituted(node, {kinks[0]: self._final_piece(kinks[0])}))
         if (lead := self._of_quotient(node)) is not None:
             return lead
         lead = self._integrated(node)
@@ -172,6 +189,9 @@ class Asymptotics:
         rate, power, logs = slope.scale
         if slope.coefficient == 0:
             return slope
+        self._refuse_swings(slope.coefficient)
+        if rate.is_infinite:
+            raise UnsupportedError(_TOO_FAST)
         if self._sign(rate):
             return Lead(slope.coefficient / rate, slope.scale)
         if self._sign(power + 1):
@@ -189,6 +209,8 @@ class Asymptotics:
         lead = self.lead(argument)
         if self._sign(lead.coefficient) <= 0:
             raise UnsupportedError("a logarithm has no real value near the limit")
+        if lead.scale.rate.is_infinite:
+            raise UnsupportedError(_TOO_FAST)
         if self._sign(lead.scale.rate):
             return Lead(lead.scale.rate, _LINEAR)
         if self._sign(lead.scale.power):
@@ -204,8 +226,11 @@ class Asymptotics:
         if node.is_Pow and self._sign(self.lead(node.base).coefficient) <= 0:
             return self._of_alternating(node)
         lead = self.lead(exponent)
+        self._refuse_swings(lead.coefficient)
         if lead.coefficient == 0 or self._growth(lead.scale) <= 0:
             return Lead(sp.exp(self.limit(exponent)))
+        if self._growth(lead.scale.over(_LINEAR)) > 0:
+            return Lead(sp.S.One, Scale(rate=self._sign(lead.coefficient) * sp.oo))
         results = {
             _LINEAR: Scale(rate=lead.coefficient),
             _LOGARITHMIC: Scale(power=lead.coefficient),
@@ -220,12 +245,19 @@ class Asymptotics:
                 break
             rest = self._of_exponential(remainder, sp.S.One)
             return Lead(rest.coefficient, rest.scale.times(result))
-        raise UnsupportedError("an exponential grows at a rate that is not supported")
+        raise UnsupportedError(_TOO_FAST)
 
     def _of_alternating(self, node: sp.Expr) -> Lead:
         if is_zero(node.base, self.domain) and self.limit(node.exp) is sp.oo:
             return Lead(sp.S.Zero)
-        raise UnsupportedError("a power of a negative base has no leading term")
+        if self.far in symbols(node.base) or self._sign(node.base) == 0:
+            raise UnsupportedError("a power of a negative base has no leading term")
+        size = self.lead((-node.base) ** node.exp)
+        return Lead(size.coefficient * sp.cos(sp.pi * node.exp), size.scale)
+
+    def _refuse_swings(self, coefficient: sp.Expr) -> None:
+        if self.far in symbols(coefficient):
+            raise UnsupportedError("a power of a negative base keeps changing its sign")
 
     def _termwise(self, series: sp.Sum) -> Lead | None:
         """A sum of fixed length tends to the sum of its terms' limits, if those are finite."""
@@ -252,12 +284,18 @@ class Asymptotics:
         return next(filter(None, map(self._sign, scale)), 0)
 
     def _sign(self, expression: sp.Expr) -> int:
+        if expression in (sp.oo, -sp.oo):
+            return int(sp.sign(expression))
+        if expression.has(sp.oo, -sp.oo, sp.nan) and not contains(BINDERS, expression):
+            raise UnsupportedError(_TOO_FAST)
+        self._refuse_swings(expression)
         signs = self.domain.signs(expression)
         if signs not in (POSITIVE, NEGATIVE, ZERO):
             raise OpenSignError(expression)
         return min(signs)
 
     def _take_nonzero(self, coefficient: sp.Expr) -> None:
+        self._refuse_swings(coefficient)
         if coefficient == 0:
             raise UnsupportedError("the expression divides by zero near the limit")
         if not self.domain.signs(coefficient) <= NONZERO:

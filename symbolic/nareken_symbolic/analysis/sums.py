@@ -23,6 +23,7 @@ from nareken_symbolic.algebra.trees import (
     symbols,
 )
 from nareken_symbolic.analysis.convergence import comparison_test, ratio_test
+from nareken_symbolic.analysis.generating import classical_sum
 from nareken_symbolic.analysis.integrals import Integrator
 from nareken_symbolic.analysis.summing import Limits, finite_sum, geometric_tail, telescoping_tail
 from nareken_symbolic.analysis.terms import Rates, common_ratio, power_and_rates, terms
@@ -148,6 +149,12 @@ class Closer:
         total, rest = sp.S.Zero, sp.S.Zero
         for basic, scale in terms(term, frozenset({index}), inside).items():
             value = finite_sum(basic, limits, self.domain, inside) if self.finite else None
+            if (
+                value is None
+                and self.finite
+                and (found := classical_sum(basic, limits, self.domain))
+            ):
+                value, _ = found
             if value is None:
                 rest += scale * sp.Sum(basic, limits)
             else:
@@ -165,6 +172,14 @@ class Closer:
         ]
         if len(geometric) == len(split):
             return sp.Add(*(self._geometric(*part, first) for part in geometric))
+        classical = [classical_sum(basic, limits, self.domain) for basic in split]
+        closed = list(filter(None, classical))
+        # Terms that may diverge apart can still converge together.
+        if closed == classical and (
+            len(split) == 1 or all(self.domain.knows(c) for _, c in closed)
+        ):
+            self.convergence += [condition for _, condition in closed]
+            return sp.Add(*(s * v for s, (v, _) in zip(split.values(), closed, strict=True)))
         if len(split) > 1:
             return self._left_open(term, limits)
         ((basic, scale),) = split.items()
@@ -186,7 +201,7 @@ class Closer:
         return sp.Sum(term, limits)
 
     def _integral(self, term: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr | None:
-        if low.is_infinite or high is -sp.oo:
+        if low is sp.oo or high is -sp.oo:
             return None
         integrator = Integrator(self.domain, x, low, high)
         value = integrator.integral(self.closed(term))

@@ -1,18 +1,20 @@
 """Questions about one claim, answered over all branches of the solution."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
-from nareken_symbolic.algebra.points import Point
+from nareken_symbolic.algebra.points import NoValueError, Point
 from nareken_symbolic.algebra.trees import UnsupportedError, contains, symbols
 from nareken_symbolic.checking import evidence
 from nareken_symbolic.checking.calibration import Calibration, specialised
 from nareken_symbolic.checking.case import Case, Gap
 from nareken_symbolic.checking.scope import Scope
+from nareken_symbolic.checking.specimens import specimens
 from nareken_symbolic.checking.witnesses import witness
 from nareken_symbolic.claims import Claim
 from nareken_symbolic.errors import ModelError
@@ -72,6 +74,8 @@ class Inquiry:
             for case in cases:
                 if point := case.counterexample(0):
                     return evidence.refuted(claim, case, point)
+        if found := self._for_a_specimen(relation, given):
+            return evidence.refuted(claim, *found)
         proofs, doubts = [], []
         for case in cases:
             outcome = case.decide(lambda doubt: self.tell(evidence.doubted(claim, doubt)))
@@ -92,7 +96,8 @@ class Inquiry:
         for case in self.cases(negated(relation)):
             if point := case.counterexample(effort):
                 return witness(case, point)
-        return None
+        found = self._for_a_specimen(negated(relation))
+        return witness(*found) if found else None
 
     def shown(self, expression: sp.Expr) -> sp.Expr | None:
         """The closed form for a reader; None where there are several."""
@@ -130,6 +135,20 @@ class Inquiry:
             raise UnsupportedError(
                 "the equations have no single solution at these values"
             ) from None
+
+    def _for_a_specimen(
+        self, relation: sp.Basic, given: sp.Basic = sp.true
+    ) -> tuple[Case, Point] | None:
+        """A counterexample in which each sequence of an endless sum has a formula."""
+        for bodies in specimens(self.cases(relation, given)[0].scope):
+            calibration = replace(
+                self.calibration, settings={**self.calibration.settings, **bodies}
+            )
+            with suppress(NoValueError, UnsupportedError):
+                for case in replace(self, calibration=calibration).cases(relation, given):
+                    if point := case.counterexample(0):
+                        return case, point
+        return None
 
     def _scopes_of(self, relation: sp.Basic, given: sp.Basic) -> list[Scope]:
         if self.claim.given is not None:

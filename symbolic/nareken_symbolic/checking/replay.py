@@ -18,7 +18,7 @@ from nareken_symbolic.algebra.calculus import with_calls, with_functions
 from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.intervals import Interval
 from nareken_symbolic.algebra.points import ImpreciseError, NoValueError, Point
-from nareken_symbolic.algebra.trees import Series, UnsupportedError, layers, sorted_symbols
+from nareken_symbolic.algebra.trees import Series, UnsupportedError, layers, nodes, sorted_symbols
 from nareken_symbolic.domains.draws import plain_values
 from nareken_symbolic.operators import At, Expectation, Total
 from nareken_symbolic.solving.closure import Closure
@@ -26,6 +26,7 @@ from nareken_symbolic.system import Setting, Tabulated
 
 DIGITS = (60, 240, 1500)
 _LONG_CHAIN = 40
+_MOST_DOUBLINGS = 14
 FAILURES = (
     ArithmeticError,
     ValueError,
@@ -169,6 +170,8 @@ class Replay:
             return self._moved({x: self.value(new) for x, new in node.args[1:]}).value(node.args[0])
         if isinstance(node, Series) and node.limits[-1][2] is not sp.oo:
             return self._series(node, int(mp.nint(self.value(node.limits[-1][2]))))
+        if isinstance(node, Series) and self._has_formulas(node):
+            return self._endless(node)
         if isinstance(node, Expectation | sp.Integral | Series):
             return self._closed(node)
         if isinstance(node, sp.Piecewise):
@@ -216,18 +219,41 @@ class Replay:
             return (4 * stepped(step) - stepped(2 * step) - 3 * stepped(0)) / (2 * step)
 
     def _series(self, node: sp.Expr, last: int) -> Real:
-        term, index, first, _ = layers(node)
-        positions = range(int(mp.nint(self.value(first))), last + 1)
-        names = [index, *(symbol for symbol in self.inputs if symbol.name == index.name)]
-        terms = (self._moved(dict.fromkeys(names, mp.mpf(n))).value(term) for n in positions)
+        first = int(mp.nint(self.value(layers(node)[2])))
+        terms = map(self._term(node), range(first, last + 1))
         return mp.fsum(terms) if isinstance(node, sp.Sum) else mp.fprod(terms)
+
+    def _term(self, node: sp.Expr) -> Callable[[Real], Real]:
+        term, index, _, _ = layers(node)
+        names = [index, *(symbol for symbol in self.inputs if symbol.name == index.name)]
+        return lambda position: self._moved(dict.fromkeys(names, mp.mpf(position))).value(term)
+
+    def _has_formulas(self, node: sp.Expr) -> bool:
+        settings = (self.settings.get(n.name) for n in nodes(node) if isinstance(n, Call))
+        return isinstance(node, sp.Sum) and any(isinstance(s, sp.Lambda) for s in settings)
+
+    def _endless(self, node: sp.Sum) -> Real:
+        term = self._term(node)
+        return _until_negligible(
+            lambda start, stop: mp.fsum(map(term, range(int(start), int(stop)))),
+            self.value(layers(node)[2]),
+        )
+
+    def _integral(self, node: sp.Integral) -> Real:
+        _, _, low, high = layers(node)
+        term = self._term(node)
+        if high is not sp.oo:
+            return mp.quad(term, mp.linspace(self.value(low), self.value(high), 5))
+        return _until_negligible(lambda *ends: mp.quad(term, ends), self.value(low))
 
     def _closed(self, node: sp.Expr) -> Real:
         """Here there is nothing to replay, and the closed form is taken on trust."""
         closed = self.closure.closed(node)
-        if closed.has(sp.Integral):
-            raise UnsupportedError
-        if not closed.has(sp.oo):
+        if not closed.has(sp.oo) and not closed.has(sp.Integral):
+            return self.value(closed)
+        if isinstance(node, sp.Integral):
+            return self._integral(node)
+        if not isinstance(node, Series) and closed != node:
             return self.value(closed)
         tables = [table for table in self.settings.values() if isinstance(table, Tabulated)]
         if not tables or not isinstance(node, sp.Sum):
@@ -255,6 +281,17 @@ class Replay:
 
     def _moved(self, changes: Mapping[sp.Expr, Real]) -> "Replay":
         return replace(self, inputs={**self.inputs, **changes})
+
+
+def _until_negligible(part: Callable[[Real, Real], Real], start: Real) -> Real:
+    """The total of ever longer stretches; nothing is extrapolated, so it cannot miss divergence."""
+    total = mp.mpf(0)
+    for doublings in range(3, _MOST_DOUBLINGS if mp.mp.dps < DIGITS[1] else 0):
+        added = part(start, start + 2**doublings)
+        total, start = total + added, start + 2**doublings
+        if abs(added) <= mp.sqrt(mp.eps) * abs(total):
+            return total
+    raise ImpreciseError
 
 
 def _compared(left: Real, right: Real) -> int:

@@ -1,7 +1,7 @@
 """Where a relation speaks, on one branch of the solution, and where it has a value."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import sympy as sp
@@ -13,6 +13,7 @@ from nareken_symbolic.algebra.facts import NONZERO, Fact, as_fact, signed
 from nareken_symbolic.algebra.points import Point
 from nareken_symbolic.algebra.trees import UnsupportedError, contains, symbols
 from nareken_symbolic.checking.calibration import Calibration
+from nareken_symbolic.checking.elsewhere import Elsewhere
 from nareken_symbolic.checking.poles import sample_of, term_needs, unsettled
 from nareken_symbolic.domains.domain import Domain, within
 from nareken_symbolic.domains.elimination import eliminated
@@ -34,12 +35,14 @@ class Scope:
 
     def __post_init__(self) -> None:
         self.closure = self.region.closure
+        self.elsewhere = Elsewhere(self.closure)
         self._notes, self._given_notes = Notes(), Notes()
         self.goal, self._notes.needs = self._stated(self.relation, self._notes)
         self.condition, self._given_notes.needs = self._stated(self.given, self._given_notes)
 
     def closed(self, expression: sp.Expr, notes: Notes | None = None) -> sp.Expr:
-        return self.calibration.applied(self.closure.closed(expression, notes))
+        opened = self.elsewhere.opened(expression, notes or Notes())
+        return self.calibration.applied(self.closure.closed(opened, notes))
 
     @cached_property
     def outer(self) -> Domain:
@@ -118,6 +121,8 @@ class Scope:
         wanted = (*self._given_notes.needs.both, *self._given_notes.edges)
         stated = [*self._shifted(domain), *(self._settled(need, domain) for need in wanted)]
         narrowed = self.calibration.narrowed(domain)
+        if copies := self.elsewhere.unknowns:
+            narrowed = replace(narrowed, implicit=(*narrowed.implicit, *copies))
         return (narrowed.given(*stated) if stated else narrowed).given(self.condition)
 
     def _shifted(self, domain: Domain) -> list[Fact]:

@@ -36,6 +36,9 @@ def witness(case: Case, found: Point) -> Witness:
         exact |= {u: x for u, x in chosen.items() if x.is_number and not x.has(sp.Float)}
     exact |= {without_calls(call): _exact(point, call) for call in _calls(scope, point)}
 
+    for name, body in scope.calibration.settings.items():
+        if isinstance(body, sp.Lambda):
+            exact[system.lookup(name).symbol(*body.variables)] = body.expr
     relations = (node for node in nodes(case.relation, skip=sp.Expr) if node.is_Relational)
     sides = [side for relation in relations for side in relation.args if side.free_symbols]
     shown = {q: _value(scope, point, q) for q in (*sides, *unknowns) if q not in exact}

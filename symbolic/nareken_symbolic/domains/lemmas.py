@@ -77,6 +77,9 @@ def _definition(node: sp.Basic, domain: "Domain") -> Iterator[Fact]:
             yield logic.either(signed(node - 1, ZERO), signed(node + 1, ZERO))
         elif domain.signs(node.base) != POSITIVE:
             yield implies(signed(node.base, POSITIVE), signed(node, POSITIVE))
+            if node.exp.is_integer:
+                size = same_sign(node**2 - 1, (node.base**2 - 1) * node.exp)
+                yield implies(signed(node.base, NONZERO), size)
 
 
 def _log_tangents(log: sp.Expr) -> Iterator[Fact]:

@@ -12,7 +12,7 @@ from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.facts import Fact
 from nareken_symbolic.algebra.points import NoValueError, Point
-from nareken_symbolic.algebra.trees import Series, UnsupportedError, contains
+from nareken_symbolic.algebra.trees import Series, UnsupportedError, contains, parts
 from nareken_symbolic.analysis.sums import Closer
 from nareken_symbolic.domains import smt
 from nareken_symbolic.domains.domain import Domain
@@ -62,7 +62,9 @@ class Decider:
         stated = logic.values(self.goal)
         if contains(Series, *stated) and not contains(Call, *stated):
             with suppress(NoValueError, UnsupportedError):  # long horizons then cost nothing
-                self.goal = logic.mapped(self.goal, Closer(self.domain).closed)
+                closed = logic.mapped(self.goal, Closer(self.domain).closed)
+                if len(parts(Series, *logic.values(closed))) <= len(parts(Series, *stated)):
+                    self.goal = closed
 
     def decide(self) -> Outcome:
         stages: list[Callable[[], Outcome | None]] = [
@@ -202,7 +204,7 @@ class Decider:
         for point in points:
             try:
                 answer = point.holds(self.goal)
-                if answer is None and len(self._held) < FEW and self._is_about_zero(point):
+                if answer is None and self._is_about_zero(point):
                     self._held.add(id(point))
                 elif answer is None:
                     answer = search.truth(point, self.goal)

@@ -17,6 +17,7 @@ from nareken_symbolic.proving.methods.induction import by_induction
 from nareken_symbolic.proving.methods.logarithms import by_exponentials, by_logarithms
 from nareken_symbolic.proving.methods.monotonicity import by_monotonicity
 from nareken_symbolic.proving.methods.solver import by_solver, by_solver_with_tangents
+from nareken_symbolic.proving.methods.steps import by_mean_value
 from nareken_symbolic.proving.methods.substitution import (
     by_substituting_calls,
     by_substituting_symbols,
@@ -43,6 +44,7 @@ QUICK: tuple[Method, ...] = (
 """Each hands on only goals that are plainly simpler."""
 
 DEEP: tuple[Method, ...] = (
+    by_mean_value,
     by_logarithms,
     by_uniqueness,
     by_monotonicity,

@@ -51,7 +51,9 @@ def operated(closure: "Closure", node: sp.Expr, notes: Notes) -> sp.Expr:
 def _mean(closure: "Closure", value: sp.Expr, inner: Notes) -> sp.Expr:
     _refuse_implicit(closure, value, "an expectation")
     shocks = {v.symbol: v.distribution for v in closure.system.variables if v.distribution}
-    domain = closure.writer.loose.near(value).given(*map(without_fractions, inner.needs.both))
+    moments = (m for law in shocks.values() for m in (law.mean, law.deviation) if m is not None)
+    domain = closure.writer.loose.near(value, *moments)
+    domain = domain.given(*map(without_fractions, inner.needs.both))
     return closure.writer.written(expectation(value, shocks, domain))
 
 

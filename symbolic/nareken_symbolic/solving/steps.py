@@ -11,7 +11,7 @@ from nareken_symbolic.algebra.definedness import needs
 from nareken_symbolic.algebra.facts import NONZERO, Fact, Signed
 from nareken_symbolic.algebra.normal import factors, is_zero, tidy
 from nareken_symbolic.algebra.points import NoValueError
-from nareken_symbolic.algebra.trees import UnsupportedError, contains, rewritten, symbols
+from nareken_symbolic.algebra.trees import UnsupportedError, contains, symbols
 from nareken_symbolic.analysis.sums import Closer, written_out
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.errors import ModelError, listed
@@ -20,6 +20,7 @@ from nareken_symbolic.printing import plain
 from nareken_symbolic.solution import Step
 from nareken_symbolic.solving.block import BlockSolver, NotUniqueError, Way
 from nareken_symbolic.solving.closure import Closure
+from nareken_symbolic.solving.means import consistent_means
 from nareken_symbolic.solving.writing import writer
 from nareken_symbolic.system import Role, System, substituted
 
@@ -62,31 +63,17 @@ class Block:
             if found and not self._hides_something(found, earlier):
                 return found
         closure = Closure(self.system, earlier)
-        for residual in residuals:
-            self._refuse_circles(residual, closure)
-        return self._solved([closure.closed(residual) for residual in residuals])
+        for node in sp.Tuple(*residuals).atoms(Total, At):
+            if self._holds_unknown(node):
+                raise UnsupportedError(f"{plain(node)} needs the solution of its own equation")
+        means, divisors = consistent_means(residuals, self.unknowns, closure)
+        return self._solved([closure.closed(r.xreplace(means)) for r in residuals], divisors)
 
     def _are_parameters(self, used: frozenset[sp.Symbol]) -> bool:
         return all(self.system.by_symbol[symbol].role is Role.PARAMETER for symbol in used)
 
     def _holds_unknown(self, expression: sp.Basic) -> bool:
         return not symbols(expression).isdisjoint(self.unknowns)
-
-    def _refuse_circles(self, residual: sp.Expr, closure: Closure) -> None:
-        """The block's own unknowns pass through an expectation only if no shock moves them."""
-        for node in residual.atoms(Total, At):
-            if self._holds_unknown(node):
-                raise UnsupportedError(f"{plain(node)} needs the solution of its own equation")
-        if not any(map(self._holds_unknown, residual.atoms(Expectation))):
-            return
-        # Any constant will do in place of a mean: only the shocks outside it matter.
-        outside = rewritten(residual, lambda n: sp.S.Pi if isinstance(n, Expectation) else None)
-        others = [a - b for a, b in self.sides if not contains(Expectation, a, b)]
-        shocks = {v.symbol for v in self.system.variables if v.distribution}
-        if symbols(closure.closed(sp.Tuple(outside, *others))) & shocks:
-            raise UnsupportedError(
-                f"{listed(self.unknowns)} depends on a shock and on its own mean"
-            )
 
     def _hides_something(self, found: list[tuple[Step, ...]], earlier: tuple[Step, ...]) -> bool:
         """A divisor that is zero in truth, or an implicit equation that may have a closed form."""
@@ -102,8 +89,10 @@ class Block:
         closed = map(Closure(self.system, earlier).closed, doubtful)
         return any(is_zero(value, words.loose.near(value)) for value in closed)
 
-    def _solved(self, residuals: list[sp.Expr]) -> list[tuple[Step, ...]]:
-        problem, solver = self._problem(residuals), BlockSolver()
+    def _solved(
+        self, residuals: list[sp.Expr], divisors: Sequence[sp.Expr] = ()
+    ) -> list[tuple[Step, ...]]:
+        problem, solver = self._problem(residuals), BlockSolver(list(divisors))
         try:
             ways = solver.ways(problem.residuals, self.unknowns, problem.domain)
         except NotUniqueError as error:

@@ -49,7 +49,7 @@ def at_calibration(inquiry: Inquiry, relation: sp.Basic) -> Sentence:
 
 def _condition(case: Case) -> Fact:
     scope, goal = case.scope, case.goal
-    if not isinstance(goal, logic.Signed):
+    if not isinstance(goal, logic.Signed) or scope.elsewhere.unknowns:
         raise UnsupportedError("it is no single inequality")
     domain, value = scope.domain, goal.value
     if scope.given != sp.true:

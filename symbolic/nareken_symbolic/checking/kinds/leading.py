@@ -54,7 +54,7 @@ class Quantity:
         scope = single.cases(sp.true)[0].scope
         notes, closer = Notes(), Closer(scope.outer)
         closed = closer.closed(scope.closed(quantity, notes))
-        if symbols(closed) & set(scope.outer.implicit):
+        if symbols(closed) & {*scope.outer.implicit, *scope.elsewhere.unknowns}:
             raise UnsupportedError("a limit needs a closed form, and the solution is implicit")
         real = logic.mapped(logic.every(*notes.needs.real), scope.calibration.applied)
         needed = logic.every(without_fractions(real), *closer.convergence)

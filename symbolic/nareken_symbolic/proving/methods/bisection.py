@@ -11,7 +11,7 @@ from nareken_symbolic.algebra.calculus import derivative
 from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.definedness import needs
 from nareken_symbolic.algebra.facts import Fact, Signed
-from nareken_symbolic.algebra.intervals import Interval, enclosure
+from nareken_symbolic.algebra.intervals import End, Interval, enclosure
 from nareken_symbolic.algebra.kinks import JUMPS
 from nareken_symbolic.algebra.trees import contains, nodes, sorted_symbols, symbols
 from nareken_symbolic.domains.domain import Domain
@@ -60,15 +60,17 @@ def _is_certain(fact: Fact, box: Box, memory: Box) -> bool:
         return join(_is_certain(part, box, memory) for part in fact.parts)
     if enclosure(fact.value, box, memory).signs <= fact.signs:
         return True
-    return _by_slopes(fact, box, memory)
+    sides = (logic.POSITIVE, logic.NEGATIVE) if fact.signs == logic.NONZERO else (fact.signs,)
+    return any(_by_slopes(Signed(fact.value, side), box, memory) for side in sides)
 
 
 def _by_slopes(fact: Signed, box: Box, memory: Box) -> bool:
     """The mean value theorem, from the worst face where a slope has one sign; it is tighter."""
     own = [variable for variable in box if variable in symbols(fact.value)]
-    if any(_is_unbounded(box[v]) for v in own) or contains((*JUMPS, *_OPAQUE), fact.value):
+    has_no_end = any(_is_unbounded(box[v]) for v in own)
+    if (has_no_end and len(own) > 1) or contains((*JUMPS, *_OPAQUE), fact.value):
         return False
-    closed = {v: Interval(box[v].low, box[v].high, False, False) for v in own}
+    closed = {v: _with_ends(box[v]) for v in own}
     if any(closed[v] != box[v] for v in own):
         memory = {}
     for need in logic.leaves(*needs(fact.value).both):
@@ -78,16 +80,22 @@ def _by_slopes(fact: Signed, box: Box, memory: Box) -> bool:
     for variable in own:
         slope = enclosure(derivative(fact.value, variable), closed, memory)
         middle = _worst(box[variable], trend=sum(slope.signs) * sum(fact.signs))
+        if not isinstance(middle, Fraction):
+            return False
         centre[variable] = Interval.at(middle)
         spread = spread.plus(slope.times(box[variable].plus(Interval.at(-middle))))
     return enclosure(fact.value, centre).plus(spread).signs <= fact.signs
 
 
-def _worst(interval: Interval, trend: int) -> Fraction:
+def _worst(interval: Interval, trend: int) -> End:
     """Where a rising or a falling function is smallest; the middle if it is neither."""
     if trend == 0:
-        return Fraction((interval.low + interval.high) / 2)
-    return Fraction(interval.low if trend > 0 else interval.high)
+        return inf if _is_unbounded(interval) else (interval.low + interval.high) / 2
+    return interval.low if trend > 0 else interval.high
+
+
+def _with_ends(interval: Interval) -> Interval:
+    return interval._replace(low_open=interval.low == -inf, high_open=interval.high == inf)
 
 
 def _is_unbounded(interval: Interval) -> bool:

@@ -6,18 +6,32 @@ from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.facts import NEGATIVE, POSITIVE, Fact, Signed, signed
 from nareken_symbolic.algebra.normal import normal_forms, split_powers
 from nareken_symbolic.algebra.ratios import coefficients, used
-from nareken_symbolic.algebra.trees import parts
+from nareken_symbolic.algebra.trees import is_rational_function, parts
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.proving.methods.factoring import core
 from nareken_symbolic.proving.proof import Proof, Prove
 from nareken_symbolic.sentences import say
 
 _HIGHEST_POWER = 12
+_MOST_FACTS = 6
 
 
 def by_logarithms(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
     """For positive a and b, a - b has the sign of log a - log b."""
-    if not isinstance(goal, Signed):
+    smaller = _in_logarithms(domain, goal)
+    if smaller is None:
+        return None
+    related = domain.related(*logic.values(goal))
+    facts = [f for f in related if isinstance(f, Signed) and f.signs != logic.ZERO][:_MOST_FACTS]
+    known = list(filter(None, (_in_logarithms(domain.keeping(()), fact) for fact in facts)))
+    if proof := prove(domain.given(*known) if known else domain, smaller):
+        step = say("In logarithms, this is {}.", logic.as_relation(smaller))
+        return Proof.joined("logarithms", step, proof)
+    return None
+
+
+def _in_logarithms(domain: Domain, goal: Fact) -> Fact | None:
+    if not isinstance(goal, Signed) or is_rational_function(goal.value):
         return None
     ring, (ratio,) = normal_forms([core(domain, goal.value).expression], domain)
     powers = [n for n in used(ratio.top) if not ring.generators[n][1].is_Rational]
@@ -32,10 +46,7 @@ def by_logarithms(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
         if domain.signs(plus) == POSITIVE and domain.signs(minus) == NEGATIVE:
             domain.learn(-minus, POSITIVE)
             logs = [sp.log(side, evaluate=side.is_number) for side in (plus, -minus)]
-            smaller = signed(split_powers([logs[0] - logs[1]], domain)[0], goal.signs)
-            if proof := prove(domain, smaller):
-                step = say("In logarithms, this is {}.", logic.as_relation(smaller))
-                return Proof.joined("logarithms", step, proof)
+            return signed(split_powers([logs[0] - logs[1]], domain)[0], goal.signs)
     return None
 
 

@@ -38,15 +38,15 @@ class _Span:
     def __init__(self, stretches: Stretches, start: sp.Expr, stop: sp.Expr) -> None:
         self.stretches = stretches
         self.first, self.last, self.length = start, stop - 1, stop - start
+        self._ends = (self.first,) if stop is sp.oo else (self.first, self.last)
         self.inside = stretches.domain.inside(stretches.index, self.first, self.last)
         self.basics = [b for b, ends in stretches.spans.items() if start in ends and stop in ends]
 
     def facts(self) -> Iterator[Fact]:
         for basic in self.basics:
             yield logic.implies(signed(self.length, ZERO), signed(self._total(basic), ZERO))
-        if self.last is not sp.oo:
-            for basic in self.basics:
-                yield from self._against_the_ends(basic)
+        for basic in self.basics:
+            yield from self._against_the_ends(basic)
         for weights in self._comparisons():
             yield from self._term_by_term(weights)
 
@@ -62,10 +62,11 @@ class _Span:
         if not isinstance(call, Call) or weight == 1 or self.inside.signs(weight) != POSITIVE:
             return
         limits = self.stretches.index, self.first, self.last
-        weights = Closer(self.stretches.domain).closed(sp.Sum(weight, limits))
-        if weights.has(sp.Sum):
+        closer = Closer(self.stretches.domain)
+        weights = closer.closed(sp.Sum(weight, limits))
+        if weights.has(sp.Sum) or not all(map(closer.domain.knows, closer.convergence)):
             return
-        for end in (self.first, self.last):
+        for end in self._ends:
             level = self.stretches.at(call, end)
             signs = self.inside.signs(call - level)
             if not signs >= logic.NONZERO:
@@ -86,8 +87,7 @@ class _Span:
         if contains(Call, quotient) and bottom != 1:
             return
         if self.inside.signs(quotient) in (POSITIVE, NEGATIVE) or quotient == self.stretches.index:
-            ends = (self.first,) if self.last is sp.oo else (self.first, self.last)
-            for end in ends:
+            for end in self._ends:
                 yield {top: sp.S.One, bottom: -self.stretches.at(quotient, end)}
 
     def _term_by_term(self, weights: _Weights) -> Iterator[Fact]:

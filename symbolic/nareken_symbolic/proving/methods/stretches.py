@@ -5,7 +5,7 @@ is known only through F(k + 1) - F(k). Ends that differ by a whole number are jo
 out the terms between them; every other stretch becomes a new variable.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 
 import sympy as sp
@@ -43,6 +43,7 @@ class Stretches:
         self.domain = domain
         self.index = fresh("k", [*domain.box, *sums], integer=True)
         pieces = {node: self._pieces(node) for node in sums}
+        pieces |= self._taken_apart(pieces)
         self.spans: dict[sp.Expr, list[sp.Expr]] = {}
         for piece in chain.from_iterable(pieces.values()):
             self.spans.setdefault(piece.basic, []).extend((piece.start, piece.stop))
@@ -76,6 +77,21 @@ class Stretches:
         term = substituted(term, {index: old_index})
         split = terms(term, frozenset({k}), self.domain.inside(k, start, stop - 1))
         return [_Piece(scale, basic, start, stop) for basic, scale in split.items()]
+
+    def _taken_apart(self, pieces: dict[sp.Sum, list[_Piece]]) -> dict[sp.Sum, list[_Piece]]:
+        """Endless sums whose terms shift one by one, as each is known to have a sum of its own."""
+        endless = {node: own for node, own in pieces.items() if layers(node)[-1] is sp.oo}
+        convergent = {own[0].basic for own in endless.values() if len(own) == 1}
+        apart = {}
+        for node, own in endless.items():
+            shifted = [
+                replace(piece, scale=part.scale * piece.scale)
+                for part in own
+                for piece in self._pieces(sp.Sum(part.basic, (self.index, part.start, sp.oo)))
+            ]
+            if own[1:] and all(piece.basic in convergent for piece in shifted):
+                apart[node] = shifted
+        return apart
 
     def _chosen_cuts(self) -> list[sp.Expr]:
         """One end from each family of ends that are close, in rising order where that is known."""
