@@ -119,3 +119,8 @@ def test_every_character_can_be_typeset(typeset, tmp_path):
     text = typeset(tmp_path / "all.tex", passes=1)
     for expected in ("ëë", "€€", "\\\\", "--", "%%", "{{", "<<", "ßß", "[U+4E2D]"):
         assert expected in text
+
+
+def test_an_overline_covers_all_that_is_under_it():
+    element = mathml(r"a_{\overline{r - e}|}")
+    assert "border-top" in element and "mover" not in element

@@ -34,9 +34,18 @@ def _element(tex: str) -> str:
     for element in root.iter():
         _space_operators(element)
         _space_signs(element)
+        _draw_overline(element)
         if element.tag == "msup" and set(element[-1].text or " ") <= set("′″‴"):
             element.tag = "mrow"  # a prime is raised already
     return tostring(root, encoding="unicode", short_empty_elements=False)
+
+
+def _draw_overline(element: Element) -> None:
+    """Most fonts cannot stretch the bar, which then turns the r - e under it into r = e."""
+    if element.tag == "mover" and element[-1].text == "\N{HORIZONTAL BAR}":
+        del element[-1]
+        element.tag = "mrow"
+        element.attrib = {"style": "border-top:0.05em solid;padding-top:0.12em"}
 
 
 def _space_signs(parent: Element) -> None:
