@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 
 import sympy as sp
 
+from nareken_numeric.recursions import solve_in_stages
 from nareken_symbolic import declaring
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import with_calls
@@ -19,7 +20,6 @@ from nareken_symbolic.operators import Total
 from nareken_symbolic.solution import Branch, Solution, Step
 from nareken_symbolic.solving.closure import Notes
 from nareken_symbolic.solving.region import Kind, Limitation
-from nareken_symbolic.solving.solver import solve
 from nareken_symbolic.system import System, Variable
 
 Outputs: TypeAlias = Formula | Sequence[Formula] | Mapping[Any, Formula]
@@ -65,7 +65,8 @@ class Formulas:
         """Of the model in which each function has the formula that the calibration gives it."""
         bodies = {name: s for name, s in self.system.calibration if isinstance(s, sp.Lambda)}
         functions = (replace(f, body=bodies.get(f.name, f.body)) for f in self.system.functions)
-        return solve(replace(self.system, functions=tuple(functions)))
+        system = replace(self.system, functions=tuple(functions))
+        return solve_in_stages(system, [quantity for _, quantity in self.quantities])
 
     @cached_property
     def outputs(self) -> tuple[sp.Expr, ...]:

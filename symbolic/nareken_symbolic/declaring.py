@@ -147,6 +147,8 @@ def settings(
     values: Mapping[Any, object], system: System, decimal: str | None = None
 ) -> dict[str, Setting]:
     """Values for parameters and data for functions, checked against their ranges."""
+    if not isinstance(values, Mapping):
+        raise ModelError(f"{values!r} is not a dict of values.\nWrite one such as {{t: 2}}.")
     checked: dict[str, Setting] = {}
     for key, value in values.items():
         declared = system.lookup(str(key))
@@ -169,6 +171,16 @@ def rounded(printed: str, *, nearest: float | None = None, decimal: str | None =
 def assumed(value: float | str) -> Input:
     """An input that the paper does not print: a mismatch that rests on it is undecided."""
     return replace(_as_input(value, None), assumed=True)
+
+
+def checked_tex(tex: str | None, name: str) -> str:
+    """Python reads the \\t of "\\theta" as a tab, and the symbol would print as heta."""
+    if tex is not None and not (isinstance(tex, str) and tex.isprintable()):
+        raise ModelError(
+            f"The tex= of {name} is {tex!r}, which is not plain text.\n"
+            'Put an r before the quote, as in tex=r"\\theta".'
+        )
+    return tex or default_tex(name)
 
 
 def default_tex(name: str) -> str:

@@ -125,8 +125,9 @@ class Ledger:
         return declaring.as_relation(self._noted(printed), self.model.system, self._decimal)
 
     def _settings(self, values: Values) -> Settings:
+        checked = declaring.settings(values, self.model.system, self._decimal)
         self._has_rounding |= any(map(has_rounding, values.values()))
-        return tuple(declaring.settings(values, self.model.system, self._decimal).items())
+        return tuple(checked.items())
 
     def _number(self, printed: str | float, nearest: float | None) -> PrintedNumber:
         number = read_number(str(printed), self._decimal if isinstance(printed, str) else ".")

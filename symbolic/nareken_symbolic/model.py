@@ -2,19 +2,21 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, TypeAlias
 
 import sympy as sp
 
 from nareken_symbolic import declaring
-from nareken_symbolic.declaring import Formula, as_expression, as_relation, default_tex, several
-from nareken_symbolic.errors import ModelError, listed
+from nareken_symbolic.declaring import Formula, as_expression, as_relation, checked_tex, several
+from nareken_symbolic.errors import ModelError, NarekenError, listed
 from nareken_symbolic.exact import has_rounding
 from nareken_symbolic.operators import At, Expectation, Total
 from nareken_symbolic.quantifiers import quantified, running_symbols
 from nareken_symbolic.ranges import Range
 from nareken_symbolic.reading.formulas import read_formula
+from nareken_symbolic.reading.manuscript import Excerpt
 from nareken_symbolic.system import (
     Assumption,
     Distribution,
@@ -124,8 +126,10 @@ class Model:
         about: str = "",
         tex: str | None = None,
     ) -> Any:
-        """A name for a formula; with `of`, a function of those symbols."""
+        """A name for a formula, or for the other side of name = ...; with `of`, a function."""
         arguments = several(of)
+        if isinstance(value, str | Excerpt) and not arguments:
+            value = self._other_side(name, value, tex)
         formula = as_expression(self._noted(value), self.system, free=arguments)
         if arguments:
             return self._declare_function(name, None, about, tex, sp.Lambda(arguments, formula))
@@ -188,9 +192,10 @@ class Model:
 
     def calibrate(self, values: Mapping[Any, object] | None = None, /, **named: object) -> None:
         """Give parameters their values, and functions their data."""
-        given = {**(values or {}), **named}
-        added = declaring.settings(given, self.system)
-        if any(map(has_rounding, given.values())):
+        added = declaring.settings(values or {}, self.system) | declaring.settings(
+            named, self.system
+        )
+        if any(map(has_rounding, (*(values or {}).values(), *named.values()))):
             self.system = replace(self.system, has_rounding=True)
         calibration = {**self.system.settings, **added}
         self.system = replace(self.system, calibration=tuple(calibration.items()))
@@ -271,7 +276,7 @@ class Model:
         bounds = Range.read(range).whole() if integer else Range.read(range)
         if bounds.low > bounds.high:
             raise ModelError(f"The range {range} of {name} holds no whole number.\nWiden it.")
-        added = Variable(symbol, role, bounds, tex or default_tex(name), about, **details)
+        added = Variable(symbol, role, bounds, checked_tex(tex, name), about, **details)
         self.system = self.system.with_variable(added)
         return symbol
 
@@ -279,9 +284,19 @@ class Model:
         self, name: str, range: str | None, about: str, tex: str | None, body: sp.Lambda | None
     ) -> Any:
         self._check_new(name)
-        added = Function(name, Range.read(range), tex or default_tex(name), about, body)
+        added = Function(name, Range.read(range), checked_tex(tex, name), about, body)
         self.system = replace(self.system, functions=(*self.system.functions, added))
         return added.symbol
+
+    def _other_side(self, name: str, text: str | Excerpt, tex: str | None) -> Formula:
+        """The text as it is, unless it is an equation for the name that is being defined."""
+        trial = self.extend()
+        symbol = trial.parameter(name, tex=tex)
+        with suppress(NarekenError):
+            read = read_formula(text, trial.system)
+            if isinstance(read, sp.Eq) and read.lhs == symbol and not read.rhs.has(symbol):
+                return read.rhs
+        return text
 
     def _noted(self, formula: Formula) -> Formula:
         """The formula as it is, after noting whether it came with a computed float."""

@@ -15,6 +15,7 @@ from nareken_numeric.lowering.expressions import Lowering
 from nareken_numeric.lowering.implicit import Search
 from nareken_numeric.lowering.stable import StableForms
 from nareken_numeric.program import Check, Output, Parameter, Program
+from nareken_numeric.recursions import formula_of
 from nareken_symbolic.errors import NarekenError, OutputError
 from nareken_symbolic.system import Input, Role, System, Variable
 
@@ -38,6 +39,9 @@ def lower(formulas: Formulas, labelled: bool = True) -> Program:
 
     for step in stable.implicit:
         try:
+            if (formula := formula_of(step)) is not None:
+                lowering = lowering.given({step.unknowns[0]: lowering(formula)})
+                continue
             search = Search(step, formulas, lowering)
         except OutputError:
             if needed & set(step.unknowns):

@@ -1,6 +1,5 @@
 """Closed forms of a model's quantities that are accurate in doubles."""
 
-from dataclasses import replace
 from functools import cache, partial
 
 import sympy as sp
@@ -10,6 +9,7 @@ from nareken_numeric.lowering.derivatives import total_derivative
 from nareken_numeric.lowering.signs import LARGEST_FORMULA
 from nareken_numeric.lowering.singularities import stabilised
 from nareken_numeric.lowering.tails import Provided
+from nareken_numeric.recursions import with_formulas
 from nareken_symbolic.algebra.calls import without_calls
 from nareken_symbolic.algebra.trees import contains, is_rational_function, rewritten, size, symbols
 from nareken_symbolic.operators import Total
@@ -23,10 +23,7 @@ class StableForms:
         self._real_parameters = {s for s in formulas.system.parameters if not s.is_integer}
         self.of = cache(self._of)
         smooth = partial(stabilised, system=formulas.system, for_derivative=True)
-        self.implicit = tuple(
-            replace(step, residuals=tuple(map(smooth, step.residuals)))
-            for step in formulas.implicit
-        )
+        self.implicit = tuple(with_formulas(step, smooth) for step in formulas.implicit)
 
     def _of(self, quantity: sp.Expr, for_derivative: bool = False) -> sp.Expr:
         derivatives: dict[sp.Dummy, sp.Expr] = {}

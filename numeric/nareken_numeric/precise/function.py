@@ -11,6 +11,7 @@ import sympy as sp
 from nareken_numeric.arrays import common_shape, outside_domain
 from nareken_numeric.formulas import Formulas, range_problem, root_problem
 from nareken_numeric.precise.reference import Point, Reference
+from nareken_numeric.recursions import formula_of
 from nareken_symbolic.errors import ModelError, OutputError
 from nareken_symbolic.exact import exact
 from nareken_symbolic.system import Input
@@ -57,7 +58,8 @@ class PreciseFunction:
             if not (value.is_finite and value in variable.range and is_whole):
                 raise outside_domain(range_problem(variable), [(symbol.name, value)])
         needed = self._formulas.symbols_of(sp.Tuple(*self._formulas.outputs))
-        for step in (step for step in self._formulas.implicit if needed & set(step.unknowns)):
+        searched = (step for step in self._formulas.implicit if formula_of(step) is None)
+        for step in (step for step in searched if needed & set(step.unknowns)):
             if any(root != root for root in self._reference(step.unknowns, point)):
                 problem = f"{root_problem(step)}, or more than one"
                 raise outside_domain(problem, [(s.name, x) for s, x in point.items()])

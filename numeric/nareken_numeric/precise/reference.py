@@ -1,7 +1,9 @@
 """The values of closed forms to a wanted number of digits."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -11,6 +13,7 @@ from nareken_numeric.arrays import ArrayFunction
 from nareken_numeric.formulas import Formulas
 from nareken_numeric.lowering.assembly import lower
 from nareken_numeric.precise.evaluation import Evaluation, Real, context
+from nareken_numeric.recursions import formula_of
 from nareken_symbolic.errors import OutputError
 
 BITS_PER_DIGIT = 3.33
@@ -63,19 +66,18 @@ class Reference:
     def _at(
         self, expressions: Sequence[sp.Basic], point: Point, starts: list[list[float]], bits: int
     ) -> list[Real]:
-        plain = self._evaluation(point, starts, bits)
-        values, sides = [], None
+        near = cache(partial(self._evaluation, point, starts, bits))
+        values = []
         for expression in expressions:
             try:
-                values.append(plain(expression))
+                values.append(near(0)(expression))
             except ZeroDivisionError:
-                sides = sides or [self._evaluation(point, starts, bits, way) for way in (1, -1)]
-                values.append(self._limit(expression, sides, plain.mp))
+                values.append(self._limit(expression, near, context(bits)))
         return values
 
-    def _limit(self, expression: sp.Basic, sides: list[Evaluation], mp: Any) -> Real:
+    def _limit(self, expression: sp.Basic, near: Callable[[int], Evaluation], mp: Any) -> Real:
         try:
-            values = [side(expression) for side in sides]
+            values = [near(way)(expression) for way in (1, -1)]
         except ZeroDivisionError:
             return mp.nan
         real = [mp.mpf(value) for value in values if value == value]
@@ -83,7 +85,7 @@ class Reference:
         return real[0] if real and (is_vanishing or self._agree(real[0], real[-1])) else mp.nan
 
     def _evaluation(
-        self, point: Point, starts: list[list[float]], bits: int, way: int = 0
+        self, point: Point, starts: list[list[float]], bits: int, way: int
     ) -> Evaluation:
         """At the point; or, with `way`, a hair from it in a direction that is nothing special."""
         mp = context(bits * NUDGE_FRACTION if way else bits)
@@ -95,11 +97,18 @@ class Reference:
         }
         evaluation = evaluation.given(values)
         for (step, _), start in zip(self._steps, starts, strict=True):
-            evaluation = evaluation.given(_polished(step, start, evaluation))
+            if (formula := formula_of(step)) is None:
+                evaluation = evaluation.given(_polished(step, start, evaluation))
+                continue
+            with suppress(OutputError):  # as for a root, no output needs it then
+                evaluation = evaluation.given({step.unknowns[0]: evaluation(formula)})
         return evaluation
 
-    def _steps_with_starts(self) -> Iterator[tuple[Any, ArrayFunction]]:
+    def _steps_with_starts(self) -> Iterator[tuple[Any, ArrayFunction | None]]:
         for step in self._formulas.implicit:
+            if formula_of(step) is not None:
+                yield step, None
+                continue
             unknowns = tuple((unknown.name, unknown) for unknown in step.unknowns)
             try:
                 program = lower(Formulas(self._formulas.system, unknowns), labelled=False)
@@ -110,7 +119,7 @@ class Reference:
     def _starts(self, point: Point) -> list[list[float]]:
         parameters = self._formulas.system.parameters
         doubles = [np.asarray(float(point.get(symbol, sp.nan))) for symbol in parameters]
-        return [roots(doubles) for _, roots in self._steps]
+        return [roots(doubles) if roots else [] for _, roots in self._steps]
 
 
 def _polished(step: Any, start: list[float], evaluation: Evaluation) -> dict[sp.Basic, Real]:

@@ -42,6 +42,7 @@ class Ring:
         self._exponents: dict[sp.Expr, dict[sp.Expr, None]] = {}
         self._powers: dict[sp.Expr, list[Power]] = {}
         self._shifts: dict[sp.Symbol, sp.Expr] = {}
+        self._factorings: dict[str, tuple[fmpq, Factors]] = {}
         self._seen = {symbol for symbol, _ in bound}
         for expression in (*(value for _, value in bound), *expressions):
             self._discover(expression)
@@ -91,14 +92,19 @@ class Ring:
 
     def factors(self, ratio: Ratio) -> tuple[sp.Rational, Factors]:
         """A number, and irreducible factors with their whole exponents."""
-        (above, tops), (below, bottoms) = ratio.top.factor(), ratio.bottom.factor()
-        found = [(self.expression(factor), int(times)) for factor, times in tops]
-        found += [(self.expression(factor), -int(times)) for factor, times in bottoms]
-        return rational(above / below), found
+        (above, tops), (below, bottoms) = map(self._factorised, (ratio.top, ratio.bottom))
+        return rational(above / below), [*tops, *((factor, -times) for factor, times in bottoms)]
 
     def factored(self, ratio: Ratio) -> sp.Expr:
         number, factors = self.factors(ratio)
         return sp.Mul(*(factor**times for factor, times in factors)) * number
+
+    def _factorised(self, polynomial: Polynomial) -> tuple[fmpq, Factors]:
+        """Remembered, as the unknowns of a block share their denominator."""
+        if (key := str(polynomial)) not in self._factorings:
+            number, found = polynomial.factor()
+            self._factorings[key] = number, [(self.expression(f), int(n)) for f, n in found]
+        return self._factorings[key]
 
     def _discover(self, node: sp.Expr) -> None:
         if node in self._seen:

@@ -1,5 +1,6 @@
 """Walking expressions in a fixed order, each shared part once."""
 
+import sys
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 from itertools import count
@@ -14,8 +15,16 @@ BINDERS = (sp.Sum, sp.Product, sp.Integral)
 Kind = type | UnionType | tuple[type, ...]
 
 
+_DEEPEST_CALL = 5000
+
+
 class UnsupportedError(Exception):
     """No method applies. The message says why, and becomes the reason of `undecided`."""
+
+
+def allow_deep_nesting() -> None:
+    """A chain of equations nests its formulas deeper than Python allows by default."""
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), _DEEPEST_CALL))
 
 
 def nodes(*roots: sp.Basic, skip: type | tuple[type, ...] = ()) -> list[sp.Basic]:

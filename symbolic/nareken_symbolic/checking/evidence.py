@@ -53,7 +53,7 @@ def refuted(claim: Claim, case: Case, found: Point | Gap) -> Result:
     if found.need == logic.FALSE:
         truth = say("It has no real value anywhere: it divides by zero, or a sum diverges.")
     else:
-        truth = say("It has a real value only where {}.", readable(system, found.need))
+        truth = say("It has no real value where {}.", readable(system, logic.negation(found.need)))
     bare = Witness(witness(case, found.point).point)
     return Result(claim, Verdict.REFUTED, "no real value", witnesses=(bare,), truth=truth)
 

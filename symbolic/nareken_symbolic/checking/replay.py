@@ -185,7 +185,7 @@ class Replay:
     def _solved(self, symbol: sp.Symbol) -> Real:
         formulas = self.closure.formulas
         if symbol in formulas:
-            if len(self.closure.steps) > _LONG_CHAIN:  # in order, as recursion would go too deep
+            if len(formulas) > _LONG_CHAIN:  # in order, as recursion would go too deep
                 for source in self.closure.sources(symbol, self._known.keys())[:-1]:
                     self._known[source] = self.value(formulas.get(source, source))
             return self.value(formulas[symbol])

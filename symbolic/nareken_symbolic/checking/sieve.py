@@ -31,7 +31,11 @@ class Sieve:
         related = [*sorted_symbols(target), *closure.sources(closure.writer.written(of))]
         declared = [v.symbol for v in closure.system.variables if v.role is not Role.INDEX]
         likeliest_first = dict.fromkeys([*sorted_symbols(printed), *related, *declared])
-        self.symbols = [symbol for symbol in likeliest_first if symbol != of][:_MOST_SYMBOLS]
+        unknowns = closure.system.unknowns
+        barred = {of, *(() if printed.has(*unknowns) else unknowns)}  # a closed form stays one
+        self.symbols = [symbol for symbol in likeliest_first if symbol not in barred][
+            :_MOST_SYMBOLS
+        ]
 
         closed = {s: closure.closed(s) for s in self.symbols if s in closure.formulas}
         self._bodies = _stand_ins(target, closure.closed(printed), *closed.values())

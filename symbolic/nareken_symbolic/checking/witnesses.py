@@ -14,7 +14,7 @@ from nareken_symbolic.checking.scope import Scope
 from nareken_symbolic.results import Witness
 from nareken_symbolic.system import substituted
 
-_MOST_UNKNOWNS_SHOWN = 12
+_MOST_UNKNOWNS_SHOWN, _LONG_CHAIN = 12, 50
 _SHOWN_DIGITS = 20
 _LONGEST_FRACTION = 10**12
 _LONGEST_FORMULA = 200
@@ -30,7 +30,7 @@ def witness(case: Case, found: Point) -> Witness:
 
     used = scope.closure.sources(scope.closure.writer.written(case.relation))
     unknowns = [u for u in system.unknowns if u in used or u in point.values]
-    unknowns = unknowns[-_MOST_UNKNOWNS_SHOWN:]
+    unknowns = unknowns[-1:] if len(unknowns) > _LONG_CHAIN else unknowns[-_MOST_UNKNOWNS_SHOWN:]
     if scope.is_one_of_several or scope.closure.implicit:  # the parameters may leave a choice
         chosen = {unknown: _exact(point, scope.closed(unknown)) for unknown in unknowns}
         exact |= {u: x for u, x in chosen.items() if x.is_number and not x.has(sp.Float)}
@@ -40,7 +40,7 @@ def witness(case: Case, found: Point) -> Witness:
         if isinstance(body, sp.Lambda):
             exact[system.lookup(name).symbol(*body.variables)] = body.expr
     relations = (node for node in nodes(case.relation, skip=sp.Expr) if node.is_Relational)
-    sides = [side for relation in relations for side in relation.args if side.free_symbols]
+    sides = [side for relation in relations for side in relation.args if not side.is_number]
     shown = {q: _value(scope, point, q) for q in (*sides, *unknowns) if q not in exact}
     return Witness(exact, {without_calls(q): x for q, x in shown.items() if x is not None})
 

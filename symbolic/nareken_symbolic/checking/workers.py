@@ -17,12 +17,12 @@ from dataclasses import dataclass
 from multiprocessing.connection import Client, Listener, Pipe, wait
 from typing import Any
 
+from nareken_symbolic.algebra.trees import allow_deep_nesting
 from nareken_symbolic.checking.messages import send
 from nareken_symbolic.errors import NarekenError
 
 _GRACE_SECONDS = 5
 _LONGEST_WAIT = 10**6
-_RECURSION = 5000
 
 
 @dataclass(frozen=True)
@@ -128,7 +128,7 @@ class _Worker:
 def serve(connection: Any) -> None:
     """A worker's whole life."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which ends us
-    sys.setrecursionlimit(max(sys.getrecursionlimit(), _RECURSION))
+    allow_deep_nesting()
     shared: dict[int, Any] = {}
     with suppress(EOFError, OSError):
         while True:

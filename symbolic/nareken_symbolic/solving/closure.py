@@ -36,7 +36,7 @@ from nareken_symbolic.system import System, rebuilt, substituted
 if TYPE_CHECKING:
     from nareken_symbolic.solution import Step
 
-_LONG_CHAIN = 25
+_LONG_CHAIN, _LONGEST_AS_TYPED = 25, 100
 _LARGEST_FACTORED = 625
 _LONGEST_TIDIED, _HIGHEST_TIDIED = 3000, 80
 
@@ -45,19 +45,30 @@ class Closure:
     """The `formulas` of the definitions and of the steps, put into each other on demand."""
 
     def __init__(self, system: System, steps: Sequence["Step"]) -> None:
-        self.system, self.steps, self.writer = system, steps, writer(system)
+        self.system, self.writer = system, writer(system)
+        self.steps: tuple[Step, ...] = ()
         self.formulas: Changes = dict(self.writer.definitions)
-        for step in steps:
-            self.formulas.update(zip(step.unknowns, map(with_calls, step.values), strict=False))
         self._residuals: dict[sp.Symbol, list[sp.Expr]] = {}
-        for step in steps:
-            if step.residuals:
-                residuals = [with_calls(residual) for residual in step.residuals]
-                self._residuals.update(dict.fromkeys(step.unknowns, residuals))
         self._values: Changes = {}
         self._notes: dict[sp.Symbol, Notes] = {}
         self._forms: dict[sp.Basic, tuple[sp.Basic, Notes]] = {}
         self._all_notes: dict[sp.Basic, Notes] = {}
+        self.extend(steps)
+
+    def extend(self, steps: Sequence["Step"]) -> None:
+        """Add later steps. What was found for the earlier unknowns still holds."""
+        self.steps = (*self.steps, *steps)
+        for step in steps:
+            self.formulas.update(zip(step.unknowns, map(with_calls, step.values), strict=False))
+            if step.residuals:
+                residuals = [with_calls(residual) for residual in step.residuals]
+                self._residuals.update(dict.fromkeys(step.unknowns, residuals))
+        for symbol in self.writer.definitions.keys() - self.writer.constants:
+            self._values.pop(symbol, None)
+            self._notes.pop(symbol, None)
+        self._forms.clear()
+        self._all_notes.clear()
+        vars(self).pop("implicit", None)
 
     @cached_property
     def implicit(self) -> list[tuple[tuple[sp.Symbol, ...], list[sp.Expr]]]:
@@ -157,7 +168,7 @@ class Closure:
             return self._values[symbol]
         sources = self.sources(symbol, self._values.keys() | self.writer.bulky)
         chain = [source for source in sources if source in self.formulas]
-        is_long = bool(self.steps) and len(chain) > _LONG_CHAIN
+        is_long = len(chain) > (_LONG_CHAIN if self.steps else _LONGEST_AS_TYPED)
         if is_long and all(is_rational_function(self.formulas[source]) for source in chain):
             self._values[symbol] = self._at_once(chain)
             return self._values[symbol]
@@ -186,3 +197,18 @@ class Closure:
             return tidy(value, self.writer.loose.near(value))
         except (NoValueError, UnsupportedError):
             return value
+
+
+class Closures:
+    """The closure of the steps so far. Along a chain, each block carries on from the last."""
+
+    def __init__(self, system: System) -> None:
+        self._latest = Closure(system, ())
+
+    def of(self, steps: tuple["Step", ...]) -> Closure:
+        known = len(self._latest.steps)
+        if steps[:known] == self._latest.steps:
+            self._latest.extend(steps[known:])
+        else:
+            self._latest = Closure(self._latest.system, steps)
+        return self._latest

@@ -4,16 +4,18 @@ from functools import lru_cache
 
 import sympy as sp
 
-from nareken_symbolic.algebra.trees import UnsupportedError, symbols
+from nareken_symbolic.algebra.trees import UnsupportedError, allow_deep_nesting, symbols
 from nareken_symbolic.errors import ModelError, listed
 from nareken_symbolic.proving.prover import is_empty
 from nareken_symbolic.solution import Branch, Solution, Step
+from nareken_symbolic.solving.closure import Closures
 from nareken_symbolic.solving.ordering import blocks
 from nareken_symbolic.solving.steps import Block, Sides
 from nareken_symbolic.solving.writing import writer
 from nareken_symbolic.system import System
 
 MOST_BRANCHES = 256
+_FEW_VARIABLES = 40
 
 
 class EmptyDomainError(ModelError):
@@ -23,6 +25,8 @@ class EmptyDomainError(ModelError):
 @lru_cache(maxsize=64)
 def solve(system: System) -> Solution:
     """All solutions of the equations inside the unknowns' ranges."""
+    if len(system.variables) > _FEW_VARIABLES:
+        allow_deep_nesting()
     try:
         return _solved(system)
     except UnsupportedError as error:
@@ -39,8 +43,9 @@ def _solved(system: System) -> Solution:
         for name, (left, right) in sides.items()
     }
     branches: list[tuple[Step, ...]] = [()]
+    closures = Closures(system)
     for names, unknowns in blocks(uses, system.unknowns):
-        block = Block(system, names, unknowns, [sides[name] for name in names])
+        block = Block(system, names, unknowns, [sides[name] for name in names], closures)
         branches = _continued(branches, block)
     solution = Solution(system, tuple(Branch(system, steps) for steps in branches))
     if len(branches) == 1 and (clash := solution.branches[0].region.clash()):

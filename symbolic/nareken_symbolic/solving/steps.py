@@ -19,7 +19,7 @@ from nareken_symbolic.operators import At, Expectation, Total
 from nareken_symbolic.printing import plain
 from nareken_symbolic.solution import Step
 from nareken_symbolic.solving.block import BlockSolver, NotUniqueError, Way
-from nareken_symbolic.solving.closure import Closure
+from nareken_symbolic.solving.closure import Closures
 from nareken_symbolic.solving.means import consistent_means
 from nareken_symbolic.solving.writing import writer
 from nareken_symbolic.system import Role, System, substituted
@@ -52,6 +52,7 @@ class Block:
     names: tuple[str, ...]
     unknowns: tuple[sp.Symbol, ...]
     sides: list[Sides]
+    closures: Closures
 
     def solutions(self, earlier: tuple[Step, ...]) -> list[tuple[Step, ...]]:
         """Solved in the earlier unknowns; or in their closed forms, if those hide something."""
@@ -62,7 +63,7 @@ class Block:
                 return found
             if found and not self._hides_something(found, earlier):
                 return found
-        closure = Closure(self.system, earlier)
+        closure = self.closures.of(earlier)
         for node in sp.Tuple(*residuals).atoms(Total, At):
             if self._holds_unknown(node):
                 raise UnsupportedError(f"{plain(node)} needs the solution of its own equation")
@@ -86,7 +87,7 @@ class Block:
         doubtful = [value for value in divisors if not self._are_parameters(value.free_symbols)]
         if not doubtful:
             return False
-        closed = map(Closure(self.system, earlier).closed, doubtful)
+        closed = map(self.closures.of(earlier).closed, doubtful)
         return any(is_zero(value, words.loose.near(value)) for value in closed)
 
     def _solved(

@@ -121,7 +121,8 @@ class Writer:
         box = dict(exact.box)
         for symbol in self._in_order(self.constants - self.bulky):
             value = self.expanded(symbol, self.bulky)
-            interval = enclosure(value, box).meet(self._interval(symbol))
+            short = value if size(value) <= _LONGEST else self.definitions[symbol]
+            interval = enclosure(short, box).meet(self._interval(symbol))
             if self.system.equations and len(interval.signs) > 1 and size(value) <= _LONGEST:
                 interval = interval.meet(Interval.with_signs(exact.near(value).signs(value)))
             box[symbol] = interval

@@ -235,3 +235,21 @@ def test_a_model_with_a_life_table_can_be_pickled():
     model.calibrate(l={60: 100, 61: 90})
     function = nk.lambdify(model, l(age) / l(60))
     assert pickle.loads(pickle.dumps(function))(age=61) == 0.9
+
+
+@pytest.mark.parametrize("by_equations", [True, False])
+def test_a_balance_carried_through_a_hundred_years(expect, by_equations):
+    """Multiplied out in r, its terms reach 1e29 and cancel."""
+    model = nk.Model()
+    r, balance = model.parameter("r", "(-1, 1)"), 1
+    for year in range(100):
+        carried = (1 + r) * balance + 1
+        if by_equations:
+            balance = model.unknown(f"B{year}", "(0, inf)")
+            model.equation(str(year), sp.Eq(balance, carried))
+        else:
+            balance = model.define(f"B{year}", carried)
+    rates = [-0.9, 0.0, 0.03]
+    levels = [sum((1 + rate) ** k for k in range(101)) for rate in rates]
+    slopes = [sum(k * (1 + rate) ** (k - 1) for k in range(101)) for rate in rates]
+    expect(model, [balance], {"r": rates}, [levels, slopes], rtol=1e-12, derivatives=[r])

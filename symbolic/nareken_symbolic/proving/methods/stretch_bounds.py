@@ -47,6 +47,7 @@ class _Span:
             yield logic.implies(signed(self.length, ZERO), signed(self._total(basic), ZERO))
         for basic in self.basics:
             yield from self._against_the_ends(basic)
+            yield from self._against_one_term(basic)
         for weights in self._comparisons():
             yield from self._term_by_term(weights)
 
@@ -71,6 +72,14 @@ class _Span:
             signs = self.inside.signs(call - level)
             if not signs >= logic.NONZERO:
                 yield self._unless_empty(self._total(basic) - level * weights, signs | ZERO)
+
+    def _against_one_term(self, basic: sp.Expr) -> Iterator[Fact]:
+        """Terms of one sign add up to more than the first of them."""
+        signs = self.inside.signs(basic)
+        if not signs >= logic.NONZERO:
+            rest = self._total(basic) - self.stretches.at(basic, self.first)
+            yield self._unless_empty(rest, signs | ZERO)
+            yield logic.implies(signed(self.length - 1, POSITIVE), signed(rest, signs))
 
     def _comparisons(self) -> Iterator[_Weights]:
         """Combinations of terms that may keep one sign: a term, and a term less a bound on it."""
