@@ -28,7 +28,8 @@ def measure(*arguments: object, limit: float = 600) -> Run:
         process = psutil.Popen([sys.executable, *map(str, arguments)], stdout=output)
         while process.poll() is None and time.perf_counter() - start < limit:
             peak = max(peak, _memory(process))
-            time.sleep(0.05)
+            with suppress(psutil.TimeoutExpired):
+                process.wait(0.25)  # reading the memory more often slows the process down
         stopped = process.poll() is None
         if stopped:
             _end(process)

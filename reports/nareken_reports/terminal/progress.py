@@ -5,9 +5,6 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
-
 PATIENCE = 1.0  # seconds before a run counts as long
 
 
@@ -17,6 +14,9 @@ def progress_bar(title: str, *, enabled: bool) -> Iterator[Callable[[int, int], 
     if not (enabled and sys.stderr.isatty()):
         yield None
         return
+    from rich.console import Console  # slow to load, and most runs draw no bar
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
+
     # No thread refreshes the bar: the checker forks only a process that has a single thread.
     bar = Progress(
         TextColumn("{task.description:.40}", markup=False),

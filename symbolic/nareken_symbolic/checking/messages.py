@@ -19,6 +19,8 @@ class _Pickler(pickle.Pickler):
     def reducer_override(self, obj: Any) -> Any:
         if isinstance(obj, sp.Rel | sp.Max | sp.Min | sp.Abs | sp.Pow | sp.exp):
             return _unevaluated, (type(obj), obj.args)
+        if type(obj) in (sp.Add, sp.Mul):  # sorting their arguments again would only cost time
+            return type(obj)._from_args, (obj.args,)
         return NotImplemented
 
 

@@ -20,33 +20,13 @@ from nareken_symbolic.algebra.trees import (
     sorted_symbols,
 )
 from nareken_symbolic.domains.domain import Domain
-from nareken_symbolic.proving.horizons import horizons
+from nareken_symbolic.proving.samples import is_pole, sample_of
 from nareken_symbolic.system import substituted
 
 STEPS = (*KINKS, sp.floor, sp.ceiling)
 _SERIES = (sp.Sum, sp.Product)
 _POINTS_TRIED = 30
 _NUDGE = 10**6
-
-
-def sample_of(domain: Domain) -> Point | None:
-    """Evidence that the domain is not empty."""
-    for point in domain.sampler.points(1):
-        return point
-    # That an infinite sum is not zero cannot be evaluated, and takes away only a thin set.
-    thin = [fact for fact in domain.facts if is_pole(fact) and logic.values(fact)[0].has(sp.oo)]
-    if not thin and not parts(_SERIES, *logic.values(*domain.facts)):
-        return None
-    wide = domain.keeping(fact for fact in domain.facts if fact not in thin)
-    for horizon in horizons(wide, logic.TRUE):
-        for point in horizon.domain.sampler.points(1):
-            return Point({**horizon.lengths, **point.values})
-    return None
-
-
-def is_pole(fact: Fact) -> bool:
-    """Whether the fact only says that something is not zero."""
-    return isinstance(fact, Signed) and fact.signs == NONZERO
 
 
 def unsettled(wanted: list[Fact], domain: Domain) -> list[Fact]:

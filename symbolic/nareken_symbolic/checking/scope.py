@@ -14,10 +14,11 @@ from nareken_symbolic.algebra.points import Point
 from nareken_symbolic.algebra.trees import UnsupportedError, contains, symbols
 from nareken_symbolic.checking.calibration import Calibration
 from nareken_symbolic.checking.elsewhere import Elsewhere
-from nareken_symbolic.checking.poles import sample_of, term_needs, unsettled
+from nareken_symbolic.checking.poles import term_needs, unsettled
 from nareken_symbolic.domains.domain import Domain, within
 from nareken_symbolic.domains.elimination import eliminated
 from nareken_symbolic.operators import At
+from nareken_symbolic.proving.samples import sample_of
 from nareken_symbolic.solving.closure import Notes
 from nareken_symbolic.solving.region import Kind, Limitation, Region
 from nareken_symbolic.system import substituted

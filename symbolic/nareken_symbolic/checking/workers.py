@@ -1,6 +1,7 @@
 """Running jobs in other processes, since only ending a process is sure to stop its work."""
 
 import faulthandler
+import gc
 import math
 import os
 import secrets
@@ -22,6 +23,7 @@ from nareken_symbolic.checking.messages import send
 from nareken_symbolic.errors import NarekenError
 
 _GRACE_SECONDS = 5
+_OBJECTS_PER_COLLECTION = 50_000
 _LONGEST_WAIT = 10**6
 
 
@@ -129,6 +131,8 @@ def serve(connection: Any) -> None:
     """A worker's whole life."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which ends us
     allow_deep_nesting()
+    gc.freeze()  # a collection would touch, and so copy, every page shared with the parent
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     shared: dict[int, Any] = {}
     with suppress(EOFError, OSError):
         while True:

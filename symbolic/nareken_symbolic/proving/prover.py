@@ -26,6 +26,7 @@ from nareken_symbolic.proving.methods.summation import by_summation
 from nareken_symbolic.proving.methods.termwise import by_terms
 from nareken_symbolic.proving.methods.uniqueness import by_uniqueness
 from nareken_symbolic.proving.proof import Method, Proof
+from nareken_symbolic.proving.samples import sample_of
 from nareken_symbolic.proving.search import is_false_somewhere
 
 QUICK: tuple[Method, ...] = (
@@ -92,4 +93,4 @@ class Prover:
 
 def is_empty(domain: Domain, depth: int = 0) -> bool:
     """True only if the domain is proved to have no point."""
-    return not any(domain.sampler.points(1)) and Prover(depth)(domain, logic.FALSE) is not None
+    return sample_of(domain) is None and Prover(depth)(domain, logic.FALSE) is not None

@@ -11,11 +11,11 @@ from nareken_symbolic.algebra.trees import fresh, symbols
 from nareken_symbolic.analysis.isolating import isolate
 from nareken_symbolic.checking.inquiry import Inquiry
 from nareken_symbolic.checking.kinds.conditions import exact_condition
-from nareken_symbolic.checking.poles import is_pole
 from nareken_symbolic.claims import Extremum
 from nareken_symbolic.domains.domain import within
 from nareken_symbolic.operators import At, Total
 from nareken_symbolic.proving.prover import is_empty
+from nareken_symbolic.proving.samples import is_pole
 from nareken_symbolic.results import Result, Verdict
 from nareken_symbolic.sentences import Sentence, equal, say
 

@@ -14,10 +14,10 @@ from nareken_symbolic.algebra.trees import UnsupportedError, fresh, symbols
 from nareken_symbolic.analysis.limits import Asymptotics, OpenSignError
 from nareken_symbolic.analysis.sums import Closer
 from nareken_symbolic.checking.inquiry import Inquiry
-from nareken_symbolic.checking.poles import sample_of
 from nareken_symbolic.checking.scope import Scope
 from nareken_symbolic.domains.elimination import eliminated
 from nareken_symbolic.proving.prover import is_empty
+from nareken_symbolic.proving.samples import sample_of
 from nareken_symbolic.results import Result, Verdict
 from nareken_symbolic.solving.closure import Notes
 from nareken_symbolic.system import substituted

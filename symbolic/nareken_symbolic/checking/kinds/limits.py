@@ -12,10 +12,10 @@ from nareken_symbolic.algebra.trees import UnsupportedError, symbols
 from nareken_symbolic.analysis.limits import Asymptotics, approach
 from nareken_symbolic.checking.inquiry import Inquiry
 from nareken_symbolic.checking.kinds.leading import Part, Path, Quantity, weakest
-from nareken_symbolic.checking.poles import sample_of
 from nareken_symbolic.checking.replay import FAILURES
 from nareken_symbolic.claims import Limit
 from nareken_symbolic.domains.domain import Domain, within
+from nareken_symbolic.proving.samples import sample_of
 from nareken_symbolic.results import Result, Verdict, Witness
 from nareken_symbolic.sentences import equal, say
 

@@ -24,12 +24,16 @@ _Weights = dict[sp.Expr, sp.Expr]
 """A combination of basic terms; the term 1 stands for a constant."""
 
 
-def bounds(stretches: Stretches) -> Iterator[Fact]:
+def bounds(stretches: Stretches, is_one_sum: bool) -> Iterator[Fact]:
+    """Each further fact slows the solver, so some are kept for a goal with just one sum."""
     for start, stop in permutations(stretches.ends, 2):
         if start is sp.oo or (stop - start).is_Integer:
             continue
         if not stretches.domain.signs(stop - start) <= logic.NONPOSITIVE:
-            yield from _Span(stretches, start, stop).facts()
+            span = _Span(stretches, start, stop)
+            yield from span.facts()
+            if is_one_sum:
+                yield from span.against_the_first_term()
 
 
 class _Span:
@@ -47,7 +51,7 @@ class _Span:
             yield logic.implies(signed(self.length, ZERO), signed(self._total(basic), ZERO))
         for basic in self.basics:
             yield from self._against_the_ends(basic)
-            yield from self._against_one_term(basic)
+
         for weights in self._comparisons():
             yield from self._term_by_term(weights)
 
@@ -73,10 +77,11 @@ class _Span:
             if not signs >= logic.NONZERO:
                 yield self._unless_empty(self._total(basic) - level * weights, signs | ZERO)
 
-    def _against_one_term(self, basic: sp.Expr) -> Iterator[Fact]:
+    def against_the_first_term(self) -> Iterator[Fact]:
         """Terms of one sign add up to more than the first of them."""
-        signs = self.inside.signs(basic)
-        if not signs >= logic.NONZERO:
+        for basic in self.basics:
+            if (signs := self.inside.signs(basic)) >= logic.NONZERO:
+                continue
             rest = self._total(basic) - self.stretches.at(basic, self.first)
             yield self._unless_empty(rest, signs | ZERO)
             yield logic.implies(signed(self.length - 1, POSITIVE), signed(rest, signs))

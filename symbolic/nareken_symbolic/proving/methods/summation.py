@@ -51,7 +51,7 @@ def _by_stretches(
         known = []
         if not (isinstance(goal, Signed) and goal.signs == ZERO):
             known = [signed(changes[node], domain.signs(node)) for node in series]
-            known += bounds(stretches)
+            known += bounds(stretches, len(parts(sp.Sum, *logic.values(goal))) == 1)
         proof = prove(domain.substituted(changes).given(*known), smaller)
     if proof is None:
         return None
