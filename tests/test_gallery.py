@@ -2,7 +2,6 @@
 
 import re
 import runpy
-from dataclasses import replace
 from pathlib import Path
 from typing import get_args
 
@@ -16,9 +15,6 @@ NAMES = sorted(path.stem for path in GALLERY.glob("*.py"))
 
 # By their nature, these kinds are neither proved nor refuted.
 BY_KIND = {"simulation": "supported", "uncheckable": "undecided"}
-
-# Beyond the prover so far. These may stay open, and get little time, but must never be wrong.
-OPEN = {"life_insurance": {"bounds"}}
 
 
 def paper(name):
@@ -35,14 +31,9 @@ def expected(claim):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_each_claim_gets_the_right_verdict(name):
-    example, hard = paper(name), OPEN.get(name, set())
-    for section in example.sections:
-        section.claims = [replace(c, time_limit=1) if c.id in hard else c for c in section.claims]
-    results = nk.check(example, time_limit=60)
+    results = nk.check(paper(name), time_limit=60)
     for id, result in results.items():
-        allowed = {expected(result.claim), *(("supported", "undecided") if id in hard else ())}
-        assert result.verdict in allowed, f"{id}: {result.reason}"
-    assert hard <= results.keys()
+        assert result.verdict == expected(result.claim), f"{id}: {result.reason}"
     assert {bool(result.erratum) for result in results.values()} == {True, False}
     assert all(result.witnesses for result in results.values() if result.verdict == "refuted")
 

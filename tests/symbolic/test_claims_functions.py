@@ -152,3 +152,13 @@ def test_a_derivative_of_a_function_of_an_unknown_is_total(model, claims, decide
     claims.formula("true", model.derivative(f(y), x), 2 * f(y).diff(y))
     claims.formula("false", sp.Derivative(f(y), x), 0)
     decide()
+
+
+def test_prudence_raises_saving(model, claims, decide):
+    y, risk = model.parameters("y risk", "(0, inf)")
+    u, c, s = model.function("u"), sp.Symbol("c", real=True), model.unknown("s")
+    model.assume(u(c).diff(c) > 0, u(c).diff(c, 2) < 0, u(c).diff(c, 3) > 0)
+    model.maximise("utility", u(y - s) + (u(y + s + risk) + u(y + s - risk)) / 2, over=s)
+    claims.sign("precaution", s, risk, "+")
+    claims.sign("false precaution", s, risk, "-")
+    decide()

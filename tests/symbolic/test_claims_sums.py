@@ -208,3 +208,23 @@ def test_an_annuity_to_first_order(model, claims, decide):
     claims.approximation("in arrears", annuity, n - n * (n + 1) * i / 2, small=[i])
     claims.approximation("false", annuity, n - n * (n - 1) * i / 2, small=[i])
     decide()
+
+
+def test_the_aaron_condition(model, claims, decide):
+    r, g = model.parameters("r g", "(-1, inf)")
+    work, rest = model.parameters("work rest", "[1, inf)", integer=True)
+    k = model.index("k")
+
+    def pension(rate):
+        return Sum((1 + rate) ** k, (k, 0, work - 1)) / Sum((1 + rate) ** -k, (k, 1, rest))
+
+    claims.iff("pay as you go wins", pension(g) > pension(r), g > r)
+    claims.holds("false at equal rates", pension(g) > pension(r), given=g >= r)
+    decide()
+
+
+def test_no_slope_is_followed_across_the_pole_of_a_term(model, claims, never_wrong):
+    a, b = model.parameter("a", "(0, 1)"), model.parameter("b", "(1, 1.000000001)")
+    n, k = model.parameter("n", "[1, inf)", integer=True), model.index("k")
+    claims.holds("false", Sum(1 / (k - a), (k, 1, n)) < Sum(1 / (k - b), (k, 1, n)))
+    never_wrong()

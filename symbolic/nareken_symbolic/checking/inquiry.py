@@ -139,7 +139,7 @@ class Inquiry:
     def _for_a_specimen(
         self, relation: sp.Basic, given: sp.Basic = sp.true
     ) -> tuple[Case, Point] | None:
-        """A counterexample in which each sequence of an endless sum has a formula."""
+        """A counterexample in which each unspecified function has a formula."""
         for bodies in specimens(self.cases(relation, given)[0].scope):
             calibration = replace(
                 self.calibration, settings={**self.calibration.settings, **bodies}

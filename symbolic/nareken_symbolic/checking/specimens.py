@@ -1,4 +1,7 @@
-"""Formulas to try for unspecified sequences: in an endless sum, a few values make no witness."""
+"""Formulas to try for unspecified functions, where a few of their values make no witness.
+
+That is so in an endless sum, and under assumptions too involved to tell whether values fit them.
+"""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -15,6 +18,7 @@ from nareken_symbolic.algebra.trees import Series, UnsupportedError, nodes
 from nareken_symbolic.checking.scope import Scope
 from nareken_symbolic.domains.domain import Domain, within
 from nareken_symbolic.domains.shapes import in_range
+from nareken_symbolic.domains.termwise import has_value
 from nareken_symbolic.proving.prover import Prover
 from nareken_symbolic.proving.search import is_false_somewhere
 
@@ -26,38 +30,59 @@ _SEQUENCES = (
     _HALF,
     sp.Rational(9, 10) ** _K,
     (_HALF + _THIRD) / 2,
-    (_HALF + sp.S.One) / 3,
+    (_HALF + 1) / 3,
+    _HALF / 2,
     sp.S.One,
     1 - _HALF / 2,
     sp.Rational(11, 10) ** _K,
     -_HALF,
 )
+_X = sp.Symbol("x", real=True)
+_BENDS = (
+    sp.exp(-_X),
+    sp.exp(-_X) + sp.exp(-3 * _X),
+    sp.exp(_X),
+    sp.log(_X),
+    sp.sqrt(_X),
+    1 / _X,
+    _X**3,
+)
+_CURVES = (*_BENDS, *(-bend for bend in _BENDS), 1 - sp.exp(-_X), _X / (1 + _X))
 _MOST_TRIED = 12
 
 
 def specimens(scope: Scope) -> Iterator[Bodies]:
-    """A formula for each sequence, proved to meet all that is assumed for every argument."""
+    """A formula for each function, proved to meet all that is assumed for every argument."""
     stated = nodes(*logic.values(scope.goal, *scope.outer.facts))
-    if not any(isinstance(node, Series) and node.has(sp.oo) for node in stated):
+    theory, calls = scope.outer.theory, [node for node in stated if isinstance(node, Call)]
+    is_endless = any(isinstance(node, Series) and node.has(sp.oo) for node in stated)
+    if not calls or not (is_endless or theory.realisable(scope.domain.calls) == logic.FALSE):
         return
-    universals = scope.outer.theory.universals
-    calls = [n for n in stated if isinstance(n, Call)] + [c for u in universals for c in u.calls]
-    if not calls or any(len(call.arguments) > 1 or call.order for call in calls):
+    calls += [call for universal in theory.universals for call in universal.calls]
+    if any(len(call.arguments) > 1 for call in calls):
         return
     names = sorted({call.name for call in calls})
     if any(name in scope.calibration.settings for name in names):
         return
-    options = [list(_for_one(name, scope.outer)) for name in names]
+    smooth = {c.name for c in calls if c.order or not c.arguments[0].is_integer}
+    options = [list((_curves if n in smooth else _sequences)(n, scope.outer)) for n in names]
     for chosen in islice(product(*options), _MOST_TRIED):
         bodies = dict(zip(names, chosen, strict=True))
         if len(bodies) == 1 or _fits(bodies, scope.outer):
             yield bodies
 
 
-def _for_one(name: str, domain: Domain) -> Iterator[sp.Lambda]:
-    """A formula that leaves the range for negative arguments is held level there."""
+def _curves(name: str, domain: Domain) -> Iterator[sp.Lambda]:
+    bodies = (sp.Lambda(_X, curve) for curve in _CURVES)
+    return (body for body in bodies if _fits({name: body}, domain))
+
+
+def _sequences(name: str, domain: Domain) -> Iterator[sp.Lambda]:
+    """A formula that leaves the range for negative arguments is held level or mirrored there."""
     for sequence in _SEQUENCES:
-        forms = (sequence, sequence.xreplace({_K: sp.Max(_K, 0)}))
+        mirrored = 2 * sequence.subs(_K, 0) - sequence.subs(_K, -_K)
+        before = (sequence, sequence.subs(_K, 0), mirrored)
+        forms = (sp.Piecewise((sequence, _K >= 0), (other, True)) for other in before)
         bodies = (sp.Lambda(_K, form) for form in forms)
         yield from islice((body for body in bodies if _fits({name: body}, domain)), 1)
 
@@ -72,7 +97,11 @@ def _fits(bodies: Bodies, domain: Domain) -> bool:
     for universal in domain.theory.universals:
         if universal.names <= bodies.keys():
             inside = (in_range(symbol, bounds) for symbol, bounds in universal.running.items())
-            wanted.append((parameters.given(*inside), universal.fact))
+            where = parameters.given(*inside)
+            levels = (Call.of(call.name, *call.arguments) for call in universal.calls)
+            if not has_value(where, *(with_functions(level, bodies) for level in levels)):
+                return False
+            wanted.append((where, universal.fact))
     with suppress(NoValueError, UnsupportedError):
         return all(
             _is_proved(where, logic.mapped(fact, lambda value: with_functions(value, bodies)))

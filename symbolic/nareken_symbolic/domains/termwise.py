@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 import sympy as sp
 
 from nareken_symbolic.algebra.calls import Call
+from nareken_symbolic.algebra.definedness import needs
 from nareken_symbolic.algebra.facts import ANY, NONNEGATIVE, NONZERO, POSITIVE, ZERO, Signs, signed
-from nareken_symbolic.algebra.trees import fresh, layers, parts, symbols
+from nareken_symbolic.algebra.trees import BINDERS, fresh, layers, parts, symbols
 from nareken_symbolic.system import substituted
 
 if TYPE_CHECKING:
@@ -43,6 +44,18 @@ def _of_integral(
         domain.inside(inner, low, high).given(*between).signs(substituted(integrand, {x: inner}))
     )
     return ANY if signs >= NONZERO else signs | (length & ZERO)
+
+
+def has_value(domain: "Domain", *expressions: sp.Expr) -> bool:
+    """Whether they are known to be real and free of poles, in each term of their sums too."""
+    if not all(map(domain.knows, needs(*expressions).both)):
+        return False
+    for series in parts(BINDERS, *expressions):
+        term, index, first, last = layers(series)
+        own = fresh(index.name, [*domain.box, term], bool(index.is_integer))
+        if not has_value(domain.inside(own, first, last), substituted(term, {index: own})):
+            return False
+    return True
 
 
 def has_term(

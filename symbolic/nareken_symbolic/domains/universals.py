@@ -1,7 +1,7 @@
 """An assumption that holds for all arguments, and its instances at given calls."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice, pairwise, permutations, product
 
@@ -118,8 +118,12 @@ class Universal:
         pairs += [(a, b) for a, b in permutations(own, 2) if a not in numbered or b not in numbered]
         for early, late in pairs:
             first, last = _place(early) - shift, _place(late) - shift - 1
-            ends = in_range(first, bounds), in_range(last, bounds)
-            condition = every(signed(last - first, logic.NONNEGATIVE), *ends)
+            ends = (
+                in_range(first, replace(bounds, high=sp.oo, high_open=True)),
+                in_range(last, replace(bounds, low=-sp.oo, low_open=True)),
+            )
+            fewest = 0 if 0 in self.trend else 1  # steps between them
+            condition = every(signed(last - first + 1 - fewest, logic.NONNEGATIVE), *ends)
             yield implies(condition, signed(late - early, self.trend))
 
     def matches(self, calls: Sequence[Call]) -> Iterator[tuple[sp.Expr, sp.Expr]]:

@@ -15,9 +15,9 @@ from nareken_symbolic.proving.methods.factoring import by_factors
 from nareken_symbolic.proving.methods.identity import by_normal_form
 from nareken_symbolic.proving.methods.induction import by_induction
 from nareken_symbolic.proving.methods.logarithms import by_exponentials, by_logarithms
+from nareken_symbolic.proving.methods.mean_value import by_two_rates, by_whole_step
 from nareken_symbolic.proving.methods.monotonicity import by_monotonicity
 from nareken_symbolic.proving.methods.solver import by_solver, by_solver_with_tangents
-from nareken_symbolic.proving.methods.steps import by_mean_value
 from nareken_symbolic.proving.methods.substitution import (
     by_substituting_calls,
     by_substituting_symbols,
@@ -36,6 +36,7 @@ QUICK: tuple[Method, ...] = (
     by_substituting_symbols,
     by_connectives,
     by_terms,
+    by_two_rates,
     by_summation,
     by_substituting_calls,
     by_cases,
@@ -45,7 +46,7 @@ QUICK: tuple[Method, ...] = (
 """Each hands on only goals that are plainly simpler."""
 
 DEEP: tuple[Method, ...] = (
-    by_mean_value,
+    by_whole_step,
     by_logarithms,
     by_uniqueness,
     by_monotonicity,

@@ -37,6 +37,7 @@ from nareken_symbolic.algebra.trees import (
 from nareken_symbolic.analysis.isolating import isolate
 from nareken_symbolic.analysis.limits import Asymptotics, approach
 from nareken_symbolic.domains.domain import Domain
+from nareken_symbolic.domains.termwise import has_value
 from nareken_symbolic.proving.methods.factoring import core
 from nareken_symbolic.proving.proof import Proof, Prove
 from nareken_symbolic.proving.search import is_false_somewhere
@@ -179,7 +180,7 @@ def _on_one_side(
     if is_false_somewhere(path, signed(trend, NONNEGATIVE)):
         return None
     start = _start(half, form, x, anchor, side)
-    if start is -sp.oo or not all(map(path.knows, needs(moved).both)):
+    if start is -sp.oo or not has_value(path, moved):
         return None
     if is_false_somewhere(half, signed(start, NONNEGATIVE)):
         return None
@@ -199,7 +200,7 @@ def _start(domain: Domain, form: sp.Expr, x: sp.Symbol, anchor: sp.Expr, side: i
     """The form's limit at the anchor."""
     if not anchor.is_infinite:
         wanted = [logic.replaced(fact, {x: anchor}) for fact in needs(form).both]
-        if all(map(domain.knows, wanted)):
+        if all(map(domain.knows, wanted)) and has_value(domain, substituted(form, {x: anchor})):
             return substituted(form, {x: anchor})
     far = fresh("T", [*domain.box, form])
     asymptotics = Asymptotics(domain, far)

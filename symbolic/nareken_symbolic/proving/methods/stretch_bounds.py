@@ -62,7 +62,7 @@ class _Span:
         return logic.implies(signed(self.length, POSITIVE), signed(total, signs))
 
     def _against_the_ends(self, basic: sp.Expr) -> Iterator[Fact]:
-        """A monotone sequence under known weights lies between its first and its last value."""
+        """A monotone sequence under known weights lies between its first and last value."""
         weight, call = basic.as_independent(Call, as_Add=False)
         if not isinstance(call, Call) or weight == 1 or self.inside.signs(weight) != POSITIVE:
             return
@@ -71,11 +71,13 @@ class _Span:
         weights = closer.closed(sp.Sum(weight, limits))
         if weights.has(sp.Sum) or not all(map(closer.domain.knows, closer.convergence)):
             return
-        for end in self._ends:
-            level = self.stretches.at(call, end)
+        levels = [self.stretches.at(call, end) for end in self._ends]
+        if self.last is sp.oo:  # a finite sum is compared with its range term by term
+            levels += [sp.Rational(end) for end, *_ in self.inside.theory.range(call).finite_ends]
+        for level in levels:
             signs = self.inside.signs(call - level)
             if not signs >= logic.NONZERO:
-                yield self._unless_empty(self._total(basic) - level * weights, signs | ZERO)
+                yield self._unless_empty(self._total(basic) - level * weights, signs)
 
     def against_the_first_term(self) -> Iterator[Fact]:
         """Terms of one sign add up to more than the first of them."""

@@ -15,6 +15,7 @@ from nareken_symbolic.algebra.kinks import JUMPS
 from nareken_symbolic.algebra.trees import contains, fresh, parts, sorted_symbols, symbols
 from nareken_symbolic.analysis.isolating import isolate
 from nareken_symbolic.domains.domain import Domain
+from nareken_symbolic.domains.termwise import has_value
 from nareken_symbolic.proving.methods.factoring import core
 from nareken_symbolic.proving.proof import Proof, Prove
 from nareken_symbolic.sentences import equal, say
@@ -74,7 +75,7 @@ def _compared(
     path = wide.with_variable(between, span).given(on_the_way)
     moved = substituted(residual, {x: between})
     at_candidate = [logic.replaced(fact, {x: candidate}) for fact in needs(residual).both]
-    if not all(map(path.knows, needs(moved).both)) or not all(map(wide.knows, at_candidate)):
+    if not has_value(path, moved) or not all(map(wide.knows, at_candidate)):
         return None
     for trend, moves in ((1, "rises"), (-1, "falls")):
         monotone = prove(path, signed(trend * derivative(moved, between), POSITIVE))
