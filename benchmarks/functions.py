@@ -27,7 +27,7 @@ import sympy as sp
 import nareken as nk
 from nareken_numeric.jit.memory import new_output
 
-ROUNDS, CALLS_IN_A_TURN = 7, 5
+ROUNDS, CALLS_IN_A_TURN = 15, 5
 LONGEST_TURN = 0.2  # seconds
 PAUSE = 0.03  # seconds; lets the idle threads of the last contender stop spinning
 AGREEMENT = 1e-9
