@@ -74,3 +74,17 @@ def test_a_belief_that_confirms_itself_is_no_solution(model):
     model.equation("sunspot", sp.Eq(x, model.expectation(x) + e))
     with pytest.raises(nk.NarekenError, match="own mean"):
         nk.solve(model)
+
+
+def test_a_price_index_with_trade_costs(model, claims, decide):
+    sigma, tau = model.parameters("sigma tau", "(1, inf)")
+    n, wage = model.parameters("n wage", "(0, inf)")
+    p = model.unknown("p", "(0, inf)")
+    model.equation("markup", sp.Eq(p * (1 - 1 / sigma), wage))
+    closed = n ** (1 / (1 - sigma)) * p
+    trading = (n * p ** (1 - sigma) + n * (tau * p) ** (1 - sigma)) ** (1 / (1 - sigma))
+    claims.formula("ratio", trading / closed, (1 + tau ** (1 - sigma)) ** (1 / (1 - sigma)))
+    claims.holds("gains from trade", trading < closed)
+    claims.sign("they shrink with substitution", trading / closed, sigma, "+")
+    claims.holds("false by half", trading < closed / 2)
+    decide()

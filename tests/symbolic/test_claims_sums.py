@@ -228,3 +228,43 @@ def test_no_slope_is_followed_across_the_pole_of_a_term(model, claims, never_wro
     n, k = model.parameter("n", "[1, inf)", integer=True), model.index("k")
     claims.holds("false", Sum(1 / (k - a), (k, 1, n)) < Sum(1 / (k - b), (k, 1, n)))
     never_wrong()
+
+
+def test_duration_falls_with_the_rate(model, claims, decide):
+    """Its slope is minus the variance of the payment times, over 1 + i."""
+    i, coupon = model.parameters("i coupon", "(0, inf)")
+    n, k = model.parameter("n", "[1, inf)", integer=True), model.index("k")
+    v = 1 / (1 + i)
+    price = coupon * Sum(v**k, (k, 1, n)) + v**n
+    duration = (coupon * Sum(k * v**k, (k, 1, n)) + n * v**n) / price
+    claims.sign("weakly", duration, i, "<=0")
+    claims.sign("strictly", duration, i, "-", given=n >= 2)
+    claims.sign("false for a single payment", duration, i, "-")
+    decide()
+
+
+def test_cauchy_schwarz(model, claims, decide):
+    n, k = model.parameter("n", "[1, inf)", integer=True), model.index("k")
+    x, y, size = model.function("x"), model.function("y"), model.function("size", "(0, inf)")
+
+    def total(term):
+        return Sum(term, (k, 1, n))
+
+    claims.holds("weakly", total(x(k) * y(k)) ** 2 <= total(x(k) ** 2) * total(y(k) ** 2))
+    claims.holds("false strictly", total(x(k) * y(k)) ** 2 < total(x(k) ** 2) * total(y(k) ** 2))
+    claims.holds("Herfindahl", total(size(k) ** 2) / total(size(k)) ** 2 >= 1 / n)
+    claims.holds("false without an order", n * total(x(k) * y(k)) >= total(x(k)) * total(y(k)))
+    decide()
+
+
+def test_saving_and_drawing_down_over_different_spans(model, claims, decide):
+    r, g = model.parameters("r g", "(0, inf)")
+    work, rest = model.parameters("work rest", "[1, inf)", integer=True)
+    k, pension = model.index("k"), model.unknown("pension")
+    capital = Sum((1 + g) ** k * (1 + r) ** (work - k), (k, 1, work))
+    annuity = Sum((1 + g) ** work / (1 + r) ** k, (k, 1, rest))
+    model.equation("budget", sp.Eq(capital, pension * annuity))
+    claims.sign("return", pension, r, "+")
+    claims.holds("above the plain ratio", pension > work / rest, given=r >= g)
+    claims.holds("false if wages grow faster", pension > work / rest)
+    decide()

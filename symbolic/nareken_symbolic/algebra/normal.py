@@ -102,13 +102,14 @@ def positive_factors(ratio: Ratio, ring: Ring, oracle: Oracle) -> list[Power]:
 def split_powers(expressions: Sequence[sp.Expr], oracle: Oracle) -> list[sp.Expr]:
     """Powers and logarithms of products taken apart, and all arguments written in one way."""
     current = list(expressions)
-    for _ in range(max(map(_depth, current), default=0) + 1):
+    # A round changes the outermost parts that can change, so each level is met going in and out.
+    for _ in range(2 * max(map(_depth, current), default=0)):
         special = [node for node in nodes(*current, skip=_OPAQUE) if _is_special(node)]
         if not special:
             break
         ring = Ring([argument for node in special for argument in _arguments(node)], oracle)
-        changes = {node: _split(node, ring, oracle) for node in special}
-        if all(new == old for old, new in changes.items()):
+        changes = {node: new for node in special if (new := _split(node, ring, oracle)) != node}
+        if not changes:
             break
         current = [_changed(expression, changes) for expression in current]
     return current

@@ -75,6 +75,8 @@ def _guarded(
         reason = str(error)
     except (NoValueError, ImpreciseError):
         reason = "it has no value that can be computed"
+    except RecursionError:
+        reason = "its formulas are nested too deeply"
     except NarekenError:
         raise
     except Exception as error:

@@ -20,7 +20,8 @@ from nareken_symbolic.algebra.facts import (
     signed,
 )
 from nareken_symbolic.algebra.kinks import KINKS, cases
-from nareken_symbolic.algebra.trees import BINDERS, is_arithmetic, nodes
+from nareken_symbolic.algebra.normal import split_powers
+from nareken_symbolic.algebra.trees import BINDERS, is_arithmetic, nodes, parts
 
 if TYPE_CHECKING:
     from nareken_symbolic.domains.domain import Domain
@@ -50,6 +51,7 @@ def bounds(expressions: list[sp.Expr], domain: "Domain", tangents: bool) -> list
     facts = [same_sign(log, log.args[0] - 1) for log in logs]
     for one, other in combinations(logs[:_MOST_PAIRED], 2):
         facts.append(same_sign(one - other, one.args[0] - other.args[0]))
+    facts += _above_the_terms(logs, domain)
     for power, base, exponent in powers:
         facts.append(same_sign(power - 1, (base - 1) * exponent))
         if base is not sp.E:
@@ -80,6 +82,17 @@ def _definition(node: sp.Basic, domain: "Domain") -> Iterator[Fact]:
             if node.exp.is_integer:
                 size = same_sign(node**2 - 1, (node.base**2 - 1) * node.exp)
                 yield implies(signed(node.base, NONZERO), size)
+
+
+def _above_the_terms(logs: list[sp.Expr], domain: "Domain") -> Iterator[Fact]:
+    """log(a^m b + c) exceeds m log(a) + log(b), if the terms are positive."""
+    for log in logs:
+        terms = sp.Add.make_args(log.args[0])
+        if len(terms) > 1 and all(domain.at_sight(term) == POSITIVE for term in terms):
+            for term in (term for term in terms if term.is_Mul or term.is_Pow):
+                (apart,) = split_powers([sp.log(term)], domain)
+                if set(parts(sp.log, apart)) <= set(logs):
+                    yield signed(log - apart, POSITIVE)
 
 
 def _log_tangents(log: sp.Expr) -> Iterator[Fact]:

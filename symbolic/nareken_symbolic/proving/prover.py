@@ -14,9 +14,14 @@ from nareken_symbolic.proving.methods.deflation import by_roots
 from nareken_symbolic.proving.methods.factoring import by_factors
 from nareken_symbolic.proving.methods.identity import by_normal_form
 from nareken_symbolic.proving.methods.induction import by_induction
-from nareken_symbolic.proving.methods.logarithms import by_exponentials, by_logarithms
+from nareken_symbolic.proving.methods.logarithms import (
+    by_exponentials,
+    by_logarithms,
+    by_two_powers,
+)
 from nareken_symbolic.proving.methods.mean_value import by_two_rates, by_whole_step
 from nareken_symbolic.proving.methods.monotonicity import by_monotonicity
+from nareken_symbolic.proving.methods.several_sums import by_end_terms, by_leaving_out, by_pairs
 from nareken_symbolic.proving.methods.solver import by_solver, by_solver_with_tangents
 from nareken_symbolic.proving.methods.substitution import (
     by_substituting_calls,
@@ -36,12 +41,16 @@ QUICK: tuple[Method, ...] = (
     by_substituting_symbols,
     by_connectives,
     by_terms,
+    by_pairs,
+    by_leaving_out,
     by_two_rates,
+    by_end_terms,
     by_summation,
     by_substituting_calls,
     by_cases,
     by_exponentials,
     by_solver,
+    by_two_powers,
 )
 """Each hands on only goals that are plainly simpler."""
 

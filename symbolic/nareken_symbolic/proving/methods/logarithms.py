@@ -6,7 +6,7 @@ from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.facts import NEGATIVE, POSITIVE, Fact, Signed, signed
 from nareken_symbolic.algebra.normal import normal_forms, split_powers
 from nareken_symbolic.algebra.ratios import coefficients, used
-from nareken_symbolic.algebra.trees import is_rational_function, parts
+from nareken_symbolic.algebra.trees import BINDERS, contains, is_rational_function, parts
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.proving.methods.factoring import core
 from nareken_symbolic.proving.proof import Proof, Prove
@@ -16,7 +16,24 @@ _HIGHEST_POWER = 12
 _MOST_FACTS = 6
 
 
+def by_two_powers(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
+    """A difference of just two terms is plainly simpler in logarithms."""
+    return _compared(domain, goal, prove) if _has_two_terms(domain, goal) else None
+
+
 def by_logarithms(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
+    """Any other may not be."""
+    return None if _has_two_terms(domain, goal) else _compared(domain, goal, prove)
+
+
+def _has_two_terms(domain: Domain, goal: Fact) -> bool:
+    if not isinstance(goal, Signed) or is_rational_function(goal.value):
+        return False
+    value = core(domain, goal.value).expression
+    return value.is_Add and len(value.args) == 2 and not contains(BINDERS, value)
+
+
+def _compared(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
     """For positive a and b, a - b has the sign of log a - log b."""
     smaller = _in_logarithms(domain, goal)
     if smaller is None:
