@@ -12,7 +12,13 @@ from nareken_symbolic import declaring
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import with_calls
 from nareken_symbolic.algebra.calls import Call, without_calls
-from nareken_symbolic.algebra.trees import Series, UnsupportedError, contains, symbols
+from nareken_symbolic.algebra.trees import (
+    Series,
+    UnsupportedError,
+    contains,
+    is_rational_function,
+    symbols,
+)
 from nareken_symbolic.analysis.sums import Closer
 from nareken_symbolic.errors import ModelError, listed
 from nareken_symbolic.printing import plain
@@ -123,6 +129,8 @@ class Solution(Mapping[sp.Symbol, sp.Expr]):
 
         Branches that exclude each other give a Piecewise; several solutions are an error.
         """
+        if self.branches[1:] and writer(self.system).looking_elsewhere(expression):
+            return self.unique.closed(expression)
         forms = [branch.closed(expression) for branch in self.branches]
         if len(set(forms)) == 1 and len({branch.implicit for branch in self.branches}) == 1:
             return forms[0]
@@ -137,7 +145,7 @@ class Solution(Mapping[sp.Symbol, sp.Expr]):
                     f"{listed(dict.fromkeys(map(plain, forms)), 'or')}.\n"
                     'Give the unknown a range that picks one, such as "(0, inf)".'
                 )
-        return sp.Piecewise(*zip(forms, (b.condition for b in self.branches), strict=True))
+        return sp.Piecewise(*zip(forms, self._cases, strict=True))
 
     def in_shorthand(self, expression: sp.Basic) -> sp.Basic:
         """The closed form in the paper's own definitions, where that is shorter."""
@@ -170,9 +178,12 @@ class Solution(Mapping[sp.Symbol, sp.Expr]):
         return len(self.system.unknowns) + len(self.system.definitions)
 
     def __repr__(self) -> str:
+        def shown(symbol: sp.Symbol, branch: Branch) -> str:
+            is_mixed = self.branches[1:] and writer(self.system).looking_elsewhere(symbol)
+            return plain(self.system.definitions[symbol] if is_mixed else branch.closed(symbol))
+
         branches = [
-            "\n".join(f"{symbol} = {plain(branch.closed(symbol))}" for symbol in self)
-            for branch in self.branches
+            "\n".join(f"{x} = {shown(x, branch)}" for x in self) for branch in self.branches
         ]
         lines = ["\nor\n".join(branches)]
         if self._residuals:
@@ -180,6 +191,15 @@ class Solution(Mapping[sp.Symbol, sp.Expr]):
         if conditions := self.conditions:
             lines.append(f"where {listed(map(plain, conditions))}")
         return "\n".join(lines)
+
+    @cached_property
+    def _cases(self) -> list[sp.Basic]:
+        """The branches' conditions; the last is "otherwise" if there always is a solution."""
+        conditions = [branch.condition for branch in self.branches]
+        somewhere = logic.as_fact(with_calls(sp.Or(*conditions)))
+        is_plain = not self.implicit and all(map(is_rational_function, logic.values(somewhere)))
+        is_complete = is_plain and Prover()(writer(self.system).ranges, somewhere)
+        return [*conditions[:-1], sp.true] if is_complete else conditions
 
     @property
     def _residuals(self) -> list[sp.Expr]:

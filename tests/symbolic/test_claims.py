@@ -349,3 +349,14 @@ def test_what_python_worked_out_in_floats_refutes_nothing(model, claims, never_w
         never_wrong()
     except nk.NarekenError as error:
         assert "float" in str(error)
+
+
+def test_what_is_said_of_a_leading_term(model, claims, decide):
+    a, c = model.parameter("a", "(0, 1)"), model.parameter("c")
+    claims.approximation("false order", a * sp.log(a), 0, small=[a])
+    claims.approximation("flat", sp.exp(-1 / a), 0, small=[a])
+    claims.limit("false side", 1 / c, c, 0, sp.oo)
+    results = decide()
+    assert "of order 1 in a, times a power of a logarithm" in str(results["false order"].truth)
+    assert "exponential" in str(results["flat"].truth)
+    assert str(results["false side"].truth) == "1/c tends to -inf as c nears 0 from below."

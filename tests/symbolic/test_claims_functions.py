@@ -162,3 +162,12 @@ def test_prudence_raises_saving(model, claims, decide):
     claims.sign("precaution", s, risk, "+")
     claims.sign("false precaution", s, risk, "-")
     decide()
+
+
+def test_a_function_may_run_off_at_an_open_end(model, claims, never_wrong):
+    """The logarithm fails both."""
+    c, u = model.parameter("c", "(0, inf)"), model.function("u")
+    model.assume(u(c).diff(c) > 0, u(c).diff(c, 2) < 0)
+    claims.limit("false gain", u(2 * c) - u(c), c, 0, 0)
+    claims.limit("false share", c * u(c).diff(c), c, 0, 0)
+    never_wrong()

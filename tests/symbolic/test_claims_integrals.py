@@ -86,3 +86,54 @@ def test_binomial_and_poisson_moments(model, claims, decide):
     claims.formula("logarithm", Sum(p**k / k, (k, 1, oo)), -log(1 - p))
     claims.formula("false beyond 1", Sum(mean**k / k, (k, 1, oo)), -log(sp.Abs(1 - mean)))
     decide()
+
+
+def test_terms_that_diverge_apart(model, claims, decide):
+    a, b = model.parameters("a b", "(0, inf)")
+    last_survivor = Integral(1 - (1 - exp(-a * x)) * (1 - exp(-b * x)), (x, 0, oo))
+    claims.formula("life expectancy", last_survivor, 1 / a + 1 / b - 1 / (a + b))
+    claims.formula("fractions", Integral(1 / (x + 1) - 1 / (x + 2), (x, 0, oo)), log(2))
+    claims.holds("at zero", sp.Gt(Integral((1 - exp(-x)) / x, (x, 0, 1)), 0, evaluate=False))
+    claims.formula("false", Integral(1 / (x + 1) + exp(-x), (x, 0, oo)), 1)
+    decide()
+
+
+def test_terms_that_cancel_at_some_parameters(model, claims, never_wrong):
+    a, b = model.parameters("a b", "(0, inf)")
+    c, k = model.parameter("c"), model.index("k")
+    claims.formula("equal rates", Sum(a**k - b**k, (k, 0, oo)), 0, given=sp.Eq(a, b))
+    claims.formula("no payment", Sum(c * a**k, (k, 0, oo)), 0, given=sp.Eq(c, 0))
+    claims.formula("no width", Integral(x**-a, (x, 0, 0)), 0)
+    never_wrong()
+
+
+def test_from_minus_infinity_and_of_a_derivative(model, claims, decide):
+    a, b = model.parameters("a b", "(0, inf)")
+    u = model.function("u")
+    claims.formula("past", Integral(exp(a * x), (x, -oo, 0)), 1 / a)
+    claims.formula("line", Integral(1 / (1 + x**2), (x, -oo, oo)), sp.pi)
+    claims.formula("Pareto", Integral(x / (1 + x) ** 3, (x, 0, oo)), sp.Rational(1, 2))
+    claims.formula("marginal", Integral(u(x).diff(x), (x, a, b)), u(b) - u(a))
+    claims.formula("false", Integral(exp(-a * x), (x, -oo, 0)), -1 / a)
+    decide()
+
+
+def test_a_band_between_two_jumps(model, claims, decide):
+    p = model.parameter("p", "(0, 1)")
+    band = Integral(sp.Piecewise((1, (x > p / 2) & (x < p)), (0, True)), (x, 0, 1))
+    claims.formula("slope", model.derivative(band, p), sp.Rational(1, 2))
+    claims.formula("false", model.derivative(band, p), 0)
+    decide()
+
+
+def test_an_integral_with_no_closed_form_needs_a_value(model, claims, never_wrong):
+    a, f = model.parameter("a", "(0, inf)"), model.function("f")
+    share = Integral(sp.Piecewise((1, f(x) < a), (0, True)), (x, 0, 1))
+    not_real = Integral(log(x - 1) ** 2 * exp(x**3), (x, 0, a))
+    claims.formula("false jump", model.derivative(share, a), 0)
+    claims.formula("false steps", model.derivative(Integral(sp.floor(x + a), (x, 0, 1)), a), 0)
+    claims.holds("false end", sp.Gt(Integral(exp(x) / x, (x, 0, a)), 0, evaluate=False))
+    claims.sign("false slope", Integral(exp(x) / x, (x, 0, a)), a, "+")
+    claims.sign("false pole", Integral(1 / x**2, (x, -1, a)), a, "+")
+    claims.holds("false logarithm", sp.Ge(not_real, 0, evaluate=False))
+    never_wrong()

@@ -115,6 +115,8 @@ def _rounded(value: Any) -> Number:
 def _exactly(function: type, arguments: list[Number]) -> Number:
     if not all(isinstance(a, fmpq) and abs(a) <= MOST_EXACT_BITS for a in arguments):
         raise ImpreciseError
+    if function is sp.Mod and arguments[1] == 0:
+        raise NoValueError
     exact = function(*(sp.Rational(int(a.p), int(a.q)) for a in arguments))
     if not exact.is_Rational:
         raise ImpreciseError

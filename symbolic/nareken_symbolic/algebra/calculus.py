@@ -7,7 +7,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from nareken_symbolic.algebra.calls import Call
-from nareken_symbolic.algebra.kinks import KINKS, pieces
+from nareken_symbolic.algebra.kinks import KINKS, jump_tests, pieces
 from nareken_symbolic.algebra.trees import Series, UnsupportedError, layers, rewritten, symbols
 from nareken_symbolic.system import substituted
 
@@ -103,6 +103,8 @@ def _of_power(base: sp.Expr, exponent: sp.Expr, variable: sp.Expr) -> sp.Expr:
 def _of_integral(integral: sp.Expr, variable: sp.Expr) -> sp.Expr:
     """Leibniz's rule."""
     integrand, x, low, high = layers(integral)
+    if x != variable and any({x, variable} <= symbols(test) for test in jump_tests(integrand)):
+        raise UnsupportedError(f"a jump in an integrand moves with {variable}")
     total = sp.S.Zero
     for term in sp.Add.make_args(derivative(integrand, variable) if x != variable else sp.S.Zero):
         fixed, moving = term.as_independent(x, as_Add=False)

@@ -121,6 +121,8 @@ def _of_function(node: sp.Expr) -> tuple[Fact, Fact]:
         return signed(1 - argument**2, NONNEGATIVE), TRUE
     if isinstance(node, sp.LambertW):
         return signed(argument + 1 / sp.E, NONNEGATIVE), TRUE
+    if isinstance(node, sp.Mod):
+        return TRUE, signed(node.args[1], NONZERO)
     if isinstance(node, sp.tan):
         return TRUE, signed(sp.cos(argument), NONZERO)
     if isinstance(node, (*_ALWAYS_REAL, *KINKS, *JUMPS)):

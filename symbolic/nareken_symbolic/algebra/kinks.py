@@ -50,6 +50,12 @@ def cases(kink: sp.Expr) -> list[tuple[sp.Expr, Fact]]:
     return found
 
 
+def jump_tests(expression: sp.Basic) -> list[sp.Basic]:
+    """For each part that can jump, what decides where it does."""
+    jumps = (node for node in nodes(expression) if isinstance(node, JUMPS))
+    return [sp.Tuple(*(pair.cond for pair in n.args)) if n.is_Piecewise else n for n in jumps]
+
+
 def off_the_edge(edge: sp.Expr, moving: frozenset[sp.Symbol]) -> Fact:
     """That the edge is not zero, on those of its own pieces that move."""
     kink = next(iter(parts(KINKS, edge)), None)

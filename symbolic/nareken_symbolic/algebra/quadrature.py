@@ -40,8 +40,14 @@ class Quadrature:
         if self._low.is_infinite or self._high is -sp.oo:
             raise UnsupportedError("an integral from minus infinity has no closed form")
         start = arb(self._value(self._low))
+        stop = start + 2**_MOST_DOUBLINGS if self._high is sp.oo else arb(self._value(self._high))
+        # Seen at once, where integrating would use up all the work that is allowed.
+        if not all(self._integrand(acb(end), False).is_finite() for end in (start, stop)):
+            raise NoValueError
         if self._high is not sp.oo:
-            return self._between(start, arb(self._value(self._high)), arb(0))
+            return self._between(start, stop, arb(0))
+        if not self._tail(stop).is_finite():
+            raise NoValueError
         total = arb(0)
         for doublings in range(2, _MOST_DOUBLINGS):
             stop = start + 2**doublings

@@ -7,6 +7,7 @@ import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import derivative
+from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.definedness import needs
 from nareken_symbolic.algebra.facts import (
     NEGATIVE,
@@ -15,17 +16,16 @@ from nareken_symbolic.algebra.facts import (
     POSITIVE,
     ZERO,
     Fact,
-    either,
-    every,
     signed,
 )
 from nareken_symbolic.algebra.kinks import KINKS, cases
-from nareken_symbolic.algebra.trees import UnsupportedError, fresh, parts, symbols
+from nareken_symbolic.algebra.normal import factored, is_zero
+from nareken_symbolic.algebra.trees import UnsupportedError, contains, fresh, parts, symbols
 from nareken_symbolic.analysis import primitives
 from nareken_symbolic.analysis.isolating import isolate
 from nareken_symbolic.analysis.limits import Asymptotics, approach
 from nareken_symbolic.analysis.terms import growth_rate, power_and_rates, terms
-from nareken_symbolic.domains.domain import Domain
+from nareken_symbolic.domains.domain import Domain, in_order
 from nareken_symbolic.system import substituted
 
 
@@ -42,57 +42,61 @@ class Integrator:
     def integral(self, integrand: sp.Expr) -> sp.Expr | None:
         if kinks := [kink for kink in parts(KINKS, integrand) if self.x in symbols(kink)]:
             return self._around(kinks[0], integrand)
-        total = sp.S.Zero
         split = terms(integrand, frozenset({self.x}), self._path) if integrand != 0 else {}
+        split = {basic: scale for basic, scale in split.items() if not is_zero(scale, self.domain)}
+        total, doubtful = sp.S.Zero, {}
         for basic, scale in split.items():
-            value = self._of_basic_term(basic)
+            alone = replace(self, convergence=[])
+            value = alone._of_basic_term(basic)
+            if value is None and len(split) == 1:
+                return scale * sp.Integral(basic, (self.x, self.low, self.high))
             if value is None:
-                left_open = sp.Integral(basic, (self.x, self.low, self.high))
-                # Apart, the terms of an improper integral may diverge where the whole does not.
-                return scale * left_open if len(split) == 1 else None
+                return self._by_primitive(factored(integrand, self._path))
+            if not all(map(self.domain.knows, alone.convergence)):
+                doubtful[basic] = alone.convergence
             total += scale * value
+        # Terms that diverge apart may converge together, unless they grow at different rates.
+        if len(doubtful) > 1 and not all(power_and_rates(basic, self.x) for basic in doubtful):
+            return self._by_primitive(factored(integrand, self._path))
+        self.convergence += [fact for facts in doubtful.values() for fact in facts]
         return total
 
     @cached_property
     def _is_forwards(self) -> bool:
-        return self.domain.knows(_in_order(self.low, self.high, NONNEGATIVE))
+        return self.domain.knows(in_order(self.low, self.high, NONNEGATIVE))
 
     @cached_property
     def _path(self) -> Domain:
-        """The domain with x strictly between the ends, whichever of them is the greater."""
-        x, low, high = self.x, self.low, self.high
-        between = every(_in_order(low, x), _in_order(x, high))
-        if not self._is_forwards:
-            between = either(between, every(_in_order(high, x), _in_order(x, low)))
-        return self.domain.about(x).given(between)
+        return self.domain.between(self.x, self.low, self.high)
 
     def _around(self, kink: sp.Expr, integrand: sp.Expr) -> sp.Expr | None:
-        """Split where the kink's edge crosses zero, if it does so just once."""
+        """Split where the kink's first edge crosses zero, if it does so just once."""
         options, x = cases(kink), self.x
         for value, condition in options:
             if self._path.knows(condition):
                 return self.integral(substituted(integrand, {kink: value}))
-        edge, *others = logic.values(*(condition for _, condition in options))
+        if kink.is_Piecewise and kink.args[-1].cond != sp.true:
+            return None
+        edge, *_ = logic.values(*(condition for _, condition in options))
         line = self.domain.about(x)
         trend = line.signs(derivative(edge, x))
-        is_plain = not others and self._is_forwards and all(map(line.knows, needs(edge).both))
+        is_plain = self._is_forwards and all(map(line.knows, needs(edge).both))
         roots = isolate(edge, x, line) if is_plain and trend in (POSITIVE, NEGATIVE) else None
         if not roots or roots[1:] or not all(map(self.domain.knows, roots[0].requires)):
             return None
         cut, total = self._clamped(roots[0].value), sp.S.Zero
         for side, half in ((NEGATIVE, replace(self, high=cut)), (POSITIVE, replace(self, low=cut))):
             there = {edge: sp.Integer(min(logic.times(side, trend)))}
-            piece = next(v for v, c in options if logic.mapped(c, there.__getitem__) == logic.TRUE)
-            value = half.integral(substituted(integrand, {kink: piece}))
+            value = half.integral(substituted(integrand, {kink: _on_one_side(options, there)}))
             if value is None:
                 return None
             total += value
         return total
 
     def _clamped(self, point: sp.Expr) -> sp.Expr:
-        if not self.domain.knows(_in_order(self.low, point, NONNEGATIVE)):
+        if not self.domain.knows(in_order(self.low, point, NONNEGATIVE)):
             point = sp.Max(self.low, point, evaluate=False)
-        if not self.domain.knows(_in_order(point, self.high, NONNEGATIVE)):
+        if not self.domain.knows(in_order(point, self.high, NONNEGATIVE)):
             point = sp.Min(point, self.high, evaluate=False)
         return point
 
@@ -103,13 +107,33 @@ class Integrator:
         ) is not None:
             return value
         if self.low is -sp.oo:
-            return None
+            return self._mirrored(basic)
         if (shape := power_and_rates(basic, x)) is not None:
             degree, rates = shape
             if all(self.domain.signs(base) == POSITIVE for base, _ in rates):
                 return self._of_exponential(basic, degree, growth_rate(rates))
-        rules = (self._of_power, self._of_gamma, self._by_primitive)
+        rules = (self._of_power, self._of_gamma, self._of_derivative, self._by_primitive)
         return next((value for rule in rules if (value := rule(basic)) is not None), None)
+
+    def _mirrored(self, basic: sp.Expr) -> sp.Expr | None:
+        """From minus infinity, as an integral of the mirror image to plus infinity."""
+        turn = sp.S.Zero if self.high is sp.oo else self.high
+        left = replace(self, low=-turn, high=sp.oo).integral(substituted(basic, {self.x: -self.x}))
+        right = replace(self, low=turn).integral(basic) if self.high is sp.oo else sp.S.Zero
+        if left is None or right is None or contains(sp.Integral, left, right):
+            return None
+        return left + right
+
+    def _of_derivative(self, basic: sp.Expr) -> sp.Expr | None:
+        """Of the derivative of an unspecified function."""
+        if not isinstance(basic, Call) or not basic.order or self.high is sp.oo:
+            return None
+        primitive = basic.differentiated(basic.orders.index(max(basic.orders)), -1)
+        slope = factored(derivative(primitive, self.x) / basic, self.domain)
+        if slope not in (1, -1) or not all(a.is_polynomial(self.x) for a in basic.arguments):
+            return None
+        high, low = (substituted(primitive, {self.x: end}) for end in (self.high, self.low))
+        return slope * (high - low)
 
     def _of_exponential(self, basic: sp.Expr, degree: int, rate: sp.Expr) -> sp.Expr:
         """Of x^degree * exp(rate x), by parts."""
@@ -198,5 +222,8 @@ class Integrator:
         return sp.Piecewise((special, sp.Eq(divisor, 0, evaluate=False)), (usual, True))
 
 
-def _in_order(lower: sp.Expr, higher: sp.Expr, gap: logic.Signs = POSITIVE) -> Fact:
-    return logic.TRUE if lower is -sp.oo or higher is sp.oo else signed(higher - lower, gap)
+def _on_one_side(options: list[tuple[sp.Expr, Fact]], there: dict[sp.Expr, sp.Expr]) -> sp.Expr:
+    """What is left of a kink once the sign of one edge is known."""
+    known = ((value, logic.mapped(when, lambda e: there.get(e, e))) for value, when in options)
+    *others, (last, _) = (pair for pair in known if pair[1] != logic.FALSE)
+    return sp.Piecewise(*((v, logic.as_relation(when)) for v, when in others), (last, True))

@@ -277,6 +277,9 @@ class Asymptotics:
         value = rebuilt(node, ends)
         if value.has(sp.oo, -sp.oo, sp.AccumBounds):
             raise UnsupportedError("the limit needs a function's value at infinity")
+        is_new = isinstance(value, Call) and value not in self.domain.box
+        if is_new and self.domain.theory.is_at_open_end(value):
+            raise UnsupportedError(f"{value.name} may have no value at the end of its range")
         return Lead(value) if value != 0 else self._after_cancellation(node, _FLAT)
 
     def _growth(self, scale: Scale) -> int:

@@ -6,7 +6,7 @@ from nareken_symbolic.algebra.calculus import derivative
 from nareken_symbolic.algebra.definedness import needs
 from nareken_symbolic.algebra.facts import POSITIVE
 from nareken_symbolic.algebra.normal import factored, is_zero
-from nareken_symbolic.algebra.trees import nodes, size, symbols
+from nareken_symbolic.algebra.trees import is_rational_function, nodes, size, symbols
 from nareken_symbolic.domains.domain import Domain
 
 _CONTINUOUS = (sp.Symbol, sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log, sp.sin, sp.cos, sp.atan, sp.erf)
@@ -19,7 +19,8 @@ def verified(term: sp.Expr, x: sp.Symbol, path: Domain) -> sp.Expr | None:
         return None
     # Signs only guide the search: the answer is checked without them.
     hints = {s: sp.Dummy(s.name, positive=True) for s in sorted(symbols(term), key=str)}
-    found = sp.integrate(term.xreplace(hints), hints[x], manual=True, conds="none")
+    is_manual = not is_rational_function(term)
+    found = sp.integrate(term.xreplace(hints), hints[x], manual=is_manual, conds="none")
     found = found.replace(lambda part: part.is_Piecewise, lambda part: part.args[0].expr)
     found = found.xreplace({hint: symbol for symbol, hint in hints.items()})
     mirrored = found.replace(sp.log, lambda inside: sp.log(min(path.signs(inside)) * inside))

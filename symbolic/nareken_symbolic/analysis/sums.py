@@ -13,6 +13,7 @@ from nareken_symbolic.algebra.intervals import Interval
 from nareken_symbolic.algebra.kinks import KINKS, cases
 from nareken_symbolic.algebra.normal import factored, is_zero, split_powers
 from nareken_symbolic.algebra.trees import (
+    BINDERS,
     Series,
     contains,
     fresh,
@@ -94,16 +95,22 @@ class Closer:
                 return self.closed(split)
         if self.rewriting:
             term = _with_equations(term, index, inside)
-        inner = Closer(inside, self.finite, self.rewriting)
-        term = inner.closed(term)
-        if index in logic.mentioned(*inner.convergence):
-            return None
-        self.convergence += inner.convergence
+        term = self._closed_term(term, index, inside)
         if kind is sp.Product:
             return self._product(term, limits, inside)
         if last is sp.oo:
             return self._infinite_sum(term, limits, inside)
         return self._finite_sum(term, limits, inside)
+
+    def _closed_term(self, term: sp.Expr, index: sp.Symbol, inside: Domain) -> sp.Expr:
+        """It stays as it is if its convergence depends on the index."""
+        inner = Closer(inside, self.finite, self.rewriting)
+        closed = inner.closed(term)
+        wanted = [fact for fact in inner.convergence if not inside.knows(fact)]
+        if index in logic.mentioned(*wanted):
+            return term
+        self.convergence += wanted
+        return closed
 
     def _without_a_kink(
         self, kind: type, term: sp.Expr, limits: Limits, inside: Domain
@@ -203,8 +210,14 @@ class Closer:
     def _integral(self, term: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr | None:
         if low is sp.oo or high is -sp.oo:
             return None
+        if low == high:
+            return sp.S.Zero
+        if contains(BINDERS, term):
+            term = self._closed_term(term, x, self.domain.between(x, low, high))
         integrator = Integrator(self.domain, x, low, high)
-        value = integrator.integral(self.closed(term))
+        value = integrator.integral(term)
+        if value is None:
+            return sp.Integral(term, (x, low, high))
         self.convergence += integrator.convergence
         if value == 0 and not all(map(self.domain.knows, integrator.convergence)):
             return None  # a divergent integral comes to 0 as well

@@ -11,7 +11,7 @@ from nareken_symbolic.algebra.facts import Fact, as_fact
 from nareken_symbolic.algebra.points import Point
 from nareken_symbolic.algebra.trees import UnsupportedError, contains
 from nareken_symbolic.checking.poles import STEPS, flat_pole
-from nareken_symbolic.checking.replay import confirms, lacks_value
+from nareken_symbolic.checking.replay import all_converge, confirms, lacks_value
 from nareken_symbolic.checking.scope import Scope
 from nareken_symbolic.proving.decide import Decider, Doubt, Outcome
 from nareken_symbolic.proving.proof import Proof
@@ -82,7 +82,14 @@ class Case:
         # A divergent sum cannot be replayed, and the solver may have closed it already.
         is_endless = stated.has(sp.oo, sp.Integral) or any(step.defined for step in closure.steps)
         if is_endless and not contains(_GUARDS, stated):
-            return True
+            sides = (side for e in closure.system.equations for side in (e.left, e.right))
+            declared = closure.writer.expanded(closure.writer.written(sp.Tuple(written, *sides)))
+            return not all_converge(closure, point, settings, declared) or self._is_unreal(point)
+        return self._is_unreal(point)
+
+    def _is_unreal(self, point: Point) -> bool:
+        closure, settings = self.scope.closure, self.scope.calibration.settings
+        written = closure.writer.written(self.relation)
         return lacks_value(closure, point, settings, written)
 
     def _flat_pole(self) -> Gap | None:

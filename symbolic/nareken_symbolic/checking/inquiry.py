@@ -158,9 +158,7 @@ class Inquiry:
         shocks = {variable.symbol for variable in system.variables if variable.distribution}
         if symbols(given) & shocks and contains(Expectation, words.expanded(relation)):
             raise UnsupportedError("a mean that is conditional on a shock is not supported")
-        if branches[1:] and _looks_elsewhere(
-            words.expanded(words.written(sp.Tuple(relation, given)))
-        ):
+        if branches[1:] and words.looking_elsewhere(sp.Tuple(relation, given)):
             branches = (self.merged,)
         several = len(branches) > 1
         return [Scope(b.region, relation, given, self.calibration, several) for b in branches]
@@ -172,7 +170,9 @@ class Inquiry:
                 outcome = case.decide(lambda _: None)
                 if isinstance(outcome, Gap):
                     return evidence.refuted(self.claim, case, outcome)
-                raise UnsupportedError("it divides by zero wherever the claim applies")
+                raise UnsupportedError(
+                    "it may divide by zero or diverge wherever the claim applies"
+                )
         relation, scope = cases[0].relation, cases[0].scope
         if not contains(Total, relation):
             if afresh := self.at_the_pole(scope):
@@ -190,12 +190,6 @@ class Inquiry:
 
 def negated(relation: sp.Basic) -> sp.Basic:
     return relation.negated if relation.is_Relational else sp.Not(relation)
-
-
-def _looks_elsewhere(stated: sp.Basic) -> bool:
-    """Whether it has a value at other parameters, or the step of a whole number."""
-    directions = (total.args[1] for total in stated.atoms(Total))
-    return contains(At, stated) or any(s.is_integer for by in directions for s in symbols(by))
 
 
 def _clash(scope: Scope) -> str:

@@ -12,6 +12,7 @@ from nareken_symbolic.algebra.kinks import KINKS, cases
 from nareken_symbolic.algebra.normal import factors, is_zero
 from nareken_symbolic.algebra.points import NoValueError, Point
 from nareken_symbolic.algebra.trees import (
+    BINDERS,
     UnsupportedError,
     contains,
     fresh,
@@ -19,7 +20,8 @@ from nareken_symbolic.algebra.trees import (
     parts,
     sorted_symbols,
 )
-from nareken_symbolic.domains.domain import Domain
+from nareken_symbolic.analysis.convergence import at_an_end
+from nareken_symbolic.domains.domain import Domain, in_order
 from nareken_symbolic.proving.samples import is_pole, sample_of
 from nareken_symbolic.system import substituted
 
@@ -52,18 +54,44 @@ def flat_pole(pole: Fact, domain: Domain) -> Point | None:
 
 def term_needs(domain: Domain, expressions: list[sp.Expr]) -> Iterator[tuple[Domain, Needs]]:
     """What the terms of sums need for each value of the index, where that is not known."""
+    yield from _integrand_needs(domain, expressions)
     for series in parts(_SERIES, *expressions):
         term, index, first, last = layers(series)
         own = fresh(index.name, [*domain.box, term], integer=True)
         term = substituted(term, {index: own})
         found = needs(term)
         moving = [fact for fact in found.both if own in logic.mentioned(fact)]
-        if moving or contains(_SERIES, term):
+        if moving or contains(BINDERS, term):
             inside = domain.inside(own, first, last)
             doubtful = [fact for fact in moving if not inside.knows(fact)]
             real = [fact for fact in doubtful if fact in found.real]
             yield inside, Needs(real, [fact for fact in doubtful if fact not in real])
             yield from term_needs(inside, [term])
+
+
+def _integrand_needs(domain: Domain, expressions: list[sp.Expr]) -> Iterator[tuple[Domain, Needs]]:
+    """What integrals with no closed form need: a real integrand, and no divergence at an end."""
+    for integral in parts(sp.Integral, *expressions):
+        term, x, low, high = layers(integral)
+        own = fresh(x.name, [*domain.box, integral])
+        term, path = substituted(term, {x: own}), domain.between(own, low, high)
+        found = needs(term)
+        moving = [fact for fact in found.both if own in logic.mentioned(fact)]
+        doubtful = [fact for fact in moving if not path.knows(fact)]
+        yield path, Needs(real=[fact for fact in doubtful if fact in found.real])
+        if any(fact in found.regular for fact in doubtful):
+            raise UnsupportedError("an integrand may have a pole between the ends")
+        for end, side in ((low, 1), (high, -1)):
+            if end.is_infinite:
+                condition = at_an_end(term, own, end, side, domain)
+                yield domain, Needs(real=[] if condition is None else [condition])
+            elif not all(domain.knows(logic.replaced(fact, {own: end})) for fact in moving):
+                is_forwards = domain.knows(in_order(low, high, logic.NONNEGATIVE))
+                condition = at_an_end(term, own, end, side, domain) if is_forwards else None
+                if condition is None:
+                    raise UnsupportedError("an integral may diverge at one of its ends")
+                yield domain, Needs([condition], unsettled([condition], domain))
+        yield from term_needs(path, [term])
 
 
 def _by_factor(fact: Fact, domain: Domain) -> list[Fact]:

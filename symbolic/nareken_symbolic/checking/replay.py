@@ -5,6 +5,7 @@ derivatives by moving a parameter and solving again.
 """
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import product
 from math import factorial, prod
@@ -18,7 +19,16 @@ from nareken_symbolic.algebra.calculus import with_calls, with_functions
 from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.intervals import Interval
 from nareken_symbolic.algebra.points import ImpreciseError, NoValueError, Point
-from nareken_symbolic.algebra.trees import Series, UnsupportedError, layers, nodes, sorted_symbols
+from nareken_symbolic.algebra.trees import (
+    BINDERS,
+    Series,
+    UnsupportedError,
+    contains,
+    layers,
+    nodes,
+    parts,
+    sorted_symbols,
+)
 from nareken_symbolic.domains.draws import plain_values
 from nareken_symbolic.operators import At, Expectation, Total
 from nareken_symbolic.solving.closure import Closure
@@ -27,6 +37,7 @@ from nareken_symbolic.system import Setting, Tabulated
 DIGITS = (60, 240, 1500)
 _LONG_CHAIN = 40
 _MOST_DOUBLINGS = 14
+_FAR = 10**20
 FAILURES = (
     ArithmeticError,
     ValueError,
@@ -103,6 +114,17 @@ def lacks_value(
             return False
 
 
+def all_converge(
+    closure: Closure, point: Point, settings: Mapping[str, Setting], stated: sp.Basic
+) -> bool:
+    """Whether the sums and integrals plainly do, as when terms that diverge apart cancel."""
+    with mp.workdps(DIGITS[0]), suppress(*FAILURES):
+        replay = Replay.at(closure, point, settings)
+        found = parts((sp.Sum, sp.Integral), stated)
+        return bool(found) and all(map(replay.dies_out, found))
+    return False
+
+
 @dataclass
 class Replay:
     """`inputs` are parameters and indices; `guesses` are where implicit unknowns were found."""
@@ -154,6 +176,18 @@ class Replay:
                 raise NoValueError
             self._known[node] = value
         return self._known[node]
+
+    def dies_out(self, series: sp.Expr) -> bool:
+        """Whether next to nothing is added near the ends at which it could diverge."""
+        inside, _, first, last = layers(series)
+        if contains(BINDERS, inside):
+            return False
+        term, far = self._term(series), mp.mpf(_FAR)
+        added = [term(far) * far] if last is sp.oo else []
+        if isinstance(series, sp.Integral):
+            ends = ((end, side) for end, side in ((first, 1), (last, -1)) if end is not sp.oo)
+            added += [term(self.value(end) + side / far) / far for end, side in ends]
+        return all(abs(part) < far**-0.5 for part in added)
 
     def _computed(self, node: sp.Expr) -> Real:
         if node.is_Rational:

@@ -162,7 +162,8 @@ class Scope:
 
     @cached_property
     def _terms(self) -> list[tuple[Domain, Needs]]:
-        return list(term_needs(self.domain, logic.values(self.goal)))
+        integrals = map(self.calibration.applied, self._notes.integrals)
+        return list(term_needs(self.domain, [*logic.values(self.goal), *integrals]))
 
     def _poles_in_terms(self) -> list[Fact]:
         poles = [pole for _, wanted in self._terms for pole in wanted.regular]
@@ -188,7 +189,9 @@ class Scope:
         if not self.relation.has(At):
             return []
         here = self.calibration.narrowed(self.region.fresh()).given(self.condition)
-        moved = logic.conjuncts(logic.every(*self._shifted(self.region.fresh())))
+        moved = [*logic.conjuncts(logic.every(*self._shifted(self.region.fresh())))]
+        # On the domain, that the other point lies in it may hide a pole of the way there.
+        moved += unsettled([*map(self._calibrated, self._notes.needs.regular)], here)
         return [f for f in moved if logic.mentioned(f) <= here.box.keys() and not here.knows(f)]
 
     def _used(self, limitations: Sequence[Limitation]) -> list[Limitation]:

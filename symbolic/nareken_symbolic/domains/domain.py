@@ -99,6 +99,13 @@ class Domain:
         bounds = (signed(index - first, NONNEGATIVE), signed(last - index, NONNEGATIVE))
         return self.with_variable(index, span).given(*bounds)
 
+    def between(self, x: sp.Symbol, one: sp.Expr, other: sp.Expr) -> "Domain":
+        """The domain of an integrand: strictly between the ends, whichever is the greater."""
+        path = logic.every(in_order(one, x), in_order(x, other))
+        if not self.knows(in_order(one, other, NONNEGATIVE)):
+            path = logic.either(path, logic.every(in_order(other, x), in_order(x, one)))
+        return self.about(x).given(path)
+
     def keeping(self, facts: Iterable[Fact]) -> "Domain":
         """A wider domain, with these facts in place of its own."""
         return replace(self, facts=tuple(facts), learned={})
@@ -219,6 +226,10 @@ def within(value: sp.Expr, interval: Interval) -> Fact:
         gap = value - sp.Rational(end) if side > 0 else sp.Rational(end) - value
         facts.append(signed(gap, logic.POSITIVE if is_open else NONNEGATIVE))
     return logic.every(*facts)
+
+
+def in_order(lower: sp.Expr, higher: sp.Expr, gap: Signs = logic.POSITIVE) -> Fact:
+    return TRUE if lower is -sp.oo or higher is sp.oo else signed(higher - lower, gap)
 
 
 @lru_cache(maxsize=10_000)

@@ -84,6 +84,18 @@ class Theory:
             if not argument.is_number
         )
 
+    def is_at_open_end(self, call: Call) -> bool:
+        """Whether it lies just outside the range of the assumptions, as 0 does for a logarithm."""
+        return any(
+            (argument == bounds.low and bounds.low_open)
+            or (argument == bounds.high and bounds.high_open)
+            for universal in self.universals
+            for stated in universal.calls
+            if stated.name == call.name
+            for slot, argument in zip(stated.arguments, call.arguments, strict=False)
+            if (bounds := universal.running.get(slot))
+        )
+
     def realisable(self, calls: Sequence[Call]) -> Fact:
         """When values for these calls that meet `facts` belong to functions that exist."""
         return realisable(self, calls)

@@ -15,18 +15,17 @@ from nareken_symbolic.algebra.normal import product, tidy
 from nareken_symbolic.algebra.points import NoValueError
 from nareken_symbolic.algebra.ring import Ring
 from nareken_symbolic.algebra.trees import (
-    Series,
+    BINDERS,
     UnsupportedError,
     contains,
     degree,
     is_rational_function,
-    layers,
     size,
     sorted_symbols,
     symbols,
 )
-from nareken_symbolic.analysis.sums import Closer
 from nareken_symbolic.domains.domain import Domain
+from nareken_symbolic.solving.binding import summed, with_solution
 from nareken_symbolic.solving.notes import Changes, mapped_needs
 from nareken_symbolic.solving.notes import Notes as Notes
 from nareken_symbolic.solving.operating import operated
@@ -101,18 +100,21 @@ class Closure:
             written = self.formulas[written]
         return self.resolved(written, Notes())
 
-    def resolved(self, node: sp.Basic, notes: Notes) -> sp.Basic:
-        """The same for a part that is already in written form."""
-        if not contains((*OPERATORS, sp.Integral, sp.Sum, sp.Product), node):
+    def resolved(self, node: sp.Basic, notes: Notes, is_in_term: bool = False) -> sp.Basic:
+        """The same for a part that is already in written form.
+
+        A series in the term of another is closed with that one, which knows where its index runs.
+        """
+        if not contains((*OPERATORS, *BINDERS), node):
             known = [s for s in sorted_symbols(node) if s in self.formulas]
             values = {s: self._value(s) for s in known if s not in self.writer.bulky}
             return substituted(node, values)
         if isinstance(node, OPERATORS):
             return operated(self, node, notes)
-        inside = rebuilt(node, [self.resolved(argument, notes) for argument in node.args])
-        if isinstance(node, Series | sp.Integral):
-            return self._summed(self.writer.capturing(inside), notes)
-        return inside
+        if isinstance(node, BINDERS):
+            series = with_solution(self, node, notes)
+            return series if is_in_term else summed(self, series, notes)
+        return rebuilt(node, [self.resolved(part, notes, is_in_term) for part in node.args])
 
     def sources(self, expression: sp.Basic, known: Iterable[sp.Symbol] = ()) -> list[sp.Symbol]:
         """The unknowns and definitions that an expression rests on, earliest first."""
@@ -123,7 +125,7 @@ class Closure:
             symbol, is_ready = stack.pop()
             if is_ready:
                 order.append(symbol)
-            elif symbol not in seen and (inputs := self._inputs(symbol)):
+            elif symbol not in seen and (inputs := self.inputs(symbol)):
                 seen.add(symbol)
                 stack.append((symbol, True))
                 stack += [(used, False) for used in reversed(sorted_symbols(*inputs))]
@@ -133,7 +135,8 @@ class Closure:
         """Whether a closed form holds an unknown that has no formula."""
         return not symbols(value).isdisjoint(self._residuals)
 
-    def _inputs(self, symbol: sp.Symbol) -> list[sp.Expr]:
+    def inputs(self, symbol: sp.Symbol) -> list[sp.Expr]:
+        """The formula of an unknown or a definition, or else the residuals that fix it."""
         if symbol in self.formulas:
             return [self.formulas[symbol]]
         return self._residuals.get(symbol, [])
@@ -152,16 +155,6 @@ class Closure:
         notes.add(found)
         notes.require(own)
         return replace(notes, needs=mapped_needs(notes.needs, self.writer.expanded))
-
-    def _summed(self, series: sp.Expr, notes: Notes) -> sp.Expr:
-        """An infinite series or an integral in closed form. A finite series stays as it is."""
-        if isinstance(series, Series) and layers(series)[-1] is not sp.oo:
-            return series
-        series = self.writer.expanded(series)
-        closer = Closer(self.writer.loose.near(series))
-        value = closer.closed(series)
-        notes.needs.real += closer.convergence
-        return value
 
     def _value(self, symbol: sp.Symbol) -> sp.Expr:
         if symbol in self._values:

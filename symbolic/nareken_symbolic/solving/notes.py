@@ -17,19 +17,22 @@ class Notes:
     """What closing an expression came across, in closed form.
 
     `edges` keep a derivative away from kinks, `moves` are other parameter values at which it
-    looks, and `directions` are the parameters by which it is differentiated.
+    looks, and `directions` are the parameters by which it is differentiated. `integrals` have no
+    closed form, and need a value even if a derivative has taken them away.
     """
 
     needs: Needs = field(default_factory=Needs)
     edges: list[Fact] = field(default_factory=list)
     moves: list[Changes] = field(default_factory=list)
     directions: set[sp.Symbol] = field(default_factory=set)
+    integrals: list[sp.Integral] = field(default_factory=list)
 
     def add(self, other: "Notes") -> None:
         self.require(other.needs)
         self.edges += other.edges
         self.moves += other.moves
         self.directions |= other.directions
+        self.integrals += other.integrals
 
     def require(self, more: Needs) -> None:
         self.needs.real += more.real

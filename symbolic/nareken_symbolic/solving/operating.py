@@ -35,6 +35,7 @@ def operated(closure: "Closure", node: sp.Expr, notes: Notes) -> sp.Expr:
     value = closure.closed(of, inner)
     notes.add(replace(inner, needs=Needs()))  # each operator has its own use for the needs
     if isinstance(node, Expectation):
+        notes.require(inner.needs)
         return closure.resolved(_mean(closure, value, inner), notes)
     if isinstance(node, At):
         moves = {symbol: closure.closed(new, notes) for symbol, new in details}

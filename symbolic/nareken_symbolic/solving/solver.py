@@ -6,6 +6,7 @@ import sympy as sp
 
 from nareken_symbolic.algebra.trees import UnsupportedError, allow_deep_nesting, symbols
 from nareken_symbolic.errors import ModelError, listed
+from nareken_symbolic.printing import plain
 from nareken_symbolic.proving.prover import is_empty
 from nareken_symbolic.solution import Branch, Solution, Step
 from nareken_symbolic.solving.closure import Closures
@@ -48,12 +49,26 @@ def _solved(system: System) -> Solution:
         block = Block(system, names, unknowns, [sides[name] for name in names], closures)
         branches = _continued(branches, block)
     solution = Solution(system, tuple(Branch(system, steps) for steps in branches))
-    if len(branches) == 1 and (clash := solution.branches[0].region.clash()):
+    if len(branches) > 1:
+        _refuse_mixed_cases(solution)
+    elif clash := solution.branches[0].region.clash():
         raise EmptyDomainError(
             f"No values meet all that {system.title!r} assumes. "
             f"These cannot hold together: {clash}.\nDrop or correct one of them."
         )
     return solution
+
+
+def _refuse_mixed_cases(solution: Solution) -> None:
+    """Each branch was solved as if its own formulas held at all other points too."""
+    system = solution.system
+    sides = (side for equation in system.equations for side in (equation.left, equation.right))
+    stated = sp.Tuple(*sides, *(assumption.relation for assumption in system.assumptions))
+    for part in writer(system).looking_elsewhere(stated):
+        if len({branch.closed(part.args[0]) for branch in solution.branches}) > 1:
+            raise UnsupportedError(
+                f"an equation or assumption holds {plain(part)}, which runs over several cases"
+            )
 
 
 def _sides(system: System) -> dict[str, Sides]:

@@ -7,7 +7,7 @@ import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calls import without_calls
-from nareken_symbolic.algebra.definedness import needs
+from nareken_symbolic.algebra.definedness import needs, without_fractions
 from nareken_symbolic.algebra.facts import NONZERO, Fact, Signed
 from nareken_symbolic.algebra.normal import factors, is_zero, tidy
 from nareken_symbolic.algebra.points import NoValueError
@@ -21,7 +21,8 @@ from nareken_symbolic.solution import Step
 from nareken_symbolic.solving.block import BlockSolver, NotUniqueError, Way
 from nareken_symbolic.solving.closure import Closures
 from nareken_symbolic.solving.means import consistent_means
-from nareken_symbolic.solving.writing import writer
+from nareken_symbolic.solving.notes import Notes
+from nareken_symbolic.solving.writing import OPERATORS, writer
 from nareken_symbolic.system import Role, System, substituted
 
 Sides = tuple[sp.Expr, sp.Expr]
@@ -57,7 +58,8 @@ class Block:
     def solutions(self, earlier: tuple[Step, ...]) -> list[tuple[Step, ...]]:
         """Solved in the earlier unknowns; or in their closed forms, if those hide something."""
         residuals = [left - right for left, right in self.sides]
-        if not contains((Expectation, Total, At), *residuals):
+        has_operators = contains(OPERATORS, *residuals)
+        if not has_operators and not writer(self.system).looking_elsewhere(sp.Tuple(*residuals)):
             found = self._solved(residuals)
             if self._are_parameters(symbols(sp.Tuple(*residuals)) - set(self.unknowns)):
                 return found
@@ -68,7 +70,9 @@ class Block:
             if self._holds_unknown(node):
                 raise UnsupportedError(f"{plain(node)} needs the solution of its own equation")
         means, divisors = consistent_means(residuals, self.unknowns, closure)
-        return self._solved([closure.closed(r.xreplace(means)) for r in residuals], divisors)
+        notes = Notes()
+        closed = [closure.closed(residual.xreplace(means), notes) for residual in residuals]
+        return self._solved(closed, divisors, notes.needs.real if has_operators else ())
 
     def _are_parameters(self, used: frozenset[sp.Symbol]) -> bool:
         return all(self.system.by_symbol[symbol].role is Role.PARAMETER for symbol in used)
@@ -91,9 +95,10 @@ class Block:
         return any(is_zero(value, words.loose.near(value)) for value in closed)
 
     def _solved(
-        self, residuals: list[sp.Expr], divisors: Sequence[sp.Expr] = ()
+        self, residuals: list[sp.Expr], divisors: Sequence[sp.Expr] = (), real: Sequence[Fact] = ()
     ) -> list[tuple[Step, ...]]:
-        problem, solver = self._problem(residuals), BlockSolver(list(divisors))
+        """`real` is what the residuals needed to have a value before they were closed."""
+        problem, solver = self._problem(residuals, real), BlockSolver(list(divisors))
         try:
             ways = solver.ways(problem.residuals, self.unknowns, problem.domain)
         except NotUniqueError as error:
@@ -105,9 +110,10 @@ class Block:
                 distinct[tuple(step.values for step in steps), steps[0].requires] = steps
         return list(distinct.values())
 
-    def _problem(self, residuals: list[sp.Expr]) -> _Problem:
+    def _problem(self, residuals: list[sp.Expr], before: Sequence[Fact]) -> _Problem:
         sides = [side for pair in self.sides for side in pair if not contains(Expectation, side)]
         wanted = needs(*sides, *residuals)
+        wanted.real += map(without_fractions, before)
         outer = writer(self.system).loose.near(*residuals, *self.unknowns)
         closer = Closer(outer.given(*wanted.both), finite=False)
         opened = [closer.closed(_written_out_if_short(residual)) for residual in residuals]

@@ -11,6 +11,7 @@ from nareken_symbolic.algebra.points import Point
 from nareken_symbolic.algebra.trees import (
     BINDERS,
     contains,
+    fresh,
     is_arithmetic,
     nodes,
     rewritten,
@@ -51,15 +52,42 @@ class Writer:
         return rewritten(written, lambda n: self.capturing(n) if isinstance(n, BINDERS) else None)
 
     def capturing(self, series: sp.Expr) -> sp.Expr:
-        """A sum over a parameter moves that parameter inside the definitions in its term too."""
-        moved = {}
-        for index in series.variables:
-            declared = self.system.declared.get(index.name)
-            if isinstance(declared, Variable) and declared.role is Role.PARAMETER:
-                moved[declared.symbol] = index
-        if not moved:
+        """A sum over a symbol of the model moves it inside the definitions in its term too.
+
+        An index that is no parameter gets a new name, as the solution has a value for the old one.
+        """
+        term, (*inner, (index, *ends)) = series.function, series.limits
+        if inner:
+            term = self.capturing(series.func(term, *inner))
+        if (parameter := self.parameter_named(index)) is not None:
+            term = substituted(self.expanded(term), {parameter: index})
+        elif index in self._unknowns or index in self.definitions:
+            renamed = fresh(index.name, [*self.system.by_symbol, series], bool(index.is_integer))
+            term = substituted(self.expanded(term, frozenset({index})), {index: renamed})
+            index = renamed
+        elif not inner:
             return series
-        return series.func(substituted(self.expanded(series.function), moved), *series.limits)
+        return series.func(term, (index, *ends))
+
+    def parameter_named(self, index: sp.Symbol) -> sp.Symbol | None:
+        declared = self.system.declared.get(index.name)
+        if isinstance(declared, Variable) and declared.role is Role.PARAMETER:
+            return declared.symbol
+        return None
+
+    def looking_elsewhere(self, stated: sp.Basic) -> list[sp.Expr]:
+        """The parts that need the solution at other parameters or shocks, and not just nearby."""
+        if not contains((*OPERATORS, *BINDERS), written := self.expanded(self.written(stated))):
+            return []
+        return [node for node in nodes(written) if self._looks_elsewhere(node)]
+
+    def _looks_elsewhere(self, node: sp.Basic) -> bool:
+        if isinstance(node, Total):
+            return any(symbol.is_integer for symbol in symbols(node.args[1]))
+        moves = isinstance(node, BINDERS) and any(map(self.parameter_named, node.variables))
+        if moves or isinstance(node, Expectation):
+            return not symbols(node.args[0]).isdisjoint(self._unknowns)
+        return isinstance(node, At)
 
     def expanded(
         self, expression: sp.Basic, keeping: frozenset[sp.Symbol] = frozenset()

@@ -12,8 +12,9 @@ from nareken_symbolic.analysis.limits import Asymptotics, Lead
 from nareken_symbolic.checking.inquiry import Inquiry
 from nareken_symbolic.checking.kinds.leading import Quantity, weakest
 from nareken_symbolic.claims import Approximation
+from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.results import Result, Verdict
-from nareken_symbolic.sentences import equal, say
+from nareken_symbolic.sentences import Sentence, equal, say
 from nareken_symbolic.system import substituted
 
 
@@ -51,9 +52,20 @@ def _orders(inquiry: Inquiry, claim: Approximation, error: sp.Expr) -> Iterator[
         result = inquiry.holds(equal(too_large, sp.S.Zero), part.where)
         if not is_good and result.verdict is not Verdict.REFUTED:
             raise UnsupportedError("the error's leading term may be zero")
-        truth = say("It is exact.")
-        if lead.coefficient != 0:
-            term, order = tidy(lead.coefficient, domain), -lead.scale[1]
-            truth = say("Its leading term is {}, of order {} in {}.", term, order, claim.small)
+        if result.witnesses and not quantity.stays_inside(path, result.witnesses[0]):
+            raise UnsupportedError("the error is too large, but not on a path inside the domain")
+        truth = _described(lead, claim, domain)
         explained = replace(result, method="leading term", argument=(truth,), truth=truth)
         yield replace(explained, conditions=part.conditions)
+
+
+def _described(lead: Lead, claim: Approximation, domain: Domain) -> Sentence:
+    rate, power, logs = lead.scale
+    if lead.coefficient == 0:
+        return say("It is exact.")
+    if rate != 0:
+        return say("It is exponential in the inverse of {}.", claim.small)
+    if logs != 0:
+        return say("It is of order {} in {}, times a power of a logarithm.", -power, claim.small)
+    term = tidy(lead.coefficient, domain)
+    return say("Its leading term is {}, of order {} in {}.", term, -power, claim.small)

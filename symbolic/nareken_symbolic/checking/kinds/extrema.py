@@ -7,7 +7,7 @@ import sympy as sp
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.facts import ZERO, signed
 from nareken_symbolic.algebra.normal import tidy
-from nareken_symbolic.algebra.trees import fresh, symbols
+from nareken_symbolic.algebra.trees import UnsupportedError, fresh, symbols
 from nareken_symbolic.analysis.isolating import isolate
 from nareken_symbolic.checking.inquiry import Inquiry
 from nareken_symbolic.checking.kinds.conditions import exact_condition
@@ -18,6 +18,7 @@ from nareken_symbolic.proving.prover import is_empty
 from nareken_symbolic.proving.samples import is_pole
 from nareken_symbolic.results import Result, Verdict
 from nareken_symbolic.sentences import Sentence, equal, say
+from nareken_symbolic.solving.region import Kind
 
 
 def check_extremum(inquiry: Inquiry, extremum: Extremum) -> Result:
@@ -51,6 +52,8 @@ def _at(inquiry: Inquiry, extremum: Extremum, place: sp.Expr) -> Result:
     of, x, domain = extremum.of, extremum.over, inquiry.merged.region.fresh()
     wanted = [fact for fact in domain.facts if x in logic.mentioned(fact) and not is_pole(fact)]
     wanted += [within(x, domain.box[x]), _given(inquiry)]
+    if domain.implicit:
+        wanted = _without_implicit(inquiry, wanted)
     if x.is_integer:
         wanted.append(signed(place - sp.floor(place), ZERO))
     there = logic.as_relation(logic.replaced(logic.every(*wanted), {x: place}))
@@ -62,8 +65,18 @@ def _at(inquiry: Inquiry, extremum: Extremum, place: sp.Expr) -> Result:
         return result
     if inside.verdict is not Verdict.PROVED:
         return replace(inside, reason=f"{x} = {place} may lie outside the domain")
-    opening = say("Compare any {} with {}, which lies in the domain.", x, equal(x, place))
+    caveat = " if the equations have a solution there" if domain.implicit else ""
+    opening = say("Compare any {} with {}, which lies in the domain{}.", x, equal(x, place), caveat)
     return replace(result, argument=(opening, *result.argument))
+
+
+def _without_implicit(inquiry: Inquiry, facts: list[logic.Fact]) -> list[logic.Fact]:
+    """Implicit unknowns have other values at the place, where they meet their equations anew."""
+    region = inquiry.merged.region
+    declared = (x.fact for x in region.limitations if x.kind is Kind.DECLARED)
+    if logic.mentioned(*declared, _given(inquiry)) & set(region.domain.implicit):
+        raise UnsupportedError("an assumption on an implicit unknown may fail at the printed place")
+    return [fact for fact in facts if logic.mentioned(fact).isdisjoint(region.domain.implicit)]
 
 
 def _on_an_equation(inquiry: Inquiry, extremum: Extremum) -> Result:

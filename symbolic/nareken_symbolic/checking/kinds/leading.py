@@ -7,10 +7,11 @@ from typing import Generic, TypeVar
 import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
-from nareken_symbolic.algebra.calls import without_calls
+from nareken_symbolic.algebra.calls import Call, without_calls
 from nareken_symbolic.algebra.definedness import without_fractions
 from nareken_symbolic.algebra.facts import NONZERO, Fact, signed
-from nareken_symbolic.algebra.trees import UnsupportedError, fresh, symbols
+from nareken_symbolic.algebra.points import Point
+from nareken_symbolic.algebra.trees import UnsupportedError, contains, fresh, symbols
 from nareken_symbolic.analysis.limits import Asymptotics, OpenSignError
 from nareken_symbolic.analysis.sums import Closer
 from nareken_symbolic.checking.inquiry import Inquiry
@@ -18,7 +19,7 @@ from nareken_symbolic.checking.scope import Scope
 from nareken_symbolic.domains.elimination import eliminated
 from nareken_symbolic.proving.prover import is_empty
 from nareken_symbolic.proving.samples import sample_of
-from nareken_symbolic.results import Result, Verdict
+from nareken_symbolic.results import Result, Verdict, Witness
 from nareken_symbolic.solving.closure import Notes
 from nareken_symbolic.system import substituted
 
@@ -27,6 +28,7 @@ Path = Callable[[sp.Expr], sp.Expr]
 """Puts the moving parameters in terms of a variable that grows without bound."""
 
 _MOST_SPLITS = 5
+_FAR = sp.Integer(10**40)
 _RANK = [Verdict.REFUTED, Verdict.UNDECIDED, Verdict.SUPPORTED, Verdict.PROVED]
 
 
@@ -59,6 +61,14 @@ class Quantity:
         real = logic.mapped(logic.every(*notes.needs.real), scope.calibration.applied)
         needed = logic.every(without_fractions(real), *closer.convergence)
         return cls(scope, closed, needed, fresh("T", [*scope.outer.box, closed]))
+
+    def far_along(self, witness: Witness) -> Point:
+        return Point({**witness.point, self.far: _FAR})
+
+    def stays_inside(self, path: Path, witness: Witness) -> bool:
+        """Whether the path from the witness ends up in the domain."""
+        facts = (fact for fact in self.scope.outer.facts if not contains(Call, *logic.values(fact)))
+        return all(self.far_along(witness).holds(logic.mapped(fact, path)) for fact in facts)
 
     def along(
         self,

@@ -7,7 +7,6 @@ import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.facts import NONZERO, Fact, Signed
-from nareken_symbolic.algebra.points import Point
 from nareken_symbolic.algebra.trees import UnsupportedError, symbols
 from nareken_symbolic.analysis.limits import Asymptotics, approach
 from nareken_symbolic.checking.inquiry import Inquiry
@@ -17,9 +16,9 @@ from nareken_symbolic.claims import Limit
 from nareken_symbolic.domains.domain import Domain, within
 from nareken_symbolic.proving.samples import sample_of
 from nareken_symbolic.results import Result, Verdict, Witness
-from nareken_symbolic.sentences import equal, say
+from nareken_symbolic.sentences import Sentence, equal, say
 
-_FAR = sp.Integer(10**40)
+_FROM = {1: "above", -1: "below"}
 
 
 def check_limit(inquiry: Inquiry, limit: Limit) -> Result:
@@ -29,14 +28,19 @@ def check_limit(inquiry: Inquiry, limit: Limit) -> Result:
         raise UnsupportedError(f"the limit as printed still depends on {x}")
     known = _approachable(domain, x, to)
     results = []
-    for side in [1] if to.is_infinite else sorted(domain.signs(x - to) & NONZERO):
+    sides = [1] if to.is_infinite else sorted(domain.signs(x - to) & NONZERO)
+    for side in sides:
         path = partial(approach, symbol=x, to=to, side=side, far=quantity.far)
         for part in quantity.along(path, Asymptotics.limit, known, x):
             result = inquiry.holds(_same(part.found, limit.value), part.where)
             if result.verdict is Verdict.REFUTED:
                 _confirm(quantity, path, result.witnesses[0], part.found, limit.value)
             is_whole = part.where == logic.as_relation(logic.every(*known))
-            results.append(_explained(inquiry, limit, result, part, is_whole))
+            where = say("") if is_whole else say(" where {}", part.where)
+            there = (
+                say(" as {} nears {} from {}{}", x, to, _FROM[side], where) if sides[1:] else where
+            )
+            results.append(_explained(inquiry, limit, result, part, there))
     return weakest(results)
 
 
@@ -68,7 +72,7 @@ def _confirm(
     quantity: Quantity, path: Path, witness: Witness, derived: sp.Expr, printed: sp.Expr
 ) -> None:
     """Far along the path, the point is in the domain and the value nearer the derived limit."""
-    point = Point({**witness.point, quantity.far: _FAR})
+    point = quantity.far_along(witness)
 
     def angle(value: sp.Expr) -> sp.Expr:  # on this scale, infinity is a number like any other
         return sp.atan(value if value.is_infinite else point.shown(value, 60)).evalf(60)
@@ -76,7 +80,7 @@ def _confirm(
     try:
         value = angle(path(quantity.closed))
         is_nearer = abs(value - angle(derived)) < abs(value - angle(quantity.scope.closed(printed)))
-        is_inside = all(point.holds(logic.mapped(f, path)) for f in quantity.scope.outer.facts)
+        is_inside = quantity.stays_inside(path, witness)
     except FAILURES:
         raise UnsupportedError("the derived limit differs, but cannot be confirmed") from None
     if not (is_nearer and is_inside):
@@ -84,10 +88,9 @@ def _confirm(
 
 
 def _explained(
-    inquiry: Inquiry, limit: Limit, result: Result, part: Part[sp.Expr], is_whole: bool
+    inquiry: Inquiry, limit: Limit, result: Result, part: Part[sp.Expr], there: Sentence
 ) -> Result:
     shown = part.found if part.found.is_infinite else inquiry.shown(part.found)
-    there = say("") if is_whole else say(" where {}", part.where)
     truth = say("{} tends to {}{}.", limit.of, shown, there)
     points = ({s: v for s, v in w.point.items() if s != limit.parameter} for w in result.witnesses)
     return replace(

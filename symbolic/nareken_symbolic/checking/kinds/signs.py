@@ -6,13 +6,12 @@ from dataclasses import replace
 import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
-from nareken_symbolic.algebra.kinks import JUMPS
+from nareken_symbolic.algebra.kinks import jump_tests
 from nareken_symbolic.algebra.trees import (
     Series,
     UnsupportedError,
     contains,
     fresh,
-    nodes,
     sorted_symbols,
     symbols,
 )
@@ -104,8 +103,7 @@ def _has_sign(inquiry: Inquiry, value: Total, sign: Sign) -> Result:
 def _may_jump(system: System, of: sp.Expr, by: sp.Expr) -> bool:
     words = writer(system)
     stated = sp.Tuple(of, *(side for e in system.equations for side in (e.left, e.right)))
-    jumps = (n for n in nodes(words.expanded(words.written(stated))) if isinstance(n, JUMPS))
-    tests = (sp.Tuple(*(pair.cond for pair in n.args)) if n.is_Piecewise else n for n in jumps)
+    tests = jump_tests(words.expanded(words.written(stated)))
     return any(test.has(*symbols(by), *system.unknowns) for test in tests)
 
 

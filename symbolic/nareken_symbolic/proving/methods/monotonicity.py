@@ -9,6 +9,7 @@ import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import derivative
+from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.definedness import needs
 from nareken_symbolic.algebra.facts import (
     NEGATIVE,
@@ -31,6 +32,7 @@ from nareken_symbolic.algebra.trees import (
     fresh,
     is_rational_function,
     nodes,
+    parts,
     sorted_symbols,
     symbols,
 )
@@ -198,7 +200,9 @@ def _on_one_side(
 
 def _start(domain: Domain, form: sp.Expr, x: sp.Symbol, anchor: sp.Expr, side: int) -> sp.Expr:
     """The form's limit at the anchor."""
-    if not anchor.is_infinite:
+    there = (substituted(call, {x: anchor}) for call in parts(Call, form))
+    new = (call for call in there if call not in domain.box)
+    if not anchor.is_infinite and not any(map(domain.theory.is_at_open_end, new)):
         wanted = [logic.replaced(fact, {x: anchor}) for fact in needs(form).both]
         if all(map(domain.knows, wanted)) and has_value(domain, substituted(form, {x: anchor})):
             return substituted(form, {x: anchor})

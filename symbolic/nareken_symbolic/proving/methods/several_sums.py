@@ -20,7 +20,7 @@ from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.domains.termwise import has_value
 from nareken_symbolic.proving.methods.factoring import core
 from nareken_symbolic.proving.proof import Proof, Prove
-from nareken_symbolic.sentences import say
+from nareken_symbolic.sentences import Sentence, say
 from nareken_symbolic.system import substituted
 
 _MOST_TERMS = 12
@@ -47,7 +47,7 @@ def by_pairs(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
     if of_rest is None:
         return None
     heading = "Multiply out the sums, and join the terms for ({}, {}) and ({}, {}), with {}."
-    steps = [say(heading, j, k, k, j, j <= k), of_pairs]
+    steps: list[Proof | Sentence] = [say(heading, j, k, k, j, j <= k), of_pairs]
     steps += [say("At least one pair is not zero.")] if is_strict else []
     steps += [say("That leaves {}.", rest), of_rest] if rest != 0 else []
     return Proof.joined("term by term", *steps)

@@ -1,0 +1,85 @@
+"""Sums, products and integrals, worked out on a solution."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import sympy as sp
+
+from nareken_symbolic.algebra import facts as logic
+from nareken_symbolic.algebra.definedness import Needs, without_fractions
+from nareken_symbolic.algebra.facts import Fact
+from nareken_symbolic.algebra.trees import (
+    BINDERS,
+    UnsupportedError,
+    contains,
+    fresh,
+    layers,
+    nodes,
+    parts,
+    symbols,
+)
+from nareken_symbolic.analysis.sums import Closer
+from nareken_symbolic.domains.domain import within
+from nareken_symbolic.solving.notes import Notes
+from nareken_symbolic.solving.writing import OPERATORS
+from nareken_symbolic.system import substituted
+
+if TYPE_CHECKING:
+    from nareken_symbolic.solving.closure import Closure
+
+
+def with_solution(closure: "Closure", series: sp.Expr, notes: Notes) -> sp.Expr:
+    """The series with the solution in its term and its ends, and nothing summed yet."""
+    if len(series.limits[-1]) != 3:
+        raise UnsupportedError("an integral needs both of its ends")
+    words, inner = closure.writer, Notes()
+    term, index, *ends = layers(words.capturing(series))
+    first, last = (closure.resolved(end, notes) for end in ends)
+    value = closure.resolved(term, inner, is_in_term=True)
+    solved = words.capturing(series.func(value, (index, first, last)))
+
+    moved = words.parameter_named(index)
+    own = {symbol for symbol in (index, moved) if symbol is not None}
+    if moved is not None and (contains(OPERATORS, term) or _drives(closure, moved, term)):
+        if closure.is_implicit(value):
+            raise UnsupportedError(f"it runs over {moved}, and the solution is implicit")
+        inner.needs.real.append(logic.with_boundary(within(moved, words.ranges.box[moved])))
+    running = [need for need in inner.needs.real if own & logic.mentioned(need)]
+    if not all(_holds_throughout(closure, need, own, solved) for need in running):
+        raise UnsupportedError(f"{index} may run outside the domain of the model")
+    fixed = [need for need in inner.needs.real if need not in running]
+    notes.add(replace(inner, needs=Needs(fixed, inner.needs.regular)))
+    return solved
+
+
+def summed(closure: "Closure", series: sp.Expr, notes: Notes) -> sp.Expr:
+    """With infinite series and integrals in closed form. A finite series stays as it is."""
+    if not any(isinstance(node, BINDERS) and _is_limit(node) for node in nodes(series)):
+        return series
+    series = closure.writer.expanded(series)
+    closer = Closer(closure.writer.loose.near(series), finite=_is_limit(series))
+    value = closer.closed(series)
+    notes.needs.real += closer.convergence
+    notes.integrals += parts(sp.Integral, value)
+    return value
+
+
+def _is_limit(series: sp.Expr) -> bool:
+    return isinstance(series, sp.Integral) or any(last is sp.oo for *_, last in series.limits)
+
+
+def _drives(closure: "Closure", parameter: sp.Symbol, term: sp.Expr) -> bool:
+    """Whether an unknown in the term moves with the parameter."""
+    inputs = (part for source in closure.sources(term) for part in closure.inputs(source))
+    return parameter in symbols(sp.Tuple(*inputs))
+
+
+def _holds_throughout(closure: "Closure", need: Fact, own: set[sp.Symbol], series: sp.Expr) -> bool:
+    words = closure.writer
+    _, index, first, last = layers(words.expanded(series))
+    position = fresh(index.name, [*words.loose.box, series], bool(index.is_integer))
+    names = dict.fromkeys(own, position)
+    there = logic.mapped(need, lambda value: substituted(words.expanded(value), names))
+    domain = words.loose.near(first, last, *logic.values(there))
+    along = domain.inside if index.is_integer else domain.between
+    return along(position, first, last).knows(without_fractions(there))

@@ -1,0 +1,128 @@
+"""Means, sums and integrals of a solution, which look at more points than the model's own.
+
+True values are worked out by hand, case by case.
+"""
+
+import pytest
+import sympy as sp
+from sympy import Eq, Integral, Max, Rational, Sum, exp, log, oo
+
+import nareken as nk
+
+x, y = sp.symbols("x y", real=True)
+j, k = sp.symbols("j k", integer=True)
+
+
+@pytest.fixture
+def output(model):
+    """With a lower bound on the rate, it is the shock if that is negative, and else half of it."""
+    shock = model.shock("shock", deviation=1, normal=True)
+    rate, output = model.unknowns("rate output")
+    model.equation("demand", Eq(output, shock - rate))
+    model.equation("rule", Eq(rate, Max(output, 0)))
+    return output
+
+
+def test_a_mean_runs_over_all_cases(model, output, claims, decide):
+    mean = model.define("mean", model.expectation(output))
+    claims.formula("bias", mean, -1 / (2 * sp.sqrt(2 * sp.pi)))
+    claims.formula("false", mean, 0)
+    claims.number("false number", mean, "0.00")
+    claims.holds("rate", model.expectation(model["rate"]) > 0)
+    decide()
+    assert nk.lambdify(model, mean)() == pytest.approx(-0.19947114)
+
+
+def test_an_equation_with_a_mean_over_cases_is_refused(model, output):
+    model.equation("belief", Eq(model.unknown("belief"), model.expectation(output)))
+    with pytest.raises(nk.NarekenError, match="several cases"):
+        nk.solve(model)
+
+
+def test_a_parameter_runs_over_all_cases(model, claims, decide):
+    c, q = model.parameter("c"), model.unknown("q")
+    model.equation("kinked", Eq(q + Max(q, 0), c))
+    claims.formula("integral", Integral(q, (c, -1, 1)), Rational(-1, 4))
+    claims.formula("false", Integral(q, (c, -1, 1)), 0)
+    decide()
+    assert nk.solve(model)[model.at(q, {c: -2})] == -2
+
+
+def test_an_implicit_unknown_is_no_constant_in_a_sum(model, claims, never_wrong):
+    n, q = model.parameter("n", "[1, inf)", integer=True), model.unknown("q", "(0, inf)")
+    model.equation("root", Eq(q + log(q) + q**5, n))
+    claims.formula("false", Sum(q, (n, 1, 2)), 2 * q)
+    never_wrong()
+
+
+def test_an_unknown_moves_in_the_sum_of_a_later_equation(model, claims, decide):
+    n = model.parameter("n", "[1, inf)", integer=True)
+    half, total = model.unknowns("half total")
+    model.equation("half", Eq(2 * half, n))
+    model.equation("total", Eq(total, Sum(half, (n, 1, 4))))
+    claims.formula("total", total, 5)
+    decide()
+
+
+def test_consumer_surplus(model, claims, decide):
+    a, b = model.parameters("a b", "(0, inf)")
+    t = model.parameter("t", "[0, inf)")
+    p, q = model.unknowns("p q")
+    willing = model.define("willing", a - b * q)
+    model.equation("demand", Eq(p, willing))
+    model.equation("supply", Eq(p, t))
+    surplus = Integral(willing - p, (q, 0, q))
+    claims.formula("over an unknown", surplus, (a - t) ** 2 / (2 * b))
+    claims.formula("over the tax", Integral(q, (t, 0, t)), model.at(surplus, {t: 0}) - surplus)
+    claims.formula("false", surplus, 0)
+    decide()
+
+
+def test_an_inner_limit_converges_where_the_outer_index_runs(model, claims, decide):
+    n = model.parameter("n", "[1, inf)", integer=True)
+    claims.formula("integrals", Sum(Integral(exp(-j * x), (x, 0, oo)), (j, 1, 3)), Rational(11, 6))
+    claims.formula("double", Integral(y**x, (y, 0, 1), (x, 0, 1)), log(2))
+    claims.formula("sums", Sum((1 - exp(-j)) * Sum(exp(-j * k), (k, 0, oo)), (j, 1, n)), n)
+    decide()
+
+
+def test_an_index_does_not_have_the_range_of_its_namesake(model, claims, decide):
+    t = model.parameter("t", "(0, 1]")
+    nested = Integral(t * Integral(abs(y), (y, 0, t)), (t, -1, 0))
+    claims.formula("negative", nested, Rational(1, 8), given=t < 1)
+    claims.formula("false", nested, Rational(-1, 8))
+    decide()
+
+
+def test_a_mean_of_an_endless_sum_needs_it_to_converge(model, claims, decide):
+    a, shock = model.parameter("a", "(0, inf)"), model.shock("shock", mean=1)
+    mean = model.expectation(Sum(a**k * shock, (k, 0, oo)))
+    claims.formula("discounted", mean, 1 / (1 - a), given=a < 1)
+    claims.formula("false", mean, 1 / (1 - a))
+    decide()
+
+
+def test_also_in_an_equation(model, claims, decide):
+    a, shock = model.parameter("a", "(0, inf)"), model.shock("shock", mean=1)
+    price = model.unknown("price")
+    model.equation("value", Eq(price, model.expectation(Sum(a**k * shock, (k, 0, oo)))))
+    claims.formula("discounted", price, 1 / (1 - a), given=a < 1)
+    claims.formula("false", price, 1 / (1 - a))
+    decide()
+
+
+def test_an_implicit_solution_is_best_at_an_end(model, claims, decide):
+    t, a = model.parameter("t", "[0, inf)"), model.parameter("a", "(0, inf)")
+    q = model.unknown("q", "(0, inf)")
+    model.equation("root", Eq(q + log(q) + q**5, a - t))
+    claims.maximum("no tax", q, t, 0)
+    claims.minimum("false", q, t, 0)
+    decide()
+
+
+def test_the_pole_of_a_best_place_is_a_condition(model, claims, decide):
+    c, z, t = (
+        model.parameter(*pair) for pair in [("c", "(0, inf)"), ("z", "[0, inf)"), ("t", "[0, 1]")]
+    )
+    claims.maximum("top", c * z - t * z**2, z, c / (2 * t))
+    assert decide()["top"].conditions == (sp.Ne(t, 0),)
