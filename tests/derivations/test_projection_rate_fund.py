@@ -114,6 +114,15 @@ def test_risk_lowers_the_first_gain_by_about_a_hundredth():
     assert found.H[0] < simulate(Fund()).H[0] - 3 * found.standard_error[0]
 
 
+def test_a_fund_that_breaks_down_as_it_closes_keeps_the_earlier_generations():
+    with pytest.warns(UserWarning, match="year 158 has no bonus, so H is nan from generation 114"):
+        found = simulate(Fund(N=10, sigma=0.1), paths=4000)
+    assert found.standard_error[0] < 0.0001
+    assert found.H[0] == approx(0.04349, abs=3 * found.standard_error[0] + 0.00009)
+    assert list(np.isnan(found.H)) == [generation >= 114 for generation in range(120)]
+    assert list(np.isnan(found.Delta[156, :4])) == [False, False, False, True]
+
+
 @pytest.mark.parametrize("change", [{"p": 0.02}, {"N": 1}], ids=str)
 def test_the_special_cases_hold_with_risk(change):
     assert np.abs(simulate(replace(SMALL, sigma=0.1, **change), paths=50).H).max() < 1e-12

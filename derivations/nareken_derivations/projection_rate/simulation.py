@@ -4,6 +4,7 @@ Every rule comes from the symbolic models. Arrays have a row for each horizon an
 each path of returns.
 """
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -40,7 +41,10 @@ class Fund:
 
 @dataclass(frozen=True)
 class History:
-    """Risk-neutral means. Claims are net of deaths, and are those after the date's purchases."""
+    """Risk-neutral means. Claims are net of deaths, and are those after the date's purchases.
+
+    If the fund breaks down on some path, whatever depends on the later years is nan.
+    """
 
     H: Array  # by generation: redistribution (18), as a share of its wealth
     standard_error: Array  # of H
@@ -71,29 +75,28 @@ def simulate(fund: Fund, paths: int = 1000, seed: int = 0) -> History:
 
     # Forward in time: add the purchases, set the bonus, adjust the claims.
     claims = np.zeros((fund.L + 1, returns.shape[1]))
-    mean_claims = np.zeros((years + 1, fund.L + 1))
-    v, bonuses = np.zeros(years), []
+    mean_claims = np.full((years + 1, fund.L + 1), np.nan)
+    v, bonuses = np.full(years, np.nan), []
     for date in range(years):
         claims += bought[buyers(date)].sum(axis=0)[:, None]
         values = claims[1:] * price[1:]
         sensitivity = np.average(np.broadcast_to(q[1:], values.shape), axis=0, weights=values)
         if sensitivity.min() <= 0:
-            raise nk.NarekenError(
-                f"On some path, (2) cuts claims so far below zero that year {date} has no bonus.\n"
-                "Lower sigma or N, or bring p closer to r."
-            )
+            _report_breakdown(fund, date)
+            break
         bonuses.append(bonus_rule(R=returns[date], v=sensitivity, **rates))
         mean_claims[date], v[date] = claims.mean(axis=1), sensitivity.mean()
         claims[:-1] = adjusted(claim=claims[1:], q=q[1:], alpha=bonuses[date].alpha)
         claims[-1] = 0
-    mean_claims[years] = claims.mean(axis=1)
+    else:
+        mean_claims[years] = claims.mean(axis=1)
 
     # Back in time: a claim is worth its price a year later plus its Delta then, both adjusted
     # and discounted. The price is certain, so it takes the mean bonus, which spares most noise.
     Delta = np.zeros_like(claims)
     mean_Delta = np.zeros_like(mean_claims)
     gains = np.zeros((fund.generations, returns.shape[1]))
-    for date in reversed(range(years)):
+    for date in reversed(range(len(bonuses))):
         later = adjusted(claim=price[:-1], q=q[1:], alpha=bonuses[date].mean_alpha)
         later += adjusted(claim=Delta[:-1], q=q[1:], alpha=bonuses[date].alpha)
         Delta[1:] = later * discount[1] - price[1:]
@@ -101,11 +104,24 @@ def simulate(fund: Fund, paths: int = 1000, seed: int = 0) -> History:
         for age in buyers(date):
             gains[date - age] += discount[age] * bought[age] @ Delta
 
+    if len(bonuses) < years:
+        due = np.add.outer(np.arange(years + 1), np.arange(fund.L + 1))
+        mean_Delta[due > len(bonuses)] = np.nan
+        gains[len(bonuses) - fund.L + 1 :] = np.nan
     H, error = _mean_of_pairs(gains / (premiums @ discount[: fund.M]))
     paid_in = np.array([premiums[buyers(date)].sum() for date in range(years + 1)])
     return History(
         H, error, returns.shape[1], paid_in, mean_claims[:, 0], v, mean_claims, mean_Delta
     )
+
+
+def _report_breakdown(fund: Fund, date: int) -> None:
+    """A generation that has had its last pension by this date still has a result."""
+    cause = f"On some path, (2) cuts claims so far below zero that year {date} has no bonus"
+    fix = "Lower sigma or N, or bring p closer to r."
+    if date < fund.L:
+        raise nk.NarekenError(f"{cause}.\n{fix}")
+    warnings.warn(f"{cause}, so H is nan from generation {date - fund.L + 1}. {fix}", stacklevel=3)
 
 
 def _purchases(fund: Fund) -> tuple[Array, Array]:
