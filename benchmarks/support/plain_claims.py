@@ -18,6 +18,7 @@ from support.to_z3 import Query
 from sympy.core.function import AppliedUndef
 
 from nareken_symbolic import claims
+from nareken_symbolic.bodies import without_bodies
 from nareken_symbolic.operators import At, Expectation, Total
 from nareken_symbolic.signs import Sign
 from nareken_symbolic.system import Input, System, Tabulated
@@ -75,7 +76,7 @@ class Script:
         return "undecided"
 
     def closed(self, formula: sp.Basic) -> sp.Basic:
-        formula = self.system.without_bodies(formula)
+        formula = without_bodies(self.system, formula)
         while formula.free_symbols & self.system.definitions.keys():
             formula = formula.xreplace(self.system.definitions)
         formula = formula.xreplace(self.symbols).subs(self.solution)

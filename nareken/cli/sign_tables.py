@@ -11,6 +11,7 @@ from nareken.effort import Effort
 from nareken_reports.json_output import as_json
 from nareken_reports.terminal import signs
 from nareken_reports.terminal.lines import Line, show
+from nareken_symbolic.bodies import without_bodies
 from nareken_symbolic.claims import Effect
 from nareken_symbolic.errors import NarekenError
 from nareken_symbolic.model import Model
@@ -119,7 +120,7 @@ def _parameters_behind(quantities: Sequence[sp.Expr], system: System) -> list[sp
     reached: set[sp.Symbol] = set()
     formulas = list(quantities)
     while formulas:
-        new = system.without_bodies(formulas.pop()).free_symbols - reached
+        new = without_bodies(system, formulas.pop()).free_symbols - reached
         reached |= new
         formulas += [formula for symbol in new for formula in rests_on.get(symbol, ())]
     return [symbol for symbol in system.parameters if symbol in reached - shocks.keys()]

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import sympy as sp
 
 from nareken_symbolic import declaring
+from nareken_symbolic.algebra.calls import without_calls
 from nareken_symbolic.declaring import Formula, as_expression, as_relation, checked_tex, several
 from nareken_symbolic.errors import ModelError, NarekenError, listed
 from nareken_symbolic.exact import has_rounding
@@ -25,7 +26,6 @@ from nareken_symbolic.system import (
     Role,
     System,
     Variable,
-    substituted,
 )
 
 Symbols: TypeAlias = sp.Symbol | Sequence[sp.Symbol]
@@ -246,7 +246,7 @@ class Model:
             if old.value is not None:
                 copy.equation(f"definition of {old.name}", sp.Eq(old.symbol, old.value))
         for symbol in freed:
-            copy._change(symbol, role=Role.UNKNOWN)
+            copy._change(symbol, role=Role.UNKNOWN, was_parameter=True)
         return copy
 
     def redefine(self, parameter: sp.Symbol, value: Formula) -> None:
@@ -258,7 +258,7 @@ class Model:
                 f"The new formula for {symbol} depends on {symbol} itself.\n"
                 "Write it in a new parameter with another name."
             )
-        self._change(symbol, role=Role.DEFINITION, value=formula)
+        self._change(symbol, role=Role.DEFINITION, value=formula, was_parameter=True)
 
     def _declare(
         self,
@@ -320,10 +320,10 @@ class Model:
         self.system = replace(system, variables=tuple(variables), calibration=tuple(calibration))
 
     def _written_out(self, expression: sp.Expr) -> sp.Expr:
-        expression = self.system.without_bodies(expression)
-        if expression.free_symbols & self.system.definitions.keys():
-            return self._written_out(substituted(expression, self.system.definitions))
-        return expression
+        from nareken_symbolic.solving.writing import writer  # loads the provers
+
+        words = writer(self.system)
+        return without_calls(words.expanded(words.written(expression)))
 
 
 def _split(names: str) -> list[str]:

@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import Any, TypeAlias
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
 from nareken_symbolic.errors import ModelError, suggestion
 from nareken_symbolic.ranges import Range
@@ -40,6 +39,7 @@ class Variable:
     about: str = ""
     value: sp.Expr | None = None
     distribution: Distribution | None = None
+    was_parameter: bool = False
 
     @property
     def name(self) -> str:
@@ -176,19 +176,6 @@ class System:
                 "Declare it with model.parameter, model.unknown, model.define or model.function."
             )
         return self.declared[name]
-
-    def without_bodies(self, expression: sp.Basic) -> sp.Basic:
-        """The expression with each call of a defined function written out."""
-        bodies = {f.name: f.body for f in self.functions if f.body is not None}
-        if not bodies:
-            return expression
-
-        def written_out(call: AppliedUndef) -> sp.Expr:
-            return self.without_bodies(applied(bodies[call.name], call.args))
-
-        return expression.replace(
-            lambda part: isinstance(part, AppliedUndef) and part.name in bodies, written_out
-        )
 
     def _passing_on(self, grown: "System", *added: Variable) -> "System":
         """Hand the cached look-ups to a copy: building them anew is slow in a large model."""

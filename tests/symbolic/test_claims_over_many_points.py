@@ -126,3 +126,95 @@ def test_the_pole_of_a_best_place_is_a_condition(model, claims, decide):
     )
     claims.maximum("top", c * z - t * z**2, z, c / (2 * t))
     assert decide()["top"].conditions == (sp.Ne(t, 0),)
+
+
+def test_an_objective_with_a_definition_under_an_integral(model, claims, decide):
+    a, b, cost = model.parameters("a b cost", "(0, inf)")
+    q = model.unknown("q")
+    model.maximise("planner", Integral(model.define("P", a - b * q), (q, 0, q)) - cost * q, q)
+    claims.formula("price equals cost", q, (a - cost) / b)
+    claims.formula("false", q, (a - cost) / (2 * b))
+    decide()
+
+
+def test_unknowns_that_depend_on_their_own_total(model, claims, decide):
+    a, t = model.parameters("a t")
+    own, total = model.unknowns("own total")
+    model.equation("firm", Eq(own, a * t + total / 2))
+    model.equation("market", Eq(total, Integral(own, (t, 0, 1))))
+    claims.formula("total", total, a)
+    claims.formula("false", total, 2 * a * t)
+    decide()
+
+
+def test_an_integral_equation_is_refused(model):
+    t, level = model.parameter("t"), model.unknown("level")
+    model.equation("growth", Eq(level, 1 + Integral(level, (t, 0, t))))
+    with pytest.raises(nk.NarekenError, match="their own mean or total"):
+        nk.solve(model)
+
+
+def test_operators_in_a_sum_over_a_real_parameter(model, claims, decide):
+    mu, t = model.parameters("mu t")
+    e = model.shock("e", mean=mu, deviation=1)
+    claims.formula("mean", Sum(model.expectation(e), (e, 0, 1)), 2 * mu)
+    claims.formula("moved", Sum(model.at(t**2, {t: t + 1}), (t, 0, 2)), 1 + 4 + 9)
+    claims.formula("slopes", Sum(model.derivative(t**2, t), (t, 0, 2)), 0 + 2 + 4)
+    decide()
+
+
+class TestAParameterThatChangesItsRole:
+    @pytest.fixture
+    def area(self, model):
+        a, t = model.parameters("a t", "(0, inf)")
+        model.equation("height", Eq(model.unknown("height"), a * t))
+        return model.define("area", Integral(model["height"], (t, 0, 1)))
+
+    def test_an_integral_keeps_its_meaning(self, model, area, claims, never_wrong):
+        base = model.at(model["height"], {"t": 1})
+        model.redefine(model["t"], 2 * model.parameter("g", "(0, inf)"))
+        claims.formula("area", area, model["a"] / 2)
+        claims.formula("false", area, model["height"])
+        claims.formula("base", base, model["a"])
+        never_wrong()
+
+    def test_a_freed_parameter_does_not_move_inside_the_integral(self, model, area):
+        with pytest.raises(nk.NarekenError, match="a cannot be solved from"):
+            nk.solve(model.reclose(fix=area, free=model["a"]))
+
+
+def test_a_total_derivative_under_an_integral_over_an_unknown(model, claims, never_wrong):
+    a, p = model.parameter("a"), model.unknown("p")
+    model.equation("price", Eq(p, a / 2))
+    claims.formula("false", Integral(model.derivative(p, a), (p, 0, 1)), 0)
+    never_wrong()
+
+
+def test_a_series_stays_where_the_model_has_a_solution(model, claims, never_wrong):
+    t, u = model.parameters("t u")
+    square, one = model.unknown("square", "[0, inf)"), model.unknown("one")
+    model.equation("none below 1", Eq(sp.sqrt(square) + 1, t))
+    model.equation("free at 1", Eq(one * (u - 1), u - 1))
+    claims.formula("false integral", Integral(square, (t, -1, 1)), Rational(8, 3))
+    claims.formula("false sum", Sum(one, (u, 0, 2)), 3, at={u: 5})
+    never_wrong()
+
+
+def test_a_closed_form_that_needs_an_assumption_is_not_used_beyond_it(model, claims, check):
+    a, t = model.parameters("a t", "(0, inf)")
+    model.assume(a > t)
+    gap = model.unknown("gap")
+    model.equation("gap", Eq(gap, sp.Abs(a - t)))
+    claims.formula("within", Integral(gap, (t, 0, a)), a**2 / 2)
+    claims.limit("near", gap, t, 0, a)
+    claims.formula("beyond", Integral(gap, (t, 0, 2 * a)), 0)
+    claims.limit("far", gap, t, oo, -oo)
+    verdicts = [result.verdict for result in check().values()]
+    assert verdicts == ["proved", "proved", "undecided", "undecided"]
+
+
+def test_an_assumption_does_not_cut_off_a_normal_shock(model, claims, never_wrong):
+    v = model.shock("v", deviation=1, normal=True)
+    model.assume(v > 0)
+    claims.formula("false", model.expectation(sp.Abs(v)), 0)
+    never_wrong()

@@ -302,7 +302,7 @@ class Asymptotics:
         if coefficient == 0:
             raise UnsupportedError("the expression divides by zero near the limit")
         if not self.domain.signs(coefficient) <= NONZERO:
-            if contains(KINKS, coefficient):
+            if contains((*KINKS, sp.floor, sp.ceiling), coefficient):
                 raise OpenSignError(coefficient)
             self.generic.append(coefficient)
 

@@ -82,8 +82,7 @@ class Case:
         # A divergent sum cannot be replayed, and the solver may have closed it already.
         is_endless = stated.has(sp.oo, sp.Integral) or any(step.defined for step in closure.steps)
         if is_endless and not contains(_GUARDS, stated):
-            sides = (side for e in closure.system.equations for side in (e.left, e.right))
-            declared = closure.writer.expanded(closure.writer.written(sp.Tuple(written, *sides)))
+            declared = sp.Tuple(closure.writer.expanded(written), *closure.writer.sides())
             return not all_converge(closure, point, settings, declared) or self._is_unreal(point)
         return self._is_unreal(point)
 

@@ -29,8 +29,7 @@ def proved(claim: Claim, cases: Sequence[Case], proofs: Sequence[Proof]) -> Resu
             parts.append(say("On solution {} of {}:", number, len(proofs)))
         parts.append(proof)
     whole = Proof.joined(listed(dict.fromkeys(proof.method for proof in proofs)), *parts)
-    facts = (fact for case in cases if case.scope.sample for fact in case.scope.conditions)
-    conditions = [*map(logic.as_relation, dict.fromkeys(facts)), *_convergence(cases)]
+    conditions = [*map(logic.as_relation, _conditions(cases)), *_convergence(cases)]
     return Result(
         claim,
         Verdict.PROVED,
@@ -74,6 +73,16 @@ def readable(system: System, fact: Fact) -> sp.Basic:
         return form if form.is_Add else value
 
     return without_calls(logic.as_relation(logic.mapped(fact, short)))
+
+
+def _conditions(cases: Sequence[Case]) -> list[Fact]:
+    """Those of every branch, except that just one of the branches has to exist."""
+    scopes = [case.scope for case in cases if case.scope.sample]
+    facts = [fact for scope in scopes for fact in scope.conditions]
+    own = [[f for f in s.existence if any(f not in t.existence for t in scopes)] for s in scopes]
+    shared = [fact for fact in facts if not any(fact in each for each in own)]
+    some = logic.either(*(logic.every(*each) for each in own)) if own else logic.TRUE
+    return logic.informative([*shared, some])
 
 
 def _gaps(case: Case) -> Fact:

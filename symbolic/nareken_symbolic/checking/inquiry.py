@@ -10,6 +10,7 @@ import sympy as sp
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.points import NoValueError, Point
 from nareken_symbolic.algebra.trees import UnsupportedError, contains, symbols
+from nareken_symbolic.bodies import moments
 from nareken_symbolic.checking import evidence
 from nareken_symbolic.checking.calibration import Calibration, specialised
 from nareken_symbolic.checking.case import Case, Gap
@@ -18,7 +19,7 @@ from nareken_symbolic.checking.specimens import specimens
 from nareken_symbolic.checking.witnesses import witness
 from nareken_symbolic.claims import Claim
 from nareken_symbolic.errors import ModelError
-from nareken_symbolic.operators import At, Expectation, Total
+from nareken_symbolic.operators import At, Expectation
 from nareken_symbolic.printing import plain
 from nareken_symbolic.proving.decide import Doubt
 from nareken_symbolic.proving.proof import Proof
@@ -68,6 +69,10 @@ class Inquiry:
         """The verdict on a relation over the whole domain."""
         cases, claim = self.cases(relation, given), self.claim
         has_point = any(case.scope.sample for case in cases)
+        if lost := next((case.scope for case in cases if case.scope.is_at_a_pole), None):
+            if afresh := self.at_the_pole(lost):
+                return afresh.holds(relation, given)
+            raise UnsupportedError("it speaks only of points where the closed form has a pole")
         if not has_point and all(is_empty(case.scope.domain, 1) for case in cases):
             return self._on_no_point(cases, given)
         if len(cases) > 1:  # a branch that is hard to prove must not hide a plain fault in another
@@ -114,20 +119,35 @@ class Inquiry:
             closure = branch.region.closure
             roots = closure.writer.written(sp.Tuple(stated, *bodies))
             sources = closure.sources(roots)
-            steps = [step for step in branch.steps if set(step.unknowns) & set(sources)]
+            steps = closure.steps_behind(roots)
             tests = [part for step in steps for part in (*step.residuals, *step.requires)]
             if len(self.solution.branches) > 1:
                 tests.append(branch.condition)
             formulas = (closure.formulas.get(symbol, symbol) for symbol in sources)
-            found |= symbols(closure.writer.expanded(sp.Tuple(roots, *formulas, *tests)))
+            used = closure.writer.expanded(sp.Tuple(roots, *formulas, *tests))
+            found |= symbols(used)
+            names = {name for step in steps for name in step.equations}
+            if contains(Expectation, used, closure.writer.sides(names)):
+                found |= moments(self.solution.system)
+            found |= self._limiting(found, branch)
         return found
+
+    def _limiting(self, used: frozenset[sp.Symbol], branch: Branch) -> frozenset[sp.Symbol]:
+        """The symbols on which the domain of those without a value depends."""
+        free = used.intersection(self.solution.system.parameters) - self.calibration.inputs.keys()
+        return logic.mentioned(*branch.region.domain.related(*free)) if free else frozenset()
 
     def at_the_pole(self, scope: Scope) -> "Inquiry | None":
         """The same inquiry, with the model solved for just the values that the claim fixes."""
         values = self.calibration.fixed_by(scope.given)
-        if not values or all(x.kind is not Kind.REGULAR for x in scope.region.limitations):
+        if not values or not scope.region.has_poles:
             return None
-        narrow = specialised(self.solution.system, values)
+        system = self.solution.system
+        stated = sp.Tuple(scope.relation, scope.given, writer(system).sides())
+        stated += tuple(assumption.relation for assumption in system.assumptions)
+        if writer(system).varied(stated) & symbols(sp.Tuple(*values, *values.values())):
+            raise UnsupportedError("it varies a parameter from a pole of the solution")
+        narrow = specialised(system, values)
         calibration = Calibration(narrow, self.calibration.without(values).settings)
         try:
             return replace(self, solution=solve(narrow), calibration=calibration)
@@ -174,11 +194,8 @@ class Inquiry:
                     "it may divide by zero or diverge wherever the claim applies"
                 )
         relation, scope = cases[0].relation, cases[0].scope
-        if not contains(Total, relation):
-            if afresh := self.at_the_pole(scope):
-                return afresh.holds(relation, given)
-        elif any(limitation.kind is Kind.REGULAR for limitation in scope.region.conditions):
-            raise UnsupportedError("it asks for a derivative at a pole of the solution")
+        if afresh := self.at_the_pole(scope):
+            return afresh.holds(relation, given)
         if given != sp.true or contains(At, relation):
             raise UnsupportedError("it compares with a point outside the domain")
         raise ModelError(

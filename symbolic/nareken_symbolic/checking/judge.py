@@ -21,9 +21,10 @@ from nareken_symbolic.checking.kinds.signs import check_effect, derive_sign
 from nareken_symbolic.claims import Claim
 from nareken_symbolic.errors import NarekenError, listed
 from nareken_symbolic.operators import Total
-from nareken_symbolic.results import Result, Verdict
+from nareken_symbolic.results import Result, Verdict, Witness
 from nareken_symbolic.sentences import say
 from nareken_symbolic.solution import Solution
+from nareken_symbolic.system import Input
 
 Tell = Callable[[Result], None]
 FAULT = "a fault in nareken"
@@ -106,13 +107,21 @@ def _judged(inquiry: Inquiry) -> Result:
     if isinstance(statement, claims.Holds) and not is_assumed:
         loose = replace(inquiry.quietly, calibration=replace(inquiry.calibration, loose=True))
         somewhere = check_possible(loose, claims.Possible(statement.relation))
-        has_free = set(inquiry.solution.system.parameters) - inquiry.calibration.inputs.keys()
         if somewhere.verdict is Verdict.REFUTED:
             return result
-        if somewhere.verdict is Verdict.PROVED and not has_free & _used(inquiry):
+        if somewhere.witnesses and _holds_at(inquiry, statement, somewhere.witnesses[0]):
             step = say("It needs the rounding of {}.", inexact)
             return replace(somewhere, method="rounded inputs", argument=(step,))
     return inquiry.result(Verdict.UNDECIDED, reason=reason)
+
+
+def _holds_at(inquiry: Inquiry, statement: claims.Holds, example: Witness) -> bool:
+    """With the example's inputs, for every solution and all that has no value."""
+    calibration = inquiry.calibration
+    found = {s.name: Input(v) for s, v in example.point.items() if s in calibration.spans}
+    exact = replace(calibration, settings={**calibration.settings, **found})
+    result = replace(inquiry.quietly, calibration=exact).holds(statement.relation)
+    return result.verdict is Verdict.PROVED
 
 
 def _inexact_inputs(inquiry: Inquiry) -> list[sp.Symbol]:

@@ -14,10 +14,11 @@ from nareken_symbolic.algebra.points import Point
 from nareken_symbolic.algebra.trees import UnsupportedError, contains, symbols
 from nareken_symbolic.checking.calibration import Calibration
 from nareken_symbolic.checking.elsewhere import Elsewhere
-from nareken_symbolic.checking.poles import term_needs, unsettled
+from nareken_symbolic.checking.poles import STEPS, term_needs, unsettled
 from nareken_symbolic.domains.domain import Domain, within
 from nareken_symbolic.domains.elimination import eliminated
 from nareken_symbolic.operators import At
+from nareken_symbolic.proving.prover import is_empty
 from nareken_symbolic.proving.samples import sample_of
 from nareken_symbolic.solving.closure import Notes
 from nareken_symbolic.solving.region import Kind, Limitation, Region
@@ -62,6 +63,18 @@ class Scope:
         return sample_of(self.domain)
 
     @cached_property
+    def is_at_a_pole(self) -> bool:
+        """Whether the relation speaks only of points where this branch's formulas break down."""
+        if not self.region.has_poles or self.sample:
+            return False
+        own = [x for x in self.region.limitations if x.kind is Kind.REGULAR and x.unknowns]
+        inputs = self._restricted(
+            self.region.within([x for x in self.region.limitations if x.is_on_inputs])
+        )
+        regular = inputs.given(*(self._calibrated(x.fact) for x in own))
+        return bool(own) and sample_of(inputs) is not None and is_empty(regular)
+
+    @cached_property
     def poles(self) -> list[Fact]:
         """That no denominator is zero, where that is not known."""
         return unsettled([*map(self._calibrated, self._notes.needs.regular)], self.real_part)
@@ -79,6 +92,12 @@ class Scope:
             *self._poles_in_terms(),
         ]
         return [fact for fact in dict.fromkeys(found) if fact != logic.TRUE]
+
+    @property
+    def existence(self) -> list[Fact]:
+        """The conditions under which this branch is a solution at all."""
+        own = {self._calibrated(x.fact) for x in self.region.conditions if x.kind is Kind.SOLVABLE}
+        return [fact for fact in self.conditions if fact in own]
 
     def obligations(self) -> Iterator[tuple[Domain, Fact]]:
         """That the equations, and then the relation's own formulas, are real but for a thin set."""
@@ -167,10 +186,12 @@ class Scope:
 
     def _poles_in_terms(self) -> list[Fact]:
         poles = [pole for _, wanted in self._terms for pole in wanted.regular]
-        for pole in poles:
+        fixed = eliminated(self.domain)[1] if poles else {}
+        for pole in (logic.replaced(pole, fixed) for pole in poles):
             # Among whole numbers a pole is no thin set: every longer sum passes through it.
             is_discrete = all(symbol.is_integer for symbol in logic.mentioned(pole))
-            if is_discrete and not contains(Call, *logic.values(pole)):
+            is_thick = is_discrete and not contains(Call, *logic.values(pole))
+            if pole != logic.TRUE and (is_thick or contains(STEPS, *logic.values(pole))):
                 raise UnsupportedError("a term of a sum may divide by zero")
         return poles
 

@@ -131,6 +131,10 @@ class Closure:
                 stack += [(used, False) for used in reversed(sorted_symbols(*inputs))]
         return order
 
+    def steps_behind(self, expression: sp.Basic) -> list["Step"]:
+        sources = set(self.sources(expression))
+        return [step for step in self.steps if not sources.isdisjoint(step.unknowns)]
+
     def is_implicit(self, value: sp.Expr) -> bool:
         """Whether a closed form holds an unknown that has no formula."""
         return not symbols(value).isdisjoint(self._residuals)

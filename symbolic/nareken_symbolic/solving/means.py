@@ -1,12 +1,11 @@
-"""Rational expectations: unknowns that depend on a shock, and on their own mean."""
+"""Unknowns that depend on their own mean over a shock, or their own total over a parameter."""
 
 from collections.abc import Sequence
 
 import sympy as sp
 
-from nareken_symbolic.algebra.trees import UnsupportedError, fresh, parts, symbols
+from nareken_symbolic.algebra.trees import BINDERS, UnsupportedError, fresh, nodes, symbols
 from nareken_symbolic.errors import listed
-from nareken_symbolic.operators import Expectation
 from nareken_symbolic.solving.block import BlockSolver, NotUniqueError
 from nareken_symbolic.solving.closure import Closure
 from nareken_symbolic.solving.notes import Changes
@@ -16,21 +15,29 @@ from nareken_symbolic.system import substituted
 def consistent_means(
     residuals: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol], closure: Closure
 ) -> tuple[Changes, list[sp.Expr]]:
-    """The value of each mean of a block's unknowns, and what was divided by to find it.
+    """The value of each mean or total of a block's unknowns, and what was divided by to find it.
 
-    Empty if no shock moves the unknowns: they then pass through a mean as constants.
+    Empty if nothing that these run over moves the unknowns, which then pass through as constants.
     """
     names: Changes = {}
-    for mean in parts(Expectation, *residuals):
-        if not symbols(mean).isdisjoint(unknowns):
+    running: set[sp.Symbol] = set()
+    for mean in nodes(*residuals):
+        if (over := closure.writer.runs_over(mean)) and mean.args[0].has(*unknowns):
             names[mean] = fresh("mean", [*closure.system.by_symbol, *names.values()])
+            running |= over
     if not names:
         return {}, []
-    given = [closure.closed(residual.xreplace(names)) for residual in residuals]
-    shocks = {v.symbol for v in closure.system.variables if v.distribution}
-    if symbols(sp.Tuple(*given)).isdisjoint(shocks):
+    given = sp.Tuple(*(closure.closed(residual.xreplace(names)) for residual in residuals))
+    ends = (mean.args[1:] for mean in names if isinstance(mean, BINDERS))
+    bounds = sp.Tuple(*(end for limits in ends for limit in limits for end in limit[1:]))
+    if running.isdisjoint(symbols(given) | symbols(closure.closed(bounds))):
         return {}, []
+    names = {mean: name for mean, name in names.items() if given.has(name)}
     solver = BlockSolver()
+    refusal = UnsupportedError(
+        f"{listed(unknowns)} depend on their own mean or total, "
+        "and are not fixed by linear equations"
+    )
 
     def solved(equations: list[sp.Expr], wanted: Sequence[sp.Symbol]) -> Changes:
         try:
@@ -38,14 +45,15 @@ def consistent_means(
         except NotUniqueError:
             ways = []
         if len(ways) != 1 or ways[0].method != "linear":
-            raise UnsupportedError(
-                f"{listed(unknowns)} depend on a shock and on their own mean, "
-                "and are not fixed by linear equations"
-            )
+            raise refusal
         return ways[0].values
 
-    reactions = solved(given, unknowns)
-    errors = [name - closure.closed(substituted(mean, reactions)) for mean, name in names.items()]
+    reactions = solved(list(given), unknowns)
+    # The reactions move with what a total runs over, so they go in without a change of index.
+    errors = [name - closure.closed(mean.xreplace(reactions)) for mean, name in names.items()]
     beliefs = solved(errors, list(names.values()))
+    constant = {*closure.system.parameters, *closure.system.unknowns} - running
+    if not symbols(sp.Tuple(*beliefs.values())) <= constant:
+        raise refusal
     divisors = [substituted(divisor, beliefs) for divisor in solver.nonzero]
     return {mean: beliefs[name] for mean, name in names.items()}, divisors

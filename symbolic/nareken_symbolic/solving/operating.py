@@ -8,11 +8,13 @@ import sympy as sp
 
 from nareken_symbolic.algebra.calculus import change, derivative
 from nareken_symbolic.algebra.definedness import Needs, needs, without_fractions
+from nareken_symbolic.algebra.facts import as_fact
 from nareken_symbolic.algebra.kinks import edges, off_the_edge
 from nareken_symbolic.algebra.trees import (
     UnsupportedError,
     contains,
     is_rational_function,
+    nodes,
     sorted_symbols,
     symbols,
 )
@@ -38,6 +40,8 @@ def operated(closure: "Closure", node: sp.Expr, notes: Notes) -> sp.Expr:
         notes.require(inner.needs)
         return closure.resolved(_mean(closure, value, inner), notes)
     if isinstance(node, At):
+        if fixed := [x for x, _ in details if x not in closure.system.parameters]:
+            raise UnsupportedError(f"it gives {fixed[0]} another value, and that is no parameter")
         moves = {symbol: closure.closed(new, notes) for symbol, new in details}
         return _moved(closure, value, moves, inner, notes)
     notes.require(inner.needs)
@@ -52,6 +56,7 @@ def operated(closure: "Closure", node: sp.Expr, notes: Notes) -> sp.Expr:
 def _mean(closure: "Closure", value: sp.Expr, inner: Notes) -> sp.Expr:
     _refuse_implicit(closure, value, "an expectation")
     shocks = {v.symbol: v.distribution for v in closure.system.variables if v.distribution}
+    _refuse_truncated(closure, [x for x, law in shocks.items() if law.normal and value.has(x)])
     moments = (m for law in shocks.values() for m in (law.mean, law.deviation) if m is not None)
     domain = closure.writer.loose.near(value, *moments)
     domain = domain.given(*map(without_fractions, inner.needs.both))
@@ -95,6 +100,15 @@ def _partial(closure: "Closure", of: sp.Expr, by: sp.Expr) -> sp.Expr:
 def _refuse_implicit(closure: "Closure", value: sp.Expr, what: str) -> None:
     if closure.is_implicit(value):
         raise UnsupportedError(f"{what} needs a closed form, and the solution is implicit")
+
+
+def _refuse_truncated(closure: "Closure", normal: list[sp.Symbol]) -> None:
+    words = closure.writer
+    for _, relation in words.assumptions if normal else ():
+        stated = nodes(words.expanded(relation), skip=Expectation)
+        for shock in set(normal).intersection(stated):
+            if not words.ranges.knows(as_fact(words.expanded(relation))):
+                raise UnsupportedError(f"an assumption rules out values of the normal {shock}")
 
 
 def _implicit_rates(

@@ -59,6 +59,10 @@ class Region:
     def domain(self) -> Domain:
         return self.within(self.limitations)
 
+    @property
+    def has_poles(self) -> bool:
+        return any(limitation.kind is Kind.REGULAR for limitation in self.limitations)
+
     def fresh(self) -> Domain:
         """The domain with its first points, whatever has been asked of other copies since."""
         return replace(self._explored)

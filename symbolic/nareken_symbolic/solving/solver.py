@@ -1,6 +1,7 @@
 """Solving a system block by block."""
 
 from functools import lru_cache
+from itertools import product
 
 import sympy as sp
 
@@ -49,6 +50,8 @@ def _solved(system: System) -> Solution:
         block = Block(system, names, unknowns, [sides[name] for name in names], closures)
         branches = _continued(branches, block)
     solution = Solution(system, tuple(Branch(system, steps) for steps in branches))
+    if any(variable.was_parameter for variable in system.variables):
+        _refuse_moving_parameters(solution)
     if len(branches) > 1:
         _refuse_mixed_cases(solution)
     elif clash := solution.branches[0].region.clash():
@@ -62,13 +65,23 @@ def _solved(system: System) -> Solution:
 def _refuse_mixed_cases(solution: Solution) -> None:
     """Each branch was solved as if its own formulas held at all other points too."""
     system = solution.system
-    sides = (side for equation in system.equations for side in (equation.left, equation.right))
-    stated = sp.Tuple(*sides, *(assumption.relation for assumption in system.assumptions))
+    stated = sp.Tuple(writer(system).sides(), *(a.relation for a in system.assumptions))
     for part in writer(system).looking_elsewhere(stated):
         if len({branch.closed(part.args[0]) for branch in solution.branches}) > 1:
             raise UnsupportedError(
                 f"an equation or assumption holds {plain(part)}, which runs over several cases"
             )
+
+
+def _refuse_moving_parameters(solution: Solution) -> None:
+    """To meet a target for a mean, a freed parameter must not take over the moves inside it."""
+    system, words = solution.system, writer(solution.system)
+    freed = sp.Tuple(*(x for x in system.unknowns if system.by_symbol[x].was_parameter))
+    for part, branch in product(words.looking_elsewhere(words.sides()), solution.branches):
+        running, closed = words.runs_over(part), branch.region.closure.closed
+        inner = sp.Tuple(*(x for x in system.unknowns if part.args[0].has(x)))
+        if running & symbols(closed(freed)) and not running & symbols(closed(inner)):
+            raise UnsupportedError(f"{listed(freed)} cannot be solved from {plain(part)}")
 
 
 def _sides(system: System) -> dict[str, Sides]:

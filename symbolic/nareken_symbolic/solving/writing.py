@@ -1,5 +1,6 @@
 """A system's declarations in the form that the algebra works on."""
 
+from collections.abc import Collection
 from functools import cached_property, lru_cache
 
 import sympy as sp
@@ -19,6 +20,7 @@ from nareken_symbolic.algebra.trees import (
     sorted_symbols,
     symbols,
 )
+from nareken_symbolic.bodies import without_bodies
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.domains.functions import Theory, Universal
 from nareken_symbolic.operators import At, Expectation, Total
@@ -38,7 +40,7 @@ class Writer:
         self._unknowns = frozenset(system.unknowns)
         self._expanded: dict[frozenset[sp.Symbol], dict[sp.Symbol, sp.Expr]] = {}
         self.definitions = {
-            s: with_calls(system.without_bodies(v)) for s, v in system.definitions.items()
+            s: with_calls(without_bodies(system, v)) for s, v in system.definitions.items()
         }
         # A sum over a parameter looks into the other definitions, so this takes a second pass.
         self.definitions = {s: self.written(value) for s, value in self.definitions.items()}
@@ -46,10 +48,16 @@ class Writer:
 
     def written(self, expression: sp.Basic) -> sp.Basic:
         """With defined functions written out, and unspecified ones as calls."""
-        written = with_calls(self.system.without_bodies(expression))
+        written = with_calls(without_bodies(self.system, expression))
         if not contains(BINDERS, written):
             return written
         return rewritten(written, lambda n: self.capturing(n) if isinstance(n, BINDERS) else None)
+
+    def sides(self, names: Collection[str] | None = None) -> sp.Tuple:
+        """Both sides of the equations with these names, or of all, written out."""
+        chosen = (e for e in self.system.equations if names is None or e.name in names)
+        sides = sp.Tuple(*(side for e in chosen for side in (e.left, e.right)))
+        return self.expanded(self.written(sides))
 
     def capturing(self, series: sp.Expr) -> sp.Expr:
         """A sum over a symbol of the model moves it inside the definitions in its term too.
@@ -60,7 +68,9 @@ class Writer:
         if inner:
             term = self.capturing(series.func(term, *inner))
         if (parameter := self.parameter_named(index)) is not None:
-            term = substituted(self.expanded(term), {parameter: index})
+            term = _with_index(self.expanded(term), parameter, index)
+        elif self.is_unclear(index, term):
+            return series  # `with_solution` refuses it
         elif index in self._unknowns or index in self.definitions:
             renamed = fresh(index.name, [*self.system.by_symbol, series], bool(index.is_integer))
             term = substituted(self.expanded(term, frozenset({index})), {index: renamed})
@@ -68,6 +78,16 @@ class Writer:
         elif not inner:
             return series
         return series.func(term, (index, *ends))
+
+    def is_unclear(self, index: sp.Symbol, term: sp.Expr) -> bool:
+        """Whether the index is no parameter, while the term may count on unknowns that adjust."""
+        declared = self.system.declared.get(index.name)
+        if not isinstance(declared, Variable) or declared.role in (Role.PARAMETER, Role.INDEX):
+            return False
+        term = self.expanded(term, frozenset({declared.symbol}))
+        others = symbols(term) & self._unknowns - {declared.symbol}
+        is_moved = any(node.has(index) for node in nodes(term) if isinstance(node, At | Total))
+        return is_moved or (declared.was_parameter and bool(others))
 
     def parameter_named(self, index: sp.Symbol) -> sp.Symbol | None:
         declared = self.system.declared.get(index.name)
@@ -80,6 +100,24 @@ class Writer:
         if not contains((*OPERATORS, *BINDERS), written := self.expanded(self.written(stated))):
             return []
         return [node for node in nodes(written) if self._looks_elsewhere(node)]
+
+    def varied(self, stated: sp.Basic) -> set[sp.Symbol]:
+        """The parameters that a derivative, a mean, a series or another value moves."""
+        found: set[sp.Symbol] = set()
+        for node in nodes(self.expanded(self.written(stated))):
+            found |= self.runs_over(node)
+            if isinstance(node, Total):
+                found |= symbols(node.args[1])
+            elif isinstance(node, At):
+                found |= {x for x, _ in node.args[1:]}
+        return found
+
+    def runs_over(self, node: sp.Basic) -> set[sp.Symbol]:
+        """The parameters over which this mean, sum, product or integral runs."""
+        if isinstance(node, Expectation):
+            return {v.symbol for v in self.system.variables if v.distribution}
+        indices = node.variables if isinstance(node, BINDERS) else ()
+        return {x for x in map(self.parameter_named, indices) if x is not None}
 
     def _looks_elsewhere(self, node: sp.Basic) -> bool:
         if isinstance(node, Total):
@@ -177,6 +215,17 @@ class Writer:
 @lru_cache(maxsize=64)
 def writer(system: System) -> Writer:
     return Writer(system)
+
+
+def _with_index(term: sp.Expr, parameter: sp.Symbol, index: sp.Symbol) -> sp.Expr:
+    """A sum over a real parameter has a whole twin for an index. An operator needs the former."""
+
+    def rule(node: sp.Basic) -> sp.Basic | None:
+        if isinstance(node, OPERATORS):
+            return substituted(node, {index: parameter})
+        return None if contains(OPERATORS, node) else substituted(node, {parameter: index})
+
+    return term if index == parameter else rewritten(term, rule)
 
 
 def _is_bulky(node: sp.Basic) -> bool:

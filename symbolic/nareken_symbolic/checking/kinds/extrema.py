@@ -23,6 +23,9 @@ from nareken_symbolic.solving.region import Kind
 
 def check_extremum(inquiry: Inquiry, extremum: Extremum) -> Result:
     """The place lies in the domain, and no other value of the parameter does better."""
+    scope = inquiry.cases(sp.true)[0].scope
+    if scope.is_at_a_pole and (afresh := inquiry.at_the_pole(scope)):
+        return check_extremum(afresh, extremum)
     place = _place(inquiry, extremum)
     result = _on_an_equation(inquiry, extremum) if place is None else _at(inquiry, extremum, place)
     if result.verdict is not Verdict.REFUTED or result.truth or extremum.over.is_integer:
@@ -44,8 +47,16 @@ def _place(inquiry: Inquiry, extremum: Extremum) -> sp.Expr | None:
     inside = [
         (root, domain.given(*root.requires, within(root.value, domain.box[x]))) for root in roots
     ]
-    possible = [root.value for root, part in inside if not is_empty(part)]
-    return tidy(possible[0], domain) if len(possible) == 1 else None
+    possible = [root for root, part in inside if not is_empty(part)]
+    if len(possible) != 1:
+        return None
+    # Where the equation was divided by zero, it may allow any value.
+    divided = [signed(value, ZERO) for value in possible[0].nonzero]
+    is_flat = logic.every(logic.either(*divided), signed(residual, ZERO))
+    outer = inquiry.cases(sp.true)[0].scope.outer
+    if not is_empty(outer.given(logic.mapped(is_flat, inquiry.calibration.applied))):
+        return None
+    return tidy(possible[0].value, domain)
 
 
 def _at(inquiry: Inquiry, extremum: Extremum, place: sp.Expr) -> Result:
@@ -59,6 +70,7 @@ def _at(inquiry: Inquiry, extremum: Extremum, place: sp.Expr) -> Result:
     there = logic.as_relation(logic.replaced(logic.every(*wanted), {x: place}))
     inside = inquiry.quietly.holds(there)
     if inside.verdict is Verdict.REFUTED:
+        inside = _apart_from_poles(inquiry, inside, x, place)
         return replace(inside, truth=say("There {} lies outside the domain.", equal(x, place)))
     result = inquiry.holds(_no_better(extremum, of, At(of, sp.Tuple(x, place))))
     if result.verdict is not Verdict.PROVED:
@@ -68,6 +80,25 @@ def _at(inquiry: Inquiry, extremum: Extremum, place: sp.Expr) -> Result:
     caveat = " if the equations have a solution there" if domain.implicit else ""
     opening = say("Compare any {} with {}, which lies in the domain{}.", x, equal(x, place), caveat)
     return replace(result, argument=(opening, *result.argument))
+
+
+def _apart_from_poles(inquiry: Inquiry, outside: Result, x: sp.Symbol, place: sp.Expr) -> Result:
+    """At a pole of its closed form the model may well have a solution. Only the inputs tell."""
+    limitations = [each for b in inquiry.solution.branches for each in b.region.limitations]
+
+    def at_the_place(*facts: logic.Fact) -> Result:
+        there = logic.replaced(logic.every(*facts), {x: place})
+        return inquiry.quietly.holds(logic.as_relation(there))
+
+    poles = [each.fact for each in limitations if each.kind is Kind.REGULAR]
+    if at_the_place(*poles).verdict is Verdict.PROVED:
+        return outside
+    stated = (each.fact for each in limitations if each.is_on_inputs)
+    bounds = inquiry.merged.region.closure.writer.ranges.box[x]
+    declared = at_the_place(*stated, within(x, bounds), _given(inquiry))
+    if declared.verdict is not Verdict.REFUTED:
+        raise UnsupportedError("the closed form may have a pole at the printed place")
+    return declared
 
 
 def _without_implicit(inquiry: Inquiry, facts: list[logic.Fact]) -> list[logic.Fact]:

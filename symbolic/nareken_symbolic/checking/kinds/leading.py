@@ -70,6 +70,16 @@ class Quantity:
         facts = (fact for fact in self.scope.outer.facts if not contains(Call, *logic.values(fact)))
         return all(self.far_along(witness).holds(logic.mapped(fact, path)) for fact in facts)
 
+    def keeps_assumptions(self, path: Path, known: tuple[Fact, ...]) -> bool:
+        """Whether every path is known to end up in the domain."""
+        domain = self.scope.outer.given(*known)
+        moved = [logic.mapped(fact, path) for fact in domain.facts]
+        asymptotics = Asymptotics(domain, self.far)
+        try:
+            return all(asymptotics.eventually(f) for f in moved if f not in domain.facts)
+        except (OpenSignError, UnsupportedError):
+            return False
+
     def along(
         self,
         path: Path,

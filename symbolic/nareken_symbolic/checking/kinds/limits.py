@@ -1,5 +1,6 @@
 """Limits."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -7,6 +8,7 @@ import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.facts import NONZERO, Fact, Signed
+from nareken_symbolic.algebra.normal import is_zero
 from nareken_symbolic.algebra.trees import UnsupportedError, symbols
 from nareken_symbolic.analysis.limits import Asymptotics, approach
 from nareken_symbolic.checking.inquiry import Inquiry
@@ -14,9 +16,12 @@ from nareken_symbolic.checking.kinds.leading import Part, Path, Quantity, weakes
 from nareken_symbolic.checking.replay import FAILURES
 from nareken_symbolic.claims import Limit
 from nareken_symbolic.domains.domain import Domain, within
+from nareken_symbolic.errors import ModelError
 from nareken_symbolic.proving.samples import sample_of
 from nareken_symbolic.results import Result, Verdict, Witness
 from nareken_symbolic.sentences import Sentence, equal, say
+from nareken_symbolic.solving.solver import solve
+from nareken_symbolic.solving.writing import writer
 
 _FROM = {1: "above", -1: "below"}
 
@@ -31,6 +36,8 @@ def check_limit(inquiry: Inquiry, limit: Limit) -> Result:
     sides = [1] if to.is_infinite else sorted(domain.signs(x - to) & NONZERO)
     for side in sides:
         path = partial(approach, symbol=x, to=to, side=side, far=quantity.far)
+        if not quantity.keeps_assumptions(path, known):
+            _require_same_form(inquiry, limit)
         for part in quantity.along(path, Asymptotics.limit, known, x):
             result = inquiry.holds(_same(part.found, limit.value), part.where)
             if result.verdict is Verdict.REFUTED:
@@ -61,6 +68,22 @@ def _approachable(domain: Domain, x: sp.Symbol, to: sp.Expr) -> tuple[Fact, ...]
         return ()
     part = domain.given(near)
     return (near,) if sample_of(part) and not part.equations else ()
+
+
+def _require_same_form(inquiry: Inquiry, limit: Limit) -> None:
+    """The solver may have used the assumptions that the parameter leaves, as for |a - t|."""
+    system, x = inquiry.solution.system, limit.parameter
+    words = writer(system)
+    own = [a for a, relation in words.assumptions if x in symbols(words.expanded(relation))]
+    if not own:
+        return
+    wider = replace(system, assumptions=tuple(a for a in system.assumptions if a not in own))
+    with suppress(ModelError):
+        region = solve(wider).unique.region
+        closed = inquiry.merged.region.closure.closed(limit.of)
+        if is_zero(region.closure.closed(limit.of) - closed, region.fresh()):
+            return
+    raise UnsupportedError(f"the closed form may change where {x} leaves the assumptions")
 
 
 def _same(derived: sp.Expr, printed: sp.Expr) -> sp.Basic:

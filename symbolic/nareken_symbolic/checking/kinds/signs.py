@@ -102,8 +102,7 @@ def _has_sign(inquiry: Inquiry, value: Total, sign: Sign) -> Result:
 
 def _may_jump(system: System, of: sp.Expr, by: sp.Expr) -> bool:
     words = writer(system)
-    stated = sp.Tuple(of, *(side for e in system.equations for side in (e.left, e.right)))
-    tests = jump_tests(words.expanded(words.written(stated)))
+    tests = jump_tests(sp.Tuple(words.expanded(words.written(of)), words.sides()))
     return any(test.has(*symbols(by), *system.unknowns) for test in tests)
 
 
