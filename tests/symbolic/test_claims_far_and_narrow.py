@@ -61,3 +61,12 @@ def test_the_root_of_a_square_of_positive_parameters_needs_no_absolute_value(mod
     model.equation("first", Eq(v * y, (x + y) ** 2))
     model.equation("second", Eq(w * x, (x + y) ** 2))
     assert sp.cancel(nk.solve(model)[x] - v**2 * w / (v + w) ** 2) == 0
+
+
+def test_ces_tends_to_leontief(model, claims, decide):
+    K, L = model.parameters("K L", "(0, inf)")
+    share, rho = model.parameter("share", "(0, 1)"), model.parameter("rho", "(-inf, 0)")
+    output = (share * K**rho + (1 - share) * L**rho) ** (1 / rho)
+    claims.limit("smallest", output, rho, -sp.oo, sp.Min(K, L))
+    claims.limit("false", output, rho, -sp.oo, sp.Max(K, L))
+    decide()

@@ -293,6 +293,9 @@ class Asymptotics:
             raise UnsupportedError(_TOO_FAST)
         self._refuse_swings(expression)
         signs = self.domain.signs(expression)
+        if len(signs) > 1:
+            expression = _without_logarithms(expression)
+            signs &= self.domain.signs(expression)
         if signs not in (POSITIVE, NEGATIVE, ZERO):
             raise OpenSignError(expression)
         return min(signs)
@@ -313,6 +316,18 @@ def approach(
     """The expression as the symbol nears `to` from above (side 1) or below, while `far` grows."""
     path = sp.sign(to) * far if to.is_infinite else to + side / far
     return substituted(expression, {symbol: path})
+
+
+def _without_logarithms(expression: sp.Expr) -> sp.Expr:
+    """a - b for log(a) - log(b), which has the same sign and can be solved for a."""
+    terms = [term.as_coeff_Mul() for term in sp.Add.make_args(expression)]
+    if not all(times.is_Integer and isinstance(rest, sp.log) for times, rest in terms):
+        return expression
+    above, below = (
+        sp.Mul(*(rest.args[0] ** abs(times) for times, rest in terms if times * side > 0))
+        for side in (1, -1)
+    )
+    return above - below
 
 
 def _lowest_term(

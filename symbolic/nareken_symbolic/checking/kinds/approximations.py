@@ -36,7 +36,9 @@ def check_approximation(inquiry: Inquiry, claim: Approximation) -> Result:
 def _orders(inquiry: Inquiry, claim: Approximation, error: sp.Expr) -> Iterator[Result]:
     """All the small parameters shrink at one rate, in any proportion."""
     quantity = Quantity.of(inquiry, error)
-    domain = quantity.scope.outer
+    if quantity.is_implicit:
+        raise UnsupportedError("an order of error needs a closed form, and there is none")
+    domain = quantity.domain
     for symbol in claim.small:
         if not domain.box[symbol].low <= 0 <= domain.box[symbol].high:
             raise UnsupportedError(f"{symbol} cannot be small within its range")

@@ -16,6 +16,7 @@ from nareken_symbolic.analysis.limits import Asymptotics, OpenSignError
 from nareken_symbolic.analysis.sums import Closer
 from nareken_symbolic.checking.inquiry import Inquiry
 from nareken_symbolic.checking.scope import Scope
+from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.domains.elimination import eliminated
 from nareken_symbolic.proving.prover import is_empty
 from nareken_symbolic.proving.samples import sample_of
@@ -46,6 +47,7 @@ class Quantity:
     """A closed form, what it needs to have a real value, and a free name for the path."""
 
     scope: Scope
+    domain: Domain
     closed: sp.Expr
     real: Fact
     far: sp.Symbol
@@ -56,23 +58,25 @@ class Quantity:
         scope = single.cases(sp.true)[0].scope
         notes, closer = Notes(), Closer(scope.outer)
         closed = closer.closed(scope.closed(quantity, notes))
-        if symbols(closed) & {*scope.outer.implicit, *scope.elsewhere.unknowns}:
-            raise UnsupportedError("a limit needs a closed form, and the solution is implicit")
         real = logic.mapped(logic.every(*notes.needs.real), scope.calibration.applied)
         needed = logic.every(without_fractions(real), *closer.convergence)
-        return cls(scope, closed, needed, fresh("T", [*scope.outer.box, closed]))
+        return cls(scope, scope.outer, closed, needed, fresh("T", [*scope.outer.box, closed]))
+
+    @property
+    def is_implicit(self) -> bool:
+        return bool(symbols(self.closed) & {*self.domain.implicit, *self.scope.elsewhere.unknowns})
 
     def far_along(self, witness: Witness) -> Point:
         return Point({**witness.point, self.far: _FAR})
 
     def stays_inside(self, path: Path, witness: Witness) -> bool:
         """Whether the path from the witness ends up in the domain."""
-        facts = (fact for fact in self.scope.outer.facts if not contains(Call, *logic.values(fact)))
+        facts = (fact for fact in self.domain.facts if not contains(Call, *logic.values(fact)))
         return all(self.far_along(witness).holds(logic.mapped(fact, path)) for fact in facts)
 
     def keeps_assumptions(self, path: Path, known: tuple[Fact, ...]) -> bool:
         """Whether every path is known to end up in the domain."""
-        domain = self.scope.outer.given(*known)
+        domain = self.domain.given(*known)
         moved = [logic.mapped(fact, path) for fact in domain.facts]
         asymptotics = Asymptotics(domain, self.far)
         try:
@@ -88,13 +92,13 @@ class Quantity:
         moving: sp.Symbol | None = None,
     ) -> Iterator[Part[Found]]:
         """Split the domain by the sign of whatever the answer turns out to depend on."""
-        domain = self.scope.outer.given(*known)
+        domain = self.domain.given(*known)
         if known and not sample_of(domain) and is_empty(domain, 1):
             return
         reduced, changes = eliminated(domain)
         if moving in changes:
             raise UnsupportedError(f"a condition holds {moving} fixed")
-        if known and set(reduced.equations) - set(self.scope.outer.equations):
+        if known and set(reduced.equations) - set(self.domain.equations):
             raise UnsupportedError("the limit has a special case that cannot be worked out")
         asymptotics = Asymptotics(reduced, self.far)
         try:

@@ -9,10 +9,12 @@ import sympy as sp
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.facts import NONZERO, Fact, Signed
 from nareken_symbolic.algebra.normal import is_zero
+from nareken_symbolic.algebra.points import Point
 from nareken_symbolic.algebra.trees import UnsupportedError, symbols
 from nareken_symbolic.analysis.limits import Asymptotics, approach
 from nareken_symbolic.checking.inquiry import Inquiry
 from nareken_symbolic.checking.kinds.leading import Part, Path, Quantity, weakest
+from nareken_symbolic.checking.kinds.settling import settled
 from nareken_symbolic.checking.replay import FAILURES
 from nareken_symbolic.claims import Limit
 from nareken_symbolic.domains.domain import Domain, within
@@ -22,7 +24,9 @@ from nareken_symbolic.results import Result, Verdict, Witness
 from nareken_symbolic.sentences import Sentence, equal, say
 from nareken_symbolic.solving.solver import solve
 from nareken_symbolic.solving.writing import writer
+from nareken_symbolic.system import substituted
 
+_FARS = (10**6, 10**3, 20)
 _FROM = {1: "above", -1: "below"}
 
 
@@ -36,9 +40,10 @@ def check_limit(inquiry: Inquiry, limit: Limit) -> Result:
     sides = [1] if to.is_infinite else sorted(domain.signs(x - to) & NONZERO)
     for side in sides:
         path = partial(approach, symbol=x, to=to, side=side, far=quantity.far)
-        if not quantity.keeps_assumptions(path, known):
+        explicit = settled(quantity, limit, path, known) if quantity.is_implicit else quantity
+        if not explicit.keeps_assumptions(path, known):
             _require_same_form(inquiry, limit)
-        for part in quantity.along(path, Asymptotics.limit, known, x):
+        for part in explicit.along(path, Asymptotics.limit, known, x):
             result = inquiry.holds(_same(part.found, limit.value), part.where)
             if result.verdict is Verdict.REFUTED:
                 _confirm(quantity, path, result.witnesses[0], part.found, limit.value)
@@ -96,6 +101,8 @@ def _confirm(
 ) -> None:
     """Far along the path, the point is in the domain and the value nearer the derived limit."""
     point = quantity.far_along(witness)
+    if quantity.is_implicit:
+        point = _with_root(quantity, path, witness)
 
     def angle(value: sp.Expr) -> sp.Expr:  # on this scale, infinity is a number like any other
         return sp.atan(value if value.is_infinite else point.shown(value, 60)).evalf(60)
@@ -103,11 +110,22 @@ def _confirm(
     try:
         value = angle(path(quantity.closed))
         is_nearer = abs(value - angle(derived)) < abs(value - angle(quantity.scope.closed(printed)))
-        is_inside = quantity.stays_inside(path, witness)
+        is_inside = quantity.is_implicit or quantity.stays_inside(path, witness)
     except FAILURES:
         raise UnsupportedError("the derived limit differs, but cannot be confirmed") from None
     if not (is_nearer and is_inside):
         raise UnsupportedError("the derived limit differs, but not on a path inside the domain")
+
+
+def _with_root(quantity: Quantity, path: Path, witness: Witness) -> Point:
+    """A point along the path, no farther than a root can still be told from its limit."""
+    domain = quantity.domain
+    for far in _FARS:
+        values = {**witness.point, quantity.far: sp.Integer(far)}
+        inputs = (x for x in domain.box if x not in domain.implicit)
+        if root := sample_of(domain.substituted({x: substituted(path(x), values) for x in inputs})):
+            return Point({**values, **root.values})
+    raise UnsupportedError("the derived limit differs, but cannot be confirmed")
 
 
 def _explained(
@@ -115,7 +133,8 @@ def _explained(
 ) -> Result:
     shown = part.found if part.found.is_infinite else inquiry.shown(part.found)
     truth = say("{} tends to {}{}.", limit.of, shown, there)
-    points = ({s: v for s, v in w.point.items() if s != limit.parameter} for w in result.witnesses)
+    moving = {limit.parameter, *inquiry.solution.system.unknowns}
+    points = ({s: v for s, v in w.point.items() if s not in moving} for w in result.witnesses)
     return replace(
         result,
         method="leading term",
