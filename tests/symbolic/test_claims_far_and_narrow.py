@@ -70,3 +70,32 @@ def test_ces_tends_to_leontief(model, claims, decide):
     claims.limit("smallest", output, rho, -sp.oo, sp.Min(K, L))
     claims.limit("false", output, rho, -sp.oo, sp.Max(K, L))
     decide()
+
+
+def test_limits_of_a_call_option(model, claims, decide):
+    S, K, T, sigma = model.parameters("S K T sigma", "(0, inf)")
+    centre, spread = sp.log(S / K) / (sigma * sp.sqrt(T)), sigma * sp.sqrt(T) / 2
+    above, below = ((1 + sp.erf((centre + s) / sp.sqrt(2))) / 2 for s in (spread, -spread))
+    call = S * above - K * below
+    claims.limit("wild", call, sigma, sp.oo, S)
+    claims.limit("false wild", call, sigma, sp.oo, S - K)
+    claims.limit("worthless", call, S, 0, 0)
+    claims.limit("at expiry", call, T, 0, sp.Max(S - K, 0))
+    claims.limit("false at expiry", call, T, 0, S - K)
+    decide()
+
+
+def test_a_tail_times_what_grows(model, claims, decide):
+    z = model.parameter("z", "(0, inf)")
+    tail = 1 - sp.erf(z)
+    claims.limit("vanishes", z**5 * tail, z, sp.oo, 0)
+    claims.limit("grows", z * sp.erf(z), z, sp.oo, sp.oo)
+    decide()
+
+
+def test_a_tail_is_not_dropped_beside_its_inverse(model, claims, never_wrong):
+    z = model.parameter("z", "(0, inf)")
+    mills = z * sp.exp(z**2) * (1 - sp.erf(z))
+    claims.limit("ratio", mills, z, sp.oo, 1 / sp.sqrt(sp.pi))
+    claims.limit("false", mills, z, sp.oo, 0)
+    never_wrong()

@@ -24,6 +24,7 @@ from nareken_symbolic.algebra.trees import (
     parts,
     symbols,
 )
+from nareken_symbolic.analysis.bell_tails import limit_with_tails
 from nareken_symbolic.analysis.taylor import first_term
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.system import rebuilt, substituted
@@ -91,6 +92,8 @@ class Asymptotics:
         return bool(lead.coefficient == 0) or self._growth(lead.scale.times(_LINEAR, power)) < 0
 
     def limit(self, expression: sp.Expr) -> sp.Expr:
+        if (value := limit_with_tails(expression, self.limit)) is not None:
+            return value
         lead = self.lead(expression)
         growth = self._growth(lead.scale)
         if growth < 0 or lead.coefficient == 0:
@@ -320,6 +323,8 @@ def approach(
 
 def _without_logarithms(expression: sp.Expr) -> sp.Expr:
     """a - b for log(a) - log(b), which has the same sign and can be solved for a."""
+    if expression.is_Mul:
+        return sp.Mul(*map(_without_logarithms, expression.args))
     terms = [term.as_coeff_Mul() for term in sp.Add.make_args(expression)]
     if not all(times.is_Integer and isinstance(rest, sp.log) for times, rest in terms):
         return expression
