@@ -23,7 +23,7 @@ def without_bodies(system: System, expression: sp.Basic) -> sp.Basic:
 def _called(system: System, body: sp.Lambda, values: tuple[sp.Expr, ...]) -> sp.Expr:
     """An argument reaches into the body's definitions, and is not moved by the body itself."""
     arguments = {x: value for x, value in zip(body.variables, values, strict=True) if x != value}
-    formula = _opened(system, body.expr, frozenset(arguments))
+    formula = _opened(system, body.expr, frozenset(body.variables))
     held: Arguments = {}
 
     def guarded(node: sp.Basic) -> sp.Basic | None:
@@ -47,7 +47,8 @@ def _opened(system: System, formula: sp.Expr, reaching: frozenset[sp.Symbol]) ->
     changes = {}
     for name in (symbols(formula) & system.definitions.keys()) - reaching:
         value = _opened(system, system.definitions[name], reaching)
-        if symbols(value) & reaching or (value.has(Expectation) and moments(system) & reaching):
+        in_means = in_distributions(system) if value.has(Expectation) else frozenset()
+        if (symbols(value) | in_means) & reaching:
             changes[name] = value
     return formula.xreplace(changes) if changes else formula
 
@@ -57,14 +58,14 @@ def _moves(system: System, node: sp.Basic, arguments: Arguments) -> Arguments:
     if isinstance(node, At | Total):
         slots = [node.args[1]] if isinstance(node, Total) else [x for x, _ in node.args[1:]]
         own = {*system.parameters, *symbols(sp.Tuple(*slots))}
-    elif isinstance(node, Expectation):
-        own = set(moments(system))
+    elif isinstance(node, Expectation) and in_distributions(system) & arguments.keys():
+        own = set(system.parameters)
     else:
         return {}
     return {x: value for x, value in arguments.items() if x in own}
 
 
-def moments(system: System) -> frozenset[sp.Symbol]:
+def in_distributions(system: System) -> frozenset[sp.Symbol]:
     """The symbols on which the distribution of a shock depends."""
     laws = (v.distribution for v in system.variables if v.distribution)
     found = symbols(sp.Tuple(*(m for law in laws for m in (law.mean, law.deviation or law.mean))))

@@ -107,8 +107,8 @@ class Model:
         spread = None if deviation is None else as_expression(deviation, self.system)
         distribution = Distribution(as_expression(mean, self.system), spread, normal)
         shock = self._declare(name, Role.PARAMETER, range, about, tex, distribution=distribution)
-        moments = _possible_moments(name, Range.read(range), distribution)
-        self.assume(*moments, about=f"{name} has these moments")
+        possible = _possible_moments(name, Range.read(range), distribution)
+        self.assume(*possible, about=f"{name} has these moments")
         return shock
 
     def function(
@@ -171,7 +171,9 @@ class Model:
             count = sum(declared.startswith("lambda_") for declared in self.system.declared)
             multipliers.append(self.unknown(f"lambda_{count + 1}", about=f"multiplier in {name}"))
             lagrangian += multipliers[-1] * (added.right - added.left)
-        lagrangian = self._written_out(lagrangian)
+        from nareken_symbolic.solving.objectives import differentiable  # loads the provers
+
+        lagrangian = differentiable(self.system, self._written_out(lagrangian), choices)
         for choice in choices:
             self.equation(f"{name}: {choice}", sp.Eq(lagrangian.diff(choice), 0))
         return tuple(multipliers)

@@ -172,15 +172,16 @@ class TestAParameterThatChangesItsRole:
 
     def test_an_integral_keeps_its_meaning(self, model, area, claims, never_wrong):
         base = model.at(model["height"], {"t": 1})
+        marginal = model.derivative(model["t"] * model["height"], "t")
         model.redefine(model["t"], 2 * model.parameter("g", "(0, inf)"))
         claims.formula("area", area, model["a"] / 2)
         claims.formula("false", area, model["height"])
         claims.formula("base", base, model["a"])
+        claims.formula("false marginal", marginal, model["height"])
         never_wrong()
 
     def test_a_freed_parameter_does_not_move_inside_the_integral(self, model, area):
-        with pytest.raises(nk.NarekenError, match="a cannot be solved from"):
-            nk.solve(model.reclose(fix=area, free=model["a"]))
+        assert nk.solve(model.reclose(fix=area, free=model["a"]))[model["a"]] == 2 * area
 
 
 def test_a_total_derivative_under_an_integral_over_an_unknown(model, claims, never_wrong):
@@ -217,4 +218,28 @@ def test_an_assumption_does_not_cut_off_a_normal_shock(model, claims, never_wron
     v = model.shock("v", deviation=1, normal=True)
     model.assume(v > 0)
     claims.formula("false", model.expectation(sp.Abs(v)), 0)
+    never_wrong()
+
+
+def test_a_limit_does_not_follow_a_closed_form_into_divergence(model, claims, never_wrong):
+    r, g = model.parameters("r g", "(0, inf)")
+    model.assume(r > g)
+    price = model.unknown("price")
+    model.equation("price", Eq(price, Sum(((1 + g) / (1 + r)) ** k, (k, 1, oo))))
+    claims.limit("false", price, r, 0, -(1 + g) / g)
+    claims.limit("false growth", price, g, oo, -1)
+    never_wrong()
+
+
+def test_a_path_does_not_carry_a_case_beyond_the_domain(model, claims, never_wrong):
+    a, t = model.parameters("a t", "(0, inf)")
+    n, last = model.parameters("n last", "[1, inf)", integer=True)
+    model.assume(n <= last)
+    gap, size = model.unknown("gap", "(0, inf)"), model.unknown("size")
+    model.equation("gap", Eq(gap, a - t))
+    model.equation("size", Eq(size, sp.Abs(gap)))
+    paid = sp.Piecewise((Rational(1, 2) ** k, k <= last), (0, True))
+    claims.limit("false sum", Sum(paid, (k, 1, n)), n, oo, 1)
+    claims.limit("false size", size, t, oo, -oo)
+    claims.approximation("false order", size, a - t, small=[a])
     never_wrong()

@@ -65,3 +65,29 @@ def test_an_argument_goes_under_a_mean_as_written(model, q, b, claims, decide):
     variance = model.define("variance", model.expectation(q**2) - model.expectation(q) ** 2, of=q)
     claims.formula("variance", variance(q * noise + 1), q**2 * b**2)
     decide()
+
+
+def test_all_arguments_go_in_at_once(model, q, b, claims, decide):
+    income = model.define("income", b * q)
+    utility = model.define("utility", income - q**2, of=(income, q))
+    claims.formula("one as itself", utility(income, 0), income)
+    noise = model.shock("noise", mean=b, deviation=1)
+    loss = model.define("loss", model.expectation((noise - q) ** 2), of=(q, b))
+    claims.formula("crossed", loss(b, 1), 1 + (b - 1) ** 2)
+    decide()
+
+
+def test_a_derivative_is_taken_inside_the_domain_only(model, q, b, claims, check):
+    marginal = model.define("marginal", model.derivative(q**2, q), of=q)
+    claims.holds("positive", marginal(b - 1) > 0)
+    claims.formula("at the end", marginal(0), 0)
+    results = check()
+    assert results["positive"].conditions == (b > 1,)
+    assert results["at the end"].verdict == "undecided"
+
+
+def test_a_derivative_at_an_unknown_in_an_equation(model, q, b, claims, decide):
+    marginal, output = model.define("m", model.derivative(b * q**2, q), of=q), model.unknown("y")
+    model.equation("supply", Eq(marginal(output), 1))
+    claims.formula("output", output, 1 / (2 * b))
+    decide()

@@ -10,7 +10,7 @@ import sympy as sp
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.points import NoValueError, Point
 from nareken_symbolic.algebra.trees import UnsupportedError, contains, symbols
-from nareken_symbolic.bodies import moments
+from nareken_symbolic.bodies import in_distributions
 from nareken_symbolic.checking import evidence
 from nareken_symbolic.checking.calibration import Calibration, specialised
 from nareken_symbolic.checking.case import Case, Gap
@@ -19,7 +19,7 @@ from nareken_symbolic.checking.specimens import specimens
 from nareken_symbolic.checking.witnesses import witness
 from nareken_symbolic.claims import Claim
 from nareken_symbolic.errors import ModelError
-from nareken_symbolic.operators import At, Expectation
+from nareken_symbolic.operators import Expectation
 from nareken_symbolic.printing import plain
 from nareken_symbolic.proving.decide import Doubt
 from nareken_symbolic.proving.proof import Proof
@@ -128,7 +128,7 @@ class Inquiry:
             found |= symbols(used)
             names = {name for step in steps for name in step.equations}
             if contains(Expectation, used, closure.writer.sides(names)):
-                found |= moments(self.solution.system)
+                found |= in_distributions(self.solution.system)
             found |= self._limiting(found, branch)
         return found
 
@@ -196,7 +196,7 @@ class Inquiry:
         relation, scope = cases[0].relation, cases[0].scope
         if afresh := self.at_the_pole(scope):
             return afresh.holds(relation, given)
-        if given != sp.true or contains(At, relation):
+        if given != sp.true or scope.has_other_points:
             raise UnsupportedError("it compares with a point outside the domain")
         raise ModelError(
             f"The claim {self.claim.id} speaks of no point at all. "

@@ -74,6 +74,11 @@ class Scope:
         regular = inputs.given(*(self._calibrated(x.fact) for x in own))
         return bool(own) and sample_of(inputs) is not None and is_empty(regular)
 
+    @property
+    def has_other_points(self) -> bool:
+        words = self.closure.writer
+        return contains(At, words.expanded(words.written(self.relation)))
+
     @cached_property
     def poles(self) -> list[Fact]:
         """That no denominator is zero, where that is not known."""
@@ -207,7 +212,7 @@ class Scope:
                 yield self._calibrated(limitation.fact)
 
     def _of_other_points(self) -> list[Fact]:
-        if not self.relation.has(At):
+        if not self.has_other_points:
             return []
         here = self.calibration.narrowed(self.region.fresh()).given(self.condition)
         moved = [*logic.conjuncts(logic.every(*self._shifted(self.region.fresh())))]

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import sympy as sp
 
 from nareken_symbolic.algebra.trees import BINDERS, UnsupportedError, fresh, nodes, symbols
+from nareken_symbolic.analysis.sums import Closer
 from nareken_symbolic.errors import listed
 from nareken_symbolic.solving.block import BlockSolver, NotUniqueError
 from nareken_symbolic.solving.closure import Closure
@@ -41,7 +42,7 @@ def consistent_means(
 
     def solved(equations: list[sp.Expr], wanted: Sequence[sp.Symbol]) -> Changes:
         try:
-            ways = solver.ways(equations, wanted, closure.writer.loose.near(*equations))
+            ways = solver.ways(equations, wanted, closure.writer.ranges.about(*equations))
         except NotUniqueError:
             ways = []
         if len(ways) != 1 or ways[0].method != "linear":
@@ -51,6 +52,7 @@ def consistent_means(
     reactions = solved(list(given), unknowns)
     # The reactions move with what a total runs over, so they go in without a change of index.
     errors = [name - closure.closed(mean.xreplace(reactions)) for mean, name in names.items()]
+    errors = [Closer(closure.writer.loose.near(error)).closed(error) for error in errors]
     beliefs = solved(errors, list(names.values()))
     constant = {*closure.system.parameters, *closure.system.unknowns} - running
     if not symbols(sp.Tuple(*beliefs.values())) <= constant:

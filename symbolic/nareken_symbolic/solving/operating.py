@@ -9,7 +9,7 @@ import sympy as sp
 from nareken_symbolic.algebra.calculus import change, derivative
 from nareken_symbolic.algebra.definedness import Needs, needs, without_fractions
 from nareken_symbolic.algebra.facts import as_fact
-from nareken_symbolic.algebra.kinks import edges, off_the_edge
+from nareken_symbolic.algebra.kinks import KINKS, edges, off_the_edge
 from nareken_symbolic.algebra.trees import (
     UnsupportedError,
     contains,
@@ -94,6 +94,9 @@ def _partial(closure: "Closure", of: sp.Expr, by: sp.Expr) -> sp.Expr:
     formula = closure.writer.expanded(of, symbols(by))
     if not by.is_Symbol or by not in symbols(formula) or contains(OPERATORS, formula):
         raise UnsupportedError(f"{by} is not a parameter, and {of} is no formula in it")
+    declared, others = closure.system.by_symbol.get(by), symbols(formula) - {by}
+    if declared and declared.was_parameter and not others.isdisjoint(closure.system.unknowns):
+        raise UnsupportedError(f"{by} is no longer a parameter, so the unknowns cannot follow it")
     return derivative(formula, by)
 
 
@@ -104,11 +107,23 @@ def _refuse_implicit(closure: "Closure", value: sp.Expr, what: str) -> None:
 
 def _refuse_truncated(closure: "Closure", normal: list[sp.Symbol]) -> None:
     words = closure.writer
-    for _, relation in words.assumptions if normal else ():
-        stated = nodes(words.expanded(relation), skip=Expectation)
-        for shock in set(normal).intersection(stated):
-            if not words.ranges.knows(as_fact(words.expanded(relation))):
-                raise UnsupportedError(f"an assumption rules out values of the normal {shock}")
+    if not normal:
+        return
+    stated = [words.expanded(relation) for _, relation in words.assumptions]
+    if contains(KINKS, words.sides()):  # the solver may have used a bound to drop a case
+        for x in closure.system.unknowns:
+            stated += closure.system.by_symbol[x].range.relations(x)
+        stated = [closure.closed(relation) for relation in stated if _is_plain(closure, relation)]
+    for relation in stated:
+        for shock in set(normal).intersection(nodes(relation, skip=Expectation)):
+            if not words.ranges.knows(as_fact(relation)):
+                raise UnsupportedError(f"the domain rules out values of the normal {shock}")
+
+
+def _is_plain(closure: "Closure", relation: sp.Basic) -> bool:
+    """Whether it can be closed without working out another mean."""
+    behind = map(closure.inputs, closure.sources(relation))
+    return not contains(OPERATORS, relation, *(part for parts in behind for part in parts))
 
 
 def _implicit_rates(

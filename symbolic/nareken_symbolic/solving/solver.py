@@ -1,7 +1,6 @@
 """Solving a system block by block."""
 
 from functools import lru_cache
-from itertools import product
 
 import sympy as sp
 
@@ -10,8 +9,9 @@ from nareken_symbolic.errors import ModelError, listed
 from nareken_symbolic.printing import plain
 from nareken_symbolic.proving.prover import is_empty
 from nareken_symbolic.solution import Branch, Solution, Step
+from nareken_symbolic.solving import ordering
+from nareken_symbolic.solving.aggregates import refuse_unclear_moves, with_moving_unknowns_replaced
 from nareken_symbolic.solving.closure import Closures
-from nareken_symbolic.solving.ordering import blocks
 from nareken_symbolic.solving.steps import Block, Sides
 from nareken_symbolic.solving.writing import writer
 from nareken_symbolic.system import System
@@ -39,19 +39,17 @@ def solve(system: System) -> Solution:
 
 def _solved(system: System) -> Solution:
     sides = _sides(system)
-    order = {unknown: position for position, unknown in enumerate(system.unknowns)}
-    uses = {
-        name: sorted(symbols(left - right) & order.keys(), key=order.__getitem__)
-        for name, (left, right) in sides.items()
-    }
+    has_totals = bool(writer(system).looking_elsewhere(sp.Tuple(*sides.values())))
+    if has_totals:
+        sides = with_moving_unknowns_replaced(writer(system), sides, _ordered(system, sides))
     branches: list[tuple[Step, ...]] = [()]
     closures = Closures(system)
-    for names, unknowns in blocks(uses, system.unknowns):
+    for names, unknowns in _ordered(system, sides):
         block = Block(system, names, unknowns, [sides[name] for name in names], closures)
         branches = _continued(branches, block)
     solution = Solution(system, tuple(Branch(system, steps) for steps in branches))
-    if any(variable.was_parameter for variable in system.variables):
-        _refuse_moving_parameters(solution)
+    if has_totals:
+        refuse_unclear_moves(solution, sides)
     if len(branches) > 1:
         _refuse_mixed_cases(solution)
     elif clash := solution.branches[0].region.clash():
@@ -73,15 +71,13 @@ def _refuse_mixed_cases(solution: Solution) -> None:
             )
 
 
-def _refuse_moving_parameters(solution: Solution) -> None:
-    """To meet a target for a mean, a freed parameter must not take over the moves inside it."""
-    system, words = solution.system, writer(solution.system)
-    freed = sp.Tuple(*(x for x in system.unknowns if system.by_symbol[x].was_parameter))
-    for part, branch in product(words.looking_elsewhere(words.sides()), solution.branches):
-        running, closed = words.runs_over(part), branch.region.closure.closed
-        inner = sp.Tuple(*(x for x in system.unknowns if part.args[0].has(x)))
-        if running & symbols(closed(freed)) and not running & symbols(closed(inner)):
-            raise UnsupportedError(f"{listed(freed)} cannot be solved from {plain(part)}")
+def _ordered(system: System, sides: dict[str, Sides]) -> list[ordering.Block]:
+    position = {unknown: n for n, unknown in enumerate(system.unknowns)}
+    uses = {
+        name: sorted(symbols(left - right) & position.keys(), key=position.__getitem__)
+        for name, (left, right) in sides.items()
+    }
+    return ordering.blocks(uses, system.unknowns)
 
 
 def _sides(system: System) -> dict[str, Sides]:

@@ -67,7 +67,7 @@ class Block:
                 return found
         closure = self.closures.of(earlier)
         for node in sp.Tuple(*residuals).atoms(Total, At):
-            if self._holds_unknown(node):
+            if self._holds_unknown(node.args[0]):
                 raise UnsupportedError(f"{plain(node)} needs the solution of its own equation")
         means, divisors = consistent_means(residuals, self.unknowns, closure)
         notes = Notes()

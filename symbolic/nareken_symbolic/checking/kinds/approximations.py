@@ -11,6 +11,7 @@ from nareken_symbolic.algebra.trees import UnsupportedError
 from nareken_symbolic.analysis.limits import Asymptotics, Lead
 from nareken_symbolic.checking.inquiry import Inquiry
 from nareken_symbolic.checking.kinds.leading import Quantity, weakest
+from nareken_symbolic.checking.kinds.leaving import require_valid_along
 from nareken_symbolic.claims import Approximation
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.results import Result, Verdict
@@ -48,6 +49,7 @@ def _orders(inquiry: Inquiry, claim: Approximation, error: sp.Expr) -> Iterator[
         return lead, asymptotics.is_smaller(lead, claim.order)
 
     path = partial(substituted, values={symbol: symbol / quantity.far for symbol in claim.small})
+    require_valid_along(inquiry, quantity, path)
     for part in quantity.along(path, examined):
         lead, is_good = part.found
         too_large = sp.S.Zero if is_good else lead.coefficient

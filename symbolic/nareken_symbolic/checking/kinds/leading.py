@@ -48,6 +48,7 @@ class Quantity:
 
     scope: Scope
     domain: Domain
+    stated: sp.Expr
     closed: sp.Expr
     real: Fact
     far: sp.Symbol
@@ -60,7 +61,8 @@ class Quantity:
         closed = closer.closed(scope.closed(quantity, notes))
         real = logic.mapped(logic.every(*notes.needs.real), scope.calibration.applied)
         needed = logic.every(without_fractions(real), *closer.convergence)
-        return cls(scope, scope.outer, closed, needed, fresh("T", [*scope.outer.box, closed]))
+        far = fresh("T", [*scope.outer.box, closed])
+        return cls(scope, scope.outer, quantity, closed, needed, far)
 
     @property
     def is_implicit(self) -> bool:

@@ -1,6 +1,5 @@
 """Limits."""
 
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -8,22 +7,19 @@ import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.facts import NONZERO, Fact, Signed
-from nareken_symbolic.algebra.normal import is_zero
 from nareken_symbolic.algebra.points import Point
 from nareken_symbolic.algebra.trees import UnsupportedError, symbols
 from nareken_symbolic.analysis.limits import Asymptotics, approach
 from nareken_symbolic.checking.inquiry import Inquiry
 from nareken_symbolic.checking.kinds.leading import Part, Path, Quantity, weakest
+from nareken_symbolic.checking.kinds.leaving import require_valid_along
 from nareken_symbolic.checking.kinds.settling import settled
 from nareken_symbolic.checking.replay import FAILURES
 from nareken_symbolic.claims import Limit
 from nareken_symbolic.domains.domain import Domain, within
-from nareken_symbolic.errors import ModelError
 from nareken_symbolic.proving.samples import sample_of
 from nareken_symbolic.results import Result, Verdict, Witness
 from nareken_symbolic.sentences import Sentence, equal, say
-from nareken_symbolic.solving.solver import solve
-from nareken_symbolic.solving.writing import writer
 from nareken_symbolic.system import substituted
 
 _FARS = (10**6, 10**3, 20)
@@ -41,8 +37,7 @@ def check_limit(inquiry: Inquiry, limit: Limit) -> Result:
     for side in sides:
         path = partial(approach, symbol=x, to=to, side=side, far=quantity.far)
         explicit = settled(quantity, limit, path, known) if quantity.is_implicit else quantity
-        if not explicit.keeps_assumptions(path, known):
-            _require_same_form(inquiry, limit)
+        require_valid_along(inquiry, explicit, path, known)
         for part in explicit.along(path, Asymptotics.limit, known, x):
             result = inquiry.holds(_same(part.found, limit.value), part.where)
             if result.verdict is Verdict.REFUTED:
@@ -73,22 +68,6 @@ def _approachable(domain: Domain, x: sp.Symbol, to: sp.Expr) -> tuple[Fact, ...]
         return ()
     part = domain.given(near)
     return (near,) if sample_of(part) and not part.equations else ()
-
-
-def _require_same_form(inquiry: Inquiry, limit: Limit) -> None:
-    """The solver may have used the assumptions that the parameter leaves, as for |a - t|."""
-    system, x = inquiry.solution.system, limit.parameter
-    words = writer(system)
-    own = [a for a, relation in words.assumptions if x in symbols(words.expanded(relation))]
-    if not own:
-        return
-    wider = replace(system, assumptions=tuple(a for a in system.assumptions if a not in own))
-    with suppress(ModelError):
-        region = solve(wider).unique.region
-        closed = inquiry.merged.region.closure.closed(limit.of)
-        if is_zero(region.closure.closed(limit.of) - closed, region.fresh()):
-            return
-    raise UnsupportedError(f"the closed form may change where {x} leaves the assumptions")
 
 
 def _same(derived: sp.Expr, printed: sp.Expr) -> sp.Basic:

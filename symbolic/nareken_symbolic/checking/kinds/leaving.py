@@ -1,0 +1,50 @@
+"""A path may leave the assumptions, as long as the closed form does not rest on them."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import sympy as sp
+
+from nareken_symbolic.algebra import facts as logic
+from nareken_symbolic.algebra.facts import Fact
+from nareken_symbolic.algebra.kinks import KINKS
+from nareken_symbolic.algebra.normal import is_zero
+from nareken_symbolic.algebra.trees import UnsupportedError, contains
+from nareken_symbolic.analysis.limits import Asymptotics
+from nareken_symbolic.checking.inquiry import Inquiry
+from nareken_symbolic.checking.kinds.leading import Path, Quantity
+from nareken_symbolic.errors import ModelError
+from nareken_symbolic.solving.region import Kind
+from nareken_symbolic.solving.solver import solve
+from nareken_symbolic.solving.writing import writer
+
+
+def require_valid_along(
+    inquiry: Inquiry, quantity: Quantity, path: Path, known: tuple[Fact, ...] = ()
+) -> None:
+    if quantity.keeps_assumptions(path, known):
+        return
+    words = writer(inquiry.solution.system)
+    stated = words.expanded(words.written(quantity.stated))
+    had_cases = contains(KINKS, words.sides(), *stated.atoms(sp.Sum, sp.Integral))
+    if had_cases or not _has_same_form(inquiry, quantity, path):
+        raise UnsupportedError("the path may leave the domain, where the closed form may change")
+
+
+def _has_same_form(inquiry: Inquiry, quantity: Quantity, path: Path) -> bool:
+    """Whether the model has the same solution without the assumptions that the path moves."""
+    system = inquiry.solution.system
+    words = writer(system)
+    stated = ((a, words.expanded(relation)) for a, relation in words.assumptions)
+    moved = [a for a, relation in stated if path(relation) != relation]
+    if not moved:
+        return True
+    wider = replace(system, assumptions=tuple(a for a in system.assumptions if a not in moved))
+    with suppress(ModelError):
+        region = solve(wider).unique.region
+        closed = inquiry.merged.region.closure.closed(quantity.stated)
+        real = logic.every(*(x.fact for x in region.limitations if x.kind is Kind.REAL))
+        along = logic.mapped(real, lambda value: path(inquiry.calibration.applied(value)))
+        is_real = Asymptotics(quantity.domain, quantity.far).eventually(along)
+        return is_real and is_zero(region.closure.closed(quantity.stated) - closed, region.fresh())
+    return False

@@ -1,0 +1,43 @@
+"""An objective in the form in which its first-order conditions can be taken."""
+
+from collections.abc import Sequence
+
+import sympy as sp
+
+from nareken_symbolic.algebra.kinks import jump_tests
+from nareken_symbolic.algebra.trees import nodes, rewritten
+from nareken_symbolic.bodies import in_distributions
+from nareken_symbolic.errors import ModelError
+from nareken_symbolic.operators import Expectation
+from nareken_symbolic.printing import plain
+from nareken_symbolic.solution import Branch
+from nareken_symbolic.system import System
+
+
+def differentiable(system: System, objective: sp.Expr, choices: Sequence[sp.Symbol]) -> sp.Expr:
+    """A derivative under a mean or an integral misses a distribution or a jump that moves."""
+
+    def hides_a_move(node: sp.Basic) -> bool:
+        if isinstance(node, Expectation) and in_distributions(system).intersection(choices):
+            return True
+        is_total = isinstance(node, Expectation | sp.Integral)
+        return is_total and any(test.has(*choices) for test in jump_tests(node.args[0]))
+
+    def worked_out(node: sp.Basic) -> sp.Basic | None:
+        if not hides_a_move(node):
+            return None
+        closed = Branch(system, ()).closed(node)
+        if any(map(hides_a_move, nodes(closed))) or _has_random_unknown(system, node, choices):
+            raise ModelError(
+                f"The derivative of {plain(node)} needs its closed form, and there is none.\n"
+                "Write it out in the choices, or state the first-order condition as an equation."
+            )
+        return closed
+
+    return rewritten(objective, worked_out)
+
+
+def _has_random_unknown(system: System, node: sp.Expr, choices: Sequence[sp.Symbol]) -> bool:
+    """Whether a mean holds an unknown that a later equation may tie to a shock."""
+    others = [x for x in system.unknowns if x not in choices and x not in in_distributions(system)]
+    return isinstance(node, Expectation) and node.has(*others)
