@@ -248,7 +248,7 @@ class Model:
             if old.value is not None:
                 copy.equation(f"definition of {old.name}", sp.Eq(old.symbol, old.value))
         for symbol in freed:
-            copy._change(symbol, role=Role.UNKNOWN, was_parameter=True)
+            copy._change(symbol, role=Role.UNKNOWN)
         return copy
 
     def redefine(self, parameter: sp.Symbol, value: Formula) -> None:
@@ -260,7 +260,7 @@ class Model:
                 f"The new formula for {symbol} depends on {symbol} itself.\n"
                 "Write it in a new parameter with another name."
             )
-        self._change(symbol, role=Role.DEFINITION, value=formula, was_parameter=True)
+        self._change(symbol, role=Role.DEFINITION, value=formula)
 
     def _declare(
         self,
@@ -317,6 +317,7 @@ class Model:
 
     def _change(self, symbol: sp.Symbol, **changes: Any) -> None:
         system = self.system
+        changes["former_role"] = system.by_symbol[symbol].role
         variables = [replace(v, **changes) if v.symbol == symbol else v for v in system.variables]
         calibration = [(name, value) for name, value in system.calibration if name != symbol.name]
         self.system = replace(system, variables=tuple(variables), calibration=tuple(calibration))

@@ -30,7 +30,10 @@ class Distribution:
 
 @dataclass(frozen=True)
 class Variable:
-    """A declared symbol. A definition has a `value`; a shock has a `distribution`."""
+    """A declared symbol. A definition has a `value`; a shock has a `distribution`.
+
+    It has a `former_role` if `reclose` or `redefine` changed its role.
+    """
 
     symbol: sp.Symbol
     role: Role
@@ -39,7 +42,7 @@ class Variable:
     about: str = ""
     value: sp.Expr | None = None
     distribution: Distribution | None = None
-    was_parameter: bool = False
+    former_role: Role | None = None
 
     @property
     def name(self) -> str:
@@ -166,6 +169,14 @@ class System:
     @cached_property
     def settings(self) -> Mapping[str, Setting]:
         return dict(self.calibration)
+
+    def has_stopped_adjusting(self, symbol: sp.Symbol, others: Iterable[sp.Symbol]) -> bool:
+        """Whether the symbol is a parameter no more, and one of the others used to follow it."""
+        variable = self.by_symbol.get(symbol)
+        if variable is None or variable.former_role is not Role.PARAMETER:
+            return False
+        found = (self.by_symbol[x] for x in others if x != symbol and x in self.by_symbol)
+        return any(v.role is Role.UNKNOWN or v.former_role is Role.UNKNOWN for v in found)
 
     def lookup(self, name: str) -> Variable | Function:
         """What the name was declared as."""

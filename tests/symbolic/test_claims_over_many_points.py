@@ -180,6 +180,13 @@ class TestAParameterThatChangesItsRole:
         claims.formula("false marginal", marginal, model["height"])
         never_wrong()
 
+    def test_a_derivative_keeps_its_meaning(self, model, area, paper, never_wrong):
+        height, t = model["height"], model["t"]
+        marginal = model.derivative(t * height, t)
+        claims = paper.section("Given the height", model.reclose(fix=height, free=t))
+        claims.formula("false", marginal, height)
+        never_wrong()
+
     def test_a_freed_parameter_does_not_move_inside_the_integral(self, model, area):
         assert nk.solve(model.reclose(fix=area, free=model["a"]))[model["a"]] == 2 * area
 

@@ -94,8 +94,7 @@ def _partial(closure: "Closure", of: sp.Expr, by: sp.Expr) -> sp.Expr:
     formula = closure.writer.expanded(of, symbols(by))
     if not by.is_Symbol or by not in symbols(formula) or contains(OPERATORS, formula):
         raise UnsupportedError(f"{by} is not a parameter, and {of} is no formula in it")
-    declared, others = closure.system.by_symbol.get(by), symbols(formula) - {by}
-    if declared and declared.was_parameter and not others.isdisjoint(closure.system.unknowns):
+    if closure.system.has_stopped_adjusting(by, symbols(formula)):
         raise UnsupportedError(f"{by} is no longer a parameter, so the unknowns cannot follow it")
     return derivative(formula, by)
 

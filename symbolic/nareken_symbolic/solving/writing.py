@@ -85,9 +85,8 @@ class Writer:
         if not isinstance(declared, Variable) or declared.role in (Role.PARAMETER, Role.INDEX):
             return False
         term = self.expanded(term, frozenset({declared.symbol}))
-        others = symbols(term) & self._unknowns - {declared.symbol}
         is_moved = any(node.has(index) for node in nodes(term) if isinstance(node, At | Total))
-        return is_moved or (declared.was_parameter and bool(others))
+        return is_moved or self.system.has_stopped_adjusting(declared.symbol, symbols(term))
 
     def parameter_named(self, index: sp.Symbol) -> sp.Symbol | None:
         declared = self.system.declared.get(index.name)
