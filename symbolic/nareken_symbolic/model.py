@@ -171,11 +171,13 @@ class Model:
             count = sum(declared.startswith("lambda_") for declared in self.system.declared)
             multipliers.append(self.unknown(f"lambda_{count + 1}", about=f"multiplier in {name}"))
             lagrangian += multipliers[-1] * (added.right - added.left)
-        from nareken_symbolic.solving.objectives import differentiable  # loads the provers
+        from nareken_symbolic.solving.objectives import slopes  # loads the provers
 
-        lagrangian = differentiable(self.system, self._written_out(lagrangian), choices)
-        for choice in choices:
-            self.equation(f"{name}: {choice}", sp.Eq(lagrangian.diff(choice), 0))
+        found = slopes(self.system, self._written_out(lagrangian), choices)
+        for choice, slope in zip(choices, found, strict=True):
+            self.equation(f"{name}: {choice}", sp.Eq(slope, 0))
+            *earlier, added = self.system.equations
+            self.system = replace(self.system, equations=(*earlier, replace(added, choice=choice)))
         return tuple(multipliers)
 
     def assume(self, *relations: Formula, about: str = "", everywhere: bool | None = None) -> None:

@@ -70,10 +70,13 @@ class Function:
 
 @dataclass(frozen=True)
 class Equation:
+    """A first-order condition has the `choice` that it is for."""
+
     name: str
     left: sp.Expr
     right: sp.Expr
     about: str = ""
+    choice: sp.Symbol | None = None
 
 
 @dataclass(frozen=True)

@@ -31,6 +31,39 @@ def test_it_must_be_clear_which_unknown_moves(model, market):
         nk.solve(model)
 
 
+def test_it_must_be_clear_further_down_too(model, market):
+    a, _, i, x, p = market
+    model.equation("double", Eq(x, 2 * model.unknown("half")))
+    model.equation("demand", Eq(model["half"] + p, a * i))
+    with pytest.raises(nk.NarekenError, match="Write 'demand' with the one that moves"):
+        nk.solve(model)
+
+
+def test_a_buyers_choice_moves_with_the_type(model, market):
+    a, supply, i, x, p = market
+    model.maximise("buyer", a * i * x - x**2 / 2 - p * x, x)
+    assert sp.expand(nk.solve(model)[p]) == a / 2 - supply
+
+
+def test_demand_can_move_through_another_unknown(model, market):
+    a, supply, i, x, p = market
+    model.equation("income", Eq(2 * model.unknown("income"), a * i))
+    model.equation("demand", Eq(x, model["income"] - p))
+    assert sp.expand(nk.solve(model)[p]) == a / 4 - supply
+
+
+def test_a_leader_counts_on_the_followers_reaction(model, claims, decide):
+    a, seen = model.parameters("a seen")
+    leader, follower = model.unknowns("leader follower")
+    model.maximise("follower", (a - seen - follower) * follower, follower)
+    reaction = model.at(follower, {seen: leader})
+    model.maximise("leader", (a - leader - reaction) * leader, leader)
+    claims.formula("leader", leader, a / 2)
+    claims.formula("follower", reaction, a / 4)
+    claims.formula("false", leader, a / 3)
+    decide()
+
+
 def test_a_fair_premium(model, claims, decide):
     mu = model.parameter("mu", "(0, inf)")
     loss, (profit, margin, P) = model.shock("loss", mean=mu), model.unknowns("profit margin P")

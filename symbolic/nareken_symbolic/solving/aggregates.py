@@ -1,7 +1,8 @@
 """Equations for a mean or a total, such as market clearing: which unknowns move inside it.
 
 From x = a i - p and a given total of x over i, either x or p could be the one that moves with i.
-The way the equation is written decides: it is the unknown that stands alone on one side.
+The way the equation is written decides: it is the unknown that stands alone on one side, or the
+choice in a first-order condition.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -11,6 +12,7 @@ from itertools import product
 import sympy as sp
 
 from nareken_symbolic.algebra.trees import rewritten, sorted_symbols, symbols
+from nareken_symbolic.analysis.isolating import isolate
 from nareken_symbolic.errors import ModelError, listed
 from nareken_symbolic.printing import plain
 from nareken_symbolic.solution import Solution
@@ -30,7 +32,8 @@ def with_moving_unknowns_replaced(
     def opened(name: str, node: sp.Basic) -> sp.Basic | None:
         if not (running := words.runs_over(node)):
             return None
-        rules = _rules(words, [sides[n] for n in sides if position[n] > position[name]], running)
+        later = {n: pair for n, pair in sides.items() if position[n] > position[name]}
+        rules = _rules(words, later, _moving_anyway(sides, order, name, running))
         term = node.args[0]
         for unknown, formula in reversed(rules.items()):
             term = term.xreplace({unknown: formula})  # the index is meant to reach into it
@@ -52,10 +55,11 @@ def refuse_unclear_moves(solution: Solution, sides: Mapping[str, Sides]) -> None
         fixed = (x for step in branch.steps if own & set(step.equations) for x in step.unknowns)
         flat = [x for x in fixed if total.args[0].has(x) and not running & symbols(closed(x))]
         for step in (step for step in branch.steps if not own & set(step.equations)):
-            stated = [sides[name] for name in step.equations]
-            alone = {x for pair in stated for x, _ in _readings(words, pair)}
-            moving = [x for x in step.unknowns if x not in alone and running & symbols(closed(x))]
-            if moving and sp.Tuple(*stated).has(*flat):
+            if not sp.Tuple(*(sides[name] for name in step.equations)).has(*flat):
+                continue
+            alone = {x for name in step.equations for x, _ in _readings(words, name, sides[name])}
+            flat += [x for x in step.unknowns if not running & symbols(closed(x))]
+            if moving := [x for x in step.unknowns if x not in {*alone, *flat}]:
                 over = listed(sorted_symbols(*running))
                 raise ModelError(
                     f"In {plain(total)} it is unclear whether {listed([*flat, *moving], 'or')} "
@@ -64,19 +68,40 @@ def refuse_unclear_moves(solution: Solution, sides: Mapping[str, Sides]) -> None
                 )
 
 
-def _rules(words: Writer, equations: list[Sides], running: set[sp.Symbol]) -> Rules:
-    """The formulas of the unknowns that move with these parameters, earliest first."""
+def _moving_anyway(
+    sides: Mapping[str, Sides], order: Sequence[Block], name: str, running: set[sp.Symbol]
+) -> set[sp.Symbol]:
+    """The parameters, and the unknowns that follow them without the help of this equation."""
+    moving, dependent = set(running), set[sp.Symbol]()
+    for names, unknowns in order:
+        used = symbols(sp.Tuple(*(sides[each] for each in names)))
+        if name in names or used & dependent:
+            dependent.update(unknowns)
+        elif used & moving:
+            moving.update(unknowns)
+    return moving
+
+
+def _rules(words: Writer, equations: Mapping[str, Sides], moving: set[sp.Symbol]) -> Rules:
+    """The formulas of the unknowns that move with these symbols, earliest first."""
     rules: Rules = {}
-    readings = [reading for pair in equations for reading in _readings(words, pair)]
+    readings = [found for name, pair in equations.items() for found in _readings(words, name, pair)]
     for _ in readings:
         for unknown, formula in readings:
-            if symbols(formula) & {*running, *rules} and not words.looking_elsewhere(formula):
+            is_new = unknown not in moving and not words.looking_elsewhere(formula)
+            if is_new and symbols(formula) & {*moving, *rules}:
                 rules.setdefault(unknown, formula)
     return rules
 
 
-def _readings(words: Writer, pair: Sides) -> Iterator[tuple[sp.Symbol, sp.Expr]]:
-    """The unknown that stands alone, on the left if both sides are one, with its formula."""
+def _readings(words: Writer, name: str, pair: Sides) -> Iterator[tuple[sp.Symbol, sp.Expr]]:
+    """The unknown that the equation is about, the left one if there are two, with its formula."""
+    choice = next(e.choice for e in words.system.equations if e.name == name)
+    if choice is not None and not words.looking_elsewhere(pair[0]):
+        condition = words.expanded(pair[0])
+        roots = isolate(condition, choice, words.loose.near(condition)) or []
+        yield from ((choice, root.value) for root in roots if len(roots) == 1)
+        return
     for alone, formula in (pair, pair[::-1]):
         if alone in words.system.unknowns and not formula.has(alone):
             yield alone, words.expanded(formula)

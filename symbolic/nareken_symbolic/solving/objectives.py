@@ -1,4 +1,4 @@
-"""An objective in the form in which its first-order conditions can be taken."""
+"""The first-order conditions of an objective."""
 
 from collections.abc import Sequence
 
@@ -8,13 +8,29 @@ from nareken_symbolic.algebra.kinks import jump_tests
 from nareken_symbolic.algebra.trees import nodes, rewritten
 from nareken_symbolic.bodies import in_distributions
 from nareken_symbolic.errors import ModelError
-from nareken_symbolic.operators import Expectation
+from nareken_symbolic.operators import At, Expectation, Total
 from nareken_symbolic.printing import plain
 from nareken_symbolic.solution import Branch
 from nareken_symbolic.system import System
 
 
-def differentiable(system: System, objective: sp.Expr, choices: Sequence[sp.Symbol]) -> sp.Expr:
+def slopes(system: System, objective: sp.Expr, choices: Sequence[sp.Symbol]) -> list[sp.Expr]:
+    """The derivative by each choice, with the other unknowns taken as given."""
+    smooth = _differentiable(system, objective, choices)
+    return [rewritten(smooth.diff(choice), _through_reaction) for choice in choices]
+
+
+def _through_reaction(node: sp.Basic) -> sp.Basic | None:
+    """A leader chooses the parameter at which a follower's reaction is taken."""
+    if not (isinstance(node, sp.Derivative) and isinstance(node.expr, At)):
+        return None
+    (of, *moves), choice = node.expr.args, node.variables[0]
+    if node.derivative_count > 1 or of.has(choice):
+        return None
+    return sp.Add(*(At(Total(of, x), *moves) * value.diff(choice) for x, value in moves))
+
+
+def _differentiable(system: System, objective: sp.Expr, choices: Sequence[sp.Symbol]) -> sp.Expr:
     """A derivative under a mean or an integral misses a distribution or a jump that moves."""
 
     def hides_a_move(node: sp.Basic) -> bool:
