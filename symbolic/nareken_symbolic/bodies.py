@@ -59,15 +59,18 @@ def _moves(system: System, node: sp.Basic, arguments: Arguments) -> Arguments:
         slots = [node.args[1]] if isinstance(node, Total) else [x for x, _ in node.args[1:]]
         own = {*system.parameters, *symbols(sp.Tuple(*slots))}
     elif isinstance(node, Expectation) and in_distributions(system) & arguments.keys():
-        own = set(system.parameters)
+        own = {*system.parameters, *in_distributions(system)}
     else:
         return {}
     return {x: value for x, value in arguments.items() if x in own}
 
 
-def in_distributions(system: System) -> frozenset[sp.Symbol]:
-    """The symbols on which the distribution of a shock depends."""
-    laws = (v.distribution for v in system.variables if v.distribution)
+def in_distributions(
+    system: System, shocks: frozenset[sp.Symbol] | None = None
+) -> frozenset[sp.Symbol]:
+    """The symbols on which the distributions of these shocks depend, or those of all."""
+    chosen = (v for v in system.variables if shocks is None or v.symbol in shocks)
+    laws = (v.distribution for v in chosen if v.distribution)
     found = symbols(sp.Tuple(*(m for law in laws for m in (law.mean, law.deviation or law.mean))))
     while more := symbols(sp.Tuple(*(system.definitions.get(s, s) for s in found))) - found:
         found |= more

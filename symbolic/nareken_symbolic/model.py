@@ -173,11 +173,12 @@ class Model:
             lagrangian += multipliers[-1] * (added.right - added.left)
         from nareken_symbolic.solving.objectives import slopes  # loads the provers
 
-        found = slopes(self.system, self._written_out(lagrangian), choices)
+        found, worked_out = slopes(self.system, self._written_out(lagrangian), choices)
         for choice, slope in zip(choices, found, strict=True):
             self.equation(f"{name}: {choice}", sp.Eq(slope, 0))
             *earlier, added = self.system.equations
-            self.system = replace(self.system, equations=(*earlier, replace(added, choice=choice)))
+            marked = replace(added, choice=choice, worked_out=worked_out)
+            self.system = replace(self.system, equations=(*earlier, marked))
         return tuple(multipliers)
 
     def assume(self, *relations: Formula, about: str = "", everywhere: bool | None = None) -> None:

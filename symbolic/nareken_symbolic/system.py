@@ -70,13 +70,17 @@ class Function:
 
 @dataclass(frozen=True)
 class Equation:
-    """A first-order condition has the `choice` that it is for."""
+    """A first-order condition has the `choice` that it is for.
+
+    The means and integrals in `worked_out` were closed for it, with their unknowns as constants.
+    """
 
     name: str
     left: sp.Expr
     right: sp.Expr
     about: str = ""
     choice: sp.Symbol | None = None
+    worked_out: tuple[sp.Expr, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -147,3 +147,113 @@ class TestEffort:
         model.maximise("agent", gain - effort**2 / 2, effort)
         claims.formula("optimum", effort, prize)
         decide()
+
+    def test_a_fixed_wage_in_the_mean_is_taken_as_given(self, model, effort):
+        bonus, wage = model.parameter("bonus"), model.unknown("wage")
+        pay = model.expectation(wage + bonus * model.shock("output", mean=effort))
+        model.maximise("agent", pay - effort**2 / 2, effort)
+        model.equation("participation", Eq(pay, effort**2 / 2))
+        assert nk.solve(model)[wage] == -(bonus**2) / 2
+
+    def test_a_wage_that_moves_with_the_shock_is_not(self, model, effort):
+        wage, output = model.unknown("wage"), model.shock("output", mean=effort)
+        model.maximise("agent", model.expectation(wage) - effort**2 / 2, effort)
+        model.equation("contract", Eq(wage, output / 2))
+        with pytest.raises(nk.NarekenError, match="wage moves in it"):
+            nk.solve(model)
+
+    def test_another_effort_has_another_mean(self, model, effort, claims, never_wrong):
+        pay = model.expectation(model.shock("output", mean=effort))
+        value = model.define("value", pay - effort**2 / 2, of=effort)
+        model.maximise("agent", value(effort), effort)
+        claims.holds("false", value(0) > value(effort))
+        claims.formula("false area", Integral(pay, (effort, 0, effort)), effort**2)
+        never_wrong()
+
+    def test_an_equation_sees_it_behind_a_mean(self, model, effort, claims, decide):
+        k, wage = model.parameter("k"), model.unknown("wage")
+        model.equation("wage", Eq(wage, model.expectation(model.shock("output", mean=effort))))
+        model.equation("effort", Eq(effort, k + wage / 2))
+        claims.formula("wage", wage, 2 * k)
+        decide()
+
+    def test_it_cannot_itself_be_random(self, model, effort, claims, never_wrong):
+        model.equation("mood", Eq(effort, model.shock("mood")))
+        claims.formula("false", model.expectation(model.shock("output", mean=effort)), effort)
+        never_wrong()
+
+
+def test_a_price_alone_on_its_side_does_not_make_a_total_constant(model, market):
+    a, _, i, x, p = market
+    model.equation("marginal value", Eq(p, a * i - x))
+    with pytest.raises(nk.NarekenError, match="whether x or p moves with i"):
+        nk.solve(model)
+
+
+def test_a_second_total_in_the_demand_is_refused(model, market):
+    _, _, i, x, p = market
+    model.equation("peers", Eq(x, i + Integral(x, (i, 0, 1)) / 2 - p))
+    with pytest.raises(nk.NarekenError, match="an unknown in place of any total"):
+        nk.solve(model)
+
+
+def test_demand_and_supply_over_types(model):
+    a, i = model.parameter("a"), model.parameter("i", "[0, 1]")
+    x, y, p = model.unknowns("x y p")
+    model.equation("demand", Eq(x, a * i - p))
+    model.equation("supply", Eq(y, p * i))
+    model.equation("clearing", Eq(Integral(x - y, (i, 0, 1)), 0))
+    assert nk.solve(model)[p] == a / 3
+
+
+def test_precautionary_saving(model, claims, decide):
+    g, s = model.parameters("g s", "(0, inf)")
+    e = model.shock("e", deviation=s, normal=True)
+    now, later, saving = model.unknowns("now later saving")
+    model.equation("now", Eq(now, 1 - saving))
+    model.equation("later", Eq(later, 1 + saving + e))
+    model.equation("euler", Eq(sp.exp(-g * now), model.expectation(sp.exp(-g * later))))
+    claims.formula("saving", saving, g * s**2 / 4)
+    decide()
+
+
+def test_a_choice_of_the_last_type(model, claims, never_wrong):
+    """The last one who is served is worth a - n, and costs k n."""
+    a, k = model.parameters("a k", "(0, inf)")
+    i, (worth, n) = model.parameter("i"), model.unknowns("worth n")
+    total = Integral(worth, (i, 0, n))
+    model.maximise("planner", total - k * n**2 / 2, n)
+    model.equation("worth", Eq(worth, a - i))
+    assert nk.solve(model)[n] == a / (1 + k)
+    model.define("total", total)
+    claims.formula("false", r"\frac{\partial total}{\partial n}", a - i)
+    never_wrong()
+
+
+def test_a_price_under_an_integral_over_a_spare_parameter(model):
+    a, z = model.parameters("a z")
+    p, q = model.unknowns("p q")
+    model.maximise("buyer", Integral(a - z - p, (z, 0, q)), q)
+    model.equation("supply", Eq(p, q))
+    assert nk.solve(model)[q] == a / 2
+
+
+@pytest.mark.parametrize("is_shock", [False, True])
+def test_what_a_total_runs_over_cannot_be_freed(model, is_shock):
+    i = model.shock("i") if is_shock else model.parameter("i")
+    x, total = model.unknowns("x total")
+    model.equation("each", Eq(x, 1 + i))
+    model.equation("all", Eq(total, model.expectation(x) if is_shock else Integral(x, (i, 0, 1))))
+    with pytest.raises(nk.NarekenError, match=r"no parameter|to be a shock"):
+        nk.solve(model.reclose(fix=x, free=i))
+
+
+def test_a_net_premium_from_a_life_table(model, claims, decide):
+    """Half die in each of two years. At 100% interest, the benefit is 3/8 and the annuity 5/4."""
+    alive, k, premium = model.function("l"), model.index("k"), model.unknown("premium")
+    model.calibrate(l=nk.LifeTable.from_survivors([2, 1, 0]))
+    benefit = Sum((alive(k) - alive(k + 1)) / 2 ** (k + 1), (k, 0, oo))
+    model.equation("equivalence", Eq(premium * Sum(alive(k) / 2**k, (k, 0, oo)), benefit))
+    claims.number("premium", premium, "0.3000")
+    claims.number("false", premium, "0.3001")
+    decide()

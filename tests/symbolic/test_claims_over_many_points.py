@@ -250,3 +250,14 @@ def test_a_path_does_not_carry_a_case_beyond_the_domain(model, claims, never_wro
     claims.limit("false size", size, t, oo, -oo)
     claims.approximation("false order", size, a - t, small=[a])
     never_wrong()
+
+
+def test_a_limit_stays_where_an_integral_and_a_solution_exist(model, claims, never_wrong):
+    r, g, t = model.parameters("r g t", "(0, inf)")
+    model.assume(r > g)
+    gap, root = model.unknowns("gap root", "(0, inf)")
+    model.equation("gap", Eq(gap, 1 - t))
+    model.equation("root", Eq(root**2, gap**2))
+    claims.limit("false value", Integral(exp((g - r) * x), (x, 0, oo)), r, 0, -1 / g)
+    claims.limit("false root", root, t, oo, -oo)
+    never_wrong()

@@ -101,13 +101,21 @@ class Point:
     def last_index(self, node: sp.Expr, known: _Known | None = None) -> int:
         """Where an infinite sum ends because a factor's data, such as survivors, are used up."""
         _, index, _, _ = layers(node)
-        factors = sp.Mul.make_args(node.function) if isinstance(node, sp.Sum) else ()
-        for call in factors:
-            table = self.data.get(call.name) if isinstance(call, Call) else None
-            if table and table.after == 0 and index not in symbols(call.arguments[0] - index):
-                shift = balls.whole(self._value(call.arguments[0] - index, known or {}))
-                return table.first + len(table.values) - shift
-        raise UnsupportedError("an infinite sum or product has no closed form")
+        last = self._vanishes_from(node.function, index, known or {})
+        if last is None or not isinstance(node, sp.Sum):
+            raise UnsupportedError("an infinite sum or product has no closed form")
+        return last
+
+    def _vanishes_from(self, term: sp.Expr, index: sp.Symbol, known: _Known) -> int | None:
+        """A product is zero once one factor is; a sum, such as the deaths, once all terms are."""
+        if term.is_Add or term.is_Mul:
+            each = [self._vanishes_from(part, index, known) for part in term.args]
+            ends = [end for end in each if end is not None]
+            return max(ends) if ends and (term.is_Mul or None not in each) else None
+        table = self.data.get(term.name) if isinstance(term, Call) else None
+        if not table or table.after != 0 or index in symbols(shift := term.arguments[0] - index):
+            return None
+        return table.first + len(table.values) - balls.whole(self._value(shift, known))
 
     def _sign(self, expression: sp.Expr) -> int | None:
         for precision in PRECISIONS:

@@ -23,7 +23,8 @@ def limit_with_tails(expression: sp.Expr, limit: Callable[[sp.Expr], sp.Expr]) -
     if polynomial is None:
         return None
     total = sp.S.Zero
-    for powers, coefficient in polynomial.terms():
+    for powers, expanded in polynomial.terms():
+        coefficient = sp.powsimp(expanded, combine="exp")
         if not any(powers):
             total += limit(coefficient)
         elif limit(coefficient) in (sp.oo, -sp.oo):

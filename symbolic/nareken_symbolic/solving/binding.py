@@ -24,7 +24,7 @@ from nareken_symbolic.analysis.sums import Closer
 from nareken_symbolic.domains.domain import within
 from nareken_symbolic.proving.prover import Prover
 from nareken_symbolic.solving.notes import Notes
-from nareken_symbolic.solving.writing import OPERATORS
+from nareken_symbolic.solving.writing import OPERATORS, Writer
 from nareken_symbolic.system import substituted
 
 if TYPE_CHECKING:
@@ -37,8 +37,7 @@ def with_solution(closure: "Closure", series: sp.Expr, notes: Notes) -> sp.Expr:
         raise UnsupportedError("an integral needs both of its ends")
     words, inner = closure.writer, Notes()
     term, index, *ends = layers(words.capturing(series))
-    if words.is_unclear(index, term):
-        raise UnsupportedError(f"it runs over {index}, which is no parameter of this model")
+    refuse_unclear(words, series)
     first, last = (closure.resolved(end, notes) for end in ends)
     value = closure.resolved(term, inner, is_in_term=True)
     solved = words.capturing(series.func(value, (index, first, last)))
@@ -59,6 +58,12 @@ def with_solution(closure: "Closure", series: sp.Expr, notes: Notes) -> sp.Expr:
     fixed = [need for need in inner.needs.real if need not in running]
     notes.add(replace(inner, needs=Needs(fixed, inner.needs.regular)))
     return solved
+
+
+def refuse_unclear(words: Writer, series: sp.Expr) -> None:
+    for index in series.variables:
+        if words.is_unclear(index, series.function):
+            raise UnsupportedError(f"it runs over {index}, which is no parameter of this model")
 
 
 def summed(closure: "Closure", series: sp.Expr, notes: Notes) -> sp.Expr:

@@ -19,6 +19,7 @@ from nareken_symbolic.algebra.trees import (
     symbols,
 )
 from nareken_symbolic.analysis.expectations import expectation
+from nareken_symbolic.bodies import in_distributions
 from nareken_symbolic.operators import At, Expectation, Total
 from nareken_symbolic.solving.notes import Changes, Notes, mapped_needs
 from nareken_symbolic.solving.writing import OPERATORS
@@ -57,7 +58,14 @@ def _mean(closure: "Closure", value: sp.Expr, inner: Notes) -> sp.Expr:
     _refuse_implicit(closure, value, "an expectation")
     shocks = {v.symbol: v.distribution for v in closure.system.variables if v.distribution}
     _refuse_truncated(closure, [x for x, law in shocks.items() if law.normal and value.has(x)])
-    moments = (m for law in shocks.values() for m in (law.mean, law.deviation) if m is not None)
+    moments = [m for law in shocks.values() for m in (law.mean, law.deviation) if m is not None]
+    if freed := [x for x in shocks if x in closure.system.unknowns]:
+        raise UnsupportedError(f"a mean needs {freed[0]} to be a shock, and it is an unknown now")
+    behind = in_distributions(closure.system, symbols(value))
+    inputs = (part for x in closure.sources(sp.Tuple(*behind)) for part in closure.inputs(x))
+    outside_means = nodes(*behind, *inputs, skip=Expectation)
+    if not shocks.keys().isdisjoint(outside_means):
+        raise UnsupportedError("the distribution of a shock depends on a shock")
     domain = closure.writer.loose.near(value, *moments)
     domain = domain.given(*map(without_fractions, inner.needs.both))
     return closure.writer.written(expectation(value, shocks, domain))
@@ -94,6 +102,8 @@ def _partial(closure: "Closure", of: sp.Expr, by: sp.Expr) -> sp.Expr:
     formula = closure.writer.expanded(of, symbols(by))
     if not by.is_Symbol or by not in symbols(formula) or contains(OPERATORS, formula):
         raise UnsupportedError(f"{by} is not a parameter, and {of} is no formula in it")
+    if closure.writer.looking_elsewhere(formula):
+        raise UnsupportedError(f"{by} is not a parameter, and {of} holds a total of unknowns")
     if closure.system.has_stopped_adjusting(by, symbols(formula)):
         raise UnsupportedError(f"{by} is no longer a parameter, so the unknowns cannot follow it")
     return derivative(formula, by)

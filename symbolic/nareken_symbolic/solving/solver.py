@@ -4,14 +4,17 @@ from functools import lru_cache
 
 import sympy as sp
 
-from nareken_symbolic.algebra.trees import UnsupportedError, allow_deep_nesting, symbols
+from nareken_symbolic.algebra.trees import UnsupportedError, allow_deep_nesting, contains, symbols
+from nareken_symbolic.bodies import in_distributions
 from nareken_symbolic.errors import ModelError, listed
+from nareken_symbolic.operators import Expectation
 from nareken_symbolic.printing import plain
 from nareken_symbolic.proving.prover import is_empty
 from nareken_symbolic.solution import Branch, Solution, Step
 from nareken_symbolic.solving import ordering
 from nareken_symbolic.solving.aggregates import refuse_unclear_moves, with_moving_unknowns_replaced
 from nareken_symbolic.solving.closure import Closures
+from nareken_symbolic.solving.objectives import confirm_constants, without_idle_moves
 from nareken_symbolic.solving.steps import Block, Sides
 from nareken_symbolic.solving.writing import writer
 from nareken_symbolic.system import System
@@ -50,6 +53,7 @@ def _solved(system: System) -> Solution:
     solution = Solution(system, tuple(Branch(system, steps) for steps in branches))
     if has_totals:
         refuse_unclear_moves(solution, sides)
+    confirm_constants(solution)
     if len(branches) > 1:
         _refuse_mixed_cases(solution)
     elif clash := solution.branches[0].region.clash():
@@ -73,8 +77,19 @@ def _refuse_mixed_cases(solution: Solution) -> None:
 
 def _ordered(system: System, sides: dict[str, Sides]) -> list[ordering.Block]:
     position = {unknown: n for n, unknown in enumerate(system.unknowns)}
+
+    def used(residual: sp.Expr) -> frozenset[sp.Symbol]:
+        """A mean also uses the unknowns in the distributions of its shocks."""
+        if not contains(Expectation, residual):
+            return symbols(residual)
+        means = sp.Tuple(*residual.atoms(Expectation))
+        has_unknowns = means.has(*system.unknowns)
+        return symbols(residual) | in_distributions(
+            system, None if has_unknowns else symbols(means)
+        )
+
     uses = {
-        name: sorted(symbols(left - right) & position.keys(), key=position.__getitem__)
+        name: sorted(used(left - right) & position.keys(), key=position.__getitem__)
         for name, (left, right) in sides.items()
     }
     return ordering.blocks(uses, system.unknowns)
@@ -87,7 +102,8 @@ def _sides(system: System) -> dict[str, Sides]:
     def opened(side: sp.Expr) -> sp.Expr:
         return words.expanded(words.written(side), words.constants)
 
-    return {e.name: (opened(e.left), opened(e.right)) for e in system.equations}
+    sides = {e.name: (opened(e.left), opened(e.right)) for e in system.equations}
+    return without_idle_moves(system, sides)
 
 
 def _continued(branches: list[tuple[Step, ...]], block: Block) -> list[tuple[Step, ...]]:

@@ -11,13 +11,14 @@ from nareken_symbolic.algebra.definedness import needs, without_fractions
 from nareken_symbolic.algebra.facts import NONZERO, Fact, Signed
 from nareken_symbolic.algebra.normal import factors, is_zero, tidy
 from nareken_symbolic.algebra.points import NoValueError
-from nareken_symbolic.algebra.trees import UnsupportedError, contains, symbols
+from nareken_symbolic.algebra.trees import BINDERS, UnsupportedError, contains, symbols
 from nareken_symbolic.analysis.sums import Closer, written_out
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.errors import ModelError, listed
 from nareken_symbolic.operators import At, Expectation, Total
 from nareken_symbolic.printing import plain
 from nareken_symbolic.solution import Step
+from nareken_symbolic.solving.binding import refuse_unclear
 from nareken_symbolic.solving.block import BlockSolver, NotUniqueError, Way
 from nareken_symbolic.solving.closure import Closures
 from nareken_symbolic.solving.means import consistent_means
@@ -58,6 +59,9 @@ class Block:
     def solutions(self, earlier: tuple[Step, ...]) -> list[tuple[Step, ...]]:
         """Solved in the earlier unknowns; or in their closed forms, if those hide something."""
         residuals = [left - right for left, right in self.sides]
+        if contains(BINDERS, *residuals):
+            for series in sp.Tuple(*residuals).atoms(*BINDERS):
+                refuse_unclear(writer(self.system), series)
         has_operators = contains(OPERATORS, *residuals)
         if not has_operators and not writer(self.system).looking_elsewhere(sp.Tuple(*residuals)):
             found = self._solved(residuals)

@@ -20,7 +20,7 @@ from nareken_symbolic.algebra.trees import (
     sorted_symbols,
     symbols,
 )
-from nareken_symbolic.bodies import without_bodies
+from nareken_symbolic.bodies import in_distributions, without_bodies
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.domains.functions import Theory, Universal
 from nareken_symbolic.operators import At, Expectation, Total
@@ -70,7 +70,7 @@ class Writer:
         if (parameter := self.parameter_named(index)) is not None:
             term = _with_index(self.expanded(term), parameter, index)
         elif self.is_unclear(index, term):
-            return series  # `with_solution` refuses it
+            return series  # to be refused where it is used
         elif index in self._unknowns or index in self.definitions:
             renamed = fresh(index.name, [*self.system.by_symbol, series], bool(index.is_integer))
             term = substituted(self.expanded(term, frozenset({index})), {index: renamed})
@@ -86,6 +86,7 @@ class Writer:
             return False
         term = self.expanded(term, frozenset({declared.symbol}))
         is_moved = any(node.has(index) for node in nodes(term) if isinstance(node, At | Total))
+        is_moved |= contains(Expectation, term) and index in in_distributions(self.system)
         return is_moved or self.system.has_stopped_adjusting(declared.symbol, symbols(term))
 
     def parameter_named(self, index: sp.Symbol) -> sp.Symbol | None:

@@ -13,6 +13,7 @@ from nareken_symbolic.algebra.trees import UnsupportedError, contains
 from nareken_symbolic.analysis.limits import Asymptotics
 from nareken_symbolic.checking.inquiry import Inquiry
 from nareken_symbolic.checking.kinds.leading import Path, Quantity
+from nareken_symbolic.domains.shapes import in_range
 from nareken_symbolic.errors import ModelError
 from nareken_symbolic.solving.region import Kind
 from nareken_symbolic.solving.solver import solve
@@ -27,7 +28,11 @@ def require_valid_along(
     words = writer(inquiry.solution.system)
     stated = words.expanded(words.written(quantity.stated))
     had_cases = contains(KINKS, words.sides(), *stated.atoms(sp.Sum, sp.Integral))
-    if had_cases or not _has_same_form(inquiry, quantity, path):
+    if (
+        had_cases
+        or _loses_its_solution(inquiry, quantity, path)
+        or not _has_same_form(inquiry, quantity, path)
+    ):
         raise UnsupportedError("the path may leave the domain, where the closed form may change")
 
 
@@ -41,10 +46,27 @@ def _has_same_form(inquiry: Inquiry, quantity: Quantity, path: Path) -> bool:
         return True
     wider = replace(system, assumptions=tuple(a for a in system.assumptions if a not in moved))
     with suppress(ModelError):
-        region = solve(wider).unique.region
+        widened = replace(inquiry, solution=solve(wider))
+        again, region = Quantity.of(widened, quantity.stated), widened.merged.region
+        real = (x.fact for x in region.limitations if x.kind is Kind.REAL)
+        needed = logic.every(again.real, *real)
         closed = inquiry.merged.region.closure.closed(quantity.stated)
-        real = logic.every(*(x.fact for x in region.limitations if x.kind is Kind.REAL))
-        along = logic.mapped(real, lambda value: path(inquiry.calibration.applied(value)))
-        is_real = Asymptotics(quantity.domain, quantity.far).eventually(along)
-        return is_real and is_zero(region.closure.closed(quantity.stated) - closed, region.fresh())
+        is_same = is_zero(region.closure.closed(quantity.stated) - closed, region.fresh())
+        return is_same and _eventually(inquiry, quantity, path, needed)
     return False
+
+
+def _loses_its_solution(inquiry: Inquiry, quantity: Quantity, path: Path) -> bool:
+    """Whether an unknown is sure to leave its range."""
+    region = inquiry.merged.region
+    for x in region.closure.formulas.keys() & set(region.closure.system.unknowns):
+        inside = in_range(region.closure.closed(x), region.closure.system.by_symbol[x].range)
+        with suppress(UnsupportedError):
+            if not _eventually(inquiry, quantity, path, inside):
+                return True
+    return False
+
+
+def _eventually(inquiry: Inquiry, quantity: Quantity, path: Path, fact: Fact) -> bool:
+    along = logic.mapped(fact, lambda value: path(inquiry.calibration.applied(value)))
+    return Asymptotics(quantity.domain, quantity.far).eventually(along)
