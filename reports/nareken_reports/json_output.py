@@ -52,6 +52,7 @@ def _claim(result: Result, section: str) -> Json:
         "section": section,
         "place": str(claim.place) or None,
         "about": str(claim.about) or None,
+        "quote": claim.quote or None,
         "location": claim.location and _location(claim.location),
         "cell": claim.cell and {key: str(label) for key, label in asdict(claim.cell).items()},
         "erratum": claim.erratum,
@@ -67,6 +68,7 @@ def _claim(result: Result, section: str) -> Json:
             for witness in result.witnesses
         ],
         "repair": _formula(result.repair),
+        "impact": result.impact and dict(result.impact),
         "derived": _formula(result.derived),
         "inputs": _exact(result.inputs),
         "value": _number(result.value),

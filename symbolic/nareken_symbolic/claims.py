@@ -201,7 +201,8 @@ class Claim:
 
     With `at`, it speaks of the calibration, changed by those settings. `place` is its place in
     the paper, and `location` the line of the manuscript or paper file that states it. With
-    `has_rounding`, one of its formulas came with a computed float.
+    `has_rounding`, one of its formulas came with a computed float. `quote` holds the authors' own
+    words.
     """
 
     id: str
@@ -216,6 +217,7 @@ class Claim:
     location: Location | None = None
     cell: Cell | None = None
     has_rounding: bool = False
+    quote: str = ""
 
     @property
     def kind(self) -> str:

@@ -27,6 +27,7 @@ class Notes(TypedDict, total=False):
     at: Values
     place: str
     about: str
+    quote: str
     erratum: str | Mapping[str, str] | None
     reconstructed: bool
     time_limit: float
@@ -83,6 +84,7 @@ class Ledger:
             location=location or caller(),
             cell=cell,
             has_rounding=self._has_rounding,
+            quote=str(notes.get("quote") or ""),
         )
         self._has_rounding = False
         self._reserve(claim.id)

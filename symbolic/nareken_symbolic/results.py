@@ -56,6 +56,7 @@ class Result:
     sign          the derived sign, if it is known
     positive_if   for `+/-`: the effect is positive if and only if this holds
     repair        the printed formula after one small edit, proved right
+    impact        for a refuted formula or number: "printed" and "derived" at the calibration
     certificates  SMT-LIB scripts, each unsatisfiable, for the polynomial steps of a proof
     """
 
@@ -74,6 +75,7 @@ class Result:
     sign: Sign | None = None
     positive_if: sp.Basic | None = None
     repair: sp.Expr | None = None
+    impact: Mapping[str, float] | None = field(default=None, kw_only=True)
     certificates: tuple[str, ...] = field(default=(), repr=False)
     system: System = field(default=System(""), repr=False, compare=False)
 
