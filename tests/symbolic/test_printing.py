@@ -122,3 +122,19 @@ def test_what_is_printed_reads_back(value):
     for text in (plain(value), f"${latex(value, model.system)}$"):
         read = model.parse(text)
         assert read == value or settled(read) == settled(value), text
+
+
+@pytest.mark.parametrize(
+    ("value", "tex"),
+    [
+        (-sp.Mod(a, b), r"-(a \bmod b)"),
+        (sp.Mod(-a, b), r"(-a) \bmod b"),
+        (r * sp.Mod(a, b), r"r (a \bmod b)"),
+        (sp.Mod(a * r, b + 1), r"(a r) \bmod (1 + b)"),
+        (r + sp.Mod(a, b) ** 2, r"r + (a \bmod b)^{2}"),
+        (sp.Mod(a, b) - r, r"(a \bmod b) - r"),
+        (sp.Limit(u(a), a, sp.oo) - r, r"(\lim_{a \to \infty} u(a)) - r"),
+    ],
+)
+def test_an_operator_without_an_end_gets_brackets(value, tex):
+    assert latex(value, model.system) == tex

@@ -8,7 +8,9 @@ from nareken_symbolic.errors import ReadError
 from nareken_symbolic.files import Location
 from nareken_symbolic.model import Model
 from nareken_symbolic.operators import At, Expectation, Total
-from nareken_symbolic.reading.grammar.source import Quotation
+from nareken_symbolic.reading.grammar.source import Quotation, Source
+from nareken_symbolic.reading.grammar.spellings import Index, spellings_of
+from nareken_symbolic.reading.grammar.tokenising import tokenise
 
 model = Model()
 a, b, c, i, k, n, r, t, w, x, y, L = model.parameters("a b c i k n r t w x y L")
@@ -371,3 +373,60 @@ def test_within_the_limits():
         nested = 1 - r * nested
     assert model.parse("1 - r(" * 38 + "1 - r x" + ")" * 38) == nested
     assert model.parse("1.0001^3650") == Rational(10001, 10000) ** 3650
+
+
+@pytest.mark.parametrize(
+    "text", ["k(-1)", "k (+1)", "k[-1]", "a*k(-1)^alpha", "k(t-1)", r"k\left(t + 1\right)^2"]
+)
+def test_a_lag_of_a_symbol_is_not_a_product(text):
+    with pytest.raises(ReadError, match="written like a function"):
+        model.parse(text)
+
+
+def test_an_alternating_sign_is_a_factor():
+    assert model.parse("sum(a(-1)^h, h = 0..3)") == sp.Sum(a * (-1) ** h, (h, 0, 3))
+    assert model.parse("a (t - 1) + k*(-1)") == a * (t - 1) - k
+
+
+@cases(
+    ("max(0, y - 12,500)", sp.Max(0, y - 12500)),
+    ("min(1,250,000.5, y)", sp.Min(Rational("1250000.5"), y)),
+    ("s(1,12,500)", survival(1, 12500)),
+    ("max(0,y-12,500)", None),
+    ("S(12,500)", None),
+    ("s(65,100)", survival(65, 100)),
+    ("max(x_1,100)", sp.Max(x_1, 100)),
+    ("binomial(1,000, n)", sp.binomial(1000, n)),
+    ("y ∈ [0,1,000]", And(sp.Le(0, y), y <= 1000)),
+)
+def test_a_comma_for_thousands_never_splits_arguments(text, expected):
+    if expected is None:
+        with pytest.raises(ReadError, match="could mark thousands"):
+            model.parse(text, decimal=".")
+    else:
+        assert model.parse(text, decimal=".") == expected
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        r"\small %s \vspace{-2mm}",
+        r"\setlength{\jot}{2pt}\arraycolsep=1.4pt \centering %s \vskip -1ex plus 1pt",
+        r"\resizebox{0.9\linewidth}{!}{$\displaystyle %s$}",
+        r"\scalebox{0.8}{$%s$}\mkern-3mu\rule{0pt}{3ex}",
+        r"\begingroup\fontsize{8}{9}\selectfont \mathclap{%s}\endgroup\pagebreak[1]",
+    ],
+)
+def test_layout_commands_are_skipped(frame):
+    assert model.parse(frame % r"p = \frac{a}{b}") == Eq(p, a / b)
+
+
+def test_a_name_is_compared_with_few_others():
+    many = Model()
+    many.parameters(" ".join(f"a_{k} x{k}" for k in range(200)))
+    spellings = [
+        s for d in many.system.declared.values() for s in spellings_of(d.name, d.tex, False)
+    ]
+    for text in ("a_150", "x150"):
+        found = Index(spellings).candidates(tokenise(Source(text), text), 0)
+        assert {spelling.name for spelling in found} == {text[:-2], text[:-1], text}

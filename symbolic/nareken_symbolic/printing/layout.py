@@ -72,11 +72,15 @@ class Layout(Printer, ABC):
     def _sum(self, total: sp.Add, constant_first: bool) -> str:
         terms = sorted(total.args, key=lambda term: _term_order(term, constant_first))
         first = next((i for i, term in enumerate(terms) if not _is_negative(term)), 0)
-        text = self._print(terms.pop(first))
+        text = self._term(terms.pop(first), is_first=True)
         for term in terms:
-            printed = self.parenthesize(term, SUM) if term.is_Add else self._print(term)
+            printed = self._term(term, is_first=False)
             text += f" - {printed[1:]}" if _is_negative(term) else f" + {printed}"
         return text
+
+    def _term(self, term: sp.Expr, is_first: bool) -> str:
+        is_loose = isinstance(term, sp.Mod | sp.Limit) or (term.is_Add and not is_first)
+        return self.parenthesize(term, SUM) if is_loose else self._print(term)
 
     def _print_Mul(self, product: sp.Expr) -> str:
         above: list[sp.Expr] = []

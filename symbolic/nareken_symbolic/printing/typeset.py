@@ -16,6 +16,7 @@ from nareken_symbolic.system import System
 
 _TALL = re.compile(r"\\(?:frac|sum|prod|left|binom|begin)(?![A-Za-z])")
 _OPEN_ENDED = (sp.Sum, sp.Product)
+_RAISED = (sp.exp, sp.log, sp.factorial, sp.factorial2, sp.subfactorial, sp.rf, sp.ff)
 
 
 def latex(expression: sp.Basic, system: System) -> str:
@@ -90,9 +91,11 @@ class _Typeset(Layout, LatexPrinter):
     def binding(self, part: sp.Basic) -> int:
         if isinstance(part, sp.Symbol):
             return SUM if _is_compound(self._spelled(part.name)) else ATOM
-        if isinstance(part, (*_OPEN_ENDED, At, sp.Piecewise)):
+        if isinstance(part, sp.Mod | sp.Limit):
+            return SUM
+        if isinstance(part, (*_OPEN_ENDED, At, sp.Piecewise, sp.Integral)):
             return PRODUCT
-        if isinstance(part, sp.exp | sp.log | sp.factorial) or part is sp.E:
+        if isinstance(part, _RAISED) or part is sp.E:
             return POWER
         return super().binding(part)
 
@@ -159,6 +162,9 @@ class _Typeset(Layout, LatexPrinter):
         mark = f"^{{{side}}}" if to.is_finite and str(side) != "+-" else ""
         approach = rf"{self._print(moving)} \to {self.parenthesize(to, POWER if mark else 0)}{mark}"
         return rf"\lim_{{{approach}}} {self.parenthesize(of, SUM)}"
+
+    def _print_Mod(self, call: sp.Mod) -> str:
+        return r" \bmod ".join(self.parenthesize(part, PRODUCT) for part in call.args)
 
     def _print_factorial(self, call: sp.factorial) -> str:
         return self.parenthesize(call.args[0], POWER) + "!"

@@ -211,7 +211,7 @@ class Builder:
         return [factor for part in self._parts(node) for factor in part]
 
     def _parts(self, term: Node) -> list[list[sp.Expr]]:
-        check_term(self._source, term)
+        check_term(self._source, term, self._quantity)
         return [
             self._inverses(child) if operator == "SLASH" else self._factors(child)
             for operator, child in operands(term)

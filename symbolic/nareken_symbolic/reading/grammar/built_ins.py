@@ -7,6 +7,8 @@ from nareken_symbolic.reading.grammar.scripts import brackets, raised, take_scri
 from nareken_symbolic.reading.grammar.stream import Lexeme, Lexemes, Stream, bracketed, built_in
 from nareken_symbolic.reading.grammar.tokens import Kind, Token, key, split
 
+_COUNTS = {"q": 1, "qq?": 1, "qq": 2}
+
 
 def built_in_call(stream: Stream, name: str, where: Token) -> Lexemes:
     r"""exp(x), \ln x, \log_2 x or \max\{a, b\}, from just after the operation's name."""
@@ -88,7 +90,7 @@ def _built_in_arguments(
         pairs = [part[0].inner if len(part) == 1 else part for part in split(group.inner, ",")]
         return [part for pair in pairs for part in stream.arguments(pair, 2)]
     takes = OPERATIONS[name].takes
-    arguments = stream.arguments(group.inner, 1 if takes in ("q", "qq?") else None)
+    arguments = stream.arguments(group.inner, _COUNTS.get(takes), several=takes == "qq+")
     could_be_base = len(split(group.inner, ",")) > len(arguments) == 1
     if name == "log" and could_be_base and not is_command and stream.source.decimal != ",":
         raise stream.unclear_comma(group)

@@ -9,8 +9,28 @@ ANGLE = "⌝"  # stands before the term of an annuity, as in a_{\overline{n}|}
 EVALUATED = "∣"  # the bar of y|_{t=0}
 
 _UNPRINTED = re.compile(
-    r"\\(?:label|tag\*?|[hv]?phantom|color|textcolor|footnote|(?:short)?intertext|vspace\*?)"
+    r"\\(?:label|tag\*?|[hv]?phantom|color|textcolor|colorbox|footnote|(?:short)?intertext|index"
+    r"|vspace\*?|mspace|noalign|scalebox|raisebox|adjustbox|linespread|setstretch|marginpar)"
     r"\s*(?:\[\w*\])?\s*(?=\{)"
+)
+_LENGTH = r"[-+]?\s*(?:[\d.]+\s*(?:pt|[mc]m|e[mx]|mu|in|bp|fil+)|[\d.]*\\[a-z]+(?:skip|width))"
+_SETTING = r"\s*(?:\{[^{}]*\}|\\[A-Za-z]+)"
+_LAYOUT = re.compile(
+    rf"""\\(?:
+        (?:[vhm]skip|m?kern|jot|(?:array|tab)colsep|(?:above|below)display(?:short)?skip
+            |(?:thin|med|thick)muskip)\s*=?\s*{_LENGTH}(?:\s*(?:plus|minus)\s*{_LENGTH})*
+        |(?:setlength|addtolength|resizebox\*?|fontsize|fcolorbox|(?:set|addto)counter)
+            (?:{_SETTING}){{2}}
+        |rule\s*(?:\[[^\]]*\])?\{{0\w*\}}{_SETTING}
+        |(?:makebox|framebox|smash|allowdisplaybreaks|displaybreak|(?:no)?(?:page|line)break)
+            (?![A-Za-z])(?:\[[-\w.\\]*\])*(?:(?<=\])|(?!\s*\[))
+        |(?:tiny|(?:script|footnote|normal)size|small|[lL]arge|LARGE|[hH]uge|selectfont|normalfont
+            |scriptscriptstyle|centering|ragged(?:left|right)|noindent|(?:small|med|big)skip|strut
+            |math[clr]lap|shove(?:left|right)|Aboxed|fbox|cramped|(?:un)?boldmath|(?:begin|end)group
+            |neg(?:med|thick)space|enskip|hfil|vfill|newpage|leavevmode|footnotemark)(?![A-Za-z])
+        |(?:begin|end)\{{(?:small|footnotesize|scriptsize|center)\}}
+    )""",
+    re.VERBOSE,
 )
 _ANNOTATED = re.compile(r"\\(?:under|over)(?:brace|bracket)\s*(?=\{)")
 _STACKED = re.compile(r"\\(?:overset|underset|stackrel)\s*(?=\{)")
@@ -38,6 +58,8 @@ def undecorated(text: str) -> str:
 
     for found in _UNPRINTED.finditer(text):
         replace(found.start(), group_end(found.end()))
+    for found in _LAYOUT.finditer(text):
+        replace(*found.span())
     for found in _ANNOTATED.finditer(text):
         replace(*found.span())
         if script := _SCRIPT.match(text, group_end(found.end())):

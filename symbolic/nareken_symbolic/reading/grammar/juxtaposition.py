@@ -1,18 +1,23 @@
 """Refusing what people read in different ways when factors stand side by side."""
 
 import re
+from collections.abc import Callable
 from itertools import pairwise
+
+import sympy as sp
 
 from nareken_symbolic.errors import ReadError
 from nareken_symbolic.reading.grammar.source import Source
 from nareken_symbolic.reading.grammar.trees import Node, first_lexeme, lexemes, operands, subtrees
+from nareken_symbolic.reading.numbers import DASHES
 
 _OPEN_ENDED = ("operation", "differentiation")
 _ONE_WORD = re.compile(r"\(\s*\\?\w+\s*(?:\\right)?\)")
+_LAG = re.compile(rf"[(\[]\s*(?P<date>t\s*)?[{DASHES}+]\s*\d+\s*(?:\\right\s*)?[)\]]")
 _DELIMITED = ("bracketed", "derivative")
 
 
-def check_term(source: Source, term: Node) -> None:
+def check_term(source: Source, term: Node, value: Callable[[Node], sp.Expr]) -> None:
     factors = operands(term)
     for _, factor in factors:
         _check_visible(source, factor, "sum")
@@ -31,7 +36,8 @@ def check_term(source: Source, term: Node) -> None:
         if left.data == "power" and subtrees(left)[1].data == "sign":
             raise _error(source, right, "It is unclear if this is part of the exponent.")
         _check_numbers(source, left, right, is_last=right is factors[-1][1])
-        if left.data == "name" and _looks_like_arguments(source, right):
+        is_call = _looks_like_arguments(source, right) or _looks_like_date(source, right, value)
+        if left.data == "name" and is_call:
             name = first_lexeme(left).value.name
             raise source.error(
                 first_lexeme(left).start,
@@ -132,6 +138,20 @@ def _looks_like_arguments(source: Source, node: Node) -> bool:
         return subtrees(node)[0].data == "name" or _is_number(subtrees(node)[0])
     is_raised = node.data == "power" and _ONE_WORD.match(source.text, first_lexeme(node).start)
     return bool(is_raised) and _looks_like_arguments(source, subtrees(node)[0])
+
+
+def _looks_like_date(source: Source, node: Node, value: Callable[[Node], sp.Expr]) -> bool:
+    """Whether this is the lag or lead of K(-1), K(t + 1) or K(-1)^a, and not the sign (-1)^n."""
+    start = first_lexeme(node).start
+    lag = _LAG.match(source.text, start)
+    if lag is None:
+        return False
+    if node.data == "power":
+        exponent = value(subtrees(node)[1])
+        if exponent.is_integer and exponent.free_symbols and not lag["date"]:
+            return False
+    is_attached = not source.text[:start].removesuffix("\\left")[-1:].isspace()
+    return is_attached or not (lag["date"] or node.data == "power")
 
 
 def _error(source: Source, node: Node, cause: str) -> ReadError:

@@ -8,6 +8,7 @@ from nareken_symbolic.errors import ReadError, listed, suggestion
 from nareken_symbolic.reading.grammar.notation import GREEK
 from nareken_symbolic.reading.grammar.source import Quotation, Source
 from nareken_symbolic.reading.grammar.spellings import (
+    Index,
     Match,
     Origin,
     Sort,
@@ -38,9 +39,7 @@ class Vocabulary:
 
     def __init__(self, spellings: Iterable[Spelling]) -> None:
         self._spellings = tuple(spellings)
-        self._by_initial: dict[str, list[Spelling]] = {}
-        for spelling in self._spellings:
-            self._by_initial.setdefault(spelling.head[:1], []).append(spelling)
+        self._index = Index(self._spellings)
 
     @staticmethod
     def of(system: System) -> "Vocabulary":
@@ -108,8 +107,8 @@ class Vocabulary:
         )
 
     def _matches(self, tokens: Sequence[Token], start: int) -> list[Match]:
-        initial = (tokens[start].key or at(tokens, start + 1).text)[:1]
-        found = [m for s in self._by_initial.get(initial, ()) if (m := matched(s, tokens, start))]
+        candidates = self._index.candidates(tokens, start)
+        found = [m for s in candidates if (m := matched(s, tokens, start))]
         stated = [match for match in found if match.spelling.origin is not Origin.FALLBACK]
         return stated or found
 

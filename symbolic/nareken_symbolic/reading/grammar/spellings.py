@@ -1,10 +1,11 @@
 """The ways to write a declared name, and whether one of them stands at a place in a formula."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import lru_cache
+from itertools import accumulate
 
 import sympy as sp
 
@@ -64,6 +65,41 @@ class Match:
     end: int
     passed: tuple[Token, ...] = ()
     arguments: tuple[Sequence[Token], ...] = ()
+
+
+class Index:
+    """Spellings by head and subscript, so that a_1 is not compared with a_2 to a_500."""
+
+    def __init__(self, spellings: Sequence[Spelling]) -> None:
+        self._spellings = spellings
+        self._patterns: dict[str, list[int]] = {}
+        self._heads: dict[str, dict[str | None, list[int]]] = {}
+        self._longest = 0
+        for place, spelling in enumerate(spellings):
+            if spelling.pattern:
+                self._patterns.setdefault(spelling.head[:1], []).append(place)
+                continue
+            subscripts = [text for mark, text in spelling.scripts if mark == "_"]
+            for subscript in subscripts or [None]:
+                self._heads.setdefault(spelling.head, {}).setdefault(subscript, []).append(place)
+            self._longest = max(self._longest, *map(len, [spelling.head, *subscripts]))
+
+    def candidates(self, tokens: Sequence[Token], start: int) -> list[Spelling]:
+        """The spellings that may stand at the start, in the order of declaration."""
+        initial = (tokens[start].key or at(tokens, start + 1).text)[:1]
+        places, head, end = set(self._patterns.get(initial, ())), "", start
+        while end < len(tokens) and len(head) < self._longest:
+            head, end = head + _piece(tokens, end, start), end + 1
+            if head and head in self._heads:
+                for subscript in (None, *self._subscripts(tokens, end)):
+                    places.update(self._heads[head].get(subscript, ()))
+        return [self._spellings[place] for place in sorted(places)]
+
+    def _subscripts(self, tokens: Sequence[Token], index: int) -> Iterable[str]:
+        """Each way in which the first subscript from the index on could end."""
+        nearby = range(index, index + _MOST_PASSED + self._longest + 3)
+        first = next((i + 1 for i in nearby if at(tokens, i).text == "_"), len(tokens))
+        return accumulate(token.key for token in tokens[first : first + self._longest])
 
 
 def is_marker(tokens: Sequence[Token], index: int) -> bool:

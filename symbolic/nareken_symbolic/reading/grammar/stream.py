@@ -22,6 +22,7 @@ class Lexeme(NamedTuple):
 
 Lexemes = list[Lexeme]
 OPERAND_ENDS = ("NUMBER", "CONSTANT", "NAME", "CLOSE", "BANG")
+_THOUSANDS = re.compile(r"(?<![\w.^])[1-9]\d{0,2}(?:,\d{3})+(?!\d)")
 
 
 @dataclass
@@ -73,18 +74,35 @@ class Stream:
         """The parts in brackets, with commas between them."""
         return bracketed(where, *(self.read(part) for part in parts))
 
-    def arguments(self, group: Sequence[Token], count: int | None = None) -> list[list[Token]]:
-        """The arguments of a call. A comma between digits separates, unless `count` forbids."""
+    def arguments(
+        self, group: Sequence[Token], count: int | None = None, several: bool = False
+    ) -> list[list[Token]]:
+        """The arguments of a call: `count` of them, or any number from two on if `several`.
+
+        A comma between digits separates, unless it may belong to a number.
+        """
         if any(token.text == ";" for token in group):
-            return [part for piece in split(group, ";") for part in _between_numbers(piece)]
-        most, fewest = split(group, ","), _between_numbers(group)
+            return [part for piece in split(group, ";") for part in _apart(piece, _tight(piece))]
+        most, fewest = split(group, ","), _apart(group, _tight(group))
         if len(most) == len(fewest) or count == len(fewest):
             return fewest
+        decimal, start, end = self.source.decimal, group[0].start, group[-1].end
+        is_spaced = re.search(r",\s", self.source.text[start:end]) is not None
+        grouped = _apart(group, self._thousands(group))
+        if decimal != "," and len(grouped) < len(most):
+            if count == len(grouped) or (is_spaced and count is None and grouped == fewest):
+                return grouped
+            if count != len(most) and not (several and len(grouped) == 1 == len(most) - 1):
+                raise self.unclear_comma(group[0])
         is_mixed = len(fewest) > 1 or (len(most) > 2 and count != len(most))
-        spaced = re.search(r",\s", self.source.text[group[0].start : group[-1].end])
-        if is_mixed and (self.source.decimal == "," or (spaced and not self.source.decimal)):
+        if is_mixed and (decimal == "," or ((is_spaced or several) and not decimal)):
             raise self.unclear_comma(group[0])
         return most
+
+    def _thousands(self, group: Sequence[Token]) -> set[int]:
+        """Where the commas stand that could mark thousands, as in 12,500."""
+        numbers = _THOUSANDS.finditer(self.source.text, group[0].start, group[-1].end)
+        return {place for number in numbers for place in range(*number.span())}
 
     def error(self, token: Token, cause: str, fix: str = "") -> ReadError:
         return self.source.error(token.start, cause, fix)
@@ -92,8 +110,8 @@ class Stream:
     def unclear_comma(self, token: Token) -> ReadError:
         return self.error(
             token,
-            "A comma here could be a decimal mark or separate two arguments.",
-            "Put a space after each separating comma, and write a decimal comma as {,}.",
+            "A comma here could mark thousands, be a decimal mark or separate two arguments.",
+            "Put a space after each separating comma, and write a comma in a number as {,}.",
         )
 
     def unclear_script(self, token: Token) -> ReadError:
@@ -113,13 +131,20 @@ def built_in(name: str, where: Token, *arguments: Lexemes) -> Lexemes:
     return [Lexeme("BUILT_IN", where.start, name), *bracketed(where, *arguments)]
 
 
-def _between_numbers(tokens: Sequence[Token]) -> list[list[Token]]:
-    """The tokens split at the commas that cannot be decimal marks."""
+def _tight(tokens: Sequence[Token]) -> set[int]:
+    """Where the tokens stand that have a digit directly on each side."""
+    return {
+        token.start
+        for before, token, after in zip(tokens, tokens[1:], tokens[2:], strict=False)
+        if before.kind is after.kind is Kind.DIGIT and not (token.space or after.space)
+    }
+
+
+def _apart(tokens: Sequence[Token], in_numbers: set[int]) -> list[list[Token]]:
+    """The tokens split at the commas that are not part of a number."""
     parts: list[list[Token]] = [[]]
-    for index, token in enumerate(tokens):
-        before, after = at(tokens, index - 1), at(tokens, index + 1)
-        is_tight = before.kind is after.kind is Kind.DIGIT and not (token.space or after.space)
-        if token.text == "," and not is_tight:
+    for token in tokens:
+        if token.text == "," and token.start not in in_numbers:
             parts.append([])
         else:
             parts[-1].append(token)
