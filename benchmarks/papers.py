@@ -18,7 +18,7 @@ def with_nareken() -> tuple[float, list[str]]:
     import nareken as nk
     from nareken_derivations.doorsnee.closures import economy, factors
 
-    import_module("nareken_symbolic.checking.runner")
+    import_module("nareken_symbolic.check.runner")
     start, outputs = time.perf_counter(), ["D", "V", "Bo", "T"]
     tables = [
         nk.sign_table(factors, outputs, ["d", "g", "A"]),

@@ -47,7 +47,7 @@ def declare(shape: str, size: int) -> nk.Model:
 
 
 def timed(shape: str, size: int) -> list[str]:
-    import_module("nareken_symbolic.checking.runner")
+    import_module("nareken_symbolic.check.runner")
     start = time.perf_counter()
     model = declare(shape, size)
     paper = nk.Paper(shape)

@@ -10,7 +10,7 @@ import psutil
 
 from nareken_numeric.functions import lambdify
 from nareken_numeric.scenarios.evaluate import evaluate_file
-from nareken_symbolic.model import Model
+from nareken_symbolic.declare.model import Model
 
 STYLES = {
     "commas, 0.03": lambda name, a, t: f"{name},{a:.3f},{t:.4f}\n",

@@ -8,20 +8,20 @@ from typing import TYPE_CHECKING
 
 # Each name is loaded on first use, so that the command line starts without sympy.
 _HOMES = {
-    "Estimate": "nareken_symbolic.claims",
+    "Estimate": "nareken_symbolic.core.claims",
     "LifeTable": "nareken_numeric.life_tables.table",
-    "Manuscript": "nareken_symbolic.reading.manuscript",
-    "Model": "nareken_symbolic.model",
-    "NarekenError": "nareken_symbolic.errors",
-    "Paper": "nareken_symbolic.paper",
-    "Verdict": "nareken_symbolic.results",
-    "assumed": "nareken_symbolic.declaring",
+    "Manuscript": "nareken_symbolic.syntax.reading.manuscript",
+    "Model": "nareken_symbolic.declare.model",
+    "NarekenError": "nareken_symbolic.core.errors",
+    "Paper": "nareken_symbolic.declare.paper",
+    "Verdict": "nareken_symbolic.check.results",
+    "assumed": "nareken_symbolic.syntax.inputs",
     "check": "nareken.functions",
     "export": "nareken.functions",
     "lambdify": "nareken.functions",
     "latex": "nareken.functions",
     "report": "nareken.functions",
-    "rounded": "nareken_symbolic.declaring",
+    "rounded": "nareken_symbolic.syntax.inputs",
     "sign_table": "nareken.functions",
     "solve": "nareken.functions",
 }
@@ -35,14 +35,14 @@ if TYPE_CHECKING:
     from nareken.functions import sign_table as sign_table
     from nareken.functions import solve as solve
     from nareken_numeric.life_tables.table import LifeTable as LifeTable
-    from nareken_symbolic.claims import Estimate as Estimate
-    from nareken_symbolic.declaring import assumed as assumed
-    from nareken_symbolic.declaring import rounded as rounded
-    from nareken_symbolic.errors import NarekenError as NarekenError
-    from nareken_symbolic.model import Model as Model
-    from nareken_symbolic.paper import Paper as Paper
-    from nareken_symbolic.reading.manuscript import Manuscript as Manuscript
-    from nareken_symbolic.results import Verdict as Verdict
+    from nareken_symbolic.check.results import Verdict as Verdict
+    from nareken_symbolic.core.claims import Estimate as Estimate
+    from nareken_symbolic.core.errors import NarekenError as NarekenError
+    from nareken_symbolic.declare.model import Model as Model
+    from nareken_symbolic.declare.paper import Paper as Paper
+    from nareken_symbolic.syntax.inputs import assumed as assumed
+    from nareken_symbolic.syntax.inputs import rounded as rounded
+    from nareken_symbolic.syntax.reading.manuscript import Manuscript as Manuscript
 else:
     __all__ = list(_HOMES)
 

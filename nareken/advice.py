@@ -7,10 +7,10 @@ from types import FrameType
 
 import sympy as sp
 
-from nareken_symbolic.errors import suggestion
-from nareken_symbolic.model import Model
-from nareken_symbolic.paper import Paper
-from nareken_symbolic.section import Section
+from nareken_symbolic.core.errors import suggestion
+from nareken_symbolic.declare.model import Model
+from nareken_symbolic.declare.paper import Paper
+from nareken_symbolic.declare.section import Section
 
 _AS_TEXT = 'or put the formula in quotes: "2 a (b + c)^2"'
 _KEYWORDS = r"(?:and|or|not|in|is|if|else|for|import|as|from|def|class|return|lambda|while|with)"

@@ -4,12 +4,12 @@ import numbers
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from nareken_symbolic import declaring
-from nareken_symbolic.declaring import Formula
-from nareken_symbolic.errors import ModelError
-from nareken_symbolic.paper import Document
-from nareken_symbolic.results import Results, SignTable
-from nareken_symbolic.system import System
+from nareken_symbolic.check.results import Results, SignTable
+from nareken_symbolic.core.errors import ModelError
+from nareken_symbolic.core.system import System
+from nareken_symbolic.declare.paper import Document
+from nareken_symbolic.syntax import inputs
+from nareken_symbolic.syntax.inputs import Formula
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Effort:
 
     def check(self, document: Document, *, progress: bool) -> Results:
         from nareken_reports.terminal.progress import progress_bar
-        from nareken_symbolic.checking.runner import check
+        from nareken_symbolic.check.runner import check
 
         with progress_bar(document.title, enabled=progress) as advance:
             return check(
@@ -52,10 +52,10 @@ class Effort:
         progress: bool,
     ) -> SignTable:
         from nareken_reports.terminal.progress import progress_bar
-        from nareken_symbolic.checking.runner import sign_table
+        from nareken_symbolic.check.runner import sign_table
 
-        quantities = [declaring.as_expression(item, system) for item in of]
-        directions = [declaring.direction(item, system) for item in by]
+        quantities = [inputs.as_expression(item, system) for item in of]
+        directions = [inputs.direction(item, system) for item in by]
         if not quantities or not directions:
             raise ModelError(
                 "A sign table needs a quantity and a parameter.\nGive both, as in of=[p], by=[t]."
@@ -65,7 +65,7 @@ class Effort:
                 system,
                 tuple(dict.fromkeys(quantities)),
                 tuple(dict.fromkeys(directions)),
-                given=None if given is None else declaring.as_relation(given, system),
+                given=None if given is None else inputs.as_relation(given, system),
                 time_limit=self.time_limit,
                 workers=self.workers,
                 progress=advance,

@@ -13,15 +13,15 @@ import sympy as sp
 from nareken.effort import Effort
 from nareken.inputs import protect, quoted_files
 from nareken_reports.formats import require_writable
-from nareken_symbolic import declaring
-from nareken_symbolic.declaring import Formula
-from nareken_symbolic.errors import ModelError
-from nareken_symbolic.files import FileName
-from nareken_symbolic.model import Model
-from nareken_symbolic.paper import Paper
-from nareken_symbolic.results import Result, Results, SignTable
-from nareken_symbolic.solution import Solution
-from nareken_symbolic.system import System
+from nareken_symbolic.check.results import Result, Results, SignTable
+from nareken_symbolic.core.errors import ModelError
+from nareken_symbolic.core.files import FileName
+from nareken_symbolic.core.system import System
+from nareken_symbolic.declare.model import Model
+from nareken_symbolic.declare.paper import Paper
+from nareken_symbolic.solve.solution import Solution
+from nareken_symbolic.syntax import inputs
+from nareken_symbolic.syntax.inputs import Formula
 
 if TYPE_CHECKING:
     from nareken_numeric.exports.writing import Export
@@ -36,7 +36,7 @@ def solve(model: Model, *, several: bool = False) -> Solution:
     More than one solution is an error that lists them; with `several`, they are all kept in
     `solution.branches`.
     """
-    from nareken_symbolic.solving import solver
+    from nareken_symbolic.solve import solver
 
     solution = solver.solve(_system(model, "solve"))
     for unknown in solution.system.unknowns if solution.branches[1:] and not several else ():
@@ -72,7 +72,7 @@ def sign_table(
     `table.condition(R, t)` holds exactly where the effect is positive. `given` narrows the domain.
     """
     system = _system(model, "sign_table")
-    columns, rows = declaring.several(of), declaring.several(by)
+    columns, rows = inputs.several(of), inputs.several(by)
     return Effort(time_limit).sign_table(system, columns, rows, given, progress=False)
 
 

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from nareken_symbolic.errors import OutputError
-from nareken_symbolic.files import FileName
-from nareken_symbolic.paper import Paper
-from nareken_symbolic.results import Results
+from nareken_symbolic.check.results import Results
+from nareken_symbolic.core.errors import OutputError
+from nareken_symbolic.core.files import FileName
+from nareken_symbolic.declare.paper import Paper
 
 
 def protect(inputs: Iterable[FileName], output: FileName | None) -> None:

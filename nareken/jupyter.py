@@ -4,11 +4,11 @@ import sys
 from typing import Any
 
 _SHOWN = (
-    ("nareken_symbolic.model", "Model"),
-    ("nareken_symbolic.solution", "Solution"),
-    ("nareken_symbolic.results", "Result"),
-    ("nareken_symbolic.results", "Results"),
-    ("nareken_symbolic.results", "SignTable"),
+    ("nareken_symbolic.declare.model", "Model"),
+    ("nareken_symbolic.solve.solution", "Solution"),
+    ("nareken_symbolic.check.results", "Result"),
+    ("nareken_symbolic.check.results", "Results"),
+    ("nareken_symbolic.check.results", "SignTable"),
 )
 
 

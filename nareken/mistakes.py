@@ -8,7 +8,7 @@ from pathlib import Path
 from types import FrameType
 
 from nareken import advice
-from nareken_symbolic.errors import ModelError, NarekenError
+from nareken_symbolic.core.errors import ModelError, NarekenError
 
 _LONGEST_CAUSE = 300
 

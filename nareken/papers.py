@@ -10,10 +10,10 @@ from pathlib import Path
 from types import ModuleType
 
 from nareken.mistakes import explained
-from nareken_symbolic.errors import ReadError, listed, suggestion
-from nareken_symbolic.model import Model
-from nareken_symbolic.paper import Paper
-from nareken_symbolic.reading.text import read_text
+from nareken_symbolic.core.errors import ReadError, listed, suggestion
+from nareken_symbolic.declare.model import Model
+from nareken_symbolic.declare.paper import Paper
+from nareken_symbolic.syntax.reading.text import read_text
 
 
 def bundled() -> dict[str, EntryPoint]:

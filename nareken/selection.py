@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import sympy as sp
 
-from nareken_symbolic import declaring
-from nareken_symbolic.claims import Effect
-from nareken_symbolic.errors import ModelError, ReadError, listed, suggestion
-from nareken_symbolic.paper import Document, Outputs, Paper
-from nareken_symbolic.system import System
+from nareken_symbolic.core.claims import Effect
+from nareken_symbolic.core.errors import ModelError, ReadError, listed, suggestion
+from nareken_symbolic.core.system import System
+from nareken_symbolic.declare.paper import Document, Outputs, Paper
+from nareken_symbolic.syntax import inputs
 
 _SEPARATOR = re.compile(r"(?<!\d),|,(?!\d)")
 _SMALL_WORDS = {"a", "an", "the", "and", "are", "as", "at", "by", "in", "is", "of", "on", "that"}
@@ -86,7 +86,7 @@ def _quantity(text: str, chosen: Outputs, paper: Paper) -> sp.Expr:
     if text in chosen.quantities:
         return chosen.quantities[text]
     try:
-        return declaring.as_expression(text, chosen.system)
+        return inputs.as_expression(text, chosen.system)
     except ReadError:
         for name, other in models(paper).items():
             if text in other.quantities:

@@ -8,7 +8,7 @@ from typing import get_args
 import pytest
 
 import nareken as nk
-from nareken_symbolic.claims import Statement
+from nareken_symbolic.core.claims import Statement
 
 GALLERY = Path(__file__).parent.parent / "examples"
 NAMES = sorted(path.stem for path in GALLERY.glob("*.py"))

@@ -17,11 +17,11 @@ import z3
 from support.to_z3 import Query
 from sympy.core.function import AppliedUndef
 
-from nareken_symbolic import claims
-from nareken_symbolic.bodies import without_bodies
-from nareken_symbolic.operators import At, Expectation, Total
-from nareken_symbolic.signs import Sign
-from nareken_symbolic.system import Input, System, Tabulated
+from nareken_symbolic.core import claims
+from nareken_symbolic.core.operators import At, Expectation, Total
+from nareken_symbolic.core.signs import Sign
+from nareken_symbolic.core.system import Input, System, Tabulated
+from nareken_symbolic.elaborate.defined_functions import without_bodies
 
 SAMPLES = 200
 TOLERANCE = 1e-9

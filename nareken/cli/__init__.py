@@ -8,7 +8,7 @@ from pathlib import Path
 
 from nareken.cli.commands import app
 from nareken.cli.streams import make_forgiving
-from nareken_symbolic.errors import NarekenError
+from nareken_symbolic.core.errors import NarekenError
 
 BAD_INPUT, INTERNAL_FAULT, INTERRUPTED = 2, 3, 130
 

@@ -12,8 +12,8 @@ from nareken_reports.formats import require_writable
 from nareken_reports.json_output import as_json
 from nareken_reports.terminal import verdicts
 from nareken_reports.terminal.lines import BLANK, show
-from nareken_symbolic.errors import ModelError
-from nareken_symbolic.results import Results, Verdict
+from nareken_symbolic.check.results import Results, Verdict
+from nareken_symbolic.core.errors import ModelError
 
 
 def check(

@@ -17,10 +17,10 @@ from nareken_numeric.scenarios import writers
 from nareken_numeric.scenarios.evaluate import evaluate_file
 from nareken_reports.terminal import models
 from nareken_reports.terminal.lines import show
-from nareken_symbolic import declaring
-from nareken_symbolic.errors import ModelError, NarekenError
-from nareken_symbolic.paper import Outputs
-from nareken_symbolic.system import Input, Setting, System
+from nareken_symbolic.core.errors import ModelError, NarekenError
+from nareken_symbolic.core.system import Input, Setting, System
+from nareken_symbolic.declare.paper import Outputs
+from nareken_symbolic.syntax import inputs
 
 
 def evaluate(
@@ -57,7 +57,7 @@ def _with_tables(system: System, files: Mapping[str, Path], choice: settings.Tab
     calibration = dict(system.settings)
     for name, file in files.items():
         table = choice.read(file)
-        calibration |= declaring.settings({name: table}, system)
+        calibration |= inputs.settings({name: table}, system)
         ages = f"ages {table.ages[0]} to {table.ages[-1]}"
         print(f"{name} is the survivors of {file.name}, {ages}. {table.closure}", file=sys.stderr)
     return replace(system, calibration=tuple(calibration.items()))

@@ -4,7 +4,7 @@ from nareken import papers, selection
 from nareken.cli.loading import load
 from nareken_reports.terminal import models
 from nareken_reports.terminal.lines import BLANK, Line, paragraph, show, text
-from nareken_symbolic.paper import Paper
+from nareken_symbolic.declare.paper import Paper
 
 
 def show_bundled() -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 from nareken import papers
 from nareken.cli.streams import output_set_aside
 from nareken.inputs import imported_files, protect, quoted_files
-from nareken_symbolic.paper import Paper
+from nareken_symbolic.declare.paper import Paper
 
 
 @contextmanager

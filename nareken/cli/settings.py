@@ -6,9 +6,9 @@ from dataclasses import astuple, dataclass
 from pathlib import Path
 
 from nareken_numeric.life_tables.table import LifeTable
-from nareken_symbolic import declaring
-from nareken_symbolic.errors import ModelError, ReadError
-from nareken_symbolic.system import Function, Setting, System
+from nareken_symbolic.core.errors import ModelError, ReadError
+from nareken_symbolic.core.system import Function, Setting, System
+from nareken_symbolic.syntax import inputs
 
 _BEFORE_NAME = re.compile(r"[,;\s]+(?=\w+\s*=)")
 _KEYWORD = re.compile(r"\b(sex|year|table)=")
@@ -59,5 +59,5 @@ def numbers(given: Mapping[str, str], system: System) -> dict[str, Setting]:
     for name, value in given.items():
         if not isinstance(system.declared.get(name), Function):
             # On a command line, as in Python, a lone point is a decimal point: 1.025 is not 1025.
-            found |= declaring.settings({name: value}, system, None if "," in value else ".")
+            found |= inputs.settings({name: value}, system, None if "," in value else ".")
     return found

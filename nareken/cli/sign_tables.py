@@ -11,14 +11,14 @@ from nareken.effort import Effort
 from nareken_reports.json_output import as_json
 from nareken_reports.terminal import signs
 from nareken_reports.terminal.lines import Line, show
-from nareken_symbolic.bodies import without_bodies
-from nareken_symbolic.claims import Effect
-from nareken_symbolic.errors import NarekenError
-from nareken_symbolic.model import Model
-from nareken_symbolic.paper import Document, Outputs, Paper, Part
-from nareken_symbolic.results import Results, SignTable
-from nareken_symbolic.section import Notes
-from nareken_symbolic.system import System
+from nareken_symbolic.check.results import Results, SignTable
+from nareken_symbolic.core.claims import Effect
+from nareken_symbolic.core.errors import NarekenError
+from nareken_symbolic.core.system import System
+from nareken_symbolic.declare.model import Model
+from nareken_symbolic.declare.paper import Document, Outputs, Paper, Part
+from nareken_symbolic.declare.section import Options
+from nareken_symbolic.elaborate.defined_functions import without_bodies
 
 
 def derive(
@@ -86,8 +86,8 @@ def _claims_in(file: Path, outputs: Outputs, given: str | None) -> Document:
     model, _ = _named(outputs)
     paper = Paper(f"{file.name}, for the model {model.title!r}")
     claims = paper.section(file.name, model)
-    notes: Notes = {} if given is None else {"given": given}
-    claims.sign_table(file.stem, file, **notes)
+    options: Options = {} if given is None else {"given": given}
+    claims.sign_table(file.stem, file, **options)
     return paper.document
 
 

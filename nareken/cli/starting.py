@@ -5,8 +5,8 @@ import shlex
 from importlib.resources import files
 from pathlib import Path
 
-from nareken_symbolic.errors import OutputError
-from nareken_symbolic.files import write_text
+from nareken_symbolic.core.errors import OutputError
+from nareken_symbolic.core.files import write_text
 
 
 def new(name: Path) -> None:

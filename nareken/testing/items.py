@@ -10,9 +10,9 @@ import pytest
 from nareken import papers, selection
 from nareken.effort import Effort
 from nareken_reports.terminal import evidence
-from nareken_symbolic.claims import Claim
-from nareken_symbolic.errors import NarekenError
-from nareken_symbolic.results import Results, Verdict
+from nareken_symbolic.check.results import Results, Verdict
+from nareken_symbolic.core.claims import Claim
+from nareken_symbolic.core.errors import NarekenError
 
 
 class PaperFile(pytest.File):

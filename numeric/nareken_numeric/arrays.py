@@ -11,7 +11,7 @@ from nareken_numeric.jit.memory import new_output
 from nareken_numeric.jit.threads import Span, failing_spans
 from nareken_numeric.languages.python import NumPy
 from nareken_numeric.program import Program
-from nareken_symbolic.errors import ModelError, listed
+from nareken_symbolic.core.errors import ModelError, listed
 
 if TYPE_CHECKING:
     from nareken_numeric.jit.kernel import Kernel

@@ -8,19 +8,20 @@ from typing import Any, TypeAlias
 import sympy as sp
 
 from nareken_numeric.recursions import solve_in_stages
-from nareken_symbolic import declaring
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import with_calls
-from nareken_symbolic.algebra.calls import without_calls
 from nareken_symbolic.algebra.definedness import needs
-from nareken_symbolic.algebra.trees import UnsupportedError, symbols
-from nareken_symbolic.declaring import Formula
-from nareken_symbolic.errors import ModelError, OutputError, listed
-from nareken_symbolic.operators import Total
-from nareken_symbolic.solution import Branch, Solution, Step
-from nareken_symbolic.solving.closure import Notes
-from nareken_symbolic.solving.region import Kind, Limitation
-from nareken_symbolic.system import System, Variable
+from nareken_symbolic.core.calls import without_calls
+from nareken_symbolic.core.errors import ModelError, OutputError, listed
+from nareken_symbolic.core.operators import Total
+from nareken_symbolic.core.steps import Step
+from nareken_symbolic.core.system import System, Variable
+from nareken_symbolic.core.trees import UnsupportedError, symbols
+from nareken_symbolic.elaborate.elaborator import Obligations
+from nareken_symbolic.elaborate.region import Kind, Limitation
+from nareken_symbolic.solve.solution import Branch, Solution
+from nareken_symbolic.syntax import inputs
+from nareken_symbolic.syntax.inputs import Formula
 
 Outputs: TypeAlias = Formula | Sequence[Formula] | Mapping[Any, Formula]
 """One quantity, a list of them, or a mapping from names to quantities."""
@@ -51,9 +52,9 @@ class Formulas:
     ) -> "Formulas":
         levels = _named(outputs, system)
         quantities = list(levels)
-        for by in (declaring.direction(by, system) for by in declaring.several(derivatives)):
+        for by in (inputs.direction(by, system) for by in inputs.several(derivatives)):
             quantities += [(f"d{name}_d{by}", Total(of, by)) for name, of in levels]
-        for by in (declaring.parameter(by, system) for by in declaring.several(elasticities)):
+        for by in (inputs.parameter(by, system) for by in inputs.several(elasticities)):
             quantities += [(f"elasticity_{n}_{by}", Total(of, by) * by / of) for n, of in levels]
         return cls(system, tuple(dict.fromkeys(quantities)))
 
@@ -114,19 +115,19 @@ class Formulas:
 
 def _hidden_needs(quantity: sp.Expr, closed: sp.Expr, branch: Branch) -> logic.Fact:
     """What the quantity needs to be real, beyond what its closed form and the ranges ensure."""
-    closure, notes = branch.region.closure, Notes()
+    elaborator, obligations = branch.region.elaborator, Obligations()
     try:
-        closure.closed(quantity, notes)
+        elaborator.closed(quantity, obligations)
         evident = needs(with_calls(closed), may_be_whole=True).real
     except UnsupportedError as error:
-        if not closure.writer.expanded(closure.writer.written(quantity)).has(sp.oo):
+        if not elaborator.definitions.expanded(elaborator.definitions.written(quantity)).has(sp.oo):
             return logic.TRUE  # Nothing can diverge, and lowering knows more functions.
         raise OutputError(
             f"Cannot tell where {str(quantity)[:60]} converges: {error}.\n"
             "Write it with other functions."
         ) from None
-    hidden = (fact for fact in notes.needs.real if fact not in evident)
-    return logic.every(*(fact for fact in hidden if not closure.writer.ranges.knows(fact)))
+    hidden = (fact for fact in obligations.needs.real if fact not in evident)
+    return logic.every(*(fact for fact in hidden if not elaborator.definitions.ranges.knows(fact)))
 
 
 def _relation(fact: logic.Fact) -> sp.Basic:
@@ -158,11 +159,9 @@ def is_single(outputs: object) -> bool:
 
 def _named(outputs: Outputs, system: System) -> list[tuple[str, sp.Expr]]:
     if isinstance(outputs, Mapping):
-        named = [(str(name), declaring.as_expression(q, system)) for name, q in outputs.items()]
+        named = [(str(name), inputs.as_expression(q, system)) for name, q in outputs.items()]
     else:
-        quantities = [
-            declaring.as_expression(output, system) for output in declaring.several(outputs)
-        ]
+        quantities = [inputs.as_expression(output, system) for output in inputs.several(outputs)]
         named = [(str(q) if q.is_Symbol else f"output_{n}", q) for n, q in enumerate(quantities, 1)]
     if not named:
         raise ModelError("There is nothing to compute.\nList the outputs, such as [p, R].")

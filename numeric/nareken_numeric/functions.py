@@ -15,9 +15,9 @@ from nareken_numeric.formulas import Formulas, Outputs, is_single
 from nareken_numeric.languages.header import description
 from nareken_numeric.languages.python import Scalar, python_name
 from nareken_numeric.lowering.assembly import lower
-from nareken_symbolic.declaring import Formula
-from nareken_symbolic.errors import ModelError, listed, suggestion
-from nareken_symbolic.system import System
+from nareken_symbolic.core.errors import ModelError, listed, suggestion
+from nareken_symbolic.core.system import System
+from nareken_symbolic.syntax.inputs import Formula
 
 _REAL_SCALARS = (int, float, np.integer, np.floating)
 

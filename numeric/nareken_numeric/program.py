@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from nareken_numeric.graph import NAN, Node, Table, every, select, walk
-from nareken_symbolic.system import Variable
+from nareken_symbolic.core.system import Variable
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,12 @@ from dataclasses import replace
 
 import sympy as sp
 
-from nareken_symbolic.algebra.trees import BINDERS, nodes, sorted_symbols
-from nareken_symbolic.operators import At, Expectation, Total
-from nareken_symbolic.solution import Branch, Solution, Step
-from nareken_symbolic.solving.solver import solve
-from nareken_symbolic.system import Equation, Role, System
+from nareken_symbolic.core.operators import At, Expectation, Total
+from nareken_symbolic.core.steps import Step
+from nareken_symbolic.core.system import Equation, Role, System
+from nareken_symbolic.core.trees import BINDERS, nodes, sorted_symbols
+from nareken_symbolic.solve.solution import Branch, Solution
+from nareken_symbolic.solve.solver import solve
 
 _METHOD = "recursion"
 _LONGEST_CLOSED = 12  # steps that build on each other

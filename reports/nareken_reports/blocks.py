@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from nareken_symbolic.results import Verdict
+from nareken_symbolic.check.results import Verdict
 
 Numbers = NDArray[np.float64]
 

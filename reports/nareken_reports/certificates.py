@@ -5,8 +5,8 @@ import re
 from itertools import count
 from pathlib import Path
 
-from nareken_symbolic.files import write_text
-from nareken_symbolic.results import Results
+from nareken_symbolic.check.results import Results
+from nareken_symbolic.core.files import write_text
 
 _LONGEST_NAME = 100
 

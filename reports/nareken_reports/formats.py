@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from nareken_symbolic.errors import OutputError, listed
-from nareken_symbolic.files import FileName
+from nareken_symbolic.core.errors import OutputError, listed
+from nareken_symbolic.core.files import FileName
 
 _SUFFIXES = (".tex", ".pdf", ".html")
 

@@ -11,11 +11,12 @@ from nareken_reports.content import evidence, exhibits, numbers, tables
 from nareken_reports.content.derivation import closed_form, implicit_equations
 from nareken_reports.content.notation import Notation
 from nareken_reports.typesetting import plain_latex
-from nareken_symbolic import claims, declaring
-from nareken_symbolic.errors import OutputError, suggestion
-from nareken_symbolic.exhibits import ValueTable
-from nareken_symbolic.results import Result, Results, SignTable, Verdict
-from nareken_symbolic.solution import Solution
+from nareken_symbolic.check.results import Result, Results, SignTable, Verdict
+from nareken_symbolic.core import claims
+from nareken_symbolic.core.errors import OutputError, suggestion
+from nareken_symbolic.core.exhibits import ValueTable
+from nareken_symbolic.solve.solution import Solution
+from nareken_symbolic.syntax import inputs
 
 
 def fragment(
@@ -37,7 +38,7 @@ def fragment(
 
 def _solved(solution: Solution, symbol: str | sp.Expr) -> str:
     notation = Notation(solution.system)
-    quantity = declaring.as_expression(symbol, solution.system)
+    quantity = inputs.as_expression(symbol, solution.system)
     form = closed_form(solution, quantity)
     roots = [
         plain_latex.display((notation.math(root),)) for root in implicit_equations(solution, form)

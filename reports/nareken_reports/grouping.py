@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable
 
-from nareken_symbolic.results import Result
+from nareken_symbolic.check.results import Result
 
 
 def grouped(

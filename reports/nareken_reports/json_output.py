@@ -8,9 +8,10 @@ from typing import Any
 
 import sympy as sp
 
-from nareken_symbolic.files import Location
-from nareken_symbolic.printing import plain
-from nareken_symbolic.results import Result, Results
+from nareken_symbolic.check.results import Result, Results
+from nareken_symbolic.core.files import Location
+from nareken_symbolic.syntax.printing import plain
+from nareken_symbolic.syntax.statements import as_printed
 
 VERSION = 1  # goes up when a key is removed or changes its meaning
 
@@ -48,7 +49,7 @@ def _claim(result: Result, section: str) -> Json:
         "kind": claim.kind,
         "verdict": result.verdict,
         "unexpected": result.surprising,
-        "statement": str(claim.sentence()),
+        "statement": str(as_printed(claim)),
         "section": section,
         "place": str(claim.place) or None,
         "about": str(claim.about) or None,

@@ -8,9 +8,9 @@ from nareken_reports.content.derivation import closed_forms
 from nareken_reports.content.models import Presentation
 from nareken_reports.content.notation import Notation
 from nareken_reports.typesetting.html import embedded
-from nareken_symbolic.model import Model
-from nareken_symbolic.results import Result, Results, SignTable
-from nareken_symbolic.solution import Solution
+from nareken_symbolic.check.results import Result, Results, SignTable
+from nareken_symbolic.declare.model import Model
+from nareken_symbolic.solve.solution import Solution
 
 
 def html(thing: Model | Solution | SignTable | Result | Results) -> str:

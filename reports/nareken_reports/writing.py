@@ -9,8 +9,8 @@ from pathlib import Path
 from nareken_reports.content.report import report
 from nareken_reports.formats import require_writable
 from nareken_reports.typesetting import html, latex, pdf
-from nareken_symbolic.files import FileName, whole_file, write_text
-from nareken_symbolic.results import Results
+from nareken_symbolic.check.results import Results
+from nareken_symbolic.core.files import FileName, whole_file, write_text
 
 
 def write_report(results: Results, path: FileName) -> Path:

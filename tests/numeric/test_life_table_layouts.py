@@ -8,7 +8,7 @@ import pytest
 from openpyxl import Workbook
 
 from nareken_numeric.life_tables.table import LifeTable
-from nareken_symbolic.errors import ReadError
+from nareken_symbolic.core.errors import ReadError
 
 LAST = 100
 AGES = range(LAST + 1)

@@ -5,8 +5,8 @@ import pytest
 import sympy as sp
 
 from nareken_numeric.life_tables.table import LifeTable
-from nareken_symbolic.errors import ModelError, ReadError
-from nareken_symbolic.model import Model
+from nareken_symbolic.core.errors import ModelError, ReadError
+from nareken_symbolic.declare.model import Model
 
 
 @pytest.fixture

@@ -10,8 +10,8 @@ from openpyxl import Workbook, load_workbook
 from nareken_numeric.functions import lambdify
 from nareken_numeric.scenarios import source
 from nareken_numeric.scenarios.evaluate import evaluate_file
-from nareken_symbolic.errors import NarekenError, OutputError, ReadError
-from nareken_symbolic.model import Model
+from nareken_symbolic.core.errors import NarekenError, OutputError, ReadError
+from nareken_symbolic.declare.model import Model
 
 RISKY = ["=1+1", "+A1", "-x", "@SUM(1)", " =1", '=HYPERLINK("a","b")', "#N/A", "007", "1-2"]
 

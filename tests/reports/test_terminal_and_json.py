@@ -15,8 +15,9 @@ from nareken_reports.certificates import write_certificates
 from nareken_reports.json_output import as_json
 from nareken_reports.terminal import verdicts
 from nareken_reports.terminal.lines import show
-from nareken_symbolic.results import Result, Results, Witness
-from nareken_symbolic.sentences import say
+from nareken_symbolic.check.results import Result, Results, Witness
+from nareken_symbolic.syntax.sentences import say
+from nareken_symbolic.syntax.statements import as_printed
 
 PROVED, REFUTED, SUPPORTED, UNDECIDED = nk.Verdict
 model = nk.Model("Interest")
@@ -136,7 +137,7 @@ def test_long_lines_fit_a_terminal_and_stay_whole_in_a_pipe(paper, claims):
     on_screen = shown(results, width=60, force_terminal=True)
     assert max(map(len, on_screen.splitlines())) <= 60
     assert "6435*r^7" in on_screen
-    assert shown(results, width=60).count(str(results["long"].claim.sentence())) == 2
+    assert shown(results, width=60).count(str(as_printed(results["long"].claim))) == 2
 
 
 def test_uncovered_equations_are_listed(paper, claims, tmp_path):

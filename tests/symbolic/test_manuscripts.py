@@ -4,11 +4,11 @@ import pytest
 import sympy as sp
 from sympy import And, Eq
 
-from nareken_symbolic.errors import ReadError
-from nareken_symbolic.model import Model
-from nareken_symbolic.operators import Expectation, Total
-from nareken_symbolic.paper import Paper
-from nareken_symbolic.reading.manuscript import Manuscript
+from nareken_symbolic.core.errors import ReadError
+from nareken_symbolic.core.operators import Expectation, Total
+from nareken_symbolic.declare.model import Model
+from nareken_symbolic.declare.paper import Paper
+from nareken_symbolic.syntax.reading.manuscript import Manuscript
 
 model = Model()
 a, b, c, r, t, beta = model.parameters("a b c r t beta")

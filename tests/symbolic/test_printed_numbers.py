@@ -1,8 +1,8 @@
 import pytest
 from sympy import Rational
 
-from nareken_symbolic.errors import ReadError
-from nareken_symbolic.reading.numbers import read_number
+from nareken_symbolic.core.errors import ReadError
+from nareken_symbolic.syntax.reading.numbers import read_number
 
 
 @pytest.mark.parametrize(

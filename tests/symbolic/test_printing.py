@@ -6,9 +6,9 @@ from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 from latex2mathml.converter import convert
 
-from nareken_symbolic.model import Model
-from nareken_symbolic.operators import At, Expectation, Total
-from nareken_symbolic.printing import latex, plain
+from nareken_symbolic.core.operators import At, Expectation, Total
+from nareken_symbolic.declare.model import Model
+from nareken_symbolic.syntax.printing import latex, plain
 
 model = Model()
 a, b, i, r, t, wo, beta, alpha_y, C1 = model.parameters("a b i r t wo beta alpha_y C1")

@@ -7,10 +7,10 @@ import sympy as sp
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from nareken_symbolic.errors import ReadError
-from nareken_symbolic.model import Model
-from nareken_symbolic.reading.manuscript import Manuscript
-from nareken_symbolic.reading.numbers import read_number
+from nareken_symbolic.core.errors import ReadError
+from nareken_symbolic.declare.model import Model
+from nareken_symbolic.syntax.reading.manuscript import Manuscript
+from nareken_symbolic.syntax.reading.numbers import read_number
 
 model = Model()
 a, b, t = model.parameters("a b t")

@@ -4,13 +4,13 @@ import pytest
 import sympy as sp
 from sympy import And, Eq, Rational, exp, log, oo, sqrt
 
-from nareken_symbolic.errors import ReadError
-from nareken_symbolic.files import Location
-from nareken_symbolic.model import Model
-from nareken_symbolic.operators import At, Expectation, Total
-from nareken_symbolic.reading.grammar.source import Quotation, Source
-from nareken_symbolic.reading.grammar.spellings import Index, spellings_of
-from nareken_symbolic.reading.grammar.tokenising import tokenise
+from nareken_symbolic.core.errors import ReadError
+from nareken_symbolic.core.files import Location
+from nareken_symbolic.core.operators import At, Expectation, Total
+from nareken_symbolic.declare.model import Model
+from nareken_symbolic.syntax.reading.grammar.source import Quotation, Source
+from nareken_symbolic.syntax.reading.grammar.spellings import Index, spellings_of
+from nareken_symbolic.syntax.reading.grammar.tokenising import tokenise
 
 model = Model()
 a, b, c, i, k, n, r, t, w, x, y, L = model.parameters("a b c i k n r t w x y L")

@@ -4,8 +4,8 @@ import pytest
 import sympy as sp
 from sympy import And, Eq, Product, Rational, Sum, oo
 
-from nareken_symbolic.model import Model
-from nareken_symbolic.operators import Total
+from nareken_symbolic.core.operators import Total
+from nareken_symbolic.declare.model import Model
 
 h, i, j, k, x = sp.symbols("h i j k x", integer=True)
 

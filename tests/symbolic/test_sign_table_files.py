@@ -1,10 +1,10 @@
 import pytest
 from openpyxl import Workbook
 
-from nareken_symbolic.errors import ReadError
-from nareken_symbolic.model import Model
-from nareken_symbolic.reading.sign_cells import read_sign
-from nareken_symbolic.reading.sign_tables import read_sign_table
+from nareken_symbolic.core.errors import ReadError
+from nareken_symbolic.declare.model import Model
+from nareken_symbolic.syntax.reading.sign_cells import read_sign
+from nareken_symbolic.syntax.reading.sign_tables import read_sign_table
 
 EXPECTED = {"t/p": "+", "t/R": "+/-", "alpha/p": "-", "alpha/R": "0"}
 

@@ -5,10 +5,10 @@ import zipfile
 import pytest
 from openpyxl import Workbook
 
-from nareken_symbolic.errors import ReadError
-from nareken_symbolic.reading.archives import LARGEST_UNPACKED
-from nareken_symbolic.reading.tables import read_tables, stream_tables, text_tables
-from nareken_symbolic.reading.text import LARGEST_FILE, MEGABYTE
+from nareken_symbolic.core.errors import ReadError
+from nareken_symbolic.syntax.reading.archives import LARGEST_UNPACKED
+from nareken_symbolic.syntax.reading.tables import read_tables, stream_tables, text_tables
+from nareken_symbolic.syntax.reading.text import LARGEST_FILE, MEGABYTE
 
 CELLS = [("name", "é"), ("€ a", "0,5"), ("b", "2")]
 SHEET = "xl/worksheets/sheet1.xml"

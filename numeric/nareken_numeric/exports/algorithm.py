@@ -8,7 +8,7 @@ from nareken_numeric.formulas import Formulas, Outputs
 from nareken_numeric.languages import printer
 from nareken_numeric.languages.python import Scalar
 from nareken_numeric.lowering.assembly import lower
-from nareken_symbolic.system import System
+from nareken_symbolic.core.system import System
 
 
 def algorithm_source(system: System, outputs: Outputs) -> str:

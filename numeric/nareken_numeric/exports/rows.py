@@ -7,7 +7,7 @@ from nareken_numeric.exports.points import comparison_points
 from nareken_numeric.graph import Loop
 from nareken_numeric.languages.spreadsheet import LoopSheet, Spreadsheet
 from nareken_numeric.program import Program
-from nareken_symbolic.errors import OutputError
+from nareken_symbolic.core.errors import OutputError
 
 MOST_CELLS = 500_000  # beyond this, a workbook is too slow to open and to recalculate
 FEWEST_COLUMNS = 4

@@ -17,8 +17,8 @@ from nareken_numeric.languages.python import NumPy
 from nareken_numeric.languages.r import R
 from nareken_numeric.languages.spreadsheet import Spreadsheet
 from nareken_numeric.program import Program
-from nareken_symbolic.errors import OutputError
-from nareken_symbolic.files import write_text
+from nareken_symbolic.core.errors import OutputError
+from nareken_symbolic.core.files import write_text
 
 Language = TypeVar("Language", bound=Printer)
 

@@ -16,9 +16,9 @@ from nareken_numeric.exports.targets import TARGETS, Target
 from nareken_numeric.formulas import Formulas, Outputs
 from nareken_numeric.languages.header import SIGNATURE
 from nareken_numeric.lowering.assembly import lower
-from nareken_symbolic.errors import OutputError, listed
-from nareken_symbolic.files import FileName, whole_file
-from nareken_symbolic.system import System
+from nareken_symbolic.core.errors import OutputError, listed
+from nareken_symbolic.core.files import FileName, whole_file
+from nareken_symbolic.core.system import System
 
 _IMPORTS_NAREKEN = re.compile(r"^(import nareken|from nareken)\b", re.MULTILINE)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from nareken_numeric.life_tables.vocabulary import names_age, read_age, read_periods
-from nareken_symbolic.reading.grid import Row, Table, looks_numeric
+from nareken_symbolic.syntax.reading.grid import Row, Table, looks_numeric
 
 _SAMPLE_ROWS = 1000
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from nareken_numeric.life_tables.columns import Column
 from nareken_numeric.life_tables.vocabulary import Kind, Period, folded, read_periods, read_sex
-from nareken_symbolic.errors import ReadError, listed
+from nareken_symbolic.core.errors import ReadError, listed
 
 
 def narrowed(

@@ -11,7 +11,7 @@ from nareken_numeric.life_tables.headings import Headings
 from nareken_numeric.life_tables.reshaping import transposed, unpacked, with_corners
 from nareken_numeric.life_tables.stacks import Layer, split_by_labels
 from nareken_numeric.life_tables.vocabulary import Kind, Period, read_age, read_kind, read_sex
-from nareken_symbolic.reading.grid import Row, Table, looks_numeric
+from nareken_symbolic.syntax.reading.grid import Row, Table, looks_numeric
 
 Fact = TypeVar("Fact")
 

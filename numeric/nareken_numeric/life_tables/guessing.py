@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from nareken_numeric.life_tables.vocabulary import Kind
-from nareken_symbolic.reading.grid import looks_numeric
+from nareken_symbolic.syntax.reading.grid import looks_numeric
 
 _SMALLEST_RADIX = 1000
 

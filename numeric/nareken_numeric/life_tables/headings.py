@@ -6,8 +6,8 @@ from itertools import groupby
 
 from nareken_numeric.life_tables.blocks import Block, is_metadata
 from nareken_numeric.life_tables.vocabulary import names_age, read_sex
-from nareken_symbolic.errors import ReadError
-from nareken_symbolic.reading.grid import Row, Table
+from nareken_symbolic.core.errors import ReadError
+from nareken_symbolic.syntax.reading.grid import Row, Table
 
 LONGEST_TITLE = 250  # longer text is commentary, which may name any sex or year
 

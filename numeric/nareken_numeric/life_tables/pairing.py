@@ -10,7 +10,7 @@ from nareken_numeric.life_tables.choosing import several_tables
 from nareken_numeric.life_tables.columns import Column
 from nareken_numeric.life_tables.series import Series, check_survivors, read_series
 from nareken_numeric.life_tables.vocabulary import HIGH_AGE, Kind
-from nareken_symbolic.errors import ReadError
+from nareken_symbolic.core.errors import ReadError
 
 _ARITHMETIC_SLACK = 1e-6  # publishers compute in single precision, or round along the way
 _SCALES = (100, 1000, 10_000, 100_000)

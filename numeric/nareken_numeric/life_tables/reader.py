@@ -10,11 +10,11 @@ from nareken_numeric.life_tables.pairing import deaths_and_survivors
 from nareken_numeric.life_tables.series import Series, read_series
 from nareken_numeric.life_tables.vocabulary import Kind
 from nareken_numeric.life_tables.xtbml import xtbml_table
-from nareken_symbolic.errors import ReadError
-from nareken_symbolic.reading.grid import Table
-from nareken_symbolic.reading.tables import text_tables
-from nareken_symbolic.reading.text import read_text
-from nareken_symbolic.reading.workbooks import is_workbook, workbook_tables
+from nareken_symbolic.core.errors import ReadError
+from nareken_symbolic.syntax.reading.grid import Table
+from nareken_symbolic.syntax.reading.tables import text_tables
+from nareken_symbolic.syntax.reading.text import read_text
+from nareken_symbolic.syntax.reading.workbooks import is_workbook, workbook_tables
 
 
 def read_mortality(

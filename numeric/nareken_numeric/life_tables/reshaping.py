@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from nareken_numeric.life_tables.vocabulary import names_age, read_age
-from nareken_symbolic.reading.grid import Row, Table, looks_numeric
+from nareken_symbolic.syntax.reading.grid import Row, Table, looks_numeric
 
 _FLAG = re.compile(r"(?<=[\d:]) [a-z]{1,3}$")
 

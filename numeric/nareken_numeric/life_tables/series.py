@@ -8,9 +8,9 @@ from itertools import pairwise
 
 from nareken_numeric.life_tables.columns import Column, Entry
 from nareken_numeric.life_tables.vocabulary import HIGH_AGE, Kind, read_age
-from nareken_symbolic.errors import ReadError
-from nareken_symbolic.reading.grid import StoredNumber, decimal_marks
-from nareken_symbolic.reading.numbers import read_number
+from nareken_symbolic.core.errors import ReadError
+from nareken_symbolic.syntax.reading.grid import StoredNumber, decimal_marks
+from nareken_symbolic.syntax.reading.numbers import read_number
 
 _MISSING = re.compile(r"[-–—.:…*/x]*|n/?a|nan", re.IGNORECASE)
 

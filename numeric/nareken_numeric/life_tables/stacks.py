@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from nareken_numeric.life_tables.blocks import Block
 from nareken_numeric.life_tables.vocabulary import read_kind, read_periods, read_sex
-from nareken_symbolic.reading.grid import Row, looks_numeric
+from nareken_symbolic.syntax.reading.grid import Row, looks_numeric
 
 
 @dataclass(frozen=True)

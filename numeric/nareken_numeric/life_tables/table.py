@@ -13,10 +13,10 @@ from nareken_numeric.life_tables.closing import SURVIVOR_DIGITS, Mortality, clos
 from nareken_numeric.life_tables.reader import read_mortality
 from nareken_numeric.life_tables.series import Point, Series, check_probabilities
 from nareken_numeric.life_tables.vocabulary import OLDEST_AGE
-from nareken_symbolic.errors import ModelError
-from nareken_symbolic.exact import exact
-from nareken_symbolic.files import FileName, located
-from nareken_symbolic.system import Tabulated
+from nareken_symbolic.core.errors import ModelError
+from nareken_symbolic.core.exact import exact
+from nareken_symbolic.core.files import FileName, located
+from nareken_symbolic.core.system import Tabulated
 
 ByAge = Iterable[float | Fraction] | Mapping[int, float | Fraction]
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element, ParseError
 
-from nareken_symbolic.errors import ReadError
-from nareken_symbolic.reading.grid import Row, StoredNumber, Table, tidy
+from nareken_symbolic.core.errors import ReadError
+from nareken_symbolic.syntax.reading.grid import Row, StoredNumber, Table, tidy
 
 
 def xtbml_table(text: str, source: str) -> Table:

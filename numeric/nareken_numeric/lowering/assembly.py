@@ -16,8 +16,8 @@ from nareken_numeric.lowering.implicit import Search
 from nareken_numeric.lowering.stable import StableForms
 from nareken_numeric.program import Check, Output, Parameter, Program
 from nareken_numeric.recursions import formula_of
-from nareken_symbolic.errors import NarekenError, OutputError
-from nareken_symbolic.system import Input, Role, System, Variable
+from nareken_symbolic.core.errors import NarekenError, OutputError
+from nareken_symbolic.core.system import Input, Role, System, Variable
 
 
 def lower(formulas: Formulas, labelled: bool = True) -> Program:

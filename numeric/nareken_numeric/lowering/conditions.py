@@ -9,8 +9,8 @@ from nareken_numeric.graph import Node, apply, equal
 from nareken_numeric.lowering.expressions import Lowering
 from nareken_numeric.lowering.signs import is_positive
 from nareken_numeric.lowering.singularities import stabilised
-from nareken_symbolic.algebra.trees import contains
-from nareken_symbolic.system import Variable
+from nareken_symbolic.core.system import Variable
+from nareken_symbolic.core.trees import contains
 
 ROUNDING_SLACK = 1e-13  # 0.1 + 0.2 <= 0.3 has to hold; relative to the size of the terms
 

@@ -11,8 +11,8 @@ from nareken_numeric import graph
 from nareken_numeric.graph import NAN, ONE, ZERO, Node, Table, apply, equal, select
 from nareken_numeric.lowering import polynomials, series, signs
 from nareken_numeric.lowering.tails import Guarded, PowerTail, Provided, Tail
-from nareken_symbolic.errors import OutputError
-from nareken_symbolic.system import System, Tabulated
+from nareken_symbolic.core.errors import OutputError
+from nareken_symbolic.core.system import System, Tabulated
 
 LONGEST_SQUARING = 256  # the rounding error of a power by squaring grows with its exponent
 

@@ -11,9 +11,9 @@ from nareken_numeric.lowering.conditions import ROUNDING_SLACK, condition_holds,
 from nareken_numeric.lowering.derivatives import derivative
 from nareken_numeric.lowering.expressions import Lowering
 from nareken_numeric.lowering.roots import Vector
-from nareken_symbolic.algebra.trees import symbols
-from nareken_symbolic.errors import OutputError, listed
-from nareken_symbolic.solution import Step
+from nareken_symbolic.core.errors import OutputError, listed
+from nareken_symbolic.core.steps import Step
+from nareken_symbolic.core.trees import symbols
 
 
 class Search:

@@ -13,7 +13,7 @@ import sympy as sp
 from nareken_numeric.lowering.signs import is_positive
 from nareken_numeric.lowering.tails import Guarded, Tail
 from nareken_numeric.precise.evaluation import Evaluation, Real, context
-from nareken_symbolic.ranges import Range
+from nareken_symbolic.core.ranges import Range
 
 if TYPE_CHECKING:
     from nareken_numeric.lowering.slopes import Near

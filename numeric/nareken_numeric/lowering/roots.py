@@ -5,7 +5,7 @@ from functools import reduce
 
 from nareken_numeric import graph
 from nareken_numeric.graph import INFINITY, NAN, Node, Operand, apply, equal, select
-from nareken_symbolic.ranges import Range
+from nareken_symbolic.core.ranges import Range
 
 Function = Callable[[Node], Node]
 Vector = Sequence[Node]

@@ -8,9 +8,9 @@ from sympy.core.function import AppliedUndef
 
 from nareken_numeric import graph
 from nareken_numeric.graph import NAN, ONE, ZERO, Node, equal, select
-from nareken_symbolic.algebra.trees import layers
-from nareken_symbolic.errors import OutputError
-from nareken_symbolic.system import System, Tabulated, substituted
+from nareken_symbolic.core.errors import OutputError
+from nareken_symbolic.core.system import System, Tabulated
+from nareken_symbolic.core.trees import layers, substituted
 
 if TYPE_CHECKING:
     from nareken_numeric.lowering.expressions import Lowering

@@ -2,8 +2,8 @@
 
 import sympy as sp
 
-from nareken_symbolic.algebra.trees import size
-from nareken_symbolic.system import System
+from nareken_symbolic.core.system import System
+from nareken_symbolic.core.trees import size
 
 LARGEST_FORMULA = 100  # symbols and numbers; sympy's reasoning is slow on more
 

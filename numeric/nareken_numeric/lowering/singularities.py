@@ -16,8 +16,8 @@ from nareken_numeric.lowering.signs import is_positive
 from nareken_numeric.lowering.slopes import Near, NoSlopeError
 from nareken_numeric.lowering.tails import Guarded, Tail
 from nareken_numeric.lowering.zeros import is_high_power, linear_roots, zeros
-from nareken_symbolic.algebra.trees import contains, nodes, rewritten, symbols
-from nareken_symbolic.system import System
+from nareken_symbolic.core.system import System
+from nareken_symbolic.core.trees import contains, nodes, rewritten, symbols
 
 HIGHEST_ORDER = 6
 HUGE = 10**300

@@ -6,8 +6,8 @@ import sympy as sp
 
 from nareken_numeric.lowering.probes import ODD_FUNCTIONS, SCALES, Probe
 from nareken_numeric.lowering.tails import ExpTail, Guarded, LogTail, PowerTail, Tail
-from nareken_symbolic.algebra.trees import nodes
-from nareken_symbolic.system import System, substituted
+from nareken_symbolic.core.system import System
+from nareken_symbolic.core.trees import nodes, substituted
 
 WRITTEN_OUT_POWER = 3
 

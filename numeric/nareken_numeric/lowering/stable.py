@@ -10,9 +10,9 @@ from nareken_numeric.lowering.signs import LARGEST_FORMULA
 from nareken_numeric.lowering.singularities import stabilised
 from nareken_numeric.lowering.tails import Provided
 from nareken_numeric.recursions import with_formulas
-from nareken_symbolic.algebra.calls import without_calls
-from nareken_symbolic.algebra.trees import contains, is_rational_function, rewritten, size, symbols
-from nareken_symbolic.operators import Total
+from nareken_symbolic.core.calls import without_calls
+from nareken_symbolic.core.operators import Total
+from nareken_symbolic.core.trees import contains, is_rational_function, rewritten, size, symbols
 
 
 class StableForms:
@@ -38,7 +38,7 @@ class StableForms:
         is_plain = size(closed) <= LARGEST_FORMULA and is_rational_function(closed)
         if solution.branches[1:] or not is_plain or not _additions(closed):
             return closed
-        factored = without_calls(solution.branches[0].region.closure.simplified(quantity))
+        factored = without_calls(solution.branches[0].region.elaborator.simplified(quantity))
         is_better = size(factored) <= size(closed) and _additions(factored) < _additions(closed)
         return factored if is_better else closed
 

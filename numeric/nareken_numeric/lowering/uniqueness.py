@@ -14,10 +14,10 @@ from nareken_symbolic.algebra.definedness import needs
 from nareken_symbolic.algebra.facts import NEGATIVE, POSITIVE, signed
 from nareken_symbolic.algebra.kinks import JUMPS
 from nareken_symbolic.algebra.points import NoValueError
-from nareken_symbolic.algebra.trees import UnsupportedError, contains, size
-from nareken_symbolic.proving.prover import Prover
-from nareken_symbolic.ranges import Range
-from nareken_symbolic.solving.region import Region
+from nareken_symbolic.core.ranges import Range
+from nareken_symbolic.core.trees import UnsupportedError, contains, size
+from nareken_symbolic.elaborate.region import Region
+from nareken_symbolic.prove.prover import Prover
 
 # The scan is finest in the middle of the range, and its first and last points are the very ends.
 SCAN_POINTS, SCAN_STEP, SCAN_SCALE = 257, 0.07, 0.125

@@ -8,8 +8,8 @@ import sympy as sp
 from nareken_numeric.lowering.polynomials import exponents
 from nareken_numeric.lowering.probes import ODD_FUNCTIONS
 from nareken_numeric.lowering.signs import is_positive
-from nareken_symbolic.algebra.trees import nodes, size, symbols
-from nareken_symbolic.system import System
+from nareken_symbolic.core.system import System
+from nareken_symbolic.core.trees import nodes, size, symbols
 
 LARGEST_DENOMINATOR = 120  # symbols and numbers
 HIGHEST_DEGREE_TO_FACTOR = 4

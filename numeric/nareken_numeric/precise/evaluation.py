@@ -10,8 +10,8 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from nareken_numeric.lowering.series import MOST_TERMS, geometric_closed_form, parts, quiet_terms
-from nareken_symbolic.errors import OutputError
-from nareken_symbolic.system import System, Tabulated
+from nareken_symbolic.core.errors import OutputError
+from nareken_symbolic.core.system import System, Tabulated
 
 Real = Any  # an mpmath number
 NOISE_BITS = 32  # a sum that cancels down to this many bits of its terms is zero

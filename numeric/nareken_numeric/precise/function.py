@@ -12,9 +12,9 @@ from nareken_numeric.arrays import common_shape, outside_domain
 from nareken_numeric.formulas import Formulas, range_problem, root_problem
 from nareken_numeric.precise.reference import Point, Reference
 from nareken_numeric.recursions import formula_of
-from nareken_symbolic.errors import ModelError, OutputError
-from nareken_symbolic.exact import exact
-from nareken_symbolic.system import Input
+from nareken_symbolic.core.errors import ModelError, OutputError
+from nareken_symbolic.core.exact import exact
+from nareken_symbolic.core.system import Input
 
 
 class PreciseFunction:

@@ -14,7 +14,7 @@ from nareken_numeric.formulas import Formulas
 from nareken_numeric.lowering.assembly import lower
 from nareken_numeric.precise.evaluation import Evaluation, Real, context
 from nareken_numeric.recursions import formula_of
-from nareken_symbolic.errors import OutputError
+from nareken_symbolic.core.errors import OutputError
 
 BITS_PER_DIGIT = 3.33
 GUARD_BITS = 64

@@ -9,10 +9,10 @@ import numpy as np
 from nareken_numeric.scenarios.source import Source, open_source
 from nareken_numeric.scenarios.values import Floats, ValueReader
 from nareken_numeric.scenarios.writers import Columns, write
-from nareken_symbolic import declaring
-from nareken_symbolic.errors import ModelError, NarekenError, ReadError
-from nareken_symbolic.files import FileName, located
-from nareken_symbolic.system import Input, System
+from nareken_symbolic.core.errors import ModelError, NarekenError, ReadError
+from nareken_symbolic.core.files import FileName, located
+from nareken_symbolic.core.system import Input, System
+from nareken_symbolic.syntax.inputs import settings as checked_settings
 
 Evaluate = Callable[[Mapping[str, Floats]], Any]
 
@@ -31,7 +31,7 @@ def evaluate_file(
     The function takes parameters by keyword and returns a named tuple. `settings` hold for all
     rows. The destination is a .csv or .xlsx file, or None for CSV on standard output.
     """
-    checked = declaring.settings(settings or {}, system)
+    checked = checked_settings(settings or {}, system)
     fixed = {name: float(s.value) for name, s in checked.items() if isinstance(s, Input)}
     if len(fixed) < len(checked):
         raise ModelError("Only parameters can be set here.\nGive a function's data to calibrate.")

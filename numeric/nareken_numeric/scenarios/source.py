@@ -8,12 +8,12 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-from nareken_symbolic.errors import ReadError, listed
-from nareken_symbolic.reading.grid import looks_numeric, starts_note, tidy
-from nareken_symbolic.reading.headers import Headers
-from nareken_symbolic.reading.tables import RowStream, stream_tables
-from nareken_symbolic.reading.workbooks import cell_text
-from nareken_symbolic.system import System
+from nareken_symbolic.core.errors import ReadError, listed
+from nareken_symbolic.core.system import System
+from nareken_symbolic.syntax.reading.grid import looks_numeric, starts_note, tidy
+from nareken_symbolic.syntax.reading.headers import Headers
+from nareken_symbolic.syntax.reading.tables import RowStream, stream_tables
+from nareken_symbolic.syntax.reading.workbooks import cell_text
 
 BATCH_CELLS = 50_000
 HEADER_ROWS = 50  # how far down the header may stand

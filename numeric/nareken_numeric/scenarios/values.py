@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nareken_numeric.scenarios.source import Batch, Source
-from nareken_symbolic.errors import ReadError
-from nareken_symbolic.reading.grid import decimal_marks
-from nareken_symbolic.reading.numbers import read_number
-from nareken_symbolic.system import System, Variable
+from nareken_symbolic.core.errors import ReadError
+from nareken_symbolic.core.system import System, Variable
+from nareken_symbolic.syntax.reading.grid import decimal_marks
+from nareken_symbolic.syntax.reading.numbers import read_number
 
 Floats = NDArray[np.float64]
 

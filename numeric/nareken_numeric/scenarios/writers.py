@@ -11,9 +11,9 @@ from typing import Any, TextIO
 
 import numpy as np
 
-from nareken_symbolic.errors import OutputError
-from nareken_symbolic.files import FileName, whole_file
-from nareken_symbolic.reading.grid import looks_numeric
+from nareken_symbolic.core.errors import OutputError
+from nareken_symbolic.core.files import FileName, whole_file
+from nareken_symbolic.syntax.reading.grid import looks_numeric
 
 Columns = Sequence[Any]
 """For each column of a batch: an array of numbers, or the cells that pass through."""

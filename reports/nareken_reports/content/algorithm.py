@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from nareken_numeric.exports.algorithm import algorithm_source
 from nareken_reports.blocks import Algorithm, Block, Heading, Paragraph
 from nareken_reports.content.notation import Notation, listing
-from nareken_symbolic.errors import NarekenError
-from nareken_symbolic.paper import Outputs
+from nareken_symbolic.core.errors import NarekenError
+from nareken_symbolic.declare.paper import Outputs
 
 _MOST_LINES = 100
 

@@ -10,10 +10,11 @@ import sympy as sp
 from nareken_reports.blocks import Block, Paragraph, Strong
 from nareken_reports.content.models import Presentation
 from nareken_reports.content.notation import Notation, listing
-from nareken_symbolic.errors import ModelError
-from nareken_symbolic.sentences import equal
-from nareken_symbolic.solution import Solution, Step
-from nareken_symbolic.system import Equation
+from nareken_symbolic.core.errors import ModelError
+from nareken_symbolic.core.steps import Step
+from nareken_symbolic.core.system import Equation
+from nareken_symbolic.solve.solution import Solution
+from nareken_symbolic.syntax.sentences import equal
 
 Forms = Mapping[sp.Symbol, sp.Expr]
 

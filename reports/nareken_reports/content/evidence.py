@@ -8,11 +8,12 @@ from nareken_reports.blocks import Entry, Inline, Link, Math, Strong, Text
 from nareken_reports.content import numbers
 from nareken_reports.content.notation import Notation, joined, listing
 from nareken_reports.mathtex import parse, width
-from nareken_symbolic import claims
-from nareken_symbolic.operators import Total
-from nareken_symbolic.results import Result, Verdict, Witness
-from nareken_symbolic.sentences import Sentence, equal
-from nareken_symbolic.signs import Sign
+from nareken_symbolic.check.results import Result, Verdict, Witness
+from nareken_symbolic.core import claims
+from nareken_symbolic.core.operators import Total
+from nareken_symbolic.core.signs import Sign
+from nareken_symbolic.syntax.sentences import Sentence, equal
+from nareken_symbolic.syntax.statements import statement_of
 
 Row = tuple[str, Text]
 
@@ -64,7 +65,7 @@ def statement(result: Result, notation: Notation) -> Row:
     elif isinstance(said, claims.Identity) and len(said.printed) > 1:
         text = notation.chain(said.of, *said.printed)
     else:
-        text = notation.sentence(said.sentence())
+        text = notation.sentence(statement_of(said))
     label = "Printed" if result.verdict is Verdict.REFUTED else "Claim"
     return ("Read as" if claim.reconstructed else label), (*text, *scope(claim, notation))
 
@@ -192,7 +193,7 @@ def _repeats_derived(result: Result) -> bool:
 def _witness(witness: Witness, result: Result, notation: Notation) -> Text:
     """Without the unknowns that the claim does not mention, and without repeating long sides."""
     said = result.claim.statement
-    mentioned = sp.Tuple(*_formulas(said.sentence())).free_symbols
+    mentioned = sp.Tuple(*_formulas(statement_of(said))).free_symbols
     values = {q: v for q, v in witness.values.items() if not q.is_Symbol or q in mentioned}
     outcomes = []
     for quantity, value in values.items():

@@ -14,10 +14,10 @@ from nareken_numeric.functions import lambdify
 from nareken_reports import blocks
 from nareken_reports.blocks import Block, Math, Numbers, Paragraph, Plot, Strong, Text
 from nareken_reports.content.notation import DIGITS, Notation, decimal
-from nareken_symbolic.claims import Settings
-from nareken_symbolic.errors import NarekenError, OutputError
-from nareken_symbolic.exhibits import Chart, Exhibit, Figure, Quantities, ValueTable
-from nareken_symbolic.system import Input, System
+from nareken_symbolic.core.claims import Settings
+from nareken_symbolic.core.errors import NarekenError, OutputError
+from nareken_symbolic.core.exhibits import Chart, Exhibit, Figure, Quantities, ValueTable
+from nareken_symbolic.core.system import Input, System
 
 _POINTS = 241
 _LONGEST_AXIS_LABEL = 32  # characters

@@ -7,8 +7,8 @@ from nareken_reports.blocks import Block, Contents, Entry, Heading, Link, Paragr
 from nareken_reports.content import evidence, tables
 from nareken_reports.content.notation import Notation, counted
 from nareken_reports.grouping import by_fault, by_table, grouped
-from nareken_symbolic.claims import Number
-from nareken_symbolic.results import Result, Results, Verdict
+from nareken_symbolic.check.results import Result, Results, Verdict
+from nareken_symbolic.core.claims import Number
 
 _CLOSE = 0.001  # a number that is off by a smaller share is an approximation
 _ON_ONE_PAGE = 5  # findings

@@ -9,7 +9,7 @@ from latexify.exceptions import LatexifyError
 from nareken_reports.blocks import Algorithm, Math, Strong, Text
 from nareken_reports.content.notation import Notation, joined
 from nareken_reports.mathtex import OPERATIONS, is_safe, parse, width
-from nareken_symbolic.declaring import default_tex
+from nareken_symbolic.syntax.inputs import default_tex
 
 Line = tuple[int, Text]
 

@@ -9,9 +9,9 @@ import sympy as sp
 from nareken_reports import blocks
 from nareken_reports.blocks import Block, EquationNumber, Link, Math, Paragraph, Table, Text
 from nareken_reports.content.notation import Notation, interval, joined, listing
-from nareken_symbolic.ranges import Range
-from nareken_symbolic.sentences import equal
-from nareken_symbolic.system import Assumption, Equation, Function, Role, System, Variable
+from nareken_symbolic.core.ranges import Range
+from nareken_symbolic.core.system import Assumption, Equation, Function, Role, System, Variable
+from nareken_symbolic.syntax.sentences import equal
 
 Symbol = Variable | Function
 

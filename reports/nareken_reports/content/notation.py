@@ -10,12 +10,12 @@ import sympy as sp
 
 from nareken_reports.blocks import Inline, Math, Text
 from nareken_reports.mathtex import RELATIONS, UnsafeTex, is_safe, parse, source
-from nareken_symbolic.claims import Settings
-from nareken_symbolic.declaring import default_tex
-from nareken_symbolic.printing import latex, plain
-from nareken_symbolic.ranges import Range
-from nareken_symbolic.sentences import Sentence
-from nareken_symbolic.system import Function, Input, Role, Setting, System, Tabulated, Variable
+from nareken_symbolic.core.claims import Settings
+from nareken_symbolic.core.ranges import Range
+from nareken_symbolic.core.system import Function, Input, Role, Setting, System, Tabulated, Variable
+from nareken_symbolic.syntax.inputs import default_tex
+from nareken_symbolic.syntax.printing import latex, plain
+from nareken_symbolic.syntax.sentences import Sentence
 
 DIGITS = 6
 _TYPED_DIGITS = 12  # a decimal this short is shown in full

@@ -9,12 +9,13 @@ from sympy.core.function import AppliedUndef
 from nareken_reports.blocks import Math, Text
 from nareken_reports.content.exhibits import evaluated
 from nareken_reports.content.notation import Notation, decimal
-from nareken_symbolic.claims import Number
-from nareken_symbolic.errors import NarekenError
-from nareken_symbolic.operators import At, Expectation, Total
-from nareken_symbolic.reading.numbers import PrintedNumber
-from nareken_symbolic.results import Result
-from nareken_symbolic.system import Function, System, applied
+from nareken_symbolic.check.results import Result
+from nareken_symbolic.core.claims import Number
+from nareken_symbolic.core.errors import NarekenError
+from nareken_symbolic.core.operators import At, Expectation, Total
+from nareken_symbolic.core.printed_numbers import PrintedNumber
+from nareken_symbolic.core.system import Function, System
+from nareken_symbolic.core.trees import applied
 
 _LONGEST_FILLED = 60  # operations
 

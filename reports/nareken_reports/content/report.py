@@ -12,11 +12,11 @@ from nareken_reports.content.models import Presentation, Shown
 from nareken_reports.content.notation import Notation, listing
 from nareken_reports.content.sign_maps import has_blanks, sign_map
 from nareken_reports.grouping import by_table, grouped
-from nareken_symbolic.claims import Effect
-from nareken_symbolic.paper import Outputs
-from nareken_symbolic.results import Result, Results, Verdict
-from nareken_symbolic.signs import Sign
-from nareken_symbolic.solution import Solution
+from nareken_symbolic.check.results import Result, Results, Verdict
+from nareken_symbolic.core.claims import Effect
+from nareken_symbolic.core.signs import Sign
+from nareken_symbolic.declare.paper import Outputs
+from nareken_symbolic.solve.solution import Solution
 
 
 def report(results: Results) -> Report:

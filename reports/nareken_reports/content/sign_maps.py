@@ -9,12 +9,12 @@ import sympy as sp
 from nareken_reports.blocks import Numbers, Plot, Regions, Strong, Text
 from nareken_reports.content.exhibits import axis_label, evaluated
 from nareken_reports.content.notation import Notation
-from nareken_symbolic.claims import Effect, Settings
-from nareken_symbolic.errors import NarekenError
-from nareken_symbolic.operators import Total
-from nareken_symbolic.results import Result
-from nareken_symbolic.solution import Solution
-from nareken_symbolic.system import Input, System
+from nareken_symbolic.check.results import Result
+from nareken_symbolic.core.claims import Effect, Settings
+from nareken_symbolic.core.errors import NarekenError
+from nareken_symbolic.core.operators import Total
+from nareken_symbolic.core.system import Input, System
+from nareken_symbolic.solve.solution import Solution
 
 Point = Mapping[sp.Symbol, sp.Expr]
 Plane = tuple[sp.Symbol, ...]

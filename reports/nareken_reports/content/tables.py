@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator, Sequence
 from nareken_reports.blocks import Block, Inline, Paragraph, Strong, Table, Text
 from nareken_reports.content import evidence, numbers
 from nareken_reports.content.notation import Notation, counted, joined, listing
-from nareken_symbolic.claims import Cell, Effect, Number, Settings
-from nareken_symbolic.errors import listed
-from nareken_symbolic.operators import Total
-from nareken_symbolic.results import Result, SignTable, Verdict
-from nareken_symbolic.system import Input
+from nareken_symbolic.check.results import Result, SignTable, Verdict
+from nareken_symbolic.core.claims import Cell, Effect, Number, Settings
+from nareken_symbolic.core.errors import listed
+from nareken_symbolic.core.operators import Total
+from nareken_symbolic.core.system import Input
 
 Grid = dict[tuple[Text, Text], Result]
 """Results by the labels of their row and column."""

@@ -7,9 +7,10 @@ import sympy as sp
 from rich.text import Text
 
 from nareken_reports.terminal.lines import Line, padded, text
-from nareken_symbolic.claims import Number
-from nareken_symbolic.printing import plain
-from nareken_symbolic.results import Result, Verdict
+from nareken_symbolic.check.results import Result, Verdict
+from nareken_symbolic.core.claims import Number
+from nareken_symbolic.syntax.printing import plain
+from nareken_symbolic.syntax.statements import as_printed
 
 STYLES = {
     Verdict.PROVED: "green",
@@ -94,7 +95,7 @@ def caveat(result: Result) -> str:
 
 def _statement(result: Result) -> Iterator[Fact]:
     yield "about", result.claim.about
-    yield "read as" if result.claim.reconstructed else "printed", result.claim.sentence()
+    yield "read as" if result.claim.reconstructed else "printed", as_printed(result.claim)
 
 
 def _closed_form(result: Result) -> Fact:

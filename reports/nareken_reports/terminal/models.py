@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 from rich.text import Text
 
 from nareken_reports.terminal.lines import BLANK, Line, columns, paragraph, text
-from nareken_symbolic.paper import Outputs
-from nareken_symbolic.printing import plain
-from nareken_symbolic.system import Function, Input, Role, System, Variable
+from nareken_symbolic.core.system import Function, Input, Role, System, Variable
+from nareken_symbolic.declare.paper import Outputs
+from nareken_symbolic.syntax.printing import plain
 
 
 def summary(name: str, model: Outputs) -> Iterator[Line]:

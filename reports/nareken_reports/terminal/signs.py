@@ -6,10 +6,10 @@ from rich.text import Text
 
 from nareken_reports.terminal import evidence, verdicts
 from nareken_reports.terminal.lines import BLANK, Line, columns, paragraph, text
-from nareken_symbolic.claims import Effect
-from nareken_symbolic.operators import Total
-from nareken_symbolic.printing import plain
-from nareken_symbolic.results import Result, Results, SignTable, Verdict
+from nareken_symbolic.check.results import Result, Results, SignTable, Verdict
+from nareken_symbolic.core.claims import Effect
+from nareken_symbolic.core.operators import Total
+from nareken_symbolic.syntax.printing import plain
 
 _LEGEND = "The effect of a rise in each row's parameter on each column's quantity"
 

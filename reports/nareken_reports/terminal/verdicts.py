@@ -8,8 +8,9 @@ from rich.text import Text
 from nareken_reports.grouping import by_fault, by_table, grouped
 from nareken_reports.terminal import evidence
 from nareken_reports.terminal.lines import BLANK, Line, columns, padded, paragraph, text
-from nareken_symbolic.errors import listed
-from nareken_symbolic.results import Result, Results, Verdict
+from nareken_symbolic.check.results import Result, Results, Verdict
+from nareken_symbolic.core.errors import listed
+from nareken_symbolic.syntax.statements import as_printed
 
 _WIDEST_ID = 28
 
@@ -89,7 +90,7 @@ def _cells_finding(group: Sequence[Result]) -> Iterator[Line]:
     rows = [
         (
             text(result.id.removeprefix(f"{_table(result)}/")),
-            text(result.claim.sentence()),
+            text(as_printed(result.claim)),
             text(f"derived {evidence.derived_number(result)}"),
         )
         for result in group
@@ -114,7 +115,7 @@ def _rows(group: Sequence[Result]) -> Iterator[_Row]:
     for alike in grouped(group, _likeness).values():
         first = alike[0]
         if len(alike) == 1:
-            id, statement = first.id, str(first.claim.sentence())
+            id, statement = first.id, str(as_printed(first.claim))
         else:
             share = "all" if len(alike) == len(group) else f"{len(alike)} of"
             id, statement = _table(first), f"{share} {len(group)} cells"

@@ -10,7 +10,7 @@ from nareken_reports.blocks import Block, Inline, Report, Text
 from nareken_reports.typesetting.columns import is_side_by_side, span
 from nareken_reports.typesetting.mathml import mathml
 from nareken_reports.typesetting.templating import filled
-from nareken_symbolic.results import Verdict
+from nareken_symbolic.check.results import Verdict
 
 
 def page(report: Report) -> str:

@@ -11,7 +11,7 @@ from nareken_reports.typesetting import columns
 from nareken_reports.typesetting.breaking import pieces
 from nareken_reports.typesetting.escaping import escaped, escaped_math
 from nareken_reports.typesetting.templating import filled
-from nareken_symbolic.results import Verdict
+from nareken_symbolic.check.results import Verdict
 
 _ROOM = 33.0  # em: the widest piece of a formula in running text
 _SHORT_TABLE = 10  # rows: it stays on one page

@@ -6,7 +6,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from nareken_symbolic.errors import OutputError
+from nareken_symbolic.core.errors import OutputError
 
 _MOST_PASSES = 4
 _SECONDS_A_PASS = 300

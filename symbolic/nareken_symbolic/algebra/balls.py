@@ -5,7 +5,7 @@ from typing import Any
 import sympy as sp
 from flint import arb, fmpq
 
-from nareken_symbolic.algebra.trees import UnsupportedError
+from nareken_symbolic.core.trees import UnsupportedError
 
 Number = Any
 """An exact `fmpq`, or an `arb` ball that holds the true value."""

@@ -6,10 +6,16 @@ from functools import lru_cache
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.kinks import KINKS, jump_tests, pieces
-from nareken_symbolic.algebra.trees import Series, UnsupportedError, layers, rewritten, symbols
-from nareken_symbolic.system import substituted
+from nareken_symbolic.core.calls import Call
+from nareken_symbolic.core.trees import (
+    Series,
+    UnsupportedError,
+    layers,
+    rewritten,
+    substituted,
+    symbols,
+)
 
 
 @lru_cache(maxsize=20_000)

@@ -19,7 +19,7 @@ from nareken_symbolic.algebra.facts import (
     signed,
 )
 from nareken_symbolic.algebra.kinks import JUMPS, KINKS, cases
-from nareken_symbolic.algebra.trees import Series, UnsupportedError, symbols
+from nareken_symbolic.core.trees import Series, UnsupportedError, symbols
 
 _NOT_REAL = frozenset({sp.nan, sp.zoo, sp.I})
 _ALWAYS_REAL = (

@@ -7,8 +7,7 @@ from typing import Protocol
 
 import sympy as sp
 
-from nareken_symbolic.algebra.trees import UnsupportedError, symbols
-from nareken_symbolic.system import substituted
+from nareken_symbolic.core.trees import UnsupportedError, substituted, symbols
 
 Signs = frozenset[int]
 POSITIVE, ZERO, NEGATIVE = frozenset({1}), frozenset({0}), frozenset({-1})
@@ -33,7 +32,7 @@ class Oracle(Protocol):
     def signs(self, expression: sp.Expr) -> Signs:
         """The signs that the expression can have where it is defined; perhaps more."""
 
-    def at_sight(self, expression: sp.Expr) -> Signs:
+    def interval_signs(self, expression: sp.Expr) -> Signs:
         """The same, but only by what costs nothing."""
 
     def learn(self, expression: sp.Expr, signs: Signs) -> None:

@@ -11,7 +11,7 @@ from flint import arb, ctx, fmpq
 
 from nareken_symbolic.algebra.facts import Signs
 from nareken_symbolic.algebra.kinks import KINKS, pieces
-from nareken_symbolic.ranges import Range
+from nareken_symbolic.core.ranges import Range
 
 End = Fraction | float
 """A fraction; a float only for an infinite end."""

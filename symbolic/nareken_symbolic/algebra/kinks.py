@@ -13,8 +13,7 @@ from nareken_symbolic.algebra.facts import (
     signed,
     values,
 )
-from nareken_symbolic.algebra.trees import nodes, parts, symbols
-from nareken_symbolic.system import substituted
+from nareken_symbolic.core.trees import nodes, parts, substituted, symbols
 
 KINKS = (sp.Abs, sp.Max, sp.Min, sp.Piecewise, sp.sign, sp.Heaviside, sp.KroneckerDelta)
 JUMPS = (sp.Piecewise, sp.sign, sp.Heaviside, sp.KroneckerDelta, sp.floor, sp.ceiling, sp.Mod)

@@ -5,11 +5,11 @@ from functools import lru_cache
 
 import sympy as sp
 
-from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.facts import NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, Oracle, Signs
 from nareken_symbolic.algebra.ratios import Ratio, coefficients, used
 from nareken_symbolic.algebra.ring import Factors, Power, Ring
-from nareken_symbolic.algebra.trees import contains, is_arithmetic, nodes, rewritten, size
+from nareken_symbolic.core.calls import Call
+from nareken_symbolic.core.trees import contains, is_arithmetic, nodes, rewritten, size
 
 _OPAQUE = (sp.Sum, sp.Product, sp.Integral, sp.Piecewise)
 _LARGEST_PRIME = 10**4
@@ -65,7 +65,7 @@ def product(number: sp.Rational, found: Factors, oracle: Oracle) -> sp.Expr:
 def _without_minus(base: sp.Expr, exponent: sp.Expr, oracle: Oracle) -> Power:
     """The power of a positive base, inverted if its exponent is negative or looks so."""
     scale, parts = factors(exponent, oracle)
-    signs = oracle.at_sight(exponent)
+    signs = oracle.interval_signs(exponent)
     looks_negative = len(signs) > 1 and product(scale, parts, oracle).could_extract_minus_sign()
     if signs == NEGATIVE or looks_negative:
         return 1 / base, product(-scale, parts, oracle)
@@ -228,7 +228,7 @@ def _reads_backwards(factor: sp.Expr, oracle: Oracle) -> bool:
     minus = sum(bool(term.as_coeff_Mul()[0] < 0) for term in factor.args)
     if minus in (0, len(factor.args)):
         return minus > 0
-    signs, constant = oracle.at_sight(factor), factor.as_coeff_Add()[0]
+    signs, constant = oracle.interval_signs(factor), factor.as_coeff_Add()[0]
     if not signs >= NONZERO:
         return 1 not in signs
     return bool(constant < 0) if constant else 2 * minus > len(factor.args)

@@ -12,13 +12,13 @@ from flint import arb, ctx, fmpq
 
 from nareken_symbolic.algebra import balls
 from nareken_symbolic.algebra.balls import ImpreciseError, NoValueError, Number
-from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.facts import All, Fact, Signed
 from nareken_symbolic.algebra.intervals import Interval
 from nareken_symbolic.algebra.kinks import KINKS, cases
 from nareken_symbolic.algebra.quadrature import Quadrature
-from nareken_symbolic.algebra.trees import Series, UnsupportedError, layers, symbols
-from nareken_symbolic.system import Tabulated
+from nareken_symbolic.core.calls import Call
+from nareken_symbolic.core.system import Tabulated
+from nareken_symbolic.core.trees import Series, UnsupportedError, layers, symbols
 
 __all__ = ["MOST_TERMS", "PRECISIONS", "ImpreciseError", "NoValueError", "Point", "Values"]
 

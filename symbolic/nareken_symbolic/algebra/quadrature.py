@@ -12,7 +12,7 @@ from nareken_symbolic.algebra.calculus import derivative
 from nareken_symbolic.algebra.definedness import needs
 from nareken_symbolic.algebra.facts import leaves
 from nareken_symbolic.algebra.intervals import Interval, enclosure
-from nareken_symbolic.algebra.trees import UnsupportedError, sorted_symbols, symbols
+from nareken_symbolic.core.trees import UnsupportedError, sorted_symbols, symbols
 
 Integrand = Callable[[acb, bool], acb]
 """With the flag set, it must give nan where it is not analytic."""

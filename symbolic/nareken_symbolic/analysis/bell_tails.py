@@ -4,8 +4,7 @@ from collections.abc import Callable
 
 import sympy as sp
 
-from nareken_symbolic.algebra.trees import UnsupportedError, fresh, parts
-from nareken_symbolic.system import substituted
+from nareken_symbolic.core.trees import UnsupportedError, fresh, parts, substituted
 
 
 def limit_with_tails(expression: sp.Expr, limit: Callable[[sp.Expr], sp.Expr]) -> sp.Expr | None:

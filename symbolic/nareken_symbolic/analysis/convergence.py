@@ -2,7 +2,6 @@
 
 import sympy as sp
 
-from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.facts import (
     NEGATIVE,
     NONNEGATIVE,
@@ -13,10 +12,10 @@ from nareken_symbolic.algebra.facts import (
     every,
     signed,
 )
-from nareken_symbolic.algebra.trees import UnsupportedError, contains, fresh, symbols
 from nareken_symbolic.analysis.limits import Asymptotics, approach
+from nareken_symbolic.core.calls import Call
+from nareken_symbolic.core.trees import UnsupportedError, contains, fresh, substituted, symbols
 from nareken_symbolic.domains.domain import Domain
-from nareken_symbolic.system import substituted
 
 
 def ratio_test(ratio: sp.Expr, domain: Domain) -> Fact:

@@ -6,17 +6,18 @@ import sympy as sp
 
 from nareken_symbolic.algebra.calculus import derivative
 from nareken_symbolic.algebra.facts import POSITIVE
-from nareken_symbolic.algebra.trees import (
+from nareken_symbolic.analysis.integrals import Integrator
+from nareken_symbolic.analysis.terms import growth_rate, power_and_rates, terms
+from nareken_symbolic.core.system import Distribution
+from nareken_symbolic.core.trees import (
     UnsupportedError,
     fresh,
     layers,
     sorted_symbols,
+    substituted,
     symbols,
 )
-from nareken_symbolic.analysis.integrals import Integrator
-from nareken_symbolic.analysis.terms import growth_rate, power_and_rates, terms
 from nareken_symbolic.domains.domain import Domain
-from nareken_symbolic.system import Distribution, substituted
 
 
 def expectation(

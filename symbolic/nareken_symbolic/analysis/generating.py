@@ -15,11 +15,10 @@ from nareken_symbolic.algebra.facts import (
     every,
     signed,
 )
-from nareken_symbolic.algebra.trees import fresh
 from nareken_symbolic.analysis.summing import Limits
 from nareken_symbolic.analysis.terms import common_ratio, power_and_rates
+from nareken_symbolic.core.trees import fresh, substituted
 from nareken_symbolic.domains.domain import Domain
-from nareken_symbolic.system import substituted
 
 _MOST_SKIPPED = 10
 

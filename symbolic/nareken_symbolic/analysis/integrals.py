@@ -7,7 +7,6 @@ import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import derivative
-from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.definedness import needs
 from nareken_symbolic.algebra.facts import (
     NEGATIVE,
@@ -20,13 +19,21 @@ from nareken_symbolic.algebra.facts import (
 )
 from nareken_symbolic.algebra.kinks import KINKS, cases
 from nareken_symbolic.algebra.normal import factored, is_zero
-from nareken_symbolic.algebra.trees import UnsupportedError, contains, fresh, parts, symbols
 from nareken_symbolic.analysis import primitives
 from nareken_symbolic.analysis.isolating import isolate
 from nareken_symbolic.analysis.limits import Asymptotics, approach
 from nareken_symbolic.analysis.terms import growth_rate, power_and_rates, terms
-from nareken_symbolic.domains.domain import Domain, in_order
-from nareken_symbolic.system import substituted
+from nareken_symbolic.core.calls import Call
+from nareken_symbolic.core.trees import (
+    UnsupportedError,
+    contains,
+    fresh,
+    parts,
+    substituted,
+    symbols,
+)
+from nareken_symbolic.domains.constraints import in_order
+from nareken_symbolic.domains.domain import Domain
 
 
 @dataclass

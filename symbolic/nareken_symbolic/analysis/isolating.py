@@ -10,7 +10,7 @@ from nareken_symbolic.algebra.facts import NEGATIVE, NONNEGATIVE, NONZERO, POSIT
 from nareken_symbolic.algebra.normal import factored, normal_forms, positive_factors
 from nareken_symbolic.algebra.ratios import Polynomial, Ratio, coefficients, linear_parts, used
 from nareken_symbolic.algebra.ring import Ring
-from nareken_symbolic.algebra.trees import symbols
+from nareken_symbolic.core.trees import symbols
 from nareken_symbolic.domains.domain import Domain
 
 _DEEPEST = 6

@@ -9,25 +9,26 @@ import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import derivative
-from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.facts import NEGATIVE, NONZERO, POSITIVE, ZERO, Fact, Signed
 from nareken_symbolic.algebra.intervals import Interval
 from nareken_symbolic.algebra.kinks import KINKS, cases
 from nareken_symbolic.algebra.normal import factored, is_zero, normal_forms
 from nareken_symbolic.algebra.ratios import Polynomial, coefficients, used
 from nareken_symbolic.algebra.ring import Ring
-from nareken_symbolic.algebra.trees import (
+from nareken_symbolic.analysis.bell_tails import limit_with_tails
+from nareken_symbolic.analysis.taylor import first_term
+from nareken_symbolic.core.calls import Call
+from nareken_symbolic.core.trees import (
     BINDERS,
     UnsupportedError,
     contains,
     fresh,
     parts,
+    rebuilt,
+    substituted,
     symbols,
 )
-from nareken_symbolic.analysis.bell_tails import limit_with_tails
-from nareken_symbolic.analysis.taylor import first_term
 from nareken_symbolic.domains.domain import Domain
-from nareken_symbolic.system import rebuilt, substituted
 
 
 class Scale(NamedTuple):

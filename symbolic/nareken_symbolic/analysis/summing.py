@@ -4,14 +4,13 @@ import sympy as sp
 from sympy.concrete.gosper import gosper_term
 
 from nareken_symbolic.algebra.calculus import derivative
-from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.definedness import needs
 from nareken_symbolic.algebra.facts import NONZERO
 from nareken_symbolic.algebra.normal import factored, is_zero
-from nareken_symbolic.algebra.trees import contains, fresh, is_rational_function
 from nareken_symbolic.analysis.terms import common_ratio, power_and_rates
+from nareken_symbolic.core.calls import Call
+from nareken_symbolic.core.trees import contains, fresh, is_rational_function, substituted
 from nareken_symbolic.domains.domain import Domain
-from nareken_symbolic.system import substituted
 
 Limits = tuple[sp.Symbol, sp.Expr, sp.Expr]
 """An index, with its first and last value."""

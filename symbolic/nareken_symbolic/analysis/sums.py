@@ -7,12 +7,17 @@ import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import derivative
-from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.facts import NONNEGATIVE, NONZERO, POSITIVE, Fact
 from nareken_symbolic.algebra.intervals import Interval
 from nareken_symbolic.algebra.kinks import KINKS, cases
 from nareken_symbolic.algebra.normal import factored, is_zero, split_powers
-from nareken_symbolic.algebra.trees import (
+from nareken_symbolic.analysis.convergence import comparison_test, ratio_test
+from nareken_symbolic.analysis.generating import classical_sum
+from nareken_symbolic.analysis.integrals import Integrator
+from nareken_symbolic.analysis.summing import Limits, finite_sum, geometric_tail, telescoping_tail
+from nareken_symbolic.analysis.terms import Rates, common_ratio, power_and_rates, terms
+from nareken_symbolic.core.calls import Call
+from nareken_symbolic.core.trees import (
     BINDERS,
     Series,
     contains,
@@ -20,16 +25,12 @@ from nareken_symbolic.algebra.trees import (
     is_rational_function,
     layers,
     parts,
+    rebuilt,
     rewritten,
+    substituted,
     symbols,
 )
-from nareken_symbolic.analysis.convergence import comparison_test, ratio_test
-from nareken_symbolic.analysis.generating import classical_sum
-from nareken_symbolic.analysis.integrals import Integrator
-from nareken_symbolic.analysis.summing import Limits, finite_sum, geometric_tail, telescoping_tail
-from nareken_symbolic.analysis.terms import Rates, common_ratio, power_and_rates, terms
 from nareken_symbolic.domains.domain import Domain
-from nareken_symbolic.system import rebuilt, substituted
 
 _MOST_WRITTEN_OUT = 130
 
@@ -51,7 +52,7 @@ def written_out(expression: sp.Expr) -> sp.Expr:
 
 
 @dataclass
-class Closer:
+class ClosedForms:
     """Closes what it can, and takes fixed factors out of the rest.
 
     `convergence` collects, for the infinite sums and integrals, exactly when they have a value.
@@ -104,7 +105,7 @@ class Closer:
 
     def _closed_term(self, term: sp.Expr, index: sp.Symbol, inside: Domain) -> sp.Expr:
         """It stays as it is if its convergence depends on the index."""
-        inner = Closer(inside, self.finite, self.rewriting)
+        inner = ClosedForms(inside, self.finite, self.rewriting)
         closed = inner.closed(term)
         wanted = [fact for fact in inner.convergence if not inside.knows(fact)]
         if index in logic.mentioned(*wanted):
@@ -243,7 +244,7 @@ def _reindexed(term: sp.Expr, limits: Limits, domain: Domain) -> tuple[sp.Expr, 
         if (
             shift.is_Integer
             and index not in symbols(power.base)
-            and 0 in domain.at_sight(power.base)
+            and 0 in domain.interval_signs(power.base)
         ):
             return substituted(term, {index: index - shift}), (index, first + shift, last + shift)
     return term, limits

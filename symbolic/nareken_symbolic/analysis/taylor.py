@@ -3,12 +3,11 @@
 import sympy as sp
 
 from nareken_symbolic.algebra.calculus import derivative
-from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.facts import NONZERO, POSITIVE
 from nareken_symbolic.algebra.normal import factored
-from nareken_symbolic.algebra.trees import nodes, symbols
+from nareken_symbolic.core.calls import Call
+from nareken_symbolic.core.trees import nodes, substituted, symbols
 from nareken_symbolic.domains.domain import Domain
-from nareken_symbolic.system import substituted
 
 _HIGHEST_ORDER = 8
 _ENTIRE = (sp.Symbol, sp.Add, sp.Mul, sp.exp, sp.sin, sp.cos, sp.erf, Call)

@@ -6,7 +6,7 @@ import sympy as sp
 
 from nareken_symbolic.algebra.facts import NONZERO, POSITIVE, Oracle
 from nareken_symbolic.algebra.normal import factors
-from nareken_symbolic.algebra.trees import UnsupportedError, symbols
+from nareken_symbolic.core.trees import UnsupportedError, symbols
 
 Running = frozenset[sp.Symbol]
 Rates = list[tuple[sp.Expr, sp.Expr]]

@@ -3,23 +3,21 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TypeVar
 
 import sympy as sp
 
-from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.facts import NONZERO, ZERO, Signed, signed
 from nareken_symbolic.algebra.normal import is_zero, normal_forms
 from nareken_symbolic.algebra.points import NoValueError
 from nareken_symbolic.algebra.ratios import Polynomial, Ratio, linear_parts, used
 from nareken_symbolic.algebra.ring import Ring
-from nareken_symbolic.algebra.trees import UnsupportedError, sorted_symbols, symbols
-from nareken_symbolic.system import substituted
-
-if TYPE_CHECKING:
-    from nareken_symbolic.domains.domain import Domain
+from nareken_symbolic.core.calls import Call
+from nareken_symbolic.core.trees import UnsupportedError, sorted_symbols, substituted, symbols
+from nareken_symbolic.domains.constraints import Constraints
 
 Changes = dict[sp.Expr, sp.Expr]
+AnyDomain = TypeVar("AnyDomain", bound=Constraints)
 
 _FEW = 4
 
@@ -43,8 +41,8 @@ class _Linear:
 
 
 def eliminated(
-    domain: "Domain", generic: bool = False, calls: bool = True
-) -> tuple["Domain", Changes]:
+    domain: AnyDomain, generic: bool = False, calls: bool = True
+) -> tuple[AnyDomain, Changes]:
     """The domain without the equations that are linear in some variable, and those variables.
 
     With `generic`, points are given up where that variable's coefficient is zero. Without `calls`,
@@ -64,7 +62,7 @@ def eliminated(
             options = _easiest_first(equation, rest)
         except (NoValueError, UnsupportedError):
             options = []
-        signs = rest.at_sight if generic or len(domain.equations) > _FEW else rest.signs
+        signs = rest.interval_signs if generic or len(domain.equations) > _FEW else rest.signs
         allowed = (option for option in options if calls or option.variable.is_Symbol)
         safe = (option for option in allowed if signs(option.slope) <= NONZERO)
         chosen = next(safe, options[0] if generic and options else None)
@@ -81,7 +79,7 @@ def eliminated(
     return domain, changes
 
 
-def _easiest_first(equation: sp.Expr, domain: "Domain") -> list[_Linear]:
+def _easiest_first(equation: sp.Expr, domain: Constraints) -> list[_Linear]:
     """Calls come first and their arguments last; among equals, the plainest coefficient."""
     in_calls = set(sorted_symbols(*domain.calls))
 
@@ -92,7 +90,7 @@ def _easiest_first(equation: sp.Expr, domain: "Domain") -> list[_Linear]:
     return sorted(_options(equation, domain), key=cost)
 
 
-def _options(equation: sp.Expr, domain: "Domain") -> Iterator[_Linear]:
+def _options(equation: sp.Expr, domain: Constraints) -> Iterator[_Linear]:
     """The ways to read the equation as linear, if just one of its factors can be zero."""
     ring, (ratio,) = normal_forms([equation], domain)
     _, found = ratio.top.factor()

@@ -8,13 +8,12 @@ from itertools import combinations
 import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
-from nareken_symbolic.algebra.calls import Call, points_of
 from nareken_symbolic.algebra.facts import NONZERO, ZERO, Fact, either, implies, signed
 from nareken_symbolic.algebra.intervals import Interval
-from nareken_symbolic.domains.realisability import realisable
+from nareken_symbolic.core.calls import Call, points_of
+from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.domains.shapes import Shape, in_range, shapes_of
 from nareken_symbolic.domains.universals import Universal
-from nareken_symbolic.ranges import Range
 
 __all__ = ["Theory", "Universal"]
 
@@ -95,7 +94,3 @@ class Theory:
             for slot, argument in zip(stated.arguments, call.arguments, strict=False)
             if (bounds := universal.running.get(slot))
         )
-
-    def realisable(self, calls: Sequence[Call]) -> Fact:
-        """When values for these calls that meet `facts` belong to functions that exist."""
-        return realisable(self, calls)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from itertools import combinations
-from typing import TYPE_CHECKING
 
 import sympy as sp
 
@@ -21,15 +20,13 @@ from nareken_symbolic.algebra.facts import (
 )
 from nareken_symbolic.algebra.kinks import KINKS, cases
 from nareken_symbolic.algebra.normal import split_powers
-from nareken_symbolic.algebra.trees import BINDERS, is_arithmetic, nodes, parts
-
-if TYPE_CHECKING:
-    from nareken_symbolic.domains.domain import Domain
+from nareken_symbolic.core.trees import BINDERS, is_arithmetic, nodes, parts
+from nareken_symbolic.domains.constraints import Constraints
 
 _MOST_PAIRED = 8
 
 
-def definitions(expressions: list[sp.Expr], domain: "Domain") -> list[Fact]:
+def definitions(expressions: list[sp.Expr], domain: Constraints) -> list[Fact]:
     """Facts that say exactly what the kinks, roots and roundings are."""
     return [
         _where_defined(fact, domain)
@@ -38,7 +35,7 @@ def definitions(expressions: list[sp.Expr], domain: "Domain") -> list[Fact]:
     ]
 
 
-def bounds(expressions: list[sp.Expr], domain: "Domain", tangents: bool) -> list[Fact]:
+def bounds(expressions: list[sp.Expr], domain: Constraints, tangents: bool) -> list[Fact]:
     """How powers and logarithms compare with 1, with each other, and with their tangents."""
     found = nodes(*expressions, skip=BINDERS)
     logs = [n for n in found if isinstance(n, sp.log) and domain.signs(n.args[0]) == POSITIVE]
@@ -68,7 +65,7 @@ def bounds(expressions: list[sp.Expr], domain: "Domain", tangents: bool) -> list
     return [_where_defined(fact, domain) for fact in facts]
 
 
-def _definition(node: sp.Basic, domain: "Domain") -> Iterator[Fact]:
+def _definition(node: sp.Basic, domain: Constraints) -> Iterator[Fact]:
     if isinstance(node, KINKS):
         yield from (implies(when, signed(node - value, ZERO)) for value, when in cases(node))
     elif isinstance(node, sp.floor | sp.ceiling):
@@ -84,11 +81,11 @@ def _definition(node: sp.Basic, domain: "Domain") -> Iterator[Fact]:
                 yield implies(signed(node.base, NONZERO), size)
 
 
-def _above_the_terms(logs: list[sp.Expr], domain: "Domain") -> Iterator[Fact]:
+def _above_the_terms(logs: list[sp.Expr], domain: Constraints) -> Iterator[Fact]:
     """log(a^m b + c) exceeds m log(a) + log(b), if the terms are positive."""
     for log in logs:
         terms = sp.Add.make_args(log.args[0])
-        if len(terms) > 1 and all(domain.at_sight(term) == POSITIVE for term in terms):
+        if len(terms) > 1 and all(domain.interval_signs(term) == POSITIVE for term in terms):
             for term in (term for term in terms if term.is_Mul or term.is_Pow):
                 (apart,) = split_powers([sp.log(term)], domain)
                 if set(parts(sp.log, apart)) <= set(logs):
@@ -114,12 +111,12 @@ def _power_tangents(power: sp.Expr, base: sp.Expr, exponent: sp.Expr) -> Iterato
     yield same_sign(1 - power * (1 - exponent * (base - 1)), bend * (exponent + 1))
 
 
-def _where_defined(fact: Fact, domain: "Domain") -> Fact:
+def _where_defined(fact: Fact, domain: Constraints) -> Fact:
     """A lemma says nothing at a pole, where the solver would read a division as it likes."""
     poles = needs(*logic.values(fact)).regular
     unknown = [
         pole
         for pole in poles
-        if not (isinstance(pole, logic.Signed) and domain.at_sight(pole.value) <= NONZERO)
+        if not (isinstance(pole, logic.Signed) and domain.interval_signs(pole.value) <= NONZERO)
     ]
     return implies(every(*unknown), fact)

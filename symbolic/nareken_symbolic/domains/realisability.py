@@ -5,21 +5,18 @@ A counterexample needs this. It is known for the kinds of assumption whose conse
 """
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
 import sympy as sp
 
-from nareken_symbolic.algebra.calls import Call, points_of
 from nareken_symbolic.algebra.facts import FALSE, Fact, every, interior
+from nareken_symbolic.core.calls import Call, points_of
+from nareken_symbolic.core.ranges import Range
+from nareken_symbolic.domains.functions import Theory
 from nareken_symbolic.domains.shapes import Arguments, in_range
 from nareken_symbolic.domains.universals import MOST_STEPS, Universal
-from nareken_symbolic.ranges import Range
-
-if TYPE_CHECKING:
-    from nareken_symbolic.domains.functions import Theory
 
 
-def realisable(theory: "Theory", calls: Sequence[Call]) -> Fact:
+def realisable(theory: Theory, calls: Sequence[Call]) -> Fact:
     for universal in theory.universals:
         points = {call.arguments for call in calls if call.name in universal.names}
         if not universal.calls or (points and not _is_understood(theory, universal, points)):
@@ -27,7 +24,7 @@ def realisable(theory: "Theory", calls: Sequence[Call]) -> Fact:
     return every(*_room_to_go_on(theory, calls), *_room_between(theory, calls))
 
 
-def _room_to_go_on(theory: "Theory", calls: Sequence[Call]) -> Iterator[Fact]:
+def _room_to_go_on(theory: Theory, calls: Sequence[Call]) -> Iterator[Fact]:
     """A strictly monotone sequence cannot touch its bounds, nor a curve head for them."""
     for universal in theory.universals:
         if universal.trend and 0 not in universal.trend:
@@ -39,7 +36,7 @@ def _room_to_go_on(theory: "Theory", calls: Sequence[Call]) -> Iterator[Fact]:
             yield from shape.at_infinity(point, theory.bounds(shape.call, shape.running))
 
 
-def _room_between(theory: "Theory", calls: Sequence[Call]) -> Iterator[Fact]:
+def _room_between(theory: Theory, calls: Sequence[Call]) -> Iterator[Fact]:
     for name in dict.fromkeys(call.name for call in calls):
         own = [call for call in calls if call.name == name]
         slots = sp.symbols(f"x:{len(own[0].arguments)}", real=True)
@@ -48,7 +45,7 @@ def _room_between(theory: "Theory", calls: Sequence[Call]) -> Iterator[Fact]:
             yield from shape.with_room(own, bounds)
 
 
-def _is_understood(theory: "Theory", universal: Universal, points: set[Arguments]) -> bool:
+def _is_understood(theory: Theory, universal: Universal, points: set[Arguments]) -> bool:
     """Whether the facts drawn from the assumption at these points are all that follows."""
     is_discrete = all(symbol.is_integer for symbol in universal.running)
     if is_discrete and not all(argument.is_integer for point in points for argument in point):
@@ -70,7 +67,7 @@ def _bounds_the_level(universal: Universal) -> bool:
     return bool(universal.shapes) and universal.calls[0].order == 0
 
 
-def _is_free_recurrence(theory: "Theory", universal: Universal) -> bool:
+def _is_free_recurrence(theory: Theory, universal: Universal) -> bool:
     """Whether it defines a sequence whose later values nothing else can contradict."""
     name = universal.defines
     if name is None or sum(name in other.names for other in theory.universals) != 1:

@@ -6,30 +6,28 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import islice
 from random import Random
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
-from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.facts import FALSE, ZERO, Fact, Signed, Signs
 from nareken_symbolic.algebra.intervals import Interval
 from nareken_symbolic.algebra.points import NoValueError, Point, Values
-from nareken_symbolic.algebra.trees import (
+from nareken_symbolic.core.calls import Call
+from nareken_symbolic.core.trees import (
     UnsupportedError,
     contains,
     parts,
     sorted_symbols,
+    substituted,
     symbols,
 )
 from nareken_symbolic.domains import dense, smt
+from nareken_symbolic.domains.constraints import Constraints
 from nareken_symbolic.domains.draws import draw, nudge, plainest
 from nareken_symbolic.domains.elimination import Changes, eliminated
 from nareken_symbolic.domains.roots import RootFinder
-from nareken_symbolic.system import substituted
-
-if TYPE_CHECKING:
-    from nareken_symbolic.domains.domain import Domain
 
 __all__ = ["Sampler", "Values"]
 
@@ -42,7 +40,7 @@ _MOST_POINTS_PER_TRY = 8
 class Sampler:
     """Chooses the free variables; equations then give the others, by formula or as a root."""
 
-    def __init__(self, domain: "Domain") -> None:
+    def __init__(self, domain: Constraints) -> None:
         self._domain = domain
         self.found: list[Point] = []
         self._seen: set[tuple[Any, ...]] = set()
@@ -103,7 +101,7 @@ class Sampler:
         return self.completed(values)
 
     @cached_property
-    def reduction(self) -> tuple["Domain", Changes]:
+    def reduction(self) -> tuple[Constraints, Changes]:
         """The domain without its linear equations, and formulas for the variables that went."""
         self._is_preparing = True
         reduced, changes = eliminated(self._domain, generic=True)
@@ -121,7 +119,7 @@ class Sampler:
         return dense.is_dense(self._domain)
 
     @property
-    def _reduced(self) -> "Domain":
+    def _reduced(self) -> Constraints:
         reduced, _ = self.reduction
         return reduced
 

@@ -8,9 +8,9 @@ from itertools import combinations
 import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
-from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.facts import Fact, Signed, Signs, every, implies, signed
-from nareken_symbolic.ranges import Range
+from nareken_symbolic.core.calls import Call
+from nareken_symbolic.core.ranges import Range
 
 Arguments = tuple[sp.Expr, ...]
 

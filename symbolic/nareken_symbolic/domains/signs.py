@@ -1,12 +1,10 @@
 """The sign of an expression on a domain, from its factors."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, lru_cache, reduce
-from typing import TYPE_CHECKING
 
 import sympy as sp
 
-from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.facts import (
     ANY,
     NEGATIVE,
@@ -23,13 +21,13 @@ from nareken_symbolic.algebra.intervals import Interval, enclosure
 from nareken_symbolic.algebra.normal import factors
 from nareken_symbolic.algebra.points import NoValueError
 from nareken_symbolic.algebra.ring import Factors
-from nareken_symbolic.algebra.trees import BINDERS, UnsupportedError, contains, parts, size
+from nareken_symbolic.core.calls import Call
+from nareken_symbolic.core.trees import BINDERS, UnsupportedError, contains, parts, size
 from nareken_symbolic.domains import smt
-from nareken_symbolic.domains.slack import Slack, by_slack
+from nareken_symbolic.domains.constraints import Constraints, SignOracle
+from nareken_symbolic.domains.sign_evidence import Finding
+from nareken_symbolic.domains.slack import by_slack
 from nareken_symbolic.domains.termwise import termwise
-
-if TYPE_CHECKING:
-    from nareken_symbolic.domains.domain import Domain
 
 _GENERAL = (Call, *BINDERS)
 _SAMPLES = 8
@@ -37,19 +35,10 @@ _MOST_FACTS = 60
 _LARGEST = 2000
 
 
-@dataclass(frozen=True)
-class Finding:
-    """A factor's signs, from "range", "assumption", "terms", "slack" or "solver"."""
-
-    signs: Signs
-    source: str
-    slack: Slack | None = None
-
-
 class SignFinder:
     """Remembers what it finds. The normal form asks it about bases, so it may be re-entered."""
 
-    def __init__(self, domain: "Domain") -> None:
+    def __init__(self, domain: Constraints) -> None:
         self._domain = domain
         self.known: dict[sp.Expr, Signs] = {e: found.signs for e, found in domain.learned.items()}
         self.assumed: dict[sp.Expr, Signs] = {}
@@ -58,7 +47,7 @@ class SignFinder:
         self._settled: set[sp.Expr] = set()
         self._findings = {e: f for e, f in domain.learned.items() if f.source and len(f.signs) == 1}
         self._unread = [fact for fact in reversed(domain.facts) if isinstance(fact, Signed)]
-        self._widened: dict[tuple[sp.Expr, ...], Domain] = {(): domain}
+        self._widened: dict[tuple[sp.Expr, ...], Constraints] = {(): domain}
         self._is_searching = False
         for expression, signs in self.known.items():
             self._narrow(expression, signs)
@@ -75,7 +64,7 @@ class SignFinder:
         found = {e: f for e, f in self._findings.items() if len(f.signs) == 1}
         return {e: Finding(signs, "") for e, signs in self.known.items()} | found
 
-    def at_sight(self, expression: sp.Expr) -> Signs:
+    def interval_signs(self, expression: sp.Expr) -> Signs:
         """By interval arithmetic and what is known already."""
         if expression not in self._enclosures and self._domain.theory.ranges:
             for call in parts(Call, expression):
@@ -88,7 +77,7 @@ class SignFinder:
 
     def plainly(self, expression: sp.Expr) -> Signs:
         """At sight, or as one of the facts plus something of the same sign."""
-        signs = self.at_sight(expression)
+        signs = self.interval_signs(expression)
         for fact in self._domain.facts:
             if len(signs) <= 1:
                 break
@@ -105,15 +94,15 @@ class SignFinder:
         return signs or ANY
 
     def signs(self, expression: sp.Expr) -> Signs:
-        if len(self.at_sight(expression)) > 1 and expression not in self._settled:
+        if len(self.interval_signs(expression)) > 1 and expression not in self._settled:
             self._settled.add(expression)
             try:
                 self.learn(expression, self._searched(expression))
             except (NoValueError, UnsupportedError):
-                return self.at_sight(expression)
+                return self.interval_signs(expression)
             if self._is_searching:
                 self._settled.discard(expression)
-        return self.at_sight(expression)
+        return self.interval_signs(expression)
 
     def finding(self, factor: sp.Expr) -> Finding:
         """The signs of a factor that splits no further."""
@@ -159,8 +148,8 @@ class SignFinder:
             if series not in self._settled or series == expression:
                 self._settled.add(series)
                 self.learn(series, termwise(self._domain, series))
-        if len(self.at_sight(expression)) == 1 or isinstance(expression, BINDERS):
-            return self.at_sight(expression)
+        if len(self.interval_signs(expression)) == 1 or isinstance(expression, BINDERS):
+            return self.interval_signs(expression)
         if (wider := self._wider(expression)) is not self._domain:
             return wider.signs(expression)
         number, found = factors(expression, self._domain)
@@ -168,14 +157,14 @@ class SignFinder:
         return reduce(times, each, _signs_of(number))
 
     @cached_property
-    def _algebraic(self) -> "SignFinder":
+    def _algebraic(self) -> SignOracle:
         """For the wider domain that knows nothing of calls and sums, where points are cheap."""
         domain = self._domain
         facts = tuple(fact for fact in domain.facts if not contains(_GENERAL, *values(fact)))
         box = {variable: domain.box[variable] for variable in domain.box if variable.is_Symbol}
         return replace(domain, box=box, facts=facts, learned={}).finder
 
-    def _wider(self, expression: sp.Expr) -> "Domain":
+    def _wider(self, expression: sp.Expr) -> Constraints:
         box = self._domain.box
         new = tuple(part for part in parts((Call, sp.Symbol), expression) if part not in box)
         if new not in self._widened:
@@ -192,7 +181,7 @@ class SignFinder:
         if len(self.assumed.get(factor, ANY)) == 1:
             return Finding(self.assumed[factor], "assumption")
         best = Finding(
-            self.at_sight(factor), "terms" if contains(BINDERS, factor) else "assumption"
+            self.interval_signs(factor), "terms" if contains(BINDERS, factor) else "assumption"
         )
         if len(best.signs) == 1 or self._is_searching or isinstance(factor, BINDERS):
             return best

@@ -6,10 +6,8 @@ positive variables whose coefficients all have one sign has that sign.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from fractions import Fraction
-from itertools import count
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import sympy as sp
 from flint import fmpq
@@ -23,47 +21,15 @@ from nareken_symbolic.algebra.ratios import (
     linear_parts,
     used,
 )
-from nareken_symbolic.algebra.ring import Ring, rational
-from nareken_symbolic.algebra.trees import UnsupportedError, symbols
-
-if TYPE_CHECKING:
-    from nareken_symbolic.domains.domain import Domain
+from nareken_symbolic.algebra.ring import Ring
+from nareken_symbolic.core.trees import UnsupportedError, symbols
+from nareken_symbolic.domains.constraints import Constraints
+from nareken_symbolic.domains.sign_evidence import Move, Slack
 
 _MOST_TERMS = 3000
-_MOST_SHOWN_TERMS = 8
-
-Move = tuple[int, Polynomial, Polynomial]
-"""The generator at this position becomes top/bottom, in which it stands for a new variable."""
 
 
-@dataclass(frozen=True)
-class Slack:
-    signs: Signs
-    ring: Ring
-    moves: tuple[Move, ...]
-    result: Polynomial
-
-    def written(self) -> tuple[list[tuple[sp.Expr, sp.Expr]], sp.Expr | None]:
-        """The substitutions in order, and the polynomial that results if it is short."""
-        letters = [self.ring.atom(n) for n in range(len(self.ring.generators))]
-        taken = {symbol.name for letter in letters for symbol in symbols(letter)}
-        names = (sp.Symbol(name) for n in count(1) if (name := f"u_{n}") not in taken)
-
-        def shown(polynomial: Polynomial) -> sp.Expr:
-            terms = []
-            for degrees, coefficient in polynomial.terms():
-                powers = (x ** int(k) for x, k in zip(letters, degrees, strict=True))
-                terms.append(sp.Mul(rational(coefficient), *powers))
-            return sp.Add(*terms)
-
-        steps = []
-        for position, top, bottom in self.moves:
-            old, letters[position] = letters[position], next(names)
-            steps.append((old, shown(top) / shown(bottom)))
-        return steps, shown(self.result) if len(self.result) <= _MOST_SHOWN_TERMS else None
-
-
-def by_slack(domain: "Domain", factor: sp.Expr) -> Slack | None:
+def by_slack(domain: Constraints, factor: sp.Expr) -> Slack | None:
     """The factor's sign, if substitution makes all of its coefficients agree."""
     assumed = [
         (min(signs - ZERO) * value, 0 not in signs)
@@ -78,7 +44,7 @@ def by_slack(domain: "Domain", factor: sp.Expr) -> Slack | None:
     try:
         for position in range(len(ring.generators)):
             atom = ring.atom(position)
-            side = Interval.with_signs(domain.at_sight(atom))
+            side = Interval.with_signs(domain.interval_signs(atom))
             work.use_range(position, side.meet(enclosure(atom, domain.box)))
         for number, (_, is_strict) in enumerate(assumed, 1):
             if len(work.sign(work.polynomials[0])) > 1:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy as sp
 
@@ -14,11 +14,9 @@ from nareken_symbolic.algebra.normal import split_powers
 from nareken_symbolic.algebra.points import NoValueError
 from nareken_symbolic.algebra.ratios import Polynomial, Ratio
 from nareken_symbolic.algebra.ring import Ring
-from nareken_symbolic.algebra.trees import UnsupportedError, symbols
+from nareken_symbolic.core.trees import UnsupportedError, symbols
 from nareken_symbolic.domains import lemmas
-
-if TYPE_CHECKING:
-    from nareken_symbolic.domains.domain import Domain
+from nareken_symbolic.domains.constraints import Constraints
 
 
 @dataclass(frozen=True)
@@ -45,14 +43,16 @@ _HIGHEST_DEGREE = 200
 _DECIMALS = 10**15
 
 
-class Problem:
+class Query:
     """Whether some point of the domain makes the goal false.
 
     Whatever is no polynomial becomes a variable with lemmas, and whole numbers become reals. So
     "no" is a proof, while "yes" is only a point worth trying.
     """
 
-    def __init__(self, domain: "Domain", goal: Fact, lemma_level: int, whole: bool = False) -> None:
+    def __init__(
+        self, domain: Constraints, goal: Fact, lemma_level: int, whole: bool = False
+    ) -> None:
         self._domain, self._is_whole = domain, whole
         self._terms: dict[sp.Expr, str] = {}
         facts = [*domain.related(*logic.values(goal)), logic.negation(goal)]
@@ -104,7 +104,7 @@ class Problem:
         if exponent != 1:
             known = known.meet(Interval.with_signs(self._domain.signs(base) | POSITIVE))
         elif atom not in box:
-            known = known.meet(Interval.with_signs(self._domain.at_sight(atom)))
+            known = known.meet(Interval.with_signs(self._domain.interval_signs(atom)))
         lines = _bounds(name, known)
         if exponent.is_Rational and exponent != 1 and base in box:
             lines += _bounds(_joined("*", [name] * exponent.q, "1.0"), box[base])
@@ -156,16 +156,16 @@ class Problem:
         return _joined("+", terms, "0.0")
 
 
-def proves(domain: "Domain", goal: Fact, effort: Effort) -> bool:
+def proves(domain: Constraints, goal: Fact, effort: Effort) -> bool:
     try:
-        return Problem(domain, goal, effort.lemmas).is_proved(effort)
+        return Query(domain, goal, effort.lemmas).is_proved(effort)
     except (NoValueError, UnsupportedError):
         return False
 
 
-def example(domain: "Domain", goal: Fact, effort: Effort) -> dict[sp.Expr, sp.Expr] | None:
+def example(domain: Constraints, goal: Fact, effort: Effort) -> dict[sp.Expr, sp.Expr] | None:
     try:
-        return Problem(domain, goal, effort.lemmas, whole=True).example(effort)
+        return Query(domain, goal, effort.lemmas, whole=True).example(effort)
     except (NoValueError, UnsupportedError):
         return None
 

@@ -1,20 +1,15 @@
 """The sign of a sum or product, from the signs of its terms."""
 
-from typing import TYPE_CHECKING
-
 import sympy as sp
 
-from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.definedness import needs
 from nareken_symbolic.algebra.facts import ANY, NONNEGATIVE, NONZERO, POSITIVE, ZERO, Signs, signed
-from nareken_symbolic.algebra.trees import BINDERS, fresh, layers, parts, symbols
-from nareken_symbolic.system import substituted
-
-if TYPE_CHECKING:
-    from nareken_symbolic.domains.domain import Domain
+from nareken_symbolic.core.calls import Call
+from nareken_symbolic.core.trees import BINDERS, fresh, layers, parts, substituted, symbols
+from nareken_symbolic.domains.constraints import Constraints
 
 
-def termwise(domain: "Domain", series: sp.Expr) -> Signs:
+def termwise(domain: Constraints, series: sp.Expr) -> Signs:
     term, index, first, last = layers(series)
     if isinstance(series, sp.Integral):
         return _of_integral(domain, term, index, first, last)
@@ -33,7 +28,7 @@ def termwise(domain: "Domain", series: sp.Expr) -> Signs:
 
 
 def _of_integral(
-    domain: "Domain", integrand: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr
+    domain: Constraints, integrand: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr
 ) -> Signs:
     length = POSITIVE if high is sp.oo else domain.signs(high - low)
     if low.is_infinite or not length <= NONNEGATIVE:
@@ -46,7 +41,7 @@ def _of_integral(
     return ANY if signs >= NONZERO else signs | (length & ZERO)
 
 
-def has_value(domain: "Domain", *expressions: sp.Expr) -> bool:
+def has_value(domain: Constraints, *expressions: sp.Expr) -> bool:
     """Whether they are known to be real and free of poles, in each term of their sums too."""
     if not all(map(domain.knows, needs(*expressions).both)):
         return False
@@ -59,7 +54,12 @@ def has_value(domain: "Domain", *expressions: sp.Expr) -> bool:
 
 
 def has_term(
-    domain: "Domain", term: sp.Expr, index: sp.Symbol, first: sp.Expr, last: sp.Expr, signs: Signs
+    domain: Constraints,
+    term: sp.Expr,
+    index: sp.Symbol,
+    first: sp.Expr,
+    last: sp.Expr,
+    signs: Signs,
 ) -> bool:
     """Whether some term has these signs: at an end, or where the domain speaks of a call in it."""
     if not signs:

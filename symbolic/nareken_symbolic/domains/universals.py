@@ -9,11 +9,11 @@ import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import derivative
-from nareken_symbolic.algebra.calls import Call
 from nareken_symbolic.algebra.facts import Fact, Signed, every, implies, signed
-from nareken_symbolic.algebra.trees import parts, symbols
+from nareken_symbolic.core.calls import Call
+from nareken_symbolic.core.ranges import Range
+from nareken_symbolic.core.trees import parts, symbols
 from nareken_symbolic.domains.shapes import Shape, in_range, shapes_of
-from nareken_symbolic.ranges import Range
 
 MOST_STEPS = 30
 _MOST_INSTANCES = 400

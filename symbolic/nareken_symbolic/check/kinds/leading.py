@@ -1,0 +1,133 @@
+"""The leading term of a quantity along a path, as limits and approximations need it."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Generic, TypeVar
+
+import sympy as sp
+
+from nareken_symbolic.algebra import facts as logic
+from nareken_symbolic.algebra.definedness import without_fractions
+from nareken_symbolic.algebra.facts import NONZERO, Fact, signed
+from nareken_symbolic.algebra.points import Point
+from nareken_symbolic.analysis.limits import Asymptotics, OpenSignError
+from nareken_symbolic.analysis.sums import ClosedForms
+from nareken_symbolic.check.inquiry import Inquiry
+from nareken_symbolic.check.results import Result, Verdict, Witness
+from nareken_symbolic.core.calls import Call, without_calls
+from nareken_symbolic.core.trees import UnsupportedError, contains, fresh, substituted, symbols
+from nareken_symbolic.domains.domain import Domain
+from nareken_symbolic.domains.elimination import eliminated
+from nareken_symbolic.elaborate.elaborator import Obligations
+from nareken_symbolic.elaborate.problem import Problem
+from nareken_symbolic.prove.prover import is_empty
+from nareken_symbolic.prove.samples import sample_of
+
+Found = TypeVar("Found")
+Path = Callable[[sp.Expr], sp.Expr]
+"""Puts the moving parameters in terms of a variable that grows without bound."""
+
+_MOST_SPLITS = 5
+_FAR = sp.Integer(10**40)
+_RANK = [Verdict.REFUTED, Verdict.UNDECIDED, Verdict.SUPPORTED, Verdict.PROVED]
+
+
+@dataclass(frozen=True)
+class Part(Generic[Found]):
+    """What was found `where` something holds, taking the `conditions` for granted."""
+
+    found: Found
+    where: sp.Basic
+    conditions: tuple[sp.Basic, ...]
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A closed form, what it needs to have a real value, and a free name for the path."""
+
+    problem: Problem
+    domain: Domain
+    stated: sp.Expr
+    closed: sp.Expr
+    real: Fact
+    far: sp.Symbol
+
+    @classmethod
+    def of(cls, inquiry: Inquiry, quantity: sp.Expr) -> "Quantity":
+        single = replace(inquiry, solution=replace(inquiry.solution, branches=(inquiry.merged,)))
+        problem = single.cases(sp.true)[0].problem
+        obligations, forms = Obligations(), ClosedForms(problem.outer)
+        closed = forms.closed(problem.closed(quantity, obligations))
+        real = logic.mapped(logic.every(*obligations.needs.real), problem.calibration.applied)
+        needed = logic.every(without_fractions(real), *forms.convergence)
+        far = fresh("T", [*problem.outer.box, closed])
+        return cls(problem, problem.outer, quantity, closed, needed, far)
+
+    @property
+    def is_implicit(self) -> bool:
+        return bool(
+            symbols(self.closed) & {*self.domain.implicit, *self.problem.counterfactuals.unknowns}
+        )
+
+    def far_along(self, witness: Witness) -> Point:
+        return Point({**witness.point, self.far: _FAR})
+
+    def stays_inside(self, path: Path, witness: Witness) -> bool:
+        """Whether the path from the witness ends up in the domain."""
+        facts = (fact for fact in self.domain.facts if not contains(Call, *logic.values(fact)))
+        return all(self.far_along(witness).holds(logic.mapped(fact, path)) for fact in facts)
+
+    def keeps_assumptions(self, path: Path, known: tuple[Fact, ...]) -> bool:
+        """Whether every path is known to end up in the domain."""
+        domain = self.domain.given(*known)
+        moved = [logic.mapped(fact, path) for fact in domain.facts]
+        asymptotics = Asymptotics(domain, self.far)
+        try:
+            return all(asymptotics.eventually(f) for f in moved if f not in domain.facts)
+        except (OpenSignError, UnsupportedError):
+            return False
+
+    def along(
+        self,
+        path: Path,
+        find: Callable[[Asymptotics, sp.Expr], Found],
+        known: tuple[Fact, ...] = (),
+        moving: sp.Symbol | None = None,
+    ) -> Iterator[Part[Found]]:
+        """Split the domain by the sign of whatever the answer turns out to depend on."""
+        domain = self.domain.given(*known)
+        if known and not sample_of(domain) and is_empty(domain, 1):
+            return
+        reduced, changes = eliminated(domain)
+        if moving in changes:
+            raise UnsupportedError(f"a condition holds {moving} fixed")
+        if known and set(reduced.equations) - set(self.domain.equations):
+            raise UnsupportedError("the limit has a special case that cannot be worked out")
+        asymptotics = Asymptotics(reduced, self.far)
+        try:
+            if not asymptotics.eventually(logic.mapped(logic.replaced(self.real, changes), path)):
+                raise UnsupportedError("it has no real value near the limit")
+            found = find(asymptotics, path(substituted(self.closed, changes)))
+        except OpenSignError as error:
+            if len(known) >= _MOST_SPLITS:
+                raise
+            for sign in sorted(reduced.signs(error.expression)):
+                side = signed(error.expression, frozenset({sign}))
+                yield from self.along(path, find, (*known, side), moving)
+            return
+        generic = (signed(value, NONZERO) for value in dict.fromkeys(asymptotics.generic))
+        conditions = tuple(without_calls(logic.as_relation(fact)) for fact in generic)
+        yield Part(found, logic.as_relation(logic.every(*known)), conditions)
+
+
+def weakest(results: Sequence[Result]) -> Result:
+    """The verdict on all parts together."""
+    if not results:
+        raise UnsupportedError("the parameter cannot approach that value within the domain")
+    worst = min(results, key=lambda result: _RANK.index(result.verdict))
+    if worst.verdict is not Verdict.PROVED:
+        return worst
+    steps = dict.fromkeys(step for result in results for step in result.argument)
+    conditions = dict.fromkeys(c for result in results for c in result.conditions)
+    scripts = tuple(script for result in results for script in result.certificates)
+    return replace(worst, argument=tuple(steps), conditions=tuple(conditions), certificates=scripts)

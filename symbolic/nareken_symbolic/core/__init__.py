@@ -1,0 +1,1 @@
+"""Immutable data and the table of primitives. No engine."""

@@ -1,0 +1,177 @@
+"""What a paper says, as immutable data: one class for each kind of statement."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import ClassVar
+
+import sympy as sp
+
+from nareken_symbolic.core.files import Location
+from nareken_symbolic.core.printed_numbers import PrintedNumber
+from nareken_symbolic.core.ranges import Range
+from nareken_symbolic.core.signs import Sign
+from nareken_symbolic.core.system import Setting
+
+Settings = tuple[tuple[str, Setting], ...]
+
+
+@dataclass(frozen=True)
+class Identity:
+    """`of` equals each of `printed`."""
+
+    kind: ClassVar = "formula"
+    of: sp.Expr
+    printed: tuple[sp.Expr, ...]
+
+
+@dataclass(frozen=True)
+class Number:
+    """`of`, less its value at the settings `minus`, rounds to the printed number."""
+
+    kind: ClassVar = "number"
+    of: sp.Expr
+    printed: PrintedNumber
+    minus: Settings | None = None
+    round_first: bool = False
+
+
+@dataclass(frozen=True)
+class Effect:
+    """The sign of the change in `of` as the parameters in `by` rise."""
+
+    kind: ClassVar = "sign"
+    of: sp.Expr
+    by: sp.Expr
+    sign: Sign
+
+
+@dataclass(frozen=True)
+class Holds:
+    kind: ClassVar = "relation"
+    relation: sp.Basic
+
+
+@dataclass(frozen=True)
+class Possible:
+    kind: ClassVar = "possibility"
+    relation: sp.Basic
+
+
+@dataclass(frozen=True)
+class Threshold:
+    kind: ClassVar = "threshold"
+    relation: sp.Basic
+    condition: sp.Basic
+
+
+@dataclass(frozen=True)
+class Limit:
+    kind: ClassVar = "limit"
+    of: sp.Expr
+    parameter: sp.Symbol
+    to: sp.Expr
+    value: sp.Expr
+
+
+@dataclass(frozen=True)
+class Extremum:
+    """`of` is largest, or smallest, over the parameter `over` where the equation `where` holds."""
+
+    kind: ClassVar = "extremum"
+    of: sp.Expr
+    over: sp.Symbol
+    where: sp.Basic
+    largest: bool
+
+
+@dataclass(frozen=True)
+class Approximation:
+    """`printed` agrees with `of` to `order` in `small`, and to `within` on the `box`."""
+
+    kind: ClassVar = "approximation"
+    of: sp.Expr
+    printed: sp.Expr
+    small: tuple[sp.Expr, ...]
+    order: int
+    within: sp.Expr | None
+    box: tuple[tuple[sp.Symbol, Range], ...]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """What a simulation found: a mean with its standard error, over so many paths."""
+
+    mean: float
+    standard_error: float = 0.0
+    paths: int = 1
+
+
+@dataclass(frozen=True)
+class Simulated:
+    """A printed number or sign, against a function from a number of paths to an estimate."""
+
+    kind: ClassVar = "simulation"
+    quantity: str
+    run: Callable[[int], Estimate]
+    printed: PrintedNumber | Sign
+    paths: int
+
+
+@dataclass(frozen=True)
+class Uncheckable:
+    kind: ClassVar = "uncheckable"
+    printed: str
+    reason: str
+
+
+Statement = (
+    Identity
+    | Number
+    | Effect
+    | Holds
+    | Possible
+    | Threshold
+    | Limit
+    | Extremum
+    | Approximation
+    | Simulated
+    | Uncheckable
+)
+
+
+@dataclass(frozen=True)
+class Cell:
+    """The place of a claim in a table."""
+
+    table: str
+    row: str
+    column: str
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A statement, with where it stands and what is known about it.
+
+    With `at`, it speaks of the calibration, changed by those settings. `place` is its place in
+    the paper, and `location` the line of the manuscript or paper file that states it. With
+    `has_rounding`, one of its formulas came with a computed float. `quote` holds the authors' own
+    words.
+    """
+
+    id: str
+    statement: Statement
+    given: sp.Basic | None = None
+    at: Settings | None = None
+    place: str = ""
+    about: str = ""
+    erratum: str | None = None
+    reconstructed: bool = False
+    time_limit: float | None = None
+    location: Location | None = None
+    cell: Cell | None = None
+    has_rounding: bool = False
+    quote: str = ""
+
+    @property
+    def kind(self) -> str:
+        return str(self.statement.kind)

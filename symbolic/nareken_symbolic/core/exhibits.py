@@ -1,0 +1,52 @@
+"""Figures and tables that a report draws from the model. They claim nothing."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from nareken_symbolic.core.claims import Settings
+
+Quantities = tuple[tuple[str | None, sp.Expr], ...]
+"""Expressions, each with the label that the user gave it, if any."""
+
+
+@dataclass(frozen=True)
+class Figure:
+    """Curves as the parameter `over` crosses `span`, drawn against it or another quantity."""
+
+    id: str
+    caption: str
+    curves: Quantities
+    over: sp.Symbol
+    span: tuple[sp.Expr, sp.Expr]
+    against: sp.Expr
+    at: Settings
+    unit: str
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Series that a function computes: {label: {x: y}}. Text for x gives bars."""
+
+    id: str
+    caption: str
+    data: Callable[[], Mapping[str, Mapping[Any, float]]]
+    x_label: str
+    y_label: str
+
+
+@dataclass(frozen=True)
+class ValueTable:
+    """A row of quantities for each of the values of the parameter `over`."""
+
+    id: str
+    caption: str
+    columns: Quantities
+    over: sp.Symbol
+    values: tuple[sp.Expr, ...]
+    at: Settings
+
+
+Exhibit = Figure | Chart | ValueTable

@@ -1,0 +1,205 @@
+"""A model as immutable data: what the solver, the provers and the exports are given."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields, replace
+from enum import StrEnum
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import sympy as sp
+
+from nareken_symbolic.core.errors import ModelError, suggestion
+from nareken_symbolic.core.ranges import Range
+
+
+class Role(StrEnum):
+    PARAMETER = "parameter"
+    UNKNOWN = "unknown"
+    DEFINITION = "definition"
+    INDEX = "index"
+
+
+@dataclass(frozen=True)
+class Distribution:
+    """What is known of a random parameter. Different random parameters are independent."""
+
+    mean: sp.Expr
+    deviation: sp.Expr | None
+    normal: bool
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A declared symbol. A definition has a `value`; a shock has a `distribution`.
+
+    It has a `former_role` if `reclose` or `redefine` changed its role.
+    """
+
+    symbol: sp.Symbol
+    role: Role
+    range: Range
+    tex: str
+    about: str = ""
+    value: sp.Expr | None = None
+    distribution: Distribution | None = None
+    former_role: Role | None = None
+
+    @property
+    def name(self) -> str:
+        return str(self.symbol.name)
+
+    @property
+    def integer(self) -> bool:
+        return bool(self.symbol.is_integer)
+
+
+@dataclass(frozen=True)
+class Function:
+    """A declared function or sequence: unspecified, unless it has a `body`."""
+
+    name: str
+    range: Range
+    tex: str
+    about: str = ""
+    body: sp.Lambda | None = None
+
+    @property
+    def symbol(self) -> Any:
+        return sp.Function(self.name, real=True)
+
+
+@dataclass(frozen=True)
+class Equation:
+    """A first-order condition has the `choice` that it is for.
+
+    The means and integrals in `worked_out` were closed for it, with their unknowns as constants.
+    """
+
+    name: str
+    left: sp.Expr
+    right: sp.Expr
+    about: str = ""
+    choice: sp.Symbol | None = None
+    worked_out: tuple[sp.Expr, ...] = ()
+
+
+@dataclass(frozen=True)
+class Assumption:
+    """A relation that holds on the domain, for every value of the symbols in `for_all`."""
+
+    relation: sp.Basic
+    about: str = ""
+    for_all: tuple[sp.Symbol, ...] = ()
+
+
+@dataclass(frozen=True)
+class Tabulated:
+    """A sequence given by data: `values` from index `first` on, then `after` if that is known."""
+
+    first: int
+    values: tuple[sp.Rational, ...]
+    after: sp.Rational | None = None
+
+    def at(self, index: int) -> sp.Rational | None:
+        if index < self.first:
+            return None
+        offset = index - self.first
+        return self.values[offset] if offset < len(self.values) else self.after
+
+
+@dataclass(frozen=True)
+class Input:
+    """A calibrated number.
+
+    It is exact, unless it was printed rounded to `step`. It is `assumed` when the paper does
+    not print it.
+    """
+
+    value: sp.Expr
+    step: sp.Rational | None = None
+    assumed: bool = False
+
+
+Setting: TypeAlias = Input | Tabulated | sp.Lambda
+
+
+@dataclass(frozen=True)
+class System:
+    """Everything declared in a model.
+
+    `calibration` is keyed by name. With `has_rounding`, a formula came with a computed float.
+    """
+
+    title: str
+    variables: tuple[Variable, ...] = ()
+    functions: tuple[Function, ...] = ()
+    equations: tuple[Equation, ...] = ()
+    assumptions: tuple[Assumption, ...] = ()
+    calibration: tuple[tuple[str, Setting], ...] = ()
+    has_rounding: bool = False
+
+    def __hash__(self) -> int:
+        return hash((self.title, self.variables[-3:], self.equations[-3:], len(self.variables)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return System, tuple(getattr(self, part.name) for part in fields(self))
+
+    def with_variable(self, added: Variable) -> "System":
+        grown = replace(self, variables=(*self.variables, added))
+        return self._passing_on(grown, added)
+
+    def with_equation(self, added: Equation) -> "System":
+        return self._passing_on(replace(self, equations=(*self.equations, added)))
+
+    @cached_property
+    def declared(self) -> Mapping[str, Variable | Function]:
+        everything: tuple[Variable | Function, ...] = (*self.variables, *self.functions)
+        return {item.name: item for item in everything}
+
+    @cached_property
+    def by_symbol(self) -> Mapping[sp.Symbol, Variable]:
+        return {variable.symbol: variable for variable in self.variables}
+
+    @cached_property
+    def parameters(self) -> tuple[sp.Symbol, ...]:
+        return self._with_role(Role.PARAMETER)
+
+    @cached_property
+    def unknowns(self) -> tuple[sp.Symbol, ...]:
+        return self._with_role(Role.UNKNOWN)
+
+    @cached_property
+    def definitions(self) -> Mapping[sp.Symbol, sp.Expr]:
+        """Each defined symbol with its formula as declared, which may use other definitions."""
+        return {v.symbol: v.value for v in self.variables if v.value is not None}
+
+    @cached_property
+    def settings(self) -> Mapping[str, Setting]:
+        return dict(self.calibration)
+
+    def has_stopped_adjusting(self, symbol: sp.Symbol, others: Iterable[sp.Symbol]) -> bool:
+        """Whether the symbol is a parameter no more, and one of the others used to follow it."""
+        variable = self.by_symbol.get(symbol)
+        if variable is None or variable.former_role is not Role.PARAMETER:
+            return False
+        found = (self.by_symbol[x] for x in others if x != symbol and x in self.by_symbol)
+        return any(v.role is Role.UNKNOWN or v.former_role is Role.UNKNOWN for v in found)
+
+    def lookup(self, name: str) -> Variable | Function:
+        """What the name was declared as."""
+        if name not in self.declared:
+            raise ModelError(
+                f"{name} is not declared in the model {self.title!r}."
+                f"{suggestion(name, self.declared)}\n"
+                "Declare it with model.parameter, model.unknown, model.define or model.function."
+            )
+        return self.declared[name]
+
+    def _passing_on(self, grown: "System", *added: Variable) -> "System":
+        """Hand the cached look-ups to a copy: building them anew is slow in a large model."""
+        vars(grown)["declared"] = {**self.declared, **{v.name: v for v in added}}
+        vars(grown)["by_symbol"] = {**self.by_symbol, **{v.symbol: v for v in added}}
+        return grown
+
+    def _with_role(self, role: Role) -> tuple[sp.Symbol, ...]:
+        return tuple(variable.symbol for variable in self.variables if variable.role is role)

@@ -1,0 +1,1 @@
+"""Models and papers as a user declares them in Python."""

@@ -1,0 +1,345 @@
+"""Declaring a model: symbols, primitive equations, assumptions and a calibration."""
+
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, TypeAlias
+
+import sympy as sp
+
+from nareken_symbolic.core.calls import without_calls
+from nareken_symbolic.core.errors import ModelError, NarekenError, listed
+from nareken_symbolic.core.exact import has_rounding
+from nareken_symbolic.core.operators import At, Expectation, Total
+from nareken_symbolic.core.ranges import Range
+from nareken_symbolic.core.system import (
+    Assumption,
+    Distribution,
+    Equation,
+    Function,
+    Role,
+    System,
+    Variable,
+)
+from nareken_symbolic.declare.quantifiers import quantified, running_symbols
+from nareken_symbolic.elaborate.definitions import definitions_of
+from nareken_symbolic.solve.first_order import slopes
+from nareken_symbolic.syntax import inputs
+from nareken_symbolic.syntax.inputs import Formula, as_expression, as_relation, checked_tex, several
+from nareken_symbolic.syntax.reading.formulas import read_formula
+from nareken_symbolic.syntax.reading.manuscript import Excerpt
+
+Symbols: TypeAlias = sp.Symbol | Sequence[sp.Symbol]
+
+
+class Model:
+    """The primitives of a model. `system` is an immutable copy of what is declared so far."""
+
+    def __init__(self, title: str = "Model") -> None:
+        self.system = System(str(title))
+
+    @property
+    def title(self) -> str:
+        return self.system.title
+
+    def __getitem__(self, name: str) -> Any:
+        """The symbol or function that was declared with this name."""
+        return self.system.lookup(name).symbol
+
+    def __repr__(self) -> str:
+        return f"Model({self.title!r})"
+
+    def parameter(
+        self,
+        name: str,
+        range: str | None = None,
+        *,
+        about: str = "",
+        tex: str | None = None,
+        integer: bool = False,
+    ) -> sp.Symbol:
+        """A quantity that the model takes as given, anywhere in its range."""
+        return self._declare(name, Role.PARAMETER, range, about, tex, integer)
+
+    def parameters(
+        self, names: str, range: str | None = None, *, about: str = "", integer: bool = False
+    ) -> tuple[sp.Symbol, ...]:
+        """Several parameters with one range: "a b c"."""
+        return tuple(self.parameter(n, range, about=about, integer=integer) for n in _split(names))
+
+    def unknown(
+        self,
+        name: str,
+        range: str | None = None,
+        *,
+        about: str = "",
+        tex: str | None = None,
+        integer: bool = False,
+    ) -> sp.Symbol:
+        """A quantity that the equations determine. A range picks the branch."""
+        return self._declare(name, Role.UNKNOWN, range, about, tex, integer)
+
+    def unknowns(
+        self, names: str, range: str | None = None, *, about: str = "", integer: bool = False
+    ) -> tuple[sp.Symbol, ...]:
+        """Several unknowns with one range: "p x"."""
+        return tuple(self.unknown(n, range, about=about, integer=integer) for n in _split(names))
+
+    def index(
+        self, name: str, range: str | None = None, *, about: str = "", tex: str | None = None
+    ) -> sp.Symbol:
+        """A whole number for sums, products, arguments and assumptions on a whole sequence."""
+        return self._declare(name, Role.INDEX, range, about, tex, integer=True)
+
+    def shock(
+        self,
+        name: str,
+        range: str | None = None,
+        *,
+        mean: Formula = 0,
+        deviation: Formula | None = None,
+        normal: bool = False,
+        about: str = "",
+        tex: str | None = None,
+    ) -> sp.Symbol:
+        """A random parameter, independent of other shocks, for use in `expectation`."""
+        if normal and (deviation is None or range is not None):
+            raise ModelError(f"The normal shock {name} needs a deviation= and takes no range.")
+        spread = None if deviation is None else as_expression(deviation, self.system)
+        distribution = Distribution(as_expression(mean, self.system), spread, normal)
+        shock = self._declare(name, Role.PARAMETER, range, about, tex, distribution=distribution)
+        possible = _possible_moments(name, Range.read(range), distribution)
+        self.assume(*possible, about=f"{name} has these moments")
+        return shock
+
+    def function(
+        self, name: str, range: str | None = None, *, about: str = "", tex: str | None = None
+    ) -> Any:
+        """An unspecified smooth function or a sequence, with all its values in the range."""
+        return self._declare_function(name, range, about, tex, body=None)
+
+    def define(
+        self,
+        name: str,
+        value: Formula,
+        *,
+        of: Symbols = (),
+        about: str = "",
+        tex: str | None = None,
+    ) -> Any:
+        """A name for a formula, or for the other side of name = ...; with `of`, a function."""
+        arguments = several(of)
+        if isinstance(value, str | Excerpt) and not arguments:
+            value = self._other_side(name, value, tex)
+        formula = as_expression(self._noted(value), self.system, free=arguments)
+        if arguments:
+            return self._declare_function(name, None, about, tex, sp.Lambda(arguments, formula))
+        is_whole = bool(formula.is_integer)
+        return self._declare(name, Role.DEFINITION, None, about, tex, is_whole, value=formula)
+
+    def equation(self, name: str, relation: Formula, *, about: str = "") -> None:
+        """A primitive equation, such as a budget constraint."""
+        if any(equation.name == name for equation in self.system.equations):
+            raise ModelError(f"There is already an equation {name!r}.\nGive this one another name.")
+        equality = as_relation(self._noted(relation), self.system)
+        if equality in (sp.true, sp.false):
+            raise ModelError(
+                f"The equation {name!r} is always {str(equality).lower()}, so it determines "
+                "nothing.\nCheck its sides; for a first-order condition use model.maximise."
+            )
+        if not isinstance(equality, sp.Eq):
+            raise ModelError(
+                f"{name!r} is not one equation: {equality}.\n"
+                "Write sp.Eq(left, right); an inequality goes in model.assume."
+            )
+        added = Equation(str(name), equality.lhs, equality.rhs, about)
+        self.system = self.system.with_equation(added)
+
+    def maximise(
+        self, name: str, objective: Formula, over: Symbols, subject_to: Sequence[Formula] = ()
+    ) -> tuple[sp.Symbol, ...]:
+        """Add the first-order conditions for an interior optimum, and the constraints.
+
+        The Lagrangian is objective + multiplier * (right - left) for each constraint. Returns
+        the multipliers, which are new unknowns. Unknowns not in `over` are taken as given.
+        """
+        choices = [inputs.variable(choice, self.system).symbol for choice in several(over)]
+        lagrangian = as_expression(self._noted(objective), self.system)
+        multipliers = []
+        for number, constraint in enumerate(several(subject_to), 1):
+            self.equation(f"{name}: constraint {number}", constraint)
+            added = self.system.equations[-1]
+            count = sum(declared.startswith("lambda_") for declared in self.system.declared)
+            multipliers.append(self.unknown(f"lambda_{count + 1}", about=f"multiplier in {name}"))
+            lagrangian += multipliers[-1] * (added.right - added.left)
+        found, worked_out = slopes(self.system, self._written_out(lagrangian), choices)
+        for choice, slope in zip(choices, found, strict=True):
+            self.equation(f"{name}: {choice}", sp.Eq(slope, 0))
+            *earlier, added = self.system.equations
+            marked = replace(added, choice=choice, worked_out=worked_out)
+            self.system = replace(self.system, equations=(*earlier, marked))
+        return tuple(multipliers)
+
+    def assume(self, *relations: Formula, about: str = "", everywhere: bool | None = None) -> None:
+        """Narrow the domain.
+
+        An inequality on functions alone, such as D(p).diff(p) < 0 or l(x + 1) <= l(x), holds for
+        every argument in the range of p or x. `everywhere=False` states it at the model's own p
+        only; `everywhere=True` makes any assumption hold for all arguments.
+        """
+        for formula in relations:
+            free = running_symbols(formula, self.system)
+            relation = as_relation(self._noted(formula), self.system, free=free)
+            parts = relation.args if isinstance(relation, sp.And) else (relation,)
+            added = [Assumption(p, about, quantified(p, free, everywhere)) for p in parts]
+            self.system = replace(self.system, assumptions=(*self.system.assumptions, *added))
+
+    def calibrate(self, values: Mapping[Any, object] | None = None, /, **named: object) -> None:
+        """Give parameters their values, and functions their data."""
+        added = inputs.settings(values or {}, self.system) | inputs.settings(named, self.system)
+        if any(map(has_rounding, (*(values or {}).values(), *named.values()))):
+            self.system = replace(self.system, has_rounding=True)
+        calibration = {**self.system.settings, **added}
+        self.system = replace(self.system, calibration=tuple(calibration.items()))
+
+    def parse(self, text: str, *, decimal: str | None = None) -> sp.Basic:
+        """Plain text or LaTeX as sympy, over this model's symbols."""
+        return read_formula(text, self.system, decimal)
+
+    def derivative(self, of: Formula, by: Formula) -> sp.Expr:
+        """The effect of a parameter on a quantity once all unknowns adjust, for use in claims."""
+        return Total(as_expression(of, self.system), inputs.direction(by, self.system))
+
+    def at(self, of: Formula, values: Mapping[Any, Formula]) -> sp.Expr:
+        """What a quantity would be at other parameter values, for use in claims."""
+        moves = [
+            sp.Tuple(inputs.parameter(key, self.system), as_expression(value, self.system))
+            for key, value in values.items()
+        ]
+        for symbol, value in moves:
+            if symbol.is_integer and not value.is_integer:
+                raise ModelError(
+                    f"{symbol} is a whole number, and {value} need not be.\nUse sp.floor."
+                )
+        return At(as_expression(of, self.system), *moves)
+
+    def expectation(self, of: Formula) -> sp.Expr:
+        """The mean of a quantity over the model's shocks."""
+        return Expectation(as_expression(of, self.system, free=running_symbols(of, self.system)))
+
+    def extend(self, title: str | None = None) -> "Model":
+        """A copy to declare more in; this model stays as it is."""
+        copy = Model()
+        copy.system = replace(self.system, title=title or self.title)
+        return copy
+
+    def reclose(self, title: str | None = None, *, fix: Symbols, free: Symbols) -> "Model":
+        """A copy in which the unknowns or definitions `fix` are given, and `free` adjust."""
+        fixed = [inputs.variable(symbol, self.system) for symbol in several(fix)]
+        freed = [inputs.parameter(symbol, self.system) for symbol in several(free)]
+        if len(fixed) != len(freed) or any(v.role is Role.PARAMETER for v in fixed):
+            raise ModelError(
+                f"Cannot fix {listed(v.name for v in fixed)} by freeing {listed(freed)}.\n"
+                "Free one parameter for each unknown or definition that you fix."
+            )
+        copy = self.extend(title or f"{self.title}, given {listed(v.name for v in fixed)}")
+        for old in fixed:
+            copy._change(old.symbol, role=Role.PARAMETER, value=None)
+            if old.value is not None:
+                copy.equation(f"definition of {old.name}", sp.Eq(old.symbol, old.value))
+        for symbol in freed:
+            copy._change(symbol, role=Role.UNKNOWN)
+        return copy
+
+    def redefine(self, parameter: sp.Symbol, value: Formula) -> None:
+        """Replace a parameter by a formula in other symbols. Its range stays in force."""
+        symbol = inputs.parameter(parameter, self.system)
+        formula = as_expression(self._noted(value), self.system)
+        if symbol in self._written_out(formula).free_symbols:
+            raise ModelError(
+                f"The new formula for {symbol} depends on {symbol} itself.\n"
+                "Write it in a new parameter with another name."
+            )
+        self._change(symbol, role=Role.DEFINITION, value=formula)
+
+    def _declare(
+        self,
+        name: str,
+        role: Role,
+        range: str | None,
+        about: str,
+        tex: str | None,
+        integer: bool = False,
+        **details: Any,
+    ) -> sp.Symbol:
+        self._check_new(name)
+        # Ranges stay out of sympy's assumptions: no verdict should rest on its own rewriting.
+        symbol = sp.Symbol(name, integer=True) if integer else sp.Symbol(name, real=True)
+        bounds = Range.read(range).whole() if integer else Range.read(range)
+        if bounds.low > bounds.high:
+            raise ModelError(f"The range {range} of {name} holds no whole number.\nWiden it.")
+        added = Variable(symbol, role, bounds, checked_tex(tex, name), about, **details)
+        self.system = self.system.with_variable(added)
+        return symbol
+
+    def _declare_function(
+        self, name: str, range: str | None, about: str, tex: str | None, body: sp.Lambda | None
+    ) -> Any:
+        self._check_new(name)
+        added = Function(name, Range.read(range), checked_tex(tex, name), about, body)
+        self.system = replace(self.system, functions=(*self.system.functions, added))
+        return added.symbol
+
+    def _other_side(self, name: str, text: str | Excerpt, tex: str | None) -> Formula:
+        """The text as it is, unless it is an equation for the name that is being defined."""
+        trial = self.extend()
+        symbol = trial.parameter(name, tex=tex)
+        with suppress(NarekenError):
+            read = read_formula(text, trial.system)
+            if isinstance(read, sp.Eq) and read.lhs == symbol and not read.rhs.has(symbol):
+                return read.rhs
+        return text
+
+    def _noted(self, formula: Formula) -> Formula:
+        """The formula as it is, after noting whether it came with a computed float."""
+        if has_rounding(formula):
+            self.system = replace(self.system, has_rounding=True)
+        return formula
+
+    def _check_new(self, name: str) -> None:
+        if not isinstance(name, str) or not name.isidentifier():
+            raise ModelError(
+                f"{name!r} is not a name.\nUse letters, digits and _, and give the printed form "
+                'as tex=; for several at once use the plural, such as parameters("a b").'
+            )
+        if name in self.system.declared:
+            raise ModelError(f"{name} is already declared in {self.title!r}.\nUse another name.")
+
+    def _change(self, symbol: sp.Symbol, **changes: Any) -> None:
+        system = self.system
+        changes["former_role"] = system.by_symbol[symbol].role
+        variables = [replace(v, **changes) if v.symbol == symbol else v for v in system.variables]
+        calibration = [(name, value) for name, value in system.calibration if name != symbol.name]
+        self.system = replace(system, variables=tuple(variables), calibration=tuple(calibration))
+
+    def _written_out(self, expression: sp.Expr) -> sp.Expr:
+        definitions = definitions_of(self.system)
+        return without_calls(definitions.expanded(definitions.written(expression)))
+
+
+def _split(names: str) -> list[str]:
+    return [name for name in re.split(r"[\s,]+", names) if name]
+
+
+def _possible_moments(name: str, bounds: Range, distribution: Distribution) -> list[sp.Basic]:
+    """The mean lies in the range, and the variance is at most (high - mean)(mean - low)."""
+    mean, deviation = distribution.mean, distribution.deviation
+    moments = list(bounds.relations(mean))
+    if deviation is not None and (bounds.high - bounds.low).is_finite:
+        moments.append(deviation**2 <= (bounds.high - mean) * (mean - bounds.low))
+    if any(moment.doit() == sp.false for moment in moments):
+        raise ModelError(
+            f"No shock in {bounds} has this mean and deviation.\nGive {name} a mean= in its range."
+        )
+    return [moment for moment in moments if moment.free_symbols]

@@ -1,0 +1,114 @@
+"""Calls of the functions that a model defines by a formula, written out."""
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from nareken_symbolic.core.operators import At, Expectation, Total
+from nareken_symbolic.core.system import Role, System
+from nareken_symbolic.core.trees import (
+    BINDERS,
+    contains,
+    fresh,
+    layers,
+    rewritten,
+    substituted,
+    symbols,
+)
+
+Arguments = dict[sp.Symbol, sp.Expr]
+
+
+def without_bodies(system: System, expression: sp.Basic) -> sp.Basic:
+    bodies = {f.name: f.body for f in system.functions if f.body is not None}
+    if not bodies:
+        return expression
+    return expression.replace(
+        lambda part: isinstance(part, AppliedUndef) and part.name in bodies,
+        lambda call: _called(system, bodies[call.name], call.args),
+    )
+
+
+def _called(system: System, body: sp.Lambda, values: tuple[sp.Expr, ...]) -> sp.Expr:
+    """An argument reaches into the body's definitions, and is not moved by the body itself."""
+    arguments = {x: value for x, value in zip(body.variables, values, strict=True) if x != value}
+    formula = _opened(system, body.expr, frozenset(body.variables))
+    held: Arguments = {}
+
+    def guarded(node: sp.Basic) -> sp.Basic | None:
+        if moves := _moves(system, node, arguments):
+            name = fresh("held", [formula, *values, *held, *system.by_symbol])
+            others = {x: value for x, value in arguments.items() if x not in moves}
+            held[name] = At(substituted(node, others), *map(sp.Tuple, moves, moves.values()))
+            return name
+        return _with_own_index(system, node, arguments) if isinstance(node, BINDERS) else None
+
+    if contains((At, Expectation, Total, *BINDERS), formula):
+        formula = rewritten(formula, guarded)
+    return substituted(formula, arguments).xreplace(held)
+
+
+def _opened(system: System, formula: sp.Expr, reaching: frozenset[sp.Symbol]) -> sp.Expr:
+    """With calls written out, and the definitions that hold one of these symbols."""
+    formula = without_bodies(system, formula)
+    if reaching.isdisjoint(system.by_symbol):
+        return formula
+    changes = {}
+    for name in (symbols(formula) & system.definitions.keys()) - reaching:
+        value = _opened(system, system.definitions[name], reaching)
+        in_means = in_distributions(system) if value.has(Expectation) else frozenset()
+        if (symbols(value) | in_means) & reaching:
+            changes[name] = value
+    return formula.xreplace(changes) if changes else formula
+
+
+def _moves(system: System, node: sp.Basic, arguments: Arguments) -> Arguments:
+    """The arguments that can only be put in once this operator has been worked out."""
+    if isinstance(node, At | Total):
+        slots = [node.args[1]] if isinstance(node, Total) else [x for x, _ in node.args[1:]]
+        own = {*system.parameters, *symbols(sp.Tuple(*slots))}
+    elif isinstance(node, Expectation) and in_distributions(system) & arguments.keys():
+        own = {*system.parameters, *in_distributions(system)}
+    else:
+        return {}
+    return {x: value for x, value in arguments.items() if x in own}
+
+
+def in_distributions(
+    system: System, shocks: frozenset[sp.Symbol] | None = None
+) -> frozenset[sp.Symbol]:
+    """The symbols on which the distributions of these shocks depend, or those of all."""
+    chosen = (v for v in system.variables if shocks is None or v.symbol in shocks)
+    laws = (v.distribution for v in chosen if v.distribution)
+    found = symbols(sp.Tuple(*(m for law in laws for m in (law.mean, law.deviation or law.mean))))
+    while more := symbols(sp.Tuple(*(system.definitions.get(s, s) for s in found))) - found:
+        found |= more
+    return found
+
+
+def _with_own_index(system: System, series: sp.Expr, arguments: Arguments) -> sp.Expr | None:
+    """A series over a symbol of the model would move it in the arguments as well."""
+    if len(series.limits[-1]) != 3:
+        return None
+    term, index, first, last = layers(series)
+    declared = system.declared.get(index.name)
+    variable = system.by_symbol.get(declared.symbol) if declared else None
+    if variable is None or variable.role is Role.INDEX:
+        return None
+    moved, unknowns = variable.symbol, frozenset(system.unknowns)
+    incoming = sp.Tuple(*(v for x, v in arguments.items() if x != moved and term.has(x)))
+    reach = unknowns | {moved}
+    incoming, term = (_opened(system, part, reach) for part in (incoming, term))
+    adjusting = symbols(term) & unknowns - arguments.keys() - {moved}
+    if moved not in symbols(incoming) and (adjusting or not symbols(incoming) & unknowns):
+        return None
+    own = fresh(index.name, [*system.by_symbol, series, incoming], bool(index.is_integer))
+    changes: Arguments = dict.fromkeys((index, moved), own)
+    if variable.role is Role.PARAMETER:
+        changes |= {x: At(x, sp.Tuple(moved, own)) for x in adjusting}
+
+    def renamed(node: sp.Basic) -> sp.Basic | None:
+        if isinstance(node, At | Total):
+            return At(node.xreplace({index: moved}), sp.Tuple(moved, own))
+        return substituted(node, changes) if isinstance(node, BINDERS) else changes.get(node)
+
+    return series.func(rewritten(term, renamed), (own, first, last))

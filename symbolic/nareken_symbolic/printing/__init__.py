@@ -1,6 +1,0 @@
-"""Formulas as plain text and as LaTeX, laid out as a paper would print them."""
-
-from nareken_symbolic.printing.plain_text import plain
-from nareken_symbolic.printing.typeset import latex
-
-__all__ = ["latex", "plain"]

@@ -1,0 +1,26 @@
+"""Goals joined by "and" and "or"."""
+
+from nareken_symbolic.algebra import facts as logic
+from nareken_symbolic.algebra.facts import Fact, Signed
+from nareken_symbolic.core.errors import listed
+from nareken_symbolic.domains.domain import Domain
+from nareken_symbolic.prove.proof import Proof, Prove, prove_all
+from nareken_symbolic.syntax.sentences import say
+
+_MOST_ALTERNATIVES = 4
+
+
+def by_connectives(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
+    """Every part of an "and"; one part of an "or", supposing that the others fail."""
+    if isinstance(goal, logic.All):
+        proofs = prove_all(prove, ((domain, part) for part in goal.parts))
+        if proofs is None:
+            return None
+        return Proof.joined(listed(dict.fromkeys(proof.method for proof in proofs)), *proofs)
+    if isinstance(goal, Signed):
+        return None
+    for part in goal.parts[::-1][:_MOST_ALTERNATIVES]:
+        others = logic.every(*(logic.negation(other) for other in goal.parts if other != part))
+        if proof := prove(domain.given(others), part):
+            return Proof.joined(proof.method, say("Suppose {}.", logic.as_relation(others)), proof)
+    return None

@@ -1,0 +1,25 @@
+"""Formulas as papers print them."""
+
+import sympy as sp
+
+from nareken_symbolic.core.errors import ReadError
+from nareken_symbolic.core.system import System
+from nareken_symbolic.syntax.reading.grammar.building import Builder
+from nareken_symbolic.syntax.reading.grammar.lexemes import lexemes_of
+from nareken_symbolic.syntax.reading.grammar.source import Source
+from nareken_symbolic.syntax.reading.grammar.trees import parse
+from nareken_symbolic.syntax.reading.manuscript import Excerpt
+from nareken_symbolic.syntax.reading.numbers import check_decimal
+
+
+def read_formula(text: str | Excerpt, system: System, decimal: str | None = None) -> sp.Basic:
+    """Plain text, Unicode or LaTeX as sympy, over the model's own symbols."""
+    check_decimal(decimal)
+    if not isinstance(text, str | Excerpt):
+        raise ReadError(f"{text!r} is not text.\nGive the formula as a string.")
+    source = Source(text.text if isinstance(text, Excerpt) else text, decimal)
+    source.check()
+    try:
+        return Builder(source, system).build(parse(source, lexemes_of(source, system)))
+    except RecursionError:
+        raise source.too_deep(0) from None
