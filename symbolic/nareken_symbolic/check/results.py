@@ -26,6 +26,14 @@ class Verdict(StrEnum):
     UNDECIDED = "undecided"
 
 
+class Distance(StrEnum):
+    """How far from the paper's own numbers a claim fails."""
+
+    AT = "at the calibration"
+    NEAR = "near the calibration"
+    FAR = "far from the calibration"
+
+
 @dataclass(frozen=True)
 class Witness:
     """A point of the domain.
@@ -58,6 +66,10 @@ class Result:
     positive_if   for `+/-`: the effect is positive if and only if this holds
     repair        the printed formula after one small edit, proved right
     impact        for a refuted formula or number: "printed" and "derived" at the calibration
+    fails         where a refuted claim fails, if the model has a calibration
+    link          the two neighbours in a refuted chain that are the first to differ
+    follows       for a refuted formula: the ids of printed numbers that agree with only the
+                  "printed" or only the "derived" formula, and with which
     certificates  SMT-LIB scripts, each unsatisfiable, for the polynomial steps of a proof
     """
 
@@ -77,6 +89,9 @@ class Result:
     positive_if: sp.Basic | None = None
     repair: sp.Expr | None = None
     impact: Mapping[str, float] | None = field(default=None, kw_only=True)
+    fails: Distance | None = field(default=None, kw_only=True)
+    link: tuple[sp.Expr, sp.Expr] | None = field(default=None, kw_only=True)
+    follows: Mapping[str, str] = field(default_factory=dict, kw_only=True)
     certificates: tuple[str, ...] = field(default=(), repr=False)
     system: System = field(default=System(""), repr=False, compare=False)
 

@@ -1,7 +1,8 @@
 """What a paper says, as immutable data: one class for each kind of statement."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from enum import StrEnum
 from typing import ClassVar
 
 import sympy as sp
@@ -148,6 +149,14 @@ class Cell:
     column: str
 
 
+class Origin(StrEnum):
+    """Whose statement a claim is."""
+
+    PAPER = "paper"
+    DEFINITION = "definition"  # the paper's, but the model is built to make it true
+    ADDED = "added"  # the checker's: a correction or a consequence
+
+
 @dataclass(frozen=True)
 class Claim:
     """A statement, with where it stands and what is known about it.
@@ -155,7 +164,7 @@ class Claim:
     With `at`, it speaks of the calibration, changed by those settings. `place` is its place in
     the paper, and `location` the line of the manuscript or paper file that states it. With
     `has_rounding`, one of its formulas came with a computed float. `quote` holds the authors' own
-    words.
+    words, and `typed` each formula that was given as text, with that text.
     """
 
     id: str
@@ -171,6 +180,10 @@ class Claim:
     cell: Cell | None = None
     has_rounding: bool = False
     quote: str = ""
+    ambiguous: bool = False
+    origin: Origin = Origin.PAPER
+    corrects: str | None = None
+    typed: tuple[tuple[sp.Basic, str], ...] = field(default=(), compare=False)
 
     @property
     def kind(self) -> str:

@@ -1,13 +1,13 @@
 """The bookkeeping of a section: reading what is printed, and recording it under a unique id."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, TypedDict
 
 import sympy as sp
 
-from nareken_symbolic.core.claims import Cell, Claim, Settings, Statement
-from nareken_symbolic.core.errors import ModelError, suggestion
+from nareken_symbolic.core.claims import Cell, Claim, Origin, Settings, Statement
+from nareken_symbolic.core.errors import ModelError, listed, suggestion
 from nareken_symbolic.core.exact import exact, has_rounding
 from nareken_symbolic.core.exhibits import Exhibit
 from nareken_symbolic.core.files import Location, caller
@@ -31,6 +31,9 @@ class Options(TypedDict, total=False):
     quote: str
     erratum: str | Mapping[str, str] | None
     reconstructed: bool
+    ambiguous: bool
+    origin: str
+    corrects: str
     time_limit: float
 
 
@@ -59,6 +62,7 @@ class Ledger:
         self._decimal = decimal
         self._ids = ids
         self._has_rounding = False
+        self._typed: dict[sp.Basic, str] = {}
 
     def _add(
         self,
@@ -86,8 +90,12 @@ class Ledger:
             cell=cell,
             has_rounding=self._has_rounding,
             quote=str(options.get("quote") or ""),
+            ambiguous=options.get("ambiguous", False),
+            origin=_origin(id, options),
+            corrects=self._corrected(id, options.get("corrects")),
+            typed=tuple(self._typed.items()),
         )
-        self._has_rounding = False
+        self._has_rounding, self._typed = False, {}
         self._reserve(claim.id)
         self.claims.append(claim)
 
@@ -102,7 +110,17 @@ class Ledger:
             merged: Options = {**options, **entry.options, "erratum": errata.get(name)}
             self._add(f"{id}/{name}", entry.statement, merged, entry.location, entry.cell)
 
+    def _corrected(self, id: str, other: str | None) -> str | None:
+        """The id of an earlier claim or table."""
+        if other is None or any(f"{known}/".startswith(f"{other}/") for known in self._ids):
+            return None if other is None else str(other)
+        raise ModelError(
+            f"{id} corrects {other}, but there is no such claim before it."
+            f"{suggestion(str(other), self._ids)}\nState the printed claim first."
+        )
+
     def _show(self, exhibit: Exhibit) -> None:
+        self._typed = {}
         self._reserve(exhibit.id)
         self.exhibits.append(exhibit)
 
@@ -111,21 +129,24 @@ class Ledger:
             raise ModelError(f"The paper already has a claim {id!r}.\nGive this one another id.")
         self._ids.add(id)
 
-    def _noted(self, printed: Formula) -> Formula:
-        """Note what is special about a formula of the claim that is being stated."""
+    def _noted(self, printed: Formula, read: Callable[..., sp.Basic]) -> Any:
+        """Read a formula of the claim that is being stated, and note what is special about it."""
         self._has_rounding |= has_rounding(printed)
         if isinstance(printed, Excerpt):
             self.excerpts.append(printed)
-        return printed
+        value = read(printed, self.model.system, self._decimal)
+        if isinstance(printed, str | Excerpt):
+            self._typed[value] = printed.text if isinstance(printed, Excerpt) else printed
+        return value
 
     def _read(self, printed: Formula) -> sp.Basic:
-        return inputs.as_sympy(self._noted(printed), self.model.system, self._decimal)
+        return self._noted(printed, inputs.as_sympy)
 
     def _expression(self, printed: Formula) -> sp.Expr:
-        return inputs.as_expression(self._noted(printed), self.model.system, self._decimal)
+        return self._noted(printed, inputs.as_expression)
 
     def _relation(self, printed: Formula) -> sp.Basic:
-        return inputs.as_relation(self._noted(printed), self.model.system, self._decimal)
+        return self._noted(printed, inputs.as_relation)
 
     def _settings(self, values: Values) -> Settings:
         checked = inputs.settings(values, self.model.system, self._decimal)
@@ -139,6 +160,14 @@ class Ledger:
         if not nearest > 0:
             raise ModelError(f"nearest={nearest} is not a step.\nGive one such as 5 or 0.5.")
         return replace(number, step=exact(nearest) * number.unit)
+
+
+def _origin(id: str, options: Options) -> Origin:
+    origin = options.get("origin", Origin.ADDED if options.get("corrects") else Origin.PAPER)
+    if origin not in tuple(Origin):
+        choices = listed((f'"{known}"' for known in Origin), "or")
+        raise ModelError(f"{origin!r} in {id} is not an origin.\nWrite {choices}.")
+    return Origin(origin)
 
 
 def location_of(printed: Formula) -> Location | None:

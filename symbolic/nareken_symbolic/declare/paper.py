@@ -1,7 +1,7 @@
 """A paper: sections of claims, each about one model."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import sympy as sp
@@ -45,6 +45,8 @@ class Document:
     parts: tuple[Part, ...]
     outputs: Mapping[str, Outputs]
     uncovered: tuple[Excerpt, ...]
+    decimal: str | None = field(default=None, kw_only=True)
+    translations: Mapping[str, Mapping[str, str]] = field(default_factory=dict, kw_only=True)
 
 
 class Paper:
@@ -61,6 +63,7 @@ class Paper:
         self.decimal = decimal
         self.sections: list[Section] = []
         self._ids: set[str] = set()
+        self._translations: dict[str, Mapping[str, str]] = {}
         self._offered: dict[str, tuple[Model, dict[str, sp.Expr]]] = {}
 
     def __repr__(self) -> str:
@@ -79,6 +82,12 @@ class Paper:
             raise ModelError(f"The paper already offers {name!r}.\nUse another name.")
         named = {label or str(value): value for label, value in quantities(of, model.system)}
         self._offered[name] = (model, named)
+
+    def translate(self, language: str, texts: Mapping[str, str]) -> None:
+        """Give the paper file's own titles, places and notes for reports in another language."""
+        if not isinstance(texts, Mapping) or not all(isinstance(t, str) for t in texts.values()):
+            raise ModelError('These are not translations.\nGive a dict such as {"price": "prijs"}.')
+        self._translations[language] = {**self._translations.get(language, {}), **texts}
 
     @property
     def outputs(self) -> Mapping[str, Outputs]:
@@ -104,4 +113,13 @@ class Paper:
             for equation in excerpt.manuscript.equations
         }
         uncovered = tuple(equation for key, equation in equations.items() if key not in covered)
-        return Document(self.title, self.source, self.about, parts, self.outputs, uncovered)
+        return Document(
+            self.title,
+            self.source,
+            self.about,
+            parts,
+            self.outputs,
+            uncovered,
+            decimal=self.decimal,
+            translations=dict(self._translations),
+        )

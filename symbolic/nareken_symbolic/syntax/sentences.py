@@ -1,6 +1,7 @@
 """Sentences that mix words and formulas, so that each report can typeset them its own way."""
 
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import sympy as sp
 
@@ -10,21 +11,35 @@ from nareken_symbolic.syntax.printing import plain
 
 @dataclass(frozen=True)
 class Sentence:
-    """Text and formulas in reading order. The text is never markup."""
+    """A template, never markup, and a value for each {} in it.
 
-    parts: tuple[str | sp.Basic, ...]
+    A value is a formula, a sentence, text, or a tuple of those. Reports translate the template.
+    """
+
+    template: str
+    values: tuple["Value", ...] = ()
+
+    @property
+    def parts(self) -> tuple[str | sp.Basic, ...]:
+        """Text and formulas in reading order."""
+        first, *words = self.template.split("{}")
+        parts: list[str | sp.Basic] = [first]
+        for value, following in zip(self.values, words, strict=True):
+            parts += [*_parts(value), following]
+        return tuple(part for part in parts if not (isinstance(part, str) and not part))
 
     def __str__(self) -> str:
         return "".join(part if isinstance(part, str) else plain(part) for part in self.parts)
 
 
+Value: TypeAlias = "str | sp.Basic | Sentence | tuple[Value, ...]"
+
+
 def say(template: str, *values: object) -> Sentence:
     """Fill each {} with a formula, a sentence, text, or a list of those."""
-    words = template.split("{}")
-    parts: list[str | sp.Basic] = [words[0]]
-    for value, following in zip(values, words[1:], strict=True):
-        parts += [*_parts(value), following]
-    return Sentence(tuple(part for part in parts if not (isinstance(part, str) and not part)))
+    if template.count("{}") != len(values):
+        raise ValueError(f"{template!r} has no place for each of {len(values)} values")
+    return Sentence(template, tuple(map(_value, values)))
 
 
 def equal(left: sp.Basic, right: sp.Basic) -> sp.Basic:
@@ -32,13 +47,21 @@ def equal(left: sp.Basic, right: sp.Basic) -> sp.Basic:
     return sp.Eq(left, right, evaluate=False)
 
 
-def _parts(value: object) -> list[str | sp.Basic]:
+def _value(value: object) -> Value:
+    if isinstance(value, Sentence):
+        return value
+    if isinstance(value, list | tuple):
+        return tuple(map(_value, value))
+    return without_calls(value) if isinstance(value, sp.Basic) else str(value)
+
+
+def _parts(value: Value) -> list[str | sp.Basic]:
     if isinstance(value, Sentence):
         return list(value.parts)
-    if isinstance(value, list | tuple):
-        parts: list[str | sp.Basic] = []
-        for position, item in enumerate(value):
-            joint = " and " if position == len(value) - 1 else ", "
-            parts += [joint, *_parts(item)] if position else _parts(item)
-        return parts
-    return [without_calls(value) if isinstance(value, sp.Basic) else str(value)]
+    if not isinstance(value, tuple):
+        return [value]
+    parts: list[str | sp.Basic] = []
+    for position, item in enumerate(value):
+        joint = " and " if position == len(value) - 1 else ", "
+        parts += [joint, *_parts(item)] if position else _parts(item)
+    return parts
