@@ -11,11 +11,10 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 import sympy as sp
 
 from nareken.effort import Effort
-from nareken.inputs import protect, quoted_files
 from nareken_reports.formats import require_writable
 from nareken_symbolic.check.results import Result, Results, SignTable
 from nareken_symbolic.core.errors import ModelError
-from nareken_symbolic.core.files import FileName
+from nareken_symbolic.core.files import FileName, require_unread
 from nareken_symbolic.core.system import System
 from nareken_symbolic.declare.model import Model
 from nareken_symbolic.declare.paper import Paper
@@ -122,7 +121,7 @@ def report(paper: Paper | Results, path: FileName) -> Path:
         raise _wrong_kind(paper, "report", "a paper", "Give an nk.Paper, or nk.check(paper).")
     file = _file_name(path, "report")
     require_writable(file)
-    protect(quoted_files(paper), file)
+    require_unread(file)
     return write_report(check(paper) if isinstance(paper, Paper) else paper, file)
 
 

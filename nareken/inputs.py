@@ -1,39 +1,48 @@
-"""Keeping an output from replacing a file that the user wrote."""
+"""The files that a paper file reads by itself, which no output may replace."""
 
+import inspect
+import os
 import sys
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
-from nareken_symbolic.check.results import Results
-from nareken_symbolic.core.errors import OutputError
-from nareken_symbolic.core.files import FileName
-from nareken_symbolic.declare.paper import Paper
+from nareken_symbolic.core.files import note_input, require_unread
 
 
-def protect(inputs: Iterable[FileName], output: FileName | None) -> None:
-    """Refuse an output that is one of the inputs: tax.tex may well be the manuscript."""
-    if output is None or not (target := Path(output).expanduser()).exists():
+@contextmanager
+def protected_from(output: Path | None) -> Iterator[None]:
+    """Refuse the output if the paper file that runs in the block imports or opens it."""
+    if output is None or not os.path.isfile(output):  # noqa: PTH113  # it never raises
+        yield
         return
-    for file in set(inputs):
-        with suppress(OSError):
-            if target.samefile(file):
-                raise OutputError(
-                    f"{target.name} is one of the inputs, and would be overwritten.\n"
-                    "Choose another name for the output."
-                )
+    is_running = True
+
+    def hear(event: str, details: tuple[Any, ...]) -> None:
+        if event == "open" and is_running:
+            file, _, flags = details
+            if not (isinstance(file, int) or flags & os.O_TRUNC) and _is_opened_by_paper():
+                note_input(os.fsdecode(file))
+
+    # A hook slows Python down and cannot be removed, so only a file at risk gets one.
+    sys.addaudithook(hear)
+    try:
+        yield
+    finally:
+        is_running = False
+    for module in list(sys.modules.values()):
+        if isinstance(file := getattr(module, "__dict__", {}).get("__file__"), str):
+            note_input(file)
+    require_unread(output)
 
 
-def quoted_files(paper: Paper | Results) -> Iterator[Path]:
-    """The files that state the paper's claims: paper files, manuscripts and tables."""
-    document = paper.document
-    for part in document.parts:
-        yield from (claim.location.file for claim in part.claims if claim.location)
-    sections = paper.sections if isinstance(paper, Paper) else []
-    for excerpt in (*document.uncovered, *(e for section in sections for e in section.excerpts)):
-        yield from (excerpt.location.file, excerpt.manuscript.path)
-
-
-def imported_files() -> list[str]:
-    modules = list(sys.modules.values())
-    return [file for module in modules if (file := getattr(module, "__dict__", {}).get("__file__"))]
+def _is_opened_by_paper() -> bool:
+    """As opposed to a function of nareken that the paper calls, which notes its own inputs."""
+    frame = inspect.currentframe()
+    while frame:
+        module = str(frame.f_globals.get("__name__"))
+        if module != __name__ and module.startswith(("nareken.", "nareken_")):
+            return module == "nareken.papers"
+        frame = frame.f_back
+    return False

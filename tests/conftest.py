@@ -8,6 +8,14 @@ import pytest
 import nareken as nk
 
 
+@pytest.fixture(scope="session", autouse=True)
+def own_list_of_outputs(tmp_path_factory):
+    """Whether an output gets a backup must not depend on earlier runs."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("NAREKEN_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
 @pytest.fixture(scope="session")
 def program():
     """The path of an external program. Without it a test skips, except in CI."""

@@ -9,6 +9,8 @@ from pathlib import Path
 from nareken.cli.commands import app
 from nareken.cli.streams import make_forgiving
 from nareken_symbolic.core.errors import NarekenError
+from nareken_symbolic.core.files import forget_inputs
+from nareken_symbolic.core.termination import orderly_termination
 
 BAD_INPUT, INTERNAL_FAULT, INTERRUPTED = 2, 3, 130
 
@@ -16,8 +18,10 @@ BAD_INPUT, INTERNAL_FAULT, INTERRUPTED = 2, 3, 130
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run one command and exit. An error ends in a short message."""
     make_forgiving()
+    forget_inputs()
     try:
-        app(arguments, prog_name="nareken")
+        with orderly_termination():
+            app(arguments, prog_name="nareken")
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
     except Exception as error:

@@ -43,7 +43,7 @@ def check(
     if report_file and not failure:
         print(f"Wrote {report_file}.", file=messages)
     if smt:
-        count = len(write_certificates(checked[0], smt))
+        count = len(write_certificates(checked[0], smt, is_whole=not claims))
         print(f"Wrote {count} certificate{'s' * (count != 1)} to {smt}.", file=messages)
     if failure:
         raise failure

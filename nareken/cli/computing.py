@@ -10,7 +10,6 @@ import numpy as np
 from nareken import selection
 from nareken.cli import settings
 from nareken.cli.loading import load
-from nareken.inputs import protect
 from nareken_numeric.exports import writing
 from nareken_numeric.functions import lambdify
 from nareken_numeric.scenarios import writers
@@ -36,14 +35,13 @@ def evaluate(
     given = settings.assignments(assignments)
     files = settings.table_files(given, chosen.system, choice)
     numbers = settings.numbers(given, chosen.system)
-    protect(files.values(), output)
     chosen = replace(chosen, system=_with_tables(chosen.system, files, choice))
     if scenarios is None:
         _one_scenario(chosen, numbers, output)
     else:
-        protect([scenarios.expanduser()], output)
         function = lambdify(chosen.system, chosen.quantities)
-        evaluate_file(function, chosen.system, scenarios, output, numbers)
+        if note := evaluate_file(function, chosen.system, scenarios, output, numbers):
+            print(note, file=sys.stderr)
     if output:
         print(f"Wrote {output}.")
 

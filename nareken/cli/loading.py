@@ -1,12 +1,12 @@
 """Opening a paper for a command."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from nareken import papers
 from nareken.cli.streams import output_set_aside
-from nareken.inputs import imported_files, protect, quoted_files
+from nareken.inputs import protected_from
 from nareken_symbolic.declare.paper import Paper
 
 
@@ -14,8 +14,9 @@ from nareken_symbolic.declare.paper import Paper
 def opened(name: str, output: Path | None = None) -> Iterator[Paper]:
     """The paper, kept off standard output, once it is sure that `output` replaces none of it."""
     target = output and output.expanduser().absolute()
-    with output_set_aside(), papers.opened(papers.find(name)) as paper:
-        protect([*imported_files(), *quoted_files(paper)], target)
+    with output_set_aside(), ExitStack() as stack:
+        with protected_from(target):
+            paper = stack.enter_context(papers.opened(papers.find(name)))
         yield paper
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from nareken_numeric.scenarios.source import Source, open_source
 from nareken_numeric.scenarios.values import Floats, ValueReader
 from nareken_numeric.scenarios.writers import Columns, write
-from nareken_symbolic.core.errors import ModelError, NarekenError, ReadError
+from nareken_symbolic.core.errors import ModelError, NarekenError, ReadError, listed
 from nareken_symbolic.core.files import FileName, located
 from nareken_symbolic.core.system import Input, System
 from nareken_symbolic.syntax.inputs import settings as checked_settings
@@ -25,11 +25,12 @@ def evaluate_file(
     source: FileName,
     destination: FileName | None = None,
     settings: Mapping[str, object] | None = None,
-) -> None:
+) -> str:
     """Write the rows of `source` with the function's outputs added as columns.
 
     The function takes parameters by keyword and returns a named tuple. `settings` hold for all
     rows. The destination is a .csv or .xlsx file, or None for CSV on standard output.
+    The result is a note on columns that were not used, or empty.
     """
     checked = checked_settings(settings or {}, system)
     fixed = {name: float(s.value) for name, s in checked.items() if isinstance(s, Input)}
@@ -44,6 +45,24 @@ def evaluate_file(
     outputs = evaluate({name: np.empty(0) for name in scenarios.parameters})._fields
     inputs = [f"{name} (input)" if name in outputs else name for name in scenarios.header]
     write([*inputs, *outputs], _results(evaluate, scenarios, system), destination)
+    return _unused(scenarios, system, fixed)
+
+
+def _unused(source: Source, system: System, fixed: Mapping[str, float]) -> str:
+    """A column under an unknown name may have been meant for a parameter that has none."""
+    used = source.parameters.values()
+    copied = [repr(name) for k, name in enumerate(source.header) if k not in used and name]
+    kept = [
+        f"{name} = {float(setting.value):.12g}"
+        for name, setting in system.settings.items()
+        if isinstance(setting, Input) and name not in source.parameters and name not in fixed
+    ]
+    if not (copied and kept):
+        return ""
+    return (
+        f"{source.name} gave {listed(source.parameters)}. Copied but not used: {listed(copied)}. "
+        f"As calibrated in every row: {listed(kept, most=40)}."
+    )
 
 
 def _results(evaluate: Evaluate, source: Source, system: System) -> Iterator[Columns]:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import BinaryIO, TextIO
 
 from nareken_symbolic.core.errors import ReadError, suggestion
+from nareken_symbolic.core.files import note_input
 
 MEGABYTE = 2**20
 LARGEST_FILE = 50 * MEGABYTE
@@ -49,6 +50,7 @@ def open_bytes(path: Path) -> BinaryIO:
     """The file, opened; or an error that says why it cannot be."""
     try:
         if path.is_file():
+            note_input(path)
             return path.open("rb")
         if path.exists():
             raise ReadError(f"{path} is a folder or a stream, not a file.\nName a file.")
