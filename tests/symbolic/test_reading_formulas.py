@@ -261,7 +261,6 @@ def test_two_readings_are_refused(text, expected):
     ("a / (b - b)", "divides by zero"),
     ("sqrt(-1)", "no real value"),
     ("(a > b) + 1", "a quantity is needed"),
-    (r"a \approx b", "approximation"),
     ("\frac{a}{b}", "raw string"),
     ("2 \times a", "raw string"),
     ("__import__('os')", "Cannot read"),

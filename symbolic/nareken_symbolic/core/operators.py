@@ -3,6 +3,7 @@
 from typing import Any
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 
 class Total(sp.Expr):
@@ -34,6 +35,16 @@ class Expectation(sp.Expr):
 
     def _latex(self, printer: Any) -> str:
         return rf"\mathrm{{E}}\left[{printer._print(self.args[0])}\right]"
+
+
+class Approximately(Boolean):
+    """Approximately(a, b): a ≈ b as it was read. It has no truth until a claim says how near."""
+
+    def _sympystr(self, printer: Any) -> str:
+        return " ≈ ".join(map(printer.doprint, self.args))
+
+    def _latex(self, printer: Any) -> str:
+        return r" \approx ".join(map(printer._print, self.args))
 
 
 class At(sp.Expr):

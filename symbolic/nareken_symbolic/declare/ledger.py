@@ -13,6 +13,7 @@ from nareken_symbolic.core.exhibits import Exhibit
 from nareken_symbolic.core.files import Location, caller
 from nareken_symbolic.core.printed_numbers import PrintedNumber
 from nareken_symbolic.declare.model import Model
+from nareken_symbolic.declare.printed_claims import refuse_for_all
 from nareken_symbolic.syntax import inputs
 from nareken_symbolic.syntax.inputs import Formula
 from nareken_symbolic.syntax.reading.manuscript import Excerpt
@@ -146,6 +147,7 @@ class Ledger:
         return self._noted(printed, inputs.as_expression)
 
     def _relation(self, printed: Formula) -> sp.Basic:
+        refuse_for_all(printed)
         return self._noted(printed, inputs.as_relation)
 
     def _settings(self, values: Values) -> Settings:

@@ -22,6 +22,7 @@ from nareken_symbolic.core.system import (
     System,
     Variable,
 )
+from nareken_symbolic.declare.printed_claims import is_for_all
 from nareken_symbolic.declare.quantifiers import quantified, running_symbols
 from nareken_symbolic.elaborate.definitions import definitions_of
 from nareken_symbolic.solve.first_order import slopes
@@ -192,7 +193,9 @@ class Model:
             free = running_symbols(formula, self.system)
             relation = as_relation(self._noted(formula), self.system, free=free)
             parts = relation.args if isinstance(relation, sp.And) else (relation,)
-            added = [Assumption(p, about, quantified(p, free, everywhere)) for p in parts]
+            is_general = everywhere is None and is_for_all(formula)
+            reach = True if is_general else everywhere
+            added = [Assumption(p, about, quantified(p, free, reach)) for p in parts]
             self.system = replace(self.system, assumptions=(*self.system.assumptions, *added))
 
     def calibrate(self, values: Mapping[Any, object] | None = None, /, **named: object) -> None:

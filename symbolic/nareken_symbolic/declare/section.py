@@ -15,6 +15,7 @@ from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.signs import Sign
 from nareken_symbolic.declare.ledger import Entry, Ledger, Values, location_of
 from nareken_symbolic.declare.ledger import Options as Options
+from nareken_symbolic.declare.printed_claims import limit_or_relation, rounded_number
 from nareken_symbolic.syntax import inputs
 from nareken_symbolic.syntax.inputs import Formula, quantities
 from nareken_symbolic.syntax.reading.manuscript import Excerpt
@@ -115,7 +116,16 @@ class Section(Ledger):
 
     def holds(self, id: str, relation: Formula, **options: Unpack[Options]) -> None:
         """A relation, or a Boolean of relations, is true on the whole domain."""
-        self._add(id, claims.Holds(self._relation(relation)), options, location_of(relation))
+        if sides := rounded_number(relation):
+            number = claims.Number(self._expression(sides[0]), self._number(sides[1], None))
+            self._add(id, number, options, location_of(relation))
+            return
+        statement, side = limit_or_relation(self._noted(relation, inputs.as_relation))
+        if isinstance(statement, claims.Limit):
+            inputs.parameter(statement.parameter, self.model.system)
+        if side != sp.true:
+            options["given"] = sp.And(side, self._relation(options.get("given", sp.true)))
+        self._add(id, statement, options, location_of(relation))
 
     def possible(self, id: str, relation: Formula, **options: Unpack[Options]) -> None:
         """A relation is true somewhere on the domain."""
@@ -177,7 +187,7 @@ class Section(Ledger):
             )
         statement = claims.Approximation(
             self._expression(of),
-            self._expression(printed),
+            self._noted(printed, inputs.as_approximation),
             tuple(inputs.parameter(symbol, system) for symbol in inputs.several(small)),
             order,
             None if within is None else self._expression(within),

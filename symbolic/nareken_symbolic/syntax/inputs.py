@@ -13,7 +13,7 @@ from sympy.utilities.iterables import connected_components
 
 from nareken_symbolic.core.errors import ModelError
 from nareken_symbolic.core.exact import exact
-from nareken_symbolic.core.operators import Total
+from nareken_symbolic.core.operators import Approximately, Total
 from nareken_symbolic.core.system import Function, Input, Role, Setting, System, Tabulated, Variable
 from nareken_symbolic.core.trees import substituted
 from nareken_symbolic.syntax.reading.formulas import read_formula
@@ -34,6 +34,11 @@ def as_sympy(
         value = exact(formula)
     if value.has(sp.nan, sp.zoo, sp.I):
         raise ModelError(f"{value} is not a real formula.\nLook for a division by zero or a root.")
+    if value.has(Approximately):
+        raise ModelError(
+            f"{value} is an approximation, which is neither true nor false.\n"
+            "Say how near it is with claims.approximation or claims.number."
+        )
     value = value.replace(_is_total_derivative, _as_total)
     value = value.replace(lambda part: isinstance(part, sp.Sum | sp.Product), _with_whole_index)
     for call in sorted(value.atoms(AppliedUndef), key=str):
@@ -59,6 +64,14 @@ def as_expression(
     if not isinstance(value, sp.Expr):
         raise ModelError(f"{value} is a relation, where a quantity is needed.\nGive one side only.")
     return value
+
+
+def as_approximation(formula: Formula, system: System, decimal: str | None = None) -> sp.Expr:
+    """A quantity, or the right side of a ≈ b."""
+    if isinstance(formula, str | Excerpt):
+        formula = read_formula(formula, system, decimal)
+        formula = formula.args[1] if isinstance(formula, Approximately) else formula
+    return as_expression(formula, system, decimal)
 
 
 def as_relation(

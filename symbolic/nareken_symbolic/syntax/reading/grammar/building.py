@@ -11,6 +11,7 @@ from nareken_symbolic.core.errors import ReadError
 from nareken_symbolic.core.operators import At
 from nareken_symbolic.core.system import System, Variable
 from nareken_symbolic.syntax.reading.grammar import operations
+from nareken_symbolic.syntax.reading.grammar.dots import with_dots
 from nareken_symbolic.syntax.reading.grammar.juxtaposition import (
     check_fraction,
     check_power,
@@ -36,7 +37,7 @@ class Builder:
     def __init__(self, source: Source, system: System) -> None:
         self._source = source
         self._system = system
-        self._indices: list[str] = []
+        self._bound: list[sp.Symbol] = []
         self._depth = 0
 
     def build(self, node: Node) -> Any:
@@ -83,12 +84,17 @@ class Builder:
     def sum(self, node: Node) -> sp.Expr:
         check_sum(self._source, node)
         signs = ["+", *(sign.value for sign in lexemes(node))]
+        shown = list(zip(signs, subtrees(node), strict=True))
+        dots = next((n for n, (_, term) in enumerate(shown) if term.data == "dots"), None)
         terms = [
             operations.combined(sp.Mul, [sp.S.NegativeOne, *self._factors(term)])
             if sign == "-"
             else self._quantity(term)
-            for sign, term in zip(signs, subtrees(node), strict=True)
+            for place, (sign, term) in enumerate(shown)
+            if place != dots
         ]
+        if dots is not None:
+            terms = with_dots(sp.Sum, terms[:dots], terms[dots:])
         return operations.combined(sp.Add, terms)
 
     def term(self, node: Node) -> sp.Expr:
@@ -120,14 +126,14 @@ class Builder:
     def name(self, node: Node) -> sp.Symbol:
         spelling = first_lexeme(node).value
         name, declared = spelling.name, self._system.declared.get(spelling.name)
-        if name in self._indices:
-            return sp.Symbol(name, integer=True)
+        if bound := [symbol for symbol in self._bound if symbol.name == name]:
+            return bound[-1]
         if not isinstance(declared, Variable):
             raise Refused(
                 f"The index {name} stands outside its sum or product, which ends at the next "
                 "+ or -. Put brackets around all that is summed."
             )
-        for index in self._indices:
+        for index in (symbol.name for symbol in self._bound if symbol.is_integer):
             if spelling.mentions(index) or self._is_defined_with(declared, index):
                 raise Refused(
                     f"{name} is declared as one number, so it cannot vary with the index {index}. "
@@ -152,9 +158,9 @@ class Builder:
         limits, body = subtrees(node)
         first, last = self._quantities(limits)
         index = sp.Symbol(name, integer=True)
-        self._indices.append(name)
+        self._bound.append(index)
         parts = self._parts(body) if body.data == "term" else [self._factors(body)]
-        self._indices.pop()
+        self._bound.pop()
         varies = [any(index in factor.free_symbols for factor in part) for part in parts]
         if kind is sp.Product and any(varies) and not varies[-1]:
             raise self._error(
@@ -164,6 +170,23 @@ class Builder:
             )
         term = operations.combined(sp.Mul, [factor for part in parts for factor in part])
         return kind(term, (index, first, last))
+
+    def integral(self, node: Node) -> sp.Expr:
+        ends, term = subtrees(node)
+        variable = sp.Symbol(first_lexeme(node).value, real=True)
+        limits = (variable, *self._quantities(ends))
+        return sp.Integral(self._under(variable, subtrees(term)[0]), limits)
+
+    def limit(self, node: Node) -> sp.Expr:
+        (name, side), (point, term) = first_lexeme(node).value, subtrees(node)
+        [to], declared = self._quantities(point), self._system.declared.get(name)
+        if isinstance(declared, Variable):
+            return sp.Limit(self._quantity(term), declared.symbol, to, side)
+        variable = sp.Symbol(name, real=True)
+        return sp.Limit(self._under(variable, term), variable, to, side)
+
+    def dots(self, node: Node) -> sp.Expr:
+        raise Refused(r"These dots continue no sum or product. Write it with \sum or \prod.")
 
     def derivative(self, node: Node) -> sp.Expr:
         order, of, variables = subtrees(node)
@@ -176,6 +199,12 @@ class Builder:
     def slashed_derivative(self, node: Node) -> sp.Expr:
         order, of, variable = subtrees(node)
         return self._differentiated(order, of, [variable])
+
+    def _under(self, variable: sp.Symbol, node: Node) -> sp.Expr:
+        self._bound.append(variable)
+        value = self._quantity(node)
+        self._bound.pop()
+        return value
 
     def _is_defined_with(self, variable: Variable, name: str) -> bool:
         definitions, used = self._system.definitions, {variable.symbol}
@@ -218,10 +247,16 @@ class Builder:
 
     def _parts(self, term: Node) -> list[list[sp.Expr]]:
         check_term(self._source, term, self._quantity)
-        return [
+        dots = next((n for n, child in enumerate(subtrees(term)) if child.data == "dots"), None)
+        parts = [
             self._inverses(child) if operator == "SLASH" else self._factors(child)
-            for operator, child in operands(term)
+            for place, (operator, child) in enumerate(operands(term))
+            if place != dots
         ]
+        if dots is None:
+            return parts
+        factors = [sp.Mul(*part) for part in parts]
+        return [with_dots(sp.Product, factors[:dots], factors[dots:])]
 
     def _inverses(self, node: Node) -> list[sp.Expr]:
         factors = self._factors(subtrees(node)[0] if node.data == "bracketed" else node)

@@ -125,7 +125,7 @@ def _unsigned(node: Node) -> Node:
 
 
 def _is_operator(node: Node) -> bool:
-    return node.data in (*_OPEN_ENDED, "series") or (
+    return node.data in (*_OPEN_ENDED, "series", "integral", "limit") or (
         node.data == "built_in" and first_lexeme(node).value in ("ln", "log", "exp")
     )
 

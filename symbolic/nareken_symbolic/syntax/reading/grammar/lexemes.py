@@ -12,6 +12,7 @@ from nareken_symbolic.syntax.reading.grammar.built_ins import (
     called_derivative,
     commanded_derivative,
 )
+from nareken_symbolic.syntax.reading.grammar.calculus import typeset_integral, typeset_limit
 from nareken_symbolic.syntax.reading.grammar.calls import declared_call
 from nareken_symbolic.syntax.reading.grammar.conditions import (
     INDICATORS,
@@ -25,6 +26,7 @@ from nareken_symbolic.syntax.reading.grammar.names import Vocabulary
 from nareken_symbolic.syntax.reading.grammar.notation import GREEK, RELATIONS, UNSUPPORTED
 from nareken_symbolic.syntax.reading.grammar.numerals import numeral
 from nareken_symbolic.syntax.reading.grammar.operations import OPERATIONS
+from nareken_symbolic.syntax.reading.grammar.quantifiers import without_for_all
 from nareken_symbolic.syntax.reading.grammar.series import (
     SERIES,
     called_series,
@@ -61,7 +63,7 @@ _TERMINALS = {
     **dict.fromkeys(("¬", "~"), "NOT"),
     **dict.fromkeys(("⇒", "⇔"), "IMPLIES"),
     **dict.fromkeys(RELATIONS, "RELATION"),
-    **{"/": "SLASH", "!": "BANG", "∧": "AND", "∨": "OR", "∂": "D"},
+    **{"/": "SLASH", "!": "BANG", "∧": "AND", "∨": "OR", "∂": "D", "…": "DOTS"},
 }
 _CONNECTIVES = {"and": "∧", "or": "∨", "not": "¬", "implies": "⇒", "iff": "⇔", "ifandonlyif": "⇔"}
 _CONSTANTS = {
@@ -70,6 +72,7 @@ _CONSTANTS = {
     **dict.fromkeys(("True", "true"), sp.true),
     **dict.fromkeys(("False", "false"), sp.false),
     "e": sp.E,
+    "\\one": sp.S.One,  # what is left above the line when \frac{dx}{x} gives up its dx
 }
 _ALIASES = {
     "E<double-struck>": "E",
@@ -86,7 +89,7 @@ _INFIXES = ("SIGN", "TIMES", "SLASH", "RELATION", "IN", "AT", "AND", "OR", "IMPL
 def lexemes_of(source: Source, system: System) -> Lexemes:
     tokens = tokenise(source, source.formula)
     stream = Stream(source, system, Vocabulary.of(system), _translate, tokens)
-    return stream.read(trimmed(stream))
+    return stream.read(without_for_all(stream, trimmed(stream)))
 
 
 def _translate(stream: Stream) -> Lexemes:
@@ -166,6 +169,9 @@ def _word(stream: Stream, is_script: bool) -> Lexemes:
     if word in _CONNECTIVES:
         stream.position = end
         return _sign(stream, replace(where, text=_CONNECTIVES[word]))
+    if word == "lim" and at(tokens, end).text == "_":
+        stream.position = end
+        return typeset_limit(stream, where)
     if word in INDICATORS:
         stream.position = end
         if lexemes := indicator(stream, where):
@@ -215,6 +221,10 @@ def _sign(stream: Stream, token: Token) -> Lexemes:
         return [Lexeme("CONSTANT", token.start, _CONSTANTS[text])]
     if text in SERIES:
         return typeset_series(stream, token)
+    if text == "∫":
+        return typeset_integral(stream, token)
+    if text == "\\lim":
+        return typeset_limit(stream, token)
     if text == EVALUATED:
         stream.take()
         return evaluation(stream, token, stream.script())

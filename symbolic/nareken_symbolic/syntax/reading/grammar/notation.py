@@ -48,6 +48,13 @@ SIGNS = _table(
         "≠": r"!= \ne \neq \not=",
         "≤": r"<= \le \leq \leqq \leqslant ⩽ ≦",
         "≥": r">= \ge \geq \geqq \geqslant ⩾ ≧",
+        "≈": r"\approx \simeq \cong \approxeq \thickapprox \doteq ≃",
+        "…": r"\dots \ldots \cdots \dotsb \dotsc \dotsm \hdots ... ⋯",
+        "∀": r"\forall",
+        "∫": r"\int \dint",
+        "→": r"\to \rightarrow \longrightarrow",
+        "↓": r"\downarrow \searrow",
+        "↑": r"\uparrow \nearrow",
         "<": r"\lt",
         ">": r"\gt",
         "∈": r"\in",
@@ -91,20 +98,17 @@ BRACKETS = {
 }
 SLOT = re.compile(r"\\cdot(?![A-Za-z])")  # in a function's tex, where an argument goes
 VISIBLE_BRACKETS = ("(", "[", "\\{")
-RELATIONS = ("=", "≠", "<", "≤", ">", "≥")
+RELATIONS = ("=", "≠", "<", "≤", ">", "≥", "≈")
 
 UNSUPPORTED = _table(
     {
-        "An approximation is not an equation: state it as an approximation or a number claim.": (
-            r"\approx \simeq \sim \cong ≈ ≃ ∼"
-        ),
-        r"Write the series with \sum or \prod.": r"\dots \ldots \cdots \dotsb … ⋯",
+        r"Write an approximation with \approx; a distribution belongs in model.shock.": r"\sim ∼",
         "State each of the two signs as a formula of its own.": (
             r"\pm \mp ± ∓ \gtrless \lessgtr \gtreqless \lesseqgtr ≷ ≶"
         ),
-        "Integrals and limits are not read from text.": r"\int ∫ \lim \to \rightarrow",
+        r"Write a limit as \lim_{x \to 0}.": "→ ↓ ↑",
         "Write the relation with =, <, > or their opposites.": r"\not \propto \ll \gg \notin",
-        "Give one formula. Join relations with and; a condition goes in given=.": r", ; \forall ∀",
+        "Give one formula. Join relations with and; a condition goes in given=.": ", ; ∀",
         "A subscript must be part of a declared name, or follow a declared function.": "_",
     }
 )

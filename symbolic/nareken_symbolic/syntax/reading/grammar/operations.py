@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from nareken_symbolic.core.operators import Expectation, Total
+from nareken_symbolic.core.operators import Approximately, Expectation, Total
 from nareken_symbolic.core.system import System
 
 MAX_POWER = 10_000
@@ -165,6 +165,8 @@ def _cases(*values_and_conditions: sp.Basic) -> sp.Expr:
 
 
 def relation(sign: str, left: sp.Expr, right: sp.Expr) -> sp.Basic:
+    if sign == "≈":
+        return Approximately(left, right)
     kind = {"=": sp.Eq, "≠": sp.Ne, "<": sp.Lt, "≤": sp.Le, ">": sp.Gt, "≥": sp.Ge}[sign]
     return kind(left, right, evaluate=False)
 

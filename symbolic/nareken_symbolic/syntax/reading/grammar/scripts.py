@@ -32,6 +32,15 @@ def take_scripts(stream: Stream) -> Scripts:
             return scripts
 
 
+def take_limits(stream: Stream) -> tuple[Sequence[Token], Sequence[Token]]:
+    """What stands under and over a sum, an integral or a limit."""
+    scripts: dict[str, Sequence[Token]] = {}
+    while stream.peek().text in {"_", "^"} - scripts.keys():
+        mark = stream.take().text
+        scripts[mark] = stream.script()
+    return scripts.get("_", ()), scripts.get("^", ())
+
+
 def _is_plain_script(stream: Stream, scripts: Scripts) -> bool:
     """After l_x the grammar reads a power such as ^-1 or ^0.5, unless more of the call follows."""
     if not scripts.lower or stream.peek(1).text in ("{", "*"):

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import sympy as sp
 
 from nareken_symbolic.syntax.reading.grammar.notation import RELATIONS
+from nareken_symbolic.syntax.reading.grammar.scripts import take_limits
 from nareken_symbolic.syntax.reading.grammar.stream import Lexeme, Lexemes, Stream, bracketed
 from nareken_symbolic.syntax.reading.grammar.tokens import Token, key, split
 
@@ -16,11 +17,7 @@ SERIES = {
 
 def typeset_series(stream: Stream, where: Token) -> Lexemes:
     r"""\sum_{k=1}^n, \sum_{k \geq 1} or \sum_{1 \leq k < n}, from just after the sign."""
-    scripts: dict[str, Sequence[Token]] = {}
-    while stream.peek().text in {"_", "^"} - scripts.keys():
-        mark = stream.take().text
-        scripts[mark] = stream.script()
-    lower, upper = scripts.get("_", ()), scripts.get("^", ())
+    lower, upper = take_limits(stream)
     rows = [lower]
     if len(lower) == 2 and lower[0].text == "\\substack":
         rows = _outermost_first(split(lower[1].inner, "\\\\"))

@@ -23,7 +23,7 @@ from nareken_symbolic.syntax.reading.grammar.tokens import (
 )
 
 _END = r"(?![A-Za-z])"
-_FONT = r"\\(?:text(?:rm|it|bf|sf|sc|up|normal)?|math(?:rm|it|sf|normal)|mbox|operatorname\*?)"
+_FONT = r"\\(?:text(?:rm|it|bf|sf|sc|up|normal)?|math(?:rm|it|sf|normal)|[mh]box|operatorname\*?)"
 _CURRENCY = rf"(?:[€£¥]|\\\$|\\(?:euro|texteuro|EUR|pounds){_END})"
 _DISPLAY = (
     r"(?:equation|(?:display|d)?math|(?:fl)?align(?:ed)?|gather(?:ed)?|split|multlined?|eqnarray)"
@@ -31,7 +31,7 @@ _DISPLAY = (
 _COLUMNS = r"(?:array|align(?:ed)?at)\*?"
 _PIECE = re.compile(
     rf"""
-    (?P<row>\\\\\*?(?:\[-?[\d.]+\w\w\])?)
+    (?P<row>\\\\\*?(?:\[-?[\d.]+\w\w\])?|\\cr{_END})
     |(?P<opening>\\begin\{{d?cases\*?\}}|\\left\s*\\\{{\s*\\begin\{{(?:aligned\}}|array\}}\{{[^{{}}]*\}}))
     |(?P<closing>\\end\{{d?cases\*?\}}|\\end\{{(?:array|aligned)\}}\s*\\right\s*\.)
     |(?P<wide>\\(?:q?quad|hfill|eqno){_END}|\\hspace\*?\{{[^{{}}]*\}})
@@ -44,7 +44,7 @@ _PIECE = re.compile(
         |\\(?:left|right)\s*\.
         |\\(?:(?:display|text|script)style|(?:no)?limits|nonumber|notag|(?:thin|med|thick|en)space
             |negthinspace|rm|it|boxed|ensuremath|math(?:op|rel|bin|ord|strut)|allowbreak|nobreak
-            |displaybreak|lefteqn|MoveEqLeft|smash|xspace|num|relax|protect|qedhere){_END})
+            |displaybreak|lefteqn|MoveEqLeft|smash|xspace|num|relax|null|protect|qedhere){_END})
     |{_FONT}\s*\{{\s*(?:[,;]\s*)?(?P<word>[^\W_][\w.]*+(?:[ -][\w.]++)*+)(?:[,;:~]|\\?\s)*+\}}
     |(?P<left_bar>\\(?:left|[bB]igg?l)\s*(?:\||\\vert{_END}))
     |(?P<right_bar>\\(?:right|[bB]igg?r)\s*(?:\||\\vert{_END}))
@@ -53,7 +53,8 @@ _PIECE = re.compile(
     |(?P<raised>[⁰¹²³⁴-⁾ⁱⁿᵃᵇᶜᵈᵉᵍʰʲᵏˡᵐᵒᵖʳˢᵗᵘᵛʷˣʸᶻᵀᴺᵝᵞᵟᶿ]+)
     |(?P<lowered>[₀-₎ₐₑₒₓₕ-ₜᵢ-ᵥⱼ]+)
     |(?P<fraction>[¼-¾⅐-⅞])
-    |(?P<sign>\\not\s*=|\\[A-Za-z]+|\\.|<=>|[<>=!:]=|=[>:]|\*\*|(?<!\.)\.\.(?![.\s]*$|\.)|&&|.)
+    |(?P<sign>\\not\s*=|\\[A-Za-z]+|\\.|<=>|[<>=!:]=|=[>:]|\*\*|&&
+        |\.\.\.(?!\.)|(?<!\.)\.\.(?![.\s]*$|\.)|.)
     """,
     re.VERBOSE | re.DOTALL,
 )
