@@ -57,7 +57,8 @@ def _with_tables(system: System, files: Mapping[str, Path], choice: settings.Tab
         table = choice.read(file)
         calibration |= inputs.settings({name: table}, system)
         ages = f"ages {table.ages[0]} to {table.ages[-1]}"
-        print(f"{name} is the survivors of {file.name}, {ages}. {table.closure}", file=sys.stderr)
+        print(f"{name} is the survivors of {file.name}, {ages}.", file=sys.stderr)
+        print(table.source, table.closure, file=sys.stderr)
     return replace(system, calibration=tuple(calibration.items()))
 
 

@@ -1,6 +1,7 @@
 """One made-up population, written in the layouts of statistics offices."""
 
 import math
+import zipfile
 from functools import cache
 from typing import NamedTuple
 
@@ -669,3 +670,87 @@ def test_a_force_or_a_longer_span_is_no_yearly_probability(header, tmp_path):
     (file := tmp_path / "other.csv").write_text(f"age,{header}\n60,0.1\n61,0.2\n62,0.3\n", "utf-8")
     with pytest.raises(ReadError, match="no column"):
         LifeTable.read(file)
+
+
+def spaced(number):
+    return f"{round(number):,}".replace(",", " ")
+
+
+def web_page(rows):
+    cells = "".join("<tr>" + "".join(f"<td>{cell}" for cell in row) for row in rows)
+    head = (
+        "<tr><th rowspan=2>Age<th colspan=2>Men<th colspan=2>Women<tr>"
+        + "<th>q<sub>x</sub><th>lx" * 2
+    )
+    return f"<html><script>a = '<td>'</script><h1>Life table</h1><table>{head}{cells}</table>"
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("# age qx lx", lambda r: f"{r.x:.18e} {round(r.q, 6):.18e} {round(r.l):.18e}"),
+        ("# age,qx", lambda r: f"{r.x:.18e},{r.q:.18e}"),
+        ('"age" "death probability"', lambda r: f'"{r.x + 1}" {r.x} {r.q:.6g}'),
+        ("    age       qx     lx", lambda r: f"{r.x + 1:<3} {r.x:3} {r.q:.6f} {r.l:6.0f}"),
+        ("age,qx,lx", lambda r: f"{r.x},{r.q:.6f},{round(r.l)}.0"),
+        ("  Age Number alive\n----- ------------", lambda r: f"{r.x:5} {r.l:12.2f}"),
+        ("Age lx", lambda r: f"{r.x} {spaced(10 * r.l)}"),
+        ("Age Number alive", lambda r: f"{r.x} {spaced(10 * r.l)}"),
+        ("x lx dx qx", lambda r: f"{r.x} {spaced(r.l)} {spaced(r.d)} {r.q:.6f}"),
+        ("age;qx", lambda r: f"{r.x or '0 a)'};{r.q:.6f}"),
+        ("age;qx", lambda r: f"{r.x or '0¹'};{r.q:.6f}"),
+    ],
+)
+def test_tables_from_programs_and_from_print(header, row, tmp_path):
+    assert_is_cohort(LifeTable.read(saved(lines(header, *map(row, cohort())), tmp_path)))
+
+
+def test_a_web_page(tmp_path):
+    rows = (
+        [x or "0<sup>1</sup>", *(v for r in rs for v in (f"{r.q:.6f}", f"{r.l:,.0f}"))]
+        for x, *rs in side_by_side(*SEXES[:2])
+    )
+    path = saved(web_page(rows), tmp_path)
+    for sex in SEXES[:2]:
+        assert_is_cohort(LifeTable.read(path, sex=sex), sex)
+
+
+def test_a_zipped_download_with_flags_units_and_a_total(tmp_path):
+    names = "Sterbewahrscheinlichkeit [q(x)];;Überlebende [l(x)];;Insgesamt noch zu leben [T(x)];"
+    text = lines(
+        ";männlich;;;;;;weiblich;;;;;",
+        f";{names};{names}",
+        ";Ziffer;Ziffer;Anzahl;Anzahl;Jahre;Jahre" * 2,
+        "2022/24;;;;;;;;;;;;",
+        *(
+            european(f"{x} Jahre" + "".join(f";{r.q:.8f};e;{r.l:.0f};e;{r.T:.0f};e" for r in rs))
+            for x, *rs in side_by_side(*SEXES[:2])
+        ),
+    )
+    with zipfile.ZipFile(tmp_path / "download.zip", "w") as archive:
+        archive.writestr("12621-0001_de.csv", text)
+    table = LifeTable.read(tmp_path / "download.zip", sex="female")
+    assert table.q(65) == round(cohort()[65].q, 8)
+    assert "[q(x)]' as probabilities of death" in table.source
+    assert "(female, 2022-2024, ages 0 to 100)" in table.source
+
+
+@pytest.mark.parametrize(
+    ("header", "value", "message"),
+    [
+        ("qx", lambda r: 1 - r.q, "die each year at working age"),
+        ("qx per 1000", lambda r: r.q, "only 0.0.*above the age of 85"),
+        ("qx", lambda r: 0.2 / (1 + r.x), "old die less often|above the age"),
+    ],
+)
+def test_an_implausible_reading_is_refused(header, value, message, tmp_path):
+    rows = (f"{r.x},{value(r):.6f}" for r in cohort())
+    with pytest.raises(ReadError, match=message):
+        LifeTable.read(saved(lines(f"age,{header}", *rows), tmp_path))
+
+
+@pytest.mark.parametrize("label", ["birth", "O", "", "0 x"])
+def test_a_first_row_is_never_dropped(label, tmp_path):
+    rows = (f"{r.x or label};{r.q:.6f}" for r in cohort())
+    with pytest.raises(ReadError, match=r"row 2: .* is not an age"):
+        LifeTable.read(saved(lines("age;qx", *rows), tmp_path))

@@ -182,3 +182,43 @@ def test_a_fall_in_a_parameter_is_not_read_as_a_rise(system):
 def test_a_doubtful_table_is_refused(text, message, system):
     with pytest.raises(ReadError, match=message):
         signs(text, system)
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        ",(1),(2)\n,p,p - t",
+        ",p,p - t\n,(1),(2)",
+        ",(3),(7)\n,p,p - t",
+        ",(a),(b)\n,p,p - t",
+        ",p,p - t\n,(a),(b)",
+        ",(1) p,(2) p - t",
+        ",p (1),p - t (2)",
+        ",1,2\n,p,p - t",
+        ",p,p - t\n,p,p - t",
+    ],
+)
+def test_column_numbers_and_repeated_headers_are_no_factors(head):
+    model = Model()
+    model.parameters("a b t"), model.unknown("p")
+    assert signs(f"{head}\nt,+,-\n", model.system) == {"t/p": "+", "t/p-t": "-"}
+
+
+def test_two_lines_of_a_header_are_never_multiplied(system):
+    with pytest.raises(ReadError, match="'q p' does not name one quantity"):
+        signs(",q,z\n,p,R\nt,+,-\n", system)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "  Effect of    p     R\n  ----------- --- -----\n  t           \\+   +/-\n"
+        "  alpha        -    0\n\n  : Comparative statics of the market\n",
+        "========= ========= ===\nEffect of :math:`p` R\n========= ========= ===\n"
+        "t         +         ?\nalpha     :math:`-` 0\n========= ========= ===\n",
+        "<table><tr><th></th><th>p</th><th>R</th></tr><tr><td>t</td><td>+</td><td>&plusmn;</td>"
+        "</tr>\n<tr><td>&alpha;</td><td>&minus;</td><td><b>0</b></td></tr></table>",
+    ],
+)
+def test_tables_from_pandoc(text, system):
+    assert signs(text, system) == EXPECTED

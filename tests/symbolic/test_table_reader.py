@@ -195,3 +195,29 @@ def test_windows_text_that_resembles_utf8_is_read(tmp_path):
     path = tmp_path / "windows.csv"
     path.write_text("„Fuß“,«\xa0été\xa0»\na,1\n", encoding="cp1252")
     assert cells(read_tables(path))[0][0] == "„Fuß“"
+
+
+@pytest.mark.parametrize("suffix", ["ods", "xls"])
+def test_merged_cells_and_errors_in_other_workbooks(program, tmp_path, suffix):
+    book = Workbook()
+    book.active.append(["=1+1"])
+    sheet = book.create_sheet()
+    for row in (["a", "+", None, "=1/0"], ["b", "=NA()", "-", 0], [None, 1, "=nothing", 2]):
+        sheet.append(row)
+    sheet.merge_cells("B1:C1"), sheet.merge_cells("A2:A3")
+    book.save(tmp_path / "book.xlsx")
+    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+    command = [program("soffice"), profile, "--headless", "--convert-to", suffix, "book.xlsx"]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True, timeout=300)
+    first, second = read_tables(tmp_path / f"book.{suffix}")
+    assert cells([first]) == [("2",)]
+    assert ["".join(cell[:1] for cell in row) for row in cells([second])] == [
+        "a++#",
+        "b#-0",
+        "b1#2",
+    ]
+
+
+def test_a_space_that_could_mark_thousands_either_way_is_refused():
+    with pytest.raises(ReadError, match="row 2: a space could separate cells or mark thousands"):
+        text_tables("x l d\n65 85 618 934\n66 84 684 995\n", "pasted")

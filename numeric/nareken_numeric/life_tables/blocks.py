@@ -9,6 +9,7 @@ from nareken_numeric.life_tables.vocabulary import names_age, read_age, read_per
 from nareken_symbolic.syntax.reading.grid import Row, Table, looks_numeric
 
 _SAMPLE_ROWS = 1000
+_FEWEST_SHUFFLED = 20  # a database's export may have its rows in any order
 
 
 @dataclass
@@ -75,18 +76,23 @@ def _runs(rows: Sequence[Row], column: int) -> Iterator[Block]:
             continue
         if between and (age.years <= last_age or not block.rows):
             yield block
-            is_mistyped = _has_mistyped_age(between[-1], column) and _is_like(
-                between[-1], row, column
-            )
-            first = [between.pop()] if is_mistyped else []
+            first = [between.pop()] if _is_first_age(between[-1], row, column) else []
             block = Block(column, between, first)
         block.rows.append(row)
         between, last_age = [], age.years
     yield block
 
 
-def _has_mistyped_age(row: Row, age_column: int) -> bool:
-    return bool(re.fullmatch(r"\d\w|[-\w]\d", row[age_column]))
+def _is_first_age(row: Row, below: Row, age_column: int) -> bool:
+    """Whether a row above the ages belongs to them, though its own age cannot be read."""
+    label, values = row[age_column], _values_alike(row, below, age_column)
+    are_counters = all(re.fullmatch(r"\d\d?", value) for value in values)  # such as durations
+    if not values or is_metadata(row) or names_age(label) or read_periods(label):
+        return False
+    if re.fullmatch(r"\d\w|[-\w]\d", label):
+        return True
+    is_next = (age := read_age(below[age_column])) is not None and age.years == 1
+    return not are_counters and (is_next or bool(re.match(r"\W*\d", label)))
 
 
 def _has_value(row: Row, age_column: int) -> bool:
@@ -98,10 +104,14 @@ def _is_like(row: Row, above: Row, age_column: int) -> bool:
     age = read_age(above[age_column])
     if age is None or age.width is None or re.fullmatch(r"\D+", row[age_column]):
         return False
-    others = [column for column in range(len(above.cells)) if column != age_column]
-    return any(looks_numeric(row[k]) and not read_periods(row[k]) for k in others) and all(
-        looks_numeric(row[k]) == looks_numeric(above[k]) for k in others
-    )
+    return bool(_values_alike(row, above, age_column))
+
+
+def _values_alike(row: Row, other: Row, age_column: int) -> list[str]:
+    columns = [column for column in range(len(other.cells)) if column != age_column]
+    if any(looks_numeric(row[k]) != looks_numeric(other[k]) for k in columns):
+        return []
+    return [row[k] for k in columns if looks_numeric(row[k]) and not read_periods(row[k])]
 
 
 def _counts_ages(block: Block) -> bool:
@@ -109,7 +119,9 @@ def _counts_ages(block: Block) -> bool:
     steps = [later - earlier for earlier, later in pairwise(ages) if later != earlier]
     if not steps or len(ages) <= len(block.rows) / 2:
         return False
-    return block.is_named or (len(set(ages)) > 2 and steps.count(1) > len(steps) / 2)
+    has_unit = any(letter.isalpha() for letter in block.rows[-1][block.age_column])
+    is_shuffled = has_unit and len(set(ages)) == max(ages) - min(ages) + 1 > _FEWEST_SHUFFLED
+    return block.is_named or is_shuffled or (len(set(ages)) > 2 and steps.count(1) > len(steps) / 2)
 
 
 def _overlap(one: Block, other: Block) -> bool:

@@ -55,7 +55,7 @@ def _labelled(columns: Sequence[Column], table: str) -> list[Column]:
 
 
 def _labels(column: Column) -> list[str]:
-    return list(dict.fromkeys((*column.tags, column.heading, column.position)))
+    return list(dict.fromkeys(filter(None, (*column.tags, column.heading, column.position))))
 
 
 def _or_refuse(

@@ -24,6 +24,7 @@ class Mortality:
     survivors: tuple[Fraction, ...]
     deaths: tuple[Fraction, ...]
     closure: str
+    source: str = ""
 
 
 def closed(deaths: Series, survivors: Series, expectancies: Series) -> Mortality:

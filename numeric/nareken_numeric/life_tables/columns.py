@@ -1,6 +1,6 @@
 """Every column of a file that could be a life table, with what its headers say about it."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeVar
 
@@ -24,7 +24,7 @@ class Entry(NamedTuple):
     value: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Column:
     """Values by age. Unless `is_named`, their `kind` was told from the values alone."""
 
@@ -38,6 +38,7 @@ class Column:
     sex: str | None = None
     periods: frozenset[Period] = frozenset()
     tags: tuple[str, ...] = ()
+    is_cohort: bool | None = False  # its year is one of birth; None if the file is unclear
     origin: tuple[object, ...] = ()  # equal for the columns of one life table
 
 
@@ -61,7 +62,7 @@ def _columns(table: Table, unit: str) -> list[Column]:
         if len(stack) > 1:
             columns = [replace(c, tags=(*c.tags, *headings.caption(stack))) for c in columns]
         if select and len(columns) == 1:
-            columns = list(_select_lives(select, columns[0]))
+            columns = list(select_lives(_by_selection(select), columns[0]))
         found = found + columns if block is not stack[0] else _with_panels(found, columns)
         select = None
     return found
@@ -83,7 +84,8 @@ def _column(
 ) -> Column | None:
     block, table, titles = headings.block, headings.table, headings.titles
     own, labels = headings.own(column), list(layer.labels.values())
-    named = _first(read_kind, own) or _first(_kind_from_afar, [*above, *reversed(labels)])
+    flags_last = sorted(labels[::-1], key=lambda label: len(label) == 1)
+    named = _first(read_kind, own) or _first(_kind_from_afar, [*above, *flags_last])
     cells = [row[column] for row in layer.rows]
     kind = named or kind_of_values(cells, _first(_kind_from_afar, titles))
     if kind is None or kind is Kind.OTHER or not any(map(looks_numeric, cells)):
@@ -106,6 +108,7 @@ def _column(
         sex=headings.sex_by_letter(column) or _first(read_sex, [*sexes, *above, *titles]),
         periods=_first(vocabulary.read_periods, periods) or frozenset(),
         tags=tuple(tag for tag in (*codes, *above[1:], table.sheet) if tag),
+        is_cohort=vocabulary.names_cohort([*above, *headings.corner()], titles),
         origin=(table.sheet, block.rows[0].number, block.age_column, layer.population),
     )
 
@@ -155,16 +158,30 @@ def _has_durations(block: Block) -> bool:
     return len(durations) > 1 and durations in counts
 
 
-def _select_lives(select: Block, ultimate: Column) -> Iterator[Column]:
+def _by_selection(select: Block) -> dict[int, list[Entry]]:
+    durations = [column for column in select.columns if select.headers[-1][column]]
+    return {
+        age.years: [_entry("row", row, select.age_column, column) for column in durations]
+        for row in select.rows
+        if (age := read_age(row[select.age_column]))
+    }
+
+
+def select_lives(select: Mapping[int, Sequence[Entry]], ultimate: Column) -> Iterator[Column]:
     """The ultimate table, and for each age of selection its select years followed by that table."""
-    yield replace(ultimate, heading="ultimate", tags=())
-    for row in select.rows:
-        if (age := read_age(row[select.age_column])) is None:
-            continue
-        place = f"row {row.number}" if row.number else ""
-        values = [row[column] for column in select.columns if select.headers[-1][column]]
-        early = [Entry(place, str(x), value) for x, value in enumerate(values, age.years)]
-        end = age.years + len(early)
-        late = [e for e in ultimate.entries if not (x := read_age(e.age)) or x.years >= end]
-        name = f"select {age.years}"
-        yield replace(ultimate, entries=(*early, *late), heading=name, tags=(), origin=(name,))
+    if ultimate.entries:
+        yield replace(ultimate, heading="ultimate", tags=())
+    by_age = [(read_age(entry.age), entry) for entry in ultimate.entries]
+    for age, years in select.items():
+        early = [entry._replace(age=str(x)) for x, entry in enumerate(years, age)]
+        late = [entry for x, entry in by_age if not x or x.years >= age + len(early)]
+        name = f"select {age}"
+        if any(entry.value for entry in early):
+            yield replace(
+                ultimate,
+                entries=(*early, *late),
+                heading=name,
+                position="",
+                tags=(),
+                origin=(name,),
+            )

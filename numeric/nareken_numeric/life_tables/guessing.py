@@ -6,7 +6,7 @@ from itertools import pairwise
 from nareken_numeric.life_tables.vocabulary import Kind
 from nareken_symbolic.syntax.reading.grid import looks_numeric
 
-_SMALLEST_RADIX = 1000
+SMALLEST_RADIX = 1000
 
 
 def kind_of_values(cells: Sequence[str], in_title: Kind | None) -> Kind | None:
@@ -16,7 +16,7 @@ def kind_of_values(cells: Sequence[str], in_title: Kind | None) -> Kind | None:
         return in_title
     falls = sum(later < earlier for earlier, later in pairwise(values))
     rises = sum(later > earlier for earlier, later in pairwise(values))
-    if falls > 2 * rises and (values[0] in (1, 100) or values[0] >= _SMALLEST_RADIX):
+    if falls > 2 * rises and (values[0] in (1, 100) or values[0] >= SMALLEST_RADIX):
         return Kind.SURVIVORS
     are_probabilities = sum(0 <= value <= 1 for value in values) > len(values) / 2
     if in_title is Kind.DEATH or (are_probabilities and (rises > falls or values[-1] == 1)):

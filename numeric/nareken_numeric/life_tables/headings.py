@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from nareken_numeric.life_tables.blocks import Block, is_metadata
-from nareken_numeric.life_tables.vocabulary import names_age, read_sex
+from nareken_numeric.life_tables.vocabulary import is_unit, names_age, read_kind, read_sex
 from nareken_symbolic.core.errors import ReadError
 from nareken_symbolic.syntax.reading.grid import Row, Table
 
@@ -34,8 +34,10 @@ class Headings:
             self._check_width(len(self.column_rows[0].cells))
 
     def own(self, column: int) -> list[str]:
-        """The cells straight above a column, nearest first."""
-        return [row[column] for row in self.column_rows if row[column]]
+        """The cells straight above a column, nearest first; but a bare unit comes last."""
+        cells = [row[column] for row in self.column_rows if row[column]]
+        has_name = any(read_kind(cell) and not is_unit(cell) for cell in cells)
+        return sorted(cells, key=is_unit) if has_name else cells
 
     def spanning(self, column: int, peers: Sequence[int]) -> list[str]:
         """The cells above a column or the group that it is in, nearest first.
@@ -52,6 +54,10 @@ class Headings:
             left = (row[k] for k in range(column, -1, -1) if row[k])
             labels.append(next(left, ""))
         return [label for label in labels if 0 < len(label) <= LONGEST_TITLE]
+
+    def corner(self) -> list[str]:
+        """The headers that are over no column of values, such as "Year of birth"."""
+        return [cell for row in self.column_rows for cell in row.cells[:2] if cell]
 
     def sex_by_letter(self, column: int) -> str | None:
         """Where qx stands beside qy, actuaries mean men by x and women by y."""

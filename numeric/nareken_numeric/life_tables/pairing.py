@@ -17,7 +17,10 @@ _SCALES = (100, 1000, 10_000, 100_000)
 _HIGH_RISK = 0.4
 
 
-def deaths_and_survivors(columns: Sequence[Column], source: str) -> tuple[Series, Series]:
+def deaths_and_survivors(
+    columns: Sequence[Column], source: str
+) -> tuple[Series, Series, list[Column]]:
+    """Either may be empty. With them come the columns that gave them."""
     rates = [column for column in columns if column.kind in (Kind.DEATH, Kind.SURVIVAL)]
     counts = [column for column in columns if column not in rates]
     if len(rates) > 1:
@@ -25,7 +28,9 @@ def deaths_and_survivors(columns: Sequence[Column], source: str) -> tuple[Series
     if rates and rates[0].kind is Kind.SURVIVAL and _is_cumulative(rates[0]):
         rates, counts = [], [replace(rates[0], kind=Kind.SURVIVORS)]
     options = [(column, read_series(column)) for column in counts]
-    deaths = _deaths(rates[0], [series for _, series in options]) if rates else {}
+    deaths: Series = {}
+    if rates:
+        deaths, rates[0] = _deaths(rates[0], [series for _, series in options])
     living = [(c, series) for c, series in options if _are_survivors(c, series, deaths)]
     if len(living) > 1:
         raise several_tables(columns, source)
@@ -38,19 +43,19 @@ def deaths_and_survivors(columns: Sequence[Column], source: str) -> tuple[Series
     if deaths and survivors:
         check_survivors(survivors)
         _check_agreement(deaths, survivors, rates[0], living[0][0])
-    return deaths, survivors
+    return deaths, survivors, [*rates, *(column for column, _ in living)]
 
 
-def _deaths(column: Column, counts: Sequence[Series]) -> Series:
+def _deaths(column: Column, counts: Sequence[Series]) -> tuple[Series, Column]:
     """The probabilities. If they are too large, survivors beside them may show their scale."""
     try:
-        return read_series(column)
+        return read_series(column), column
     except ReadError:
         for scale in _SCALES:
             with suppress(ReadError):
                 deaths = read_series(replace(column, scale=scale))
                 if any(min(s) == min(deaths) and not _disagreements(deaths, s) for s in counts):
-                    return deaths
+                    return deaths, replace(column, scale=scale)
         raise
 
 

@@ -7,12 +7,16 @@ from fractions import Fraction
 from itertools import pairwise
 
 from nareken_numeric.life_tables.columns import Column, Entry
+from nareken_numeric.life_tables.guessing import SMALLEST_RADIX
 from nareken_numeric.life_tables.vocabulary import HIGH_AGE, Kind, read_age
 from nareken_symbolic.core.errors import ReadError
+from nareken_symbolic.core.exact import TYPED_DIGITS
 from nareken_symbolic.syntax.reading.grid import StoredNumber, decimal_marks
 from nareken_symbolic.syntax.reading.numbers import read_number
 
 _MISSING = re.compile(r"[-–—.:…*/x]*|n/?a|nan", re.IGNORECASE)
+_SMALL = re.compile(r"0[.,]([0-9]{1,30})")
+_DOUBLE = re.compile(r"[0-9]\.[0-9]{17,20}e[-+][0-9]{2}")  # NumPy prints more digits than it has
 
 
 @dataclass(frozen=True)
@@ -129,7 +133,9 @@ def _points(column: Column, entries: dict[int, Entry], decimal: str | None) -> S
         own_mark = entry.value[1:2] if is_probability and column.scale == 1 else ""
         mark = "." if isinstance(entry.value, StoredNumber) else decimal
         try:
-            number = read_number(entry.value, own_mark if own_mark in (".", ",") else mark)
+            value, step, has_unit = _number(
+                entry.value, own_mark if own_mark in (".", ",") else mark
+            )
         except ReadError:
             problem = (
                 f"cannot be read as one number: {entry.value!r}" if entry.value else "is empty"
@@ -138,10 +144,25 @@ def _points(column: Column, entries: dict[int, Entry], decimal: str | None) -> S
                 f"{place}: the cell under {column.heading} {problem}.\n"
                 "Fill in a number, without a mark for thousands."
             ) from None
-        scale = column.scale if is_probability and number.unit == 1 else 1
-        value, step = (Fraction(x.p, x.q * scale) for x in (number.value, number.step))
-        series[age] = Point(value, step, place)
+        scale = column.scale if is_probability and not has_unit else 1
+        series[age] = Point(value / scale, step / scale, place)
+    if not is_probability and all(point.value.denominator == 1 for point in series.values()):
+        # Whole persons, though a program may have printed them as 99948.0.
+        is_count = max(point.value for point in series.values()) >= SMALLEST_RADIX
+        return {x: replace(p, step=max(p.step, Fraction(is_count))) for x, p in series.items()}
     return series
+
+
+def _number(cell: str, decimal: str | None) -> tuple[Fraction, Fraction, bool]:
+    """The value, the step that it was rounded to, and whether it has a unit such as %."""
+    if _DOUBLE.fullmatch(cell):
+        cell, decimal = f"{float(cell):.{TYPED_DIGITS}g}", "."
+    if plain := _SMALL.fullmatch(cell):  # a projection has tens of thousands of these
+        step = Fraction(1, 10 ** len(plain[1]))
+        return int(plain[1]) * step, step, False
+    number = read_number(cell, decimal)
+    value, step = (Fraction(x.p, x.q) for x in (number.value, number.step))
+    return value, step, number.unit != 1
 
 
 def _place(column: Column, entry: Entry) -> str:

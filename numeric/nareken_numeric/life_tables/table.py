@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 import sympy as sp
 
 from nareken_numeric.life_tables.closing import SURVIVOR_DIGITS, Mortality, closed
+from nareken_numeric.life_tables.cohorts import read_cohort
 from nareken_numeric.life_tables.reader import read_mortality
 from nareken_numeric.life_tables.series import Point, Series, check_probabilities
 from nareken_numeric.life_tables.vocabulary import OLDEST_AGE
@@ -44,13 +45,21 @@ class LifeTable:
         sex: str | None = None,
         year: int | str | None = None,
         table: str | None = None,
+        born: int | None = None,
     ) -> "LifeTable":
         """The table in a file. If it holds several, the error lists the choices.
 
         `sex` is "male", "female" or "both"; `year` is a year or a period such as "2018-2020";
         `table` is any other label, such as a region, a column's header or "ultimate".
+        `born` gives a cohort's table from a projection: q at age x is that of the year born + x.
         """
-        return cls(read_mortality(located(path), sex, year, table))
+        if born is None:
+            return cls(read_mortality(located(path), sex, year, table))
+        if year is not None or isinstance(born, bool) or not isinstance(born, Integral):
+            raise ModelError(
+                "A cohort is chosen by one year of birth, without year=.\nGive born=1960."
+            )
+        return cls(read_cohort(located(path), sex, table, int(born)))
 
     @classmethod
     def from_q(cls, q: ByAge, *, first_age: int | None = None) -> "LifeTable":
@@ -95,6 +104,11 @@ class LifeTable:
         """A sentence on what happens after the last age in the data."""
         return self._mortality.closure
 
+    @property
+    def source(self) -> str:
+        """A sentence on which columns of the file were used, and as what; empty without a file."""
+        return self._mortality.source
+
     def rounded(self, decimals: int = 0) -> "LifeTable":
         """The table with its survivors rounded as in print; by default, to whole persons."""
         if not isinstance(decimals, int) or not 0 <= decimals <= SURVIVOR_DIGITS:
@@ -111,7 +125,7 @@ class LifeTable:
         mortality = self.from_survivors(dict(zip(self.ages, survivors, strict=True)))._mortality
         end = mortality.first_age + len(mortality.survivors)
         sooner = f" With rounded survivors, nobody reaches age {end}." if end in self.ages else ""
-        return LifeTable(replace(mortality, closure=self.closure + sooner))
+        return LifeTable(replace(mortality, closure=self.closure + sooner, source=self.source))
 
     def survivors(self, age: int) -> float:
         """l(age), on the file's own scale; a table of probabilities starts from 100,000."""
@@ -152,7 +166,8 @@ class LifeTable:
         return Tabulated(self.ages.start, values, after=sp.Integer(0))
 
     def __repr__(self) -> str:
-        return f"<LifeTable, ages {self.ages.start} to {self.ages[-1]}. {self.closure}>"
+        about = f"{self.source} {self.closure}".strip()
+        return f"<LifeTable, ages {self.ages.start} to {self.ages[-1]}. {about}>"
 
     def _index(self, age: int) -> int:
         if _whole(age) not in self.ages:

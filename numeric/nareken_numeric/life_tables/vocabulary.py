@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
 from functools import lru_cache
@@ -13,6 +14,10 @@ _LONGEST_PERIOD = 10
 _AGE = re.compile(
     r"(?:ages?|leeftijd|alter|y)? ?(?P<from>>=?|≥|_ge)? ?(?P<age>\d{1,3})(?:[.,]0+)?"
     r"(?: ?(?:-+|–|to|tot|bis|a) ?(?P<until>\d{1,3}))?(?P<words> ?[^\d,;:]{0,25})"
+)
+_SCIENTIFIC = re.compile(r"\d([.,]\d*)?[eE]\+?0*[012]")
+_FOOTNOTE = re.compile(
+    r"(?<=.)(?: \(?\d\)| ?\(\w\)| ?[a-z]\)| ?\[\w\]| ?\$?\^\{?\(?\w\)?\}?\$?| ?[⁰¹²³⁴-⁹⁽⁾ᵃᵇᶜ†‡]+)$"
 )
 _UNDER_ONE = re.compile(r"(<|y_lt|under|less than|unter|moins d[e']|jonger dan) ?(1|one|un)\D*")
 _AGE_UNIT = re.compile(r"(years?|yrs?|jaar|jaren|jahre?|ans?|anos?|anni|anno|ar|lat|v|y)?\.?")
@@ -29,6 +34,10 @@ _STAMP = re.compile(
     r"(modified|updated|published|(down|up)loaded|exported|extracted|generated|created|retrieved"
     rf"|copyright|©|\bstand:).*?{_YEAR}"
 )
+_BIRTH = (
+    r"(years?.of.birth|birth.?year|\byob\b|geboortejaar|geburtsjahr|jahrgang|annee de naissance)"
+)
+_COHORT = r"(\bcohort|kohorte|generation\b)"
 
 _SEXES = {
     "male": r"males?|m[ae]n|mannen|manner|mannlich\w*|hommes?|masculin\w*|hombres|varones|homens"
@@ -68,7 +77,7 @@ _KINDS = (
     (Kind.DEATH, r"(?=.*(prob|risk|riesgo|chance)).*(dying|death|mort|deces|muerte)|quotient"),
     (Kind.DEATH, r"sterfte(kans|risico)|sterbewahrsch|risque de"),
     (Kind.SURVIVAL, r"(?=.*prob).*(surv|superviv|sopravviv)|overlevingskans|uberlebenswahrsch"),
-    (Kind.OTHER, r"person.years|years lived|pylived|durchlebte|anni vissuti"),
+    (Kind.OTHER, r"person.years|years lived|pylived|durchleb|anni vissuti"),
     (Kind.SURVIVORS, r"surviv[oia]|survie|levende|uberlebende|supervivient|sopravvivent"),
     (Kind.SURVIVORS, r"sobrevivent|number of lives|alive"),
     (Kind.SURVIVORS, _symbol("l")),
@@ -130,6 +139,9 @@ def folded(text: str) -> str:
 @lru_cache(maxsize=4096)
 def read_age(cell: str) -> Age | None:
     """The age in 65, "65 jaar", 65-66, Y65, <1 or 105+."""
+    cell = _FOOTNOTE.sub("", cell)
+    if _SCIENTIFIC.fullmatch(cell) and (number := float(cell.replace(",", "."))).is_integer():
+        cell = f"{number:.0f}"
     text = cell.lower() if cell.isascii() else folded(cell)
     if not (found := _AGE.fullmatch(text)):
         return Age(0) if _UNDER_ONE.fullmatch(text) else None
@@ -149,6 +161,21 @@ def names_unit(title: str) -> bool:
     return bool(is_unit) or read_kind(title) is Kind.DEATH
 
 
+def is_unit(header: str) -> bool:
+    """Whether it only says what sort of number a column holds, as "rate" under qx does."""
+    units = "rate|ratio|number|no|years|ziffer|anzahl|jahre|getal|aantal|jaar|taux|nombre"
+    return bool(re.fullmatch(rf"\W*({units})\W*", folded(header)))
+
+
+def names_cohort(headers: Sequence[str], titles: Sequence[str]) -> bool | None:
+    """Whether the years are years of birth. None if a title only speaks of cohorts."""
+    near, far = (folded(" ".join(texts)) for texts in (headers, titles))
+    if re.search(rf"{_BIRTH}|{_COHORT}", near) or re.search(rf"by {_BIRTH}", far):
+        return True
+    is_unclear = re.search(rf"{_BIRTH}|{_COHORT}", far) and not re.search("period|calendar", far)
+    return None if is_unclear else False
+
+
 def names_age(header: str) -> bool:
     return bool(_AGE_HEADER.search(folded(header)))
 
@@ -160,6 +187,8 @@ def read_sex(text: str) -> str | None:
     named = [
         sex for sex, words in _SEXES.items() if re.search(rf"(?<![a-z])({words})(?![a-z])", text)
     ]
+    if read_kind(text) is Kind.OTHER and named == ["both"]:
+        return None  # the total of "total years lived" is over ages
     if letter := re.fullmatch(r"(?:[ql]_?[xy]?_|[ql]_?x ?)?\(?([tmhfvwk])\)?", text):
         return _SEX_LETTERS[letter[1]]
     if "male" in named and "female" in named:

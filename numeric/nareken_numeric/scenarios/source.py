@@ -121,6 +121,9 @@ def _source(stream: RowStream, system: System, headers: Headers) -> Source | Non
     if not candidates:
         return None
     header, named, end = max(candidates, key=lambda found: (len(found[1]), len(found[0])))
+    is_wider = bool(top[end:]) and len(top[end][1]) == len(header) + 1 and top[end][1][-1]
+    if stream.delimiter == " " and is_wider:  # R's write.table has no header over its row names
+        header, named = ["", *header], {name: [k + 1 for k in at] for name, at in named.items()}
     parameters = {}
     for name, columns in named.items():
         exact = [column for column in columns if header[column] == name] or columns
@@ -185,7 +188,7 @@ def _is_filled(cell: object) -> bool:
 
 def _is_scenario(row: Sequence[Any]) -> bool:
     """Empty rows, code fences and notes such as "Source: ..." are not."""
-    filled = [cell for cell in row if _is_filled(cell)]
+    filled = list(dict.fromkeys(filter(_is_filled, row)))  # a merged cell repeats its text
     if len(filled) == 1 and isinstance(filled[0], str):
         text = tidy(filled[0])
         return not (text == "```" or (" " in text and starts_note(text)))

@@ -3,8 +3,10 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 
-from nareken_symbolic.syntax.reading.grid import Row
+from nareken_symbolic.syntax.reading.grid import Row, tidy
+from nareken_symbolic.syntax.reading.markup_tables import markdown_cell
 
 Span = tuple[int, int]
 Fields = list[re.Match[str]]
@@ -12,21 +14,48 @@ Fields = list[re.Match[str]]
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 _WORD = re.compile(r"\S+")
 _RULE = re.compile(r"\s*[-=_─━]{4,}[-=_─━+\s]*")
+_BROKEN_RULE = re.compile(r"(?=.*[-=]{3}) *[-=]{2,}( +[-=]{2,})+\s*|=+( +=+)+\s*")
+_CAPTION = re.compile(r"\s*(Table)?: |\.\. ")
+# As R prints them: one space before the widest number of a column. It marks no thousands here.
+_CLOSE_NUMBERS = re.compile(r"^[-+\d.,e\s]*\d (?!\d{3}(?!\d))-?\d[-+\d.,e\s]*$")
 
 
 def aligned_rows(lines: Sequence[str]) -> list[Row]:
     """The rows; a row with empty cells is `placed` only if the layout shows which they are."""
+    if rows := _ruled_rows(lines):
+        return rows
     texts = {
         number: line.expandtabs().replace("\xa0", " ")
         for number, line in enumerate(lines, 1)
         if line.strip() and not _RULE.fullmatch(line)
     }
     is_padded = sum("  " in text.strip() for text in texts.values()) >= len(texts) / 2
+    is_padded = is_padded and not any(map(_CLOSE_NUMBERS.search, texts.values()))
     pattern = _PHRASE if is_padded else _WORD
     fields = {number: list(pattern.finditer(text)) for number, text in texts.items()}
     split = [line for line in fields.values() if len(line) > 1]
     columns = _columns(split) if is_padded and split else []
     return [_row(number, line, columns) for number, line in fields.items()]
+
+
+def _ruled_rows(lines: Sequence[str]) -> list[Row]:
+    """The rows, if a broken rule shows the columns, as from pandoc or in reStructuredText."""
+    rules = {line.rstrip() for line in lines if _BROKEN_RULE.fullmatch(line)}
+    if len(rules) != 1:
+        return []
+    starts = [0, *[dashes.start() for dashes in _WORD.finditer(rules.pop())][1:]]
+    rows = []
+    for number, line in enumerate(lines, 1):
+        if not line.strip() or _RULE.fullmatch(line) or _BROKEN_RULE.fullmatch(line):
+            continue
+        if any(line[start - 1 : start].strip() for start in starts[1:]) or _CAPTION.match(line):
+            if not (_CAPTION.match(line) or re.search(r"[^\W\d]{3}.* \w{2}", tidy(line))):
+                return []  # this is no sentence, so the cells do not keep to the rule
+            rows.append(Row(number, (tidy(line),), placed=False))
+        else:
+            cells = (line[start:end] for start, end in pairwise([*starts, len(line)]))
+            rows.append(Row(number, tuple(map(markdown_cell, cells))))
+    return rows
 
 
 def _columns(lines: Sequence[Fields]) -> list[Span]:

@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 
 from nareken_symbolic.core.errors import ReadError
 
@@ -12,7 +13,21 @@ SAMPLE_LINES = 200
 # A comma comes last: in a file with another delimiter, it is a decimal mark.
 _DELIMITERS = "\t;|,"
 _DECLARATION = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
+_NUMBERS_ONLY = re.compile(r"(?:[-+\d.eE,;|\s]|nan)+")
+_QUOTED_NAMES = re.compile(r'"[^",;\t]*"(?: "[^"]*")+\s*')  # as R's write.table starts
 _SPACED_NUMBERS = re.compile(r"\s*\d+\+?( [^\W\d]+)*(\s+\d+([.,]\d+)*)+\s*")
+
+
+def uncommented(lines: Iterable[str]) -> Iterator[str]:
+    """The lines, without the # that NumPy puts before a header that stands above numbers."""
+    rest, top = iter(lines), list[str]()
+    for line in rest:
+        top.append(line)
+        if not line.startswith("#"):
+            break
+    if len(top) > 1 and _NUMBERS_ONLY.fullmatch(top[-1]):
+        top[:-1] = [line.removeprefix("#").lstrip(" ") for line in top[:-1]]
+    return chain(top, rest)
 
 
 def find_delimiter(lines: Sequence[str]) -> str | None:
@@ -20,6 +35,8 @@ def find_delimiter(lines: Sequence[str]) -> str | None:
     sample = [line for line in lines[:SAMPLE_LINES] if line.strip()]
     if sample and (declared := _DECLARATION.fullmatch(sample[0])):
         return declared[1]
+    if sample and _QUOTED_NAMES.fullmatch(sample[0]):
+        return " "
     counts = {delimiter: _rows_split_alike(sample, delimiter) for delimiter in _DELIMITERS}
     best = max(counts.values())
     if best <= sum(map(_looks_spaced, sample)) / 2:

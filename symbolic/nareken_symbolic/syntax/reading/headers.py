@@ -48,6 +48,11 @@ class Headers:
             self._found[header] = self._look_up(header) if header else None
         return self._found[header]
 
+    def is_formula(self, header: str) -> bool:
+        """Whether its meaning is worked out from the text, rather than named by it."""
+        is_named = _plain(header).casefold() in map(str.casefold, self._names)
+        return not (is_named or isinstance(self.meaning(header), sp.Symbol))
+
     def _look_up(self, header: str) -> sp.Expr | None:
         text, variables = _plain(header), self._variables
         if text in self._names:

@@ -87,15 +87,17 @@ def _markdown_rows(block: Sequence[tuple[int, str]]) -> list[Row]:
     for number, line in block:
         inside = line.removeprefix("|") if has_outer_bars else line
         cells = re.split(r"(?<!\\)\|", re.sub(r"(?<!\\)\|$", "", inside))
-        rows.append(Row(number, tuple(_markdown_cell(cell) for cell in cells)))
+        rows.append(Row(number, tuple(markdown_cell(cell) for cell in cells)))
     return [row for row in rows if row.texts]
 
 
-def _markdown_cell(cell: str) -> str:
-    cell = tidy(re.sub(r"<br\s*/?>|&nbsp;", " ", cell))
+def markdown_cell(cell: str) -> str:
+    """The cell without its emphasis and escapes, and with any formula between dollars."""
+    cell = re.sub(r"\$`(.+?)`\$|:math:`(.+?)`", r"$\1\2$", cell)
+    cell = tidy(re.sub(r"<br\s*/?>|&nbsp;", " ", cell)).replace("&gt;", ">").replace("&lt;", "<")
     while emphasised := _EMPHASISED.fullmatch(cell):
         cell = emphasised[2]
-    return re.sub(r"\\([-+*_|])", r"\1", cell)
+    return re.sub(r"\\([-+*_|<>])", r"\1", cell)
 
 
 def _latex_rows(body: str, line: int) -> Iterator[Row]:
@@ -124,4 +126,5 @@ def _latex_cells(cell: str) -> list[str]:
         return _latex_cells(spanning[2].strip()) * min(int(spanning[1]), WIDEST_SPAN)
     while styled := _STYLED.fullmatch(cell):
         cell = styled[1][1:-1].strip()
+    cell = re.sub(r"\\text(greater|less)(?:\{\})?", lambda word: "<>"[word[1] != "less"], cell)
     return [tidy(re.sub(r"\\(?:bfseries|itshape|bf|it|quad)\b|(?<!\\)~", " ", cell))]

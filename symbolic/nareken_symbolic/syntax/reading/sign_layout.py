@@ -153,9 +153,17 @@ class SignLayout:
 
     def _column_meaning(self, column: int) -> sp.Expr:
         own = self.header[column]
-        stacked = " ".join(row[column] for row in self.more_headers if row[column])
-        for text in (stacked, own) if own else (stacked,):
-            if (meaning := self.headers.meaning(text)) is not None:
+        texts = dict.fromkeys(row[column] for row in self.more_headers if row[column])
+        stacked = " ".join(texts)
+        whole, alone = self.headers.meaning(stacked), self.headers.meaning(own)
+        if whole is not None and not self.headers.is_formula(stacked):
+            return whole
+        # Side by side, two lines that each name something would be read as their product.
+        if whole is not None and sum(self.headers.meaning(text) is not None for text in texts) > 1:
+            raise self._unknown(stacked, f"column {column + 1}")
+        is_numbered = re.search(r"(^| )[(\[]?\d+[)\].]?( |$)", stacked.replace(own, " "))
+        for meaning in (alone,) if own and is_numbered else (whole, alone):
+            if meaning is not None:
                 return meaning
         raise self._unknown(own, f"column {column + 1}")
 

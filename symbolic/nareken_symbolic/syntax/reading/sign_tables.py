@@ -14,6 +14,7 @@ from nareken_symbolic.core.system import System
 from nareken_symbolic.syntax.inputs import Formula
 from nareken_symbolic.syntax.reading.grid import Table, tidy
 from nareken_symbolic.syntax.reading.headers import EffectHeaders
+from nareken_symbolic.syntax.reading.numbering import without_numbering
 from nareken_symbolic.syntax.reading.sign_layout import SignLayout, has_sign, is_mostly_signs
 from nareken_symbolic.syntax.reading.tables import read_tables, text_tables
 
@@ -50,7 +51,8 @@ def read_sign_table(
     tables, start = _tables(source)
     meanings = {header: name for header, name in (names or {}).items() if name is not None}
     table = _without(_table_with_signs(tables), (names or {}).keys() - meanings.keys())
-    layout = SignLayout(table, system, EffectHeaders(system, meanings))
+    headers = EffectHeaders(system, meanings)
+    layout = SignLayout(without_numbering(table, headers, meanings), system, headers)
     cells = []
     for row, of, by, sign in layout.cells():
         location = start and replace(start, line=start.line + row.number - 1)

@@ -1,12 +1,16 @@
 """Text files in the encodings that editors and spreadsheets write."""
 
 import codecs
+import io
 import re
+import zipfile
+import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, TextIO
 
+from nareken_symbolic.core.backups import digest
 from nareken_symbolic.core.errors import ReadError, suggestion
 from nareken_symbolic.core.files import note_input
 
@@ -21,6 +25,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+_TABLE_NAME = re.compile(r"(?i)\.(csv|tsv|txt|xlsx?|ods|html?)$")
 _LOST_BACKSLASH = re.compile(r"[\x00-\x1f]")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 # Latin, Greek and Cyrillic letters, punctuation and mathematics. Windows-1252 can form other
@@ -40,18 +45,18 @@ def open_text(path: Path) -> Iterator[TextIO]:
     """The file as a stream of text, of any size."""
     encoding = _encoding(path)
     try:
-        with path.open(encoding=encoding) as file:
+        with io.TextIOWrapper(open_bytes(path), encoding=encoding) as file:
             yield file
     except UnicodeError as error:
         raise _not_text(path) from error
 
 
 def open_bytes(path: Path) -> BinaryIO:
-    """The file, opened; or an error that says why it cannot be."""
+    """The file, or the only file in a zip archive; or an error that says why it cannot be read."""
     try:
         if path.is_file():
             note_input(path)
-            return path.open("rb")
+            return _unzipped(path) or path.open("rb")
         if path.exists():
             raise ReadError(f"{path} is a folder or a stream, not a file.\nName a file.")
         if _LOST_BACKSLASH.search(str(path)):
@@ -71,10 +76,32 @@ def open_bytes(path: Path) -> BinaryIO:
     )
 
 
+def fingerprint(path: Path) -> bytes:
+    """What tells whether the file's content is still the same."""
+    check_size(path)
+    return digest(path)
+
+
 def check_size(path: Path) -> None:
     """Refuse a file that is too large to hold in memory whole."""
-    with open_bytes(path):
-        size = path.stat().st_size
+    with open_bytes(path) as file:
+        _check_fits(path, file.seek(0, io.SEEK_END))
+
+
+def _unzipped(path: Path) -> BinaryIO | None:
+    """A workbook is an archive too, but not of one table."""
+    damage = (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError)
+    with suppress(*damage), zipfile.ZipFile(path) as archive:
+        entries = archive.infolist()
+        if len(entries) == 1 and _TABLE_NAME.search((only := entries[0]).filename):
+            _check_fits(path, only.file_size)
+            if only.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                with archive.open(only) as file:
+                    return io.BytesIO(file.read(only.file_size))
+    return None
+
+
+def _check_fits(path: Path, size: int) -> None:
     if size > LARGEST_FILE:
         raise ReadError(
             f"{path.name} has {size / MEGABYTE:.0f} MB, and the limit is "
