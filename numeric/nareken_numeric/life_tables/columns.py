@@ -84,7 +84,7 @@ def _column(
 ) -> Column | None:
     block, table, titles = headings.block, headings.table, headings.titles
     own, labels = headings.own(column), list(layer.labels.values())
-    flags_last = sorted(labels[::-1], key=lambda label: len(label) == 1)
+    flags_last = sorted(labels, key=lambda label: len(label) > 1)[::-1]
     named = _first(read_kind, own) or _first(_kind_from_afar, [*above, *flags_last])
     cells = [row[column] for row in layer.rows]
     kind = named or kind_of_values(cells, _first(_kind_from_afar, titles))

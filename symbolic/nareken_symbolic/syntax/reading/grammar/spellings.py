@@ -73,14 +73,14 @@ class Index:
     def __init__(self, spellings: Sequence[Spelling]) -> None:
         self._spellings = spellings
         self._patterns: dict[str, list[int]] = {}
-        self._heads: dict[str, dict[str | None, list[int]]] = {}
+        self._heads: dict[str, dict[str, list[int]]] = {}
         self._longest = 0
         for place, spelling in enumerate(spellings):
             if spelling.pattern:
                 self._patterns.setdefault(spelling.head[:1], []).append(place)
                 continue
             subscripts = [text for mark, text in spelling.scripts if mark == "_"]
-            for subscript in subscripts or [None]:
+            for subscript in subscripts or [""]:
                 self._heads.setdefault(spelling.head, {}).setdefault(subscript, []).append(place)
             self._longest = max(self._longest, *map(len, [spelling.head, *subscripts]))
 
@@ -91,7 +91,7 @@ class Index:
         while end < len(tokens) and len(head) < self._longest:
             head, end = head + _piece(tokens, end, start), end + 1
             if head and head in self._heads:
-                for subscript in (None, *self._subscripts(tokens, end)):
+                for subscript in ("", *self._subscripts(tokens, end)):
                     places.update(self._heads[head].get(subscript, ()))
         return [self._spellings[place] for place in sorted(places)]
 
