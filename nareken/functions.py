@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 import sympy as sp
 
 from nareken.effort import Effort
-from nareken_reports.formats import require_writable
+from nareken_reports.formats import ReportFile
 from nareken_symbolic.check.results import Result, Results, SignTable
 from nareken_symbolic.core.errors import ModelError
 from nareken_symbolic.core.files import FileName, require_unread
@@ -110,18 +110,20 @@ def export(model: Model, outputs: Outputs, path: FileName) -> "Export":
     return writing.export(_system(model, "export"), outputs, _file_name(path, "export"))
 
 
-def report(paper: Paper | Results, path: FileName) -> Path:
-    """Write the findings, the derivation and all verdicts as .tex, .pdf or .html.
+def report(
+    paper: Paper | Results, path: FileName, *, brief: bool = False, language: str = "en"
+) -> Path:
+    """Write the findings, the derivation and all verdicts as .tex, .pdf, .html, .docx or .md.
 
+    With `brief`, it is the findings alone: a letter to the authors. `language="nl"` gives Dutch.
     A paper is checked first. Give the results of `check` to choose how, or to check only once.
     """
     from nareken_reports.writing import write_report
 
     if not isinstance(paper, Paper | Results):
         raise _wrong_kind(paper, "report", "a paper", "Give an nk.Paper, or nk.check(paper).")
-    file = _file_name(path, "report")
-    require_writable(file)
-    require_unread(file)
+    file = ReportFile(Path(_file_name(path, "report")), bool(brief), language)
+    require_unread(file.path)
     return write_report(check(paper) if isinstance(paper, Paper) else paper, file)
 
 

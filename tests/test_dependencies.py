@@ -5,7 +5,12 @@ import tomllib
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-MODULES = {"python-flint": "flint", "z3-solver": "z3", "latexify-py": "latexify"}
+MODULES = {
+    "python-flint": "flint",
+    "z3-solver": "z3",
+    "latexify-py": "latexify",
+    "python-docx": "docx",
+}
 
 
 def test_each_dependency_is_imported():

@@ -2,13 +2,14 @@
 
 import sys
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from nareken import papers, selection
 from nareken.cli.loading import opened
 from nareken.effort import Effort
 from nareken_reports.certificates import write_certificates
-from nareken_reports.formats import require_writable
+from nareken_reports.formats import ReportFile
 from nareken_reports.json_output import as_json
 from nareken_reports.terminal import verdicts
 from nareken_reports.terminal.lines import BLANK, show
@@ -21,7 +22,7 @@ def check(
     claims: Sequence[str],
     effort: Effort,
     is_json: bool,
-    report_file: Path | None,
+    report_file: ReportFile | None,
     smt: Path | None,
 ) -> list[Results]:
     names = list(dict.fromkeys(names or papers.bundled()))
@@ -41,7 +42,7 @@ def check(
         print(as_json(checked))
     messages = sys.stderr if is_json else sys.stdout
     if report_file and not failure:
-        print(f"Wrote {report_file}.", file=messages)
+        print(f"Wrote {report_file.path}.", file=messages)
     if smt:
         count = len(write_certificates(checked[0], smt, is_whole=not claims))
         print(f"Wrote {count} certificate{'s' * (count != 1)} to {smt}.", file=messages)
@@ -50,12 +51,12 @@ def check(
     return checked
 
 
-def report(name: str, file: Path, effort: Effort) -> None:
+def report(name: str, file: ReportFile, effort: Effort) -> None:
     results, failure = _checked(name, (), effort, file)
     show(verdicts.counts(results))
     if failure:
         raise failure
-    print(f"Wrote {file}.")
+    print(f"Wrote {file.path}.")
 
 
 def status(checked: Iterable[Results], strict: bool) -> int:
@@ -70,15 +71,13 @@ def status(checked: Iterable[Results], strict: bool) -> int:
 
 
 def _checked(
-    name: str, claims: Sequence[str], effort: Effort, report_file: Path | None
+    name: str, claims: Sequence[str], effort: Effort, report_file: ReportFile | None
 ) -> tuple[Results, Exception | None]:
     """The results, and what kept the report from being written: that must not lose them."""
-    target = report_file and report_file.expanduser().absolute()
-    if target:
-        require_writable(target)
+    target = report_file and replace(report_file, path=report_file.path.expanduser().absolute())
     results = None
     try:
-        with opened(name, target) as paper:
+        with opened(name, target.path if target else None) as paper:
             document = paper.document
             if claims:
                 document = selection.narrowed(document, selection.claim_ids(document, claims))

@@ -30,6 +30,11 @@ Workers = Annotated[
 Paths = Annotated[int | None, Option(metavar="N", help="Paths for each simulation.")]
 Strict = Annotated[bool, Option("--strict", help="Also exit with 1 if a claim is undecided.")]
 AsJson = Annotated[bool, Option("--json", help="Print only JSON.")]
+Brief = Annotated[
+    bool, Option("--brief", help="Report only the findings: a letter to the authors.")
+]
+Language = Annotated[str, Option(metavar="CODE", help="Of the report: en, or nl for Dutch.")]
+_REPORTS = ".tex, .pdf, .html, .docx or .md"
 
 
 def _show_version(wanted: bool) -> None:
@@ -65,8 +70,10 @@ def check(
     as_json: AsJson = False,
     strict: Strict = False,
     report: Annotated[
-        Path | None, Option(metavar="FILE", help="Also write the report: .tex, .pdf or .html.")
+        Path | None, Option(metavar="FILE", help=f"Also write the report: {_REPORTS}.")
     ] = None,
+    brief: Brief = False,
+    language: Language = "en",
     smt: Annotated[
         Path | None, Option(metavar="FOLDER", help="Write the proofs' certificates as SMT-LIB.")
     ] = None,
@@ -80,16 +87,22 @@ def check(
     """
     from nareken.cli import checking
     from nareken.effort import Effort
+    from nareken_reports.formats import ReportFile
 
+    if report is None and (brief or language != "en"):
+        raise typer.BadParameter("--brief and --language shape a report: add --report FILE.")
     effort = Effort(time_limit, workers, paths)
-    checked = checking.check(papers or [], claim or [], effort, as_json, report, smt)
+    file = None if report is None else ReportFile(report, brief, language)
+    checked = checking.check(papers or [], claim or [], effort, as_json, file, smt)
     raise typer.Exit(checking.status(checked, strict))
 
 
 @app.command()
 def report(
     paper: PaperName,
-    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help=".tex, .pdf or .html")],
+    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help=_REPORTS)],
+    brief: Brief = False,
+    language: Language = "en",
     time_limit: TimeLimit = 10,
     workers: Workers = None,
     paths: Paths = None,
@@ -97,8 +110,9 @@ def report(
     """Write the findings and the derivation as a report."""
     from nareken.cli import checking
     from nareken.effort import Effort
+    from nareken_reports.formats import ReportFile
 
-    checking.report(paper, output, Effort(time_limit, workers, paths))
+    checking.report(paper, ReportFile(output, brief, language), Effort(time_limit, workers, paths))
 
 
 @app.command()

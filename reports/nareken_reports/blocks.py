@@ -1,6 +1,6 @@
 """The pieces of a report, in no particular format. A `str` is always text, never markup."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -72,7 +72,8 @@ class Equation:
 class Entry:
     """A claim: its verdict and heading, then rows that each have a short label.
 
-    If it `compares`, its first two rows stand side by side where they fit.
+    If it `compares`, its first two rows stand side by side where they fit. A finding has a
+    `number`, which stands in the place of the verdict.
     """
 
     verdict: Verdict
@@ -81,6 +82,7 @@ class Entry:
     key: str = ""
     introduces: bool = False
     compares: bool = False
+    number: int | None = None
 
 
 @dataclass(frozen=True)
@@ -166,3 +168,8 @@ class Report:
     title: str
     source: str
     blocks: tuple[Block, ...]
+
+
+def equation_numbers(content: Iterable[Block]) -> dict[str, int]:
+    keys = (block.key for block in content if isinstance(block, Equation))
+    return {key: number for number, key in enumerate(keys, 1)}

@@ -4,12 +4,17 @@ A fragment holds what was derived, which is not always what was printed. A comme
 line gives the verdict.
 """
 
+from dataclasses import replace
+
 import sympy as sp
 
 from nareken_reports.blocks import Math, Text
 from nareken_reports.content import evidence, exhibits, numbers, tables
 from nareken_reports.content.derivation import closed_form, implicit_equations
 from nareken_reports.content.notation import Notation
+from nareken_reports.language import (
+    localised,
+)
 from nareken_reports.typesetting import plain_latex
 from nareken_symbolic.check.results import Result, Results, SignTable, Verdict
 from nareken_symbolic.core import claims
@@ -27,7 +32,10 @@ def fragment(
         if id is None:
             what = "a claim or table" if isinstance(thing, Results) else "a symbol"
             raise OutputError(f"A fragment is one formula or table.\nName {what} as well.")
-        return _of_paper(thing, str(id)) if isinstance(thing, Results) else _solved(thing, id)
+        if isinstance(thing, Solution):
+            return _solved(thing, id)
+        with localised(thing.document):
+            return _of_paper(thing, str(id))
     if id is not None:
         raise OutputError(f"This is one result or table, with no part {id}.\nLeave that out.")
     if isinstance(thing, Result):
@@ -80,8 +88,8 @@ def _table(cells: tables.Grid, notation: Notation) -> str:
 
 
 def _claim(result: Result, notation: Notation) -> str:
-    claim = result.claim
-    text = _what_holds(result, notation)
+    claim = replace(result.claim, typed=())  # a fragment is laid out afresh
+    text = _what_holds(replace(result, claim=claim), notation)
     status = f"{claim.id}: {result.verdict}"
     if result.verdict is Verdict.REFUTED:
         status += " as printed; this holds instead"

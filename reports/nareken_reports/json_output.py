@@ -8,6 +8,7 @@ from typing import Any
 
 import sympy as sp
 
+from nareken_reports.findings import findings
 from nareken_symbolic.check.results import Result, Results
 from nareken_symbolic.core.files import Location
 from nareken_symbolic.syntax.printing import plain
@@ -35,6 +36,7 @@ def _paper(results: Results) -> Json:
             for part in document.parts
             for claim in part.claims
         ],
+        "findings": [[result.id for result in found.results] for found in findings(results)],
         "uncovered": [
             {"label": equation.label, "location": _location(equation.location)}
             for equation in document.uncovered
@@ -58,6 +60,9 @@ def _claim(result: Result, section: str) -> Json:
         "cell": claim.cell and {key: str(label) for key, label in asdict(claim.cell).items()},
         "erratum": claim.erratum,
         "reconstructed": bool(claim.reconstructed),
+        "ambiguous": bool(claim.ambiguous),
+        "origin": claim.origin,
+        "corrects": claim.corrects,
         "method": result.method or None,
         "argument": [str(step) for step in result.argument],
         "reason": result.reason or None,
@@ -70,6 +75,9 @@ def _claim(result: Result, section: str) -> Json:
         ],
         "repair": _formula(result.repair),
         "impact": result.impact and dict(result.impact),
+        "fails": result.fails,
+        "link": _formula(result.link),
+        "follows": dict(result.follows),
         "derived": _formula(result.derived),
         "inputs": _exact(result.inputs),
         "value": _number(result.value),

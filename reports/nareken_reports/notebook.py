@@ -7,6 +7,9 @@ from nareken_reports.content import evidence, findings, tables
 from nareken_reports.content.derivation import closed_forms
 from nareken_reports.content.models import Presentation
 from nareken_reports.content.notation import Notation
+from nareken_reports.language import (
+    localised,
+)
 from nareken_reports.typesetting.html import embedded
 from nareken_symbolic.check.results import Result, Results, SignTable
 from nareken_symbolic.declare.model import Model
@@ -27,7 +30,9 @@ def html(thing: Model | Solution | SignTable | Result | Results) -> str:
         case Result():
             content = [evidence.entry(thing, Notation(thing.system))]
         case Results():
-            content = [_title(thing.document.title), *findings.summary(thing, {}), *_claims(thing)]
+            with localised(thing.document):
+                content = [_title(thing.document.title), findings.tally(thing)]
+                content += [*findings.summary(thing, {}), *_claims(thing)]
     return embedded(content)
 
 
@@ -50,9 +55,8 @@ def _sign_table(table: SignTable) -> Iterator[Block]:
 
 
 def _claims(results: Results) -> Iterator[Block]:
-    notations = findings.notations_by_claim(results)
     rows = tuple(
-        ((id,), (result.verdict,), evidence.statement(result, notations[id])[1])
+        ((id,), (result.verdict,), evidence.statement(result, Notation(result.system))[1])
         for id, result in results.items()
     )
     if rows:

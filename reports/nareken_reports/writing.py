@@ -4,44 +4,61 @@ import re
 import shutil
 import tempfile
 import zlib
+from collections.abc import Mapping
 from pathlib import Path
 
-from nareken_reports.content.report import report
-from nareken_reports.formats import require_writable
-from nareken_reports.typesetting import html, latex, pdf
+from nareken_reports.blocks import Report
+from nareken_reports.content.report import letter, report
+from nareken_reports.formats import ReportFile
+from nareken_reports.language import localised
+from nareken_reports.typesetting import html, latex, markdown, pdf
 from nareken_symbolic.check.results import Results
-from nareken_symbolic.core.files import FileName, whole_file, write_text
+from nareken_symbolic.core.files import whole_file, write_text
 
 
-def write_report(results: Results, path: FileName) -> Path:
-    """Write .tex (with its figures in a folder beside it), .pdf or .html."""
-    file = Path(path).expanduser()
-    require_writable(file)
-    _WRITERS[file.suffix.lower()](results, file)
+def write_report(results: Results, target: ReportFile) -> Path:
+    """Write the report. Figures of .tex and .md go in a folder beside it."""
+    file = target.path.expanduser()
+    with localised(results.document, target.language):
+        _WRITERS[target.suffix](letter(results) if target.brief else report(results), file)
     return file
 
 
-def _write_tex(results: Results, file: Path) -> None:
-    tex, figures = latex.document(report(results), _plain_name(file.stem))
+def _write_tex(content: Report, file: Path) -> None:
+    _write_with_figures(file, *latex.document(content, _plain_name(file.stem)))
+
+
+def _write_markdown(content: Report, file: Path) -> None:
+    _write_with_figures(file, *markdown.document(content, _plain_name(file.stem)))
+
+
+def _write_with_figures(file: Path, text: str, figures: Mapping[str, bytes]) -> None:
     with whole_file(file) as scratch:
-        scratch.write_text(tex, encoding="utf-8", newline="\n")
+        scratch.write_text(text, encoding="utf-8", newline="\n")
         for name, picture in figures.items():
             with whole_file(file.parent / name) as figure:
                 figure.write_bytes(picture)
 
 
-def _write_pdf(results: Results, file: Path) -> None:
+def _write_pdf(content: Report, file: Path) -> None:
     engine = pdf.find_engine()
     with tempfile.TemporaryDirectory() as folder:
         tex = Path(folder, "report.tex")
-        _write_tex(results, tex)
+        _write_tex(content, tex)
         compiled = pdf.compiled(engine, tex)
         with whole_file(file) as scratch:
             shutil.copyfile(compiled, scratch)
 
 
-def _write_html(results: Results, file: Path) -> None:
-    write_text(file, html.page(report(results)))
+def _write_html(content: Report, file: Path) -> None:
+    write_text(file, html.page(content))
+
+
+def _write_word(content: Report, file: Path) -> None:
+    from nareken_reports.typesetting import word  # slow to import
+
+    with whole_file(file) as scratch:
+        scratch.write_bytes(word.document(content))
 
 
 def _plain_name(stem: str) -> str:
@@ -50,4 +67,10 @@ def _plain_name(stem: str) -> str:
     return plain if plain == stem else f"{plain}-{zlib.crc32(stem.encode(errors='replace')):08x}"
 
 
-_WRITERS = {".tex": _write_tex, ".pdf": _write_pdf, ".html": _write_html}
+_WRITERS = {
+    ".tex": _write_tex,
+    ".pdf": _write_pdf,
+    ".html": _write_html,
+    ".docx": _write_word,
+    ".md": _write_markdown,
+}

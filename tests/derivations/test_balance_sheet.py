@@ -9,7 +9,7 @@ from nareken_derivations.balance_sheet.accounts import continuous, yearly
 from nareken_derivations.balance_sheet.part_3_footnote_5 import single, stationary
 from nareken_derivations.balance_sheet.valuation import assets
 
-REFUTED = {"B-factor", "B-equal", "B-excess", "B-c", "B-f5-a", "B-f5-min"}
+REFUTED = {"B-factor", "B-equal", "B-excess", "B-c", "B-f5-a"}
 UNCHECKABLE = {"B-AR", "B-int2"}
 
 

@@ -18,7 +18,7 @@ P2 = {r: 2, z: 0, q: 0, n: 0, m: 1, alpha: 1, W: 1}
 
 REFUTED = {
     *("F-dropdef", "F-turn/V", "F-turn/Bo", "F-turn/T", "F-buffer/now"),
-    *("S-grey/D", "S-grey/V", "S-grey/T", "S-aaron/T", "S-V-qz", "S-T-n", "S-T-q"),
+    *("S-aaron/T", "S-V-qz", "S-T-n", "S-T-q"),
     *("S-shrink/T", "S-n64", "S-nat-young/n", "S-nat-fast", "N-box/base", "N-t5-V0"),
     *(f"N-t5-VT/{cell}" for cell in ["z/V", "m/V", "n/V", "q/V", "q+z/V", "r/T", "z/T"]),
 }

@@ -43,24 +43,25 @@ def content(market):
 
 def test_findings_are_sorted_by_what_they_mean_for_the_authors(content):
     found = {}
-    for block in content[2 : content.index(blocks.Heading(1, "Contents", "contents"))]:
+    start = content.index(blocks.Heading(1, "Findings", "findings"))
+    for block in content[start + 1 : content.index(blocks.Heading(1, "The market", "section-1"))]:
         if isinstance(block, blocks.Heading):
-            ids = found[block.title.partition(" (")[0]] = []
+            ids = found[block.title] = set()
         elif isinstance(block, blocks.Entry):
-            ids.append(words(block.heading[:1]))
+            ids.add(words(block.heading[:1]))
     assert found == {
-        "Does not hold as printed": ["slip", "signs/a/R", "levels/high/R"],
-        "Possibly a fault of the copy": ["smudged"],
-        "Holds only approximately": ["nearly"],
-        "Marked as wrong, but true": ["doubted"],
+        "Does not hold as printed": {"slip", "signs/a/R", "levels/high/R"},
+        "Possibly a fault of the copy": {"smudged"},
+        "Holds only approximately": {"nearly"},
+        "Marked as wrong, but true": {"doubted"},
     }
 
 
-def test_a_finding_has_printed_witness_and_repair(content):
-    finding = entries(content, "slip")[0]
-    assert finding["Printed"] == r"p = \frac{a - d \bar\tau}{b + d}"
-    assert r"\bar\tau = " in finding["Witness"]
-    assert finding["Repair"] == r"p = \frac{a + d \bar\tau}{b + d}"
+def test_a_refuted_claim_has_printed_witness_and_repair(content):
+    finding, details = entries(content, "slip")
+    assert finding["Printed"] == details["Printed"] == r"p = \frac{a - d \bar\tau}{b + d}"
+    assert r"\bar\tau = " in details["Witness"]
+    assert finding["Fix"] == details["Repair"] == r"p = \frac{a + d \bar\tau}{b + d}"
 
 
 def test_a_reconstruction_is_never_called_printed(content):
@@ -194,12 +195,12 @@ def test_a_claim_with_no_real_value_says_so():
     content = told(model, declare)
     for id in ("formula", "relation", "sign"):
         finding, details = entries(content, id)
-        assert "real value" in finding["In truth"] and "real value" in details["In truth"]
+        assert "real value" in finding["Problem"] and "real value" in details["In truth"]
 
 
 def test_a_derived_formula_is_not_said_twice(content):
     assert "Derived" not in entries(content, "price")[0]
-    assert "In truth" not in entries(content, "smudged")[0]
+    assert "In truth" not in entries(content, "smudged")[1]
 
 
 def test_wrong_cells_keep_the_order_and_the_settings_of_their_table():

@@ -107,8 +107,8 @@ def test_a_failing_tex_leaves_the_old_report(tmp_path, monkeypatch):
 
 
 def test_an_unknown_suffix(market, tmp_path):
-    with pytest.raises(nk.NarekenError, match=r"\.tex, \.pdf or \.html"):
-        nk.report(market, tmp_path / "tax.docx")
+    with pytest.raises(nk.NarekenError, match=r"\.tex, \.pdf, \.html, \.docx or \.md"):
+        nk.report(market, tmp_path / "tax.odt")
 
 
 def test_a_fragment_holds_what_is_true(market):

@@ -13,10 +13,13 @@ claims.formula(
     "c",
     r"c = u - (q - \sigma_1)R + \sigma_2 + \Delta R",
     place="contribution formula",
-    erratum="A factor R is missing after sigma_2, in print or in the scan. The text below the "
-    "formula has it.",
+    reconstructed=True,
+    quote="Het weglaten van de termen σ₂R en ΔR kan ook worden gezien in het kader van een "
+    "„eerste benadering”.",
+    erratum="A factor R is missing after σ₂, in print or in the scan. The quoted text below the"
+    " formula has it.",
 )
-claims.formula("B-c-fixed", "c", REPAIRED, place="contribution formula")
+claims.formula("B-c-fixed", "c", REPAIRED, place="contribution formula", corrects="B-c")
 claims.formula("B-stat", "c", STATIONARY, given="sigma_2 = 0 and Delta_R = 0", place="outlook")
 claims.approximation(
     "B-first",
@@ -26,7 +29,7 @@ claims.approximation(
     order=0,
     place="outlook",
     about="The terms left out need not be small: if R goes from 2 to 4 in 20 years, its change "
-    "is 0.1 a year.",
+    "is 0,1 a year.",
 )
 
 claims.number("B-0.1", "(q - sigma_1) R", "0,1", place="outlook", about="At a real rate of 3%.")
@@ -37,6 +40,7 @@ claims.holds(
     given="u >= 0,5 and R <= 4 and q - sigma_1 <= 0,03 and sigma_2 = 0 and Delta_R = 0",
     place="outlook",
     about="With a real rate of at most 3%, that level is a floor.",
+    origin="added",
 )
 claims.number("B-u2", "u/0,30", "2", place="outlook", about="Benefits about double, from 30%.")
 claims.number("B-c2", "c/0,21", "2", place="outlook", about="Contributions about double, from 21%.")
@@ -71,7 +75,13 @@ claims.approximation(
     REPAIRED,
     small=[sigma_1, sigma_2, Delta_R],
     place="contribution formula",
+    origin="added",
 )
 claims.formula(
-    "B-stat/yearly", "c", STATIONARY, given="sigma_2 = 0 and Delta_R = 0", place="outlook"
+    "B-stat/yearly",
+    "c",
+    STATIONARY,
+    given="sigma_2 = 0 and Delta_R = 0",
+    place="outlook",
+    origin="added",
 )

@@ -45,6 +45,12 @@ claims = paper.section(
     about="The footnote calls the growth of the head count a.",
 )
 
+claims.possible(
+    "B-f5-min",
+    "dc/dr = 0",
+    place="footnote 5",
+    about="There is a real rate at which the contribution is lowest.",
+)
 claims.minimum("B-f5-n", "c", r, r"\frac{1}{n-1}", given="sigma_2 = 0", place="footnote 5")
 claims.approximation("B-f5-1n", "r_min", "1/n", within="1/(n (n - 1))", place="footnote 5")
 claims.number("B-f5-4", "r_min", "4%", place="footnote 5")
@@ -56,8 +62,12 @@ claims.minimum(
     place="footnote 5",
     about="With growth, the rate of the lowest contribution is higher by that growth.",
     erratum="This is an approximation. The rate is higher by n/(n - 1) times the growth.",
+    quote="Bij een groei van het aantallenbestand met het percentage a blijkt de reële rente "
+    "waarvoor c minimaal is, a hoger te zijn.",
 )
-claims.minimum("B-f5-a/repaired", "c", r, "(1 + n sigma_2)/(n - 1)", place="footnote 5")
+claims.minimum(
+    "B-f5-a/repaired", "c", r, "(1 + n sigma_2)/(n - 1)", place="footnote 5", corrects="B-f5-a"
+)
 claims.figure(
     "single-payment", "The contribution, for a single payment", ["c"], r, (0.001, 0.1), unit="%"
 )
@@ -78,23 +88,19 @@ stationary.redefine(sigma_2, 0)
 a_year = sp.Rational(70, 100) / 40 / 40
 stationary.calibrate(H=54, b={wait: a_year * min(wait, 15, 55 - wait) for wait in range(1, 55)})
 
-claims = paper.section("Footnote 5: a stationary fund", stationary)
-
-claims.possible(
-    "B-f5-min",
-    "dc/dr = 0",
-    place="footnote 5",
-    about="There is a real rate at which the contribution is lowest.",
-    erratum="The minimum comes from the single payment. In a stationary fund the contribution "
-    "keeps falling as the rate rises.",
+claims = paper.section(
+    "Beyond footnote 5: a stationary fund",
+    stationary,
+    about="The footnote does not speak of this fund. Here the contribution has no minimum.",
 )
-claims.sign("B-f5-min/repaired", "c", "r", "-", place="footnote 5")
+
+claims.sign("B-f5-min/stationary", "c", "r", "-", origin="added")
 claims.formula(
     "B-f5-min/cost",
     "c",
     "sum(b(j)/(1 + r)^j, j = 1..H)",
-    place="footnote 5",
     about="The contribution is then the present value of one year's accrual.",
+    origin="added",
 )
 claims.figure(
     "stationary-fund",

@@ -41,8 +41,9 @@ claims.formula(
     place="2.1",
     about="The premium drop, as the text defines it.",
     erratum="The sign is reversed. The tables use pf/p - 1, which is positive.",
+    quote="Dit prijsverschil bepaalt de ‘premievrijval’",
 )
-claims.formula("F-dropdef/repaired", "D", "(pf - p)/p", place="2.1")
+claims.formula("F-dropdef/repaired", "D", "(pf - p)/p", place="2.1", corrects="F-dropdef")
 
 
 claims = paper.section("2.2 The loss of current generations, and the CPB burden", economy)
@@ -83,6 +84,7 @@ claims.formula(
     "Wo (alpha - alpha_o)",
     place="2.2",
     about="Only the old lose pension.",
+    corrects="F-Tdef",
 )
 claims.formula("F-T", "T", "alpha Wo d/(1 + A g)", place="2.2", reconstructed=True)
 claims.formula("F-Tpv", "T", "W (pf - p)/(1 - A)", place="2.2", reconstructed=True)

@@ -11,7 +11,7 @@ claims = paper.section(
     "of 10% is the one before the reform. Amounts are in billions.",
 )
 
-claims.number("N-drop", "D", "6.5%", place="tables 4 and 5")
+claims.number("N-drop", "D", "6,5%", place="tables 4 and 5")
 claims.number("N-levels/T", "T", "105", nearest=5, place="tables 1 and 4")
 claims.number("N-levels/V", "V", "55", nearest=5, place="tables 1 and 4")
 claims.number("N-levels/Bo", "Bo", "85", nearest=5, place="tables 1 and 4")
@@ -28,6 +28,7 @@ claims.number(
     place="box in 1.2",
     about="The loss of which the box takes 2%.",
     erratum="The box itself puts this loss at 55. The yearly amount still rounds to 1.",
+    quote="Annuiteit 2% (rendement minus groei) van 50 mld, voor belastingen",
 )
 claims.number("N-box/yearly", "(r - q) V", "1", place="box in 1.2")
 claims.number("N-box/net", "(r - q) V/2", "0,5", place="box in 1.2", reconstructed=True)
@@ -41,11 +42,17 @@ claims.uncheckable(
 # Table 5 adds one point to an annual rate. Each change is the difference of two rounded levels.
 r_up, z_up, m_up, n_up, q_up = {"r": "4%"}, {"z": "1,5%"}, {"m": "1,5%"}, {"n": "1%"}, {"q": "2%"}
 
+QUOTE = "Op basis van deze parameters vinden we de volgende effecten"
 claims.number("N-t5-T0", "T", "106", place="table 5")
 claims.number(
-    "N-t5-V0", "V", "50", place="table 5", erratum="The base is 54; tables 1 and 4 round it to 55."
+    "N-t5-V0",
+    "V",
+    "50",
+    place="table 5",
+    erratum="Tables 1 and 4 round the base to 55.",
+    quote=QUOTE,
 )
-claims.number("N-t5-V0/repaired", "V", "54", place="table 5")
+claims.number("N-t5-V0/repaired", "V", "54", place="table 5", corrects="N-t5-V0")
 claims.number_table(
     "N-t5-D",
     {"D": "100 D"},
@@ -81,8 +88,9 @@ claims.number_table(
     place="table 5",
     erratum=dict.fromkeys(
         ["z/V", "m/V", "n/V", "q/V", "q+z/V", "r/T", "z/T"],
-        "This does not follow from table 4. All the printed changes fit a wage bill of 250.",
+        "These do not follow from table 4. All printed changes fit a wage bill of 250, not 275.",
     ),
+    quote=QUOTE,
 )
 claims.number_table(
     "N-t5-VT-250",
@@ -93,6 +101,7 @@ claims.number_table(
     round_first=True,
     place="table 5",
     about="The printed changes at a wage bill of 250, which is fitted: the paper has 275.",
+    origin="added",
 )
 claims.number_table(
     "N-t5-VT-repaired",
@@ -109,6 +118,7 @@ claims.number_table(
     round_first=True,
     place="table 5",
     about="The changes at the inputs of table 4.",
+    corrects="N-t5-VT",
 )
 claims.uncheckable(
     "N-t5-rest",

@@ -34,7 +34,7 @@ claims.holds(
     place="4.1",
     about="The drop is large when there is little inflow: it nears this bound.",
 )
-claims.limit("S-shrink/D/limit", "D", n, -1, "(r - z)/(Z + Q M)", place="4.1")
+claims.limit("S-shrink/D/limit", "D", n, -1, "(r - z)/(Z + Q M)", place="4.1", origin="added")
 claims.limit(
     "S-shrink/V", "V", n, -1, 0, place="4.1", about="With little inflow the burden, as V, is small."
 )
@@ -48,8 +48,20 @@ claims.limit(
     place="4.1",
     about="With little inflow the burden, as T, is small.",
     erratum="This holds only if the burden means V. The CPB burden is then at its largest.",
+    ambiguous=True,
+    quote="Voor oude fondsen met weinig instroom van nieuwe deelnemers is weliswaar de "
+    "premievrijval groot, maar vanwege het gering aantal jongeren is de transitielast "
+    "niettemin relatief klein.",
 )
-claims.limit("S-shrink/T/repaired", "T", n, -1, "alpha W (r - z)/(R + Q M)", place="4.1")
+claims.limit(
+    "S-shrink/T/repaired",
+    "T",
+    n,
+    -1,
+    "alpha W (r - z)/(R + Q M)",
+    place="4.1",
+    corrects="S-shrink/T",
+)
 
 # The indexation z.
 claims.sign("S-z/D", "D", "z", "-", given="A < 1", place="4.3")
@@ -65,7 +77,7 @@ claims.holds(
     "D < 0",
     given="r = 3% and q = 1,5% and n > 1,5% and r > z",
     place="4.1",
-    about="The text takes q = 1.5% here, where table 4 has 1%.",
+    about="The text takes q = 1,5% here, where table 4 has 1%.",
 )
 claims.number(
     "S-n64",
@@ -73,17 +85,20 @@ claims.number(
     "64%",
     at={"q": "1,5%", "n": "1,5%"},
     place="4.1",
-    about="Old workers for each young one, at n = 1.5%.",
-    erratum="It is 71%. The 64% belongs to the q = 1% of table 4, where the drop turns negative "
-    "at n = 2%.",
+    about="Old workers for each young one, at n = 1,5%.",
+    quote="dat impliceert een verhouding tussen ouderen en jongeren van kleiner dan 64%.",
+    erratum="The 64% belongs to the q = 1% of table 4, where the drop turns negative at n = 2%.",
 )
-claims.number("S-n64/repaired", "1/N", "71%", at={"q": "1,5%", "n": "1,5%"}, place="4.1")
+claims.number(
+    "S-n64/repaired", "1/N", "71%", at={"q": "1,5%", "n": "1,5%"}, place="4.1", corrects="S-n64"
+)
 claims.number(
     "S-n64/table-4",
     "Q/R",
     "64%",
     place="4.1",
     about="Old workers for each young one where A = 1, at the inputs of table 4.",
+    origin="added",
 )
 
 BY_M, BY_N, BY_Z = (-0.15, 0.05), (-0.048, 0.08), (-0.01, 0.03)

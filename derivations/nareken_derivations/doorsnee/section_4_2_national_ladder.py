@@ -59,8 +59,16 @@ claims.holds(
     place="4",
     about="A fund that is young through n gets a higher pension.",
     erratum="This holds only for a fund that is young through m. Inflow changes no pension.",
+    ambiguous=True,
+    quote="Voor zo’n fonds zou dit een hoger pensioenresultaat betekenen voor de deelnemers",
 )
-claims.iff("S-nat-young/repaired", "Y_star > 0", "M/Z < (1 + m_bar)/(1 + z_bar)", place="4")
+claims.iff(
+    "S-nat-young/repaired",
+    "Y_star > 0",
+    "M/Z < (1 + m_bar)/(1 + z_bar)",
+    place="4",
+    corrects="S-nat-young/n",
+)
 
 claims.formula(
     "F-nat", "pf/p_star", "alpha (Z/R + g)/(a_y Z/R + a_o g)", place="4.2", reconstructed=True
@@ -68,11 +76,17 @@ claims.formula(
 claims.sign("S-nat-g/m", "D_star", "m", "+", place="4.2")
 claims.sign("S-nat-g/n", "D_star", "n", "-", place="4.2")
 claims.possible("S-nat-g/negative", "D_star < 0", given="z = z_bar and A < 1", place="4.2")
-claims.iff("S-nat-g/exact", "D_star < 0", "g < Q (1 + m_bar)/(1 + z_bar) * Z/R", place="4.2")
+claims.iff(
+    "S-nat-g/exact",
+    "D_star < 0",
+    "g < Q (1 + m_bar)/(1 + z_bar) * Z/R",
+    place="4.2",
+    origin="added",
+)
 
 claims.sign("S-nat-T/m", "T_star", "m", "+", place="4.2")
 claims.sign("S-nat-T/n", "T_star", "n", "-", place="4.2")
-claims.sign("S-nat-T/z", "T_star", "z", "0", place="4.3")
+claims.sign("S-nat-T/z", "T_star", "z", "0", place="4.3", origin="definition")
 
 claims.holds(
     "S-nat-V/same",
@@ -99,9 +113,12 @@ claims.holds(
     place="4.3",
     about="The drop falls faster with indexation than on the fund's own ladder.",
     erratum="This needs a wage bill that grows faster than indexation, as it does in table 4.",
+    quote="Het premie-effect daalt sneller met de indexatieambitie dan bij fondsspecifieke staffel",
 )
-claims.iff("S-nat-fast/repaired", FASTER, "Q N > Z", given=AVERAGE_FUND, place="4.3")
-claims.holds("S-nat-fast/table-4", FASTER, at={}, place="4.3")
+claims.iff(
+    "S-nat-fast/repaired", FASTER, "Q N > Z", given=AVERAGE_FUND, place="4.3", corrects="S-nat-fast"
+)
+claims.holds("S-nat-fast/table-4", FASTER, at={}, place="4.3", origin="added")
 
 DROP = ["D_star"]
 LOSSES = {"CPB burden": "T_star", "loss of current generations": "V_star"}

@@ -50,14 +50,18 @@ claims.formula(
     reconstructed=True,
     erratum="The formula needs the buffer before this period's interest. With today's value it "
     "is too large by the factor 1 + r.",
+    quote="het verschil in premie wordt bepaald door het (groeigecorrigeerde) rendement op de"
+    " extra buffer K",
 )
-claims.formula("F-buffer/now/repaired", "(pf - p_K) W", "(1 - A) K", place="5")
+claims.formula(
+    "F-buffer/now/repaired", "(pf - p_K) W", "(1 - A) K", place="5", corrects="F-buffer/now"
+)
 
 claims.sign("S-buffer/premium", "p_K", "K", "-", place="5")
 claims.sign("S-buffer/D", "D_K", "K", "-", place="5")
 claims.sign("S-buffer/current", "V_K", "K", "-", place="5")
 claims.sign("S-buffer/future", "F_K", "K", "-", place="5")
-claims.holds("S-buffer/zero-sum", "V_K = F_K", place="5")
+claims.holds("S-buffer/zero-sum", "V_K = F_K", place="5", origin="added")
 
 claims.sign("S-under/D", "D_K", "u", "-", place="5")
-claims.sign("S-under/V", "V_K", "u", "+", place="5")
+claims.sign("S-under/V", "V_K", "u", "+", place="5", origin="definition")

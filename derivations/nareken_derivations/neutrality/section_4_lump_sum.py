@@ -39,4 +39,4 @@ claims.formula(
 claims.number("A-4.8/C3", "C3", "46618 €", place="(4.8)")
 claims.number("A-4.8/rho", "rho", "97,12%", place="after (4.8)")
 
-claims.sign_table("lump-sum-signs", "signs.csv", about="The note does not print this table.")
+claims.sign_table("lump-sum-signs", "signs.csv", origin="added")

@@ -11,26 +11,26 @@ level.assume(sp.Eq(l(omega + 1), 0), about="nobody outlives the last age", every
 
 claims = paper.section("5.3 and 6.3 Life expectancies as a shortcut", level)
 
-claims.formula(
-    "A-5.3e",
-    "a(65)",
-    "e(65)",
-    place="5.3",
-    erratum="The annuity of (5.3) is paid in advance, so its price is e(65) + 1/2.",
+QUOTE = (
+    "In de veronderstelling dat het actualisatiepercentage i gelijk is aan de groeivoet"
+    " van de lonen g, kan de annuïteit a(65) worden gelijkgesteld aan de "
+    "levensverwachting e(65)"
 )
-claims.formula("A-5.3e/repaired", "a(65)", "e(65) + 1/2", place="5.3")
+ADVANCE = (
+    "The annuity of (5.3) is paid in advance, so each life expectancy lacks half a "
+    "year. In the example the neutral pension is 6535 euros, not 6522."
+)
+claims.formula("A-5.3e", "a(65)", "e(65)", place="5.3", quote=QUOTE, erratum=ADVANCE)
+claims.formula("A-5.3e/repaired", "a(65)", "e(65) + 1/2", place="5.3", corrects="A-5.3e")
 
 SHORTCUT = r"\frac{e(65)}{e(65-n)} \cdot p(65-n, 65)"
+claims.formula("A-5.15", "rho", SHORTCUT, place="(5.15)", quote=QUOTE, erratum=ADVANCE)
 claims.formula(
-    "A-5.15",
+    "A-5.15/repaired",
     "rho",
-    SHORTCUT,
+    r"\frac{e(65) + 1/2}{e(65-n) + 1/2} \cdot p(65-n, 65)",
     place="(5.15)",
-    erratum="This is an approximation: each life expectancy lacks half a year. In the example "
-    "the neutral pension is 6535 euros, not 6522.",
-)
-claims.formula(
-    "A-5.15/repaired", "rho", r"\frac{e(65) + 1/2}{e(65-n) + 1/2} \cdot p(65-n, 65)", place="(5.15)"
+    corrects="A-5.15",
 )
 claims.formula(
     "A-5.15/error",
@@ -38,8 +38,11 @@ claims.formula(
     r"\frac{e(65-n) - e(65)}{e(65-n) (2 e(65-n) + 1)} \cdot p(65-n, 65)",
     place="(5.15)",
     about="The exact error of the shortcut.",
+    origin="added",
 )
-claims.number("A-5.15/neutral", "R3", "6535 €", place="(5.16)", about="The neutral pension.")
+claims.number(
+    "A-5.15/neutral", "R3", "6535 €", place="(5.16)", about="The neutral pension.", origin="added"
+)
 
 # The note computes on with life expectancies that are rounded to two decimals.
 claims.number("A-5.16e/65", "e(65)", "19,46", place="(5.16)")
@@ -69,6 +72,7 @@ claims.formula(
     r" - \frac{e(65-n) - e(65)}{e(65-n) (2 e(65-n) + 1)}",
     place="(5.18)",
     about="The exact error: the deaths before 65, less the half years.",
+    origin="added",
 )
 claims.approximation(
     "A-5.18/size",
@@ -78,6 +82,7 @@ claims.approximation(
     at={},
     place="(5.18)",
     about="The size of the error in the example. The bound is not the note's.",
+    origin="added",
 )
 claims.number("A-5.19/R3", r"R2 \times \frac{19,46}{21,07}", "6650 €", place="(5.19)")
 claims.number("A-5.19/rho", r"\frac{19,46}{21,07}", "92,36%", place="after (5.19)")

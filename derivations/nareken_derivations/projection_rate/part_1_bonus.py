@@ -42,6 +42,7 @@ claims.formula(
     BONUS,
     place="implied by (7)",
     about="The existing claims affect the bonus only through v.",
+    origin="added",
 )
 claims.formula("C-pr", "E[alpha]", 0, given="p = r", place="after (7)")
 claims.formula(
@@ -50,6 +51,7 @@ claims.formula(
     "(p - r) (1 - q(1)/v)/((1+p) (1+r))",
     place="implied by (10)",
     about="The redistribution at the first horizon.",
+    origin="added",
 )
 
 
@@ -61,6 +63,7 @@ claims.formula(
     BONUS,
     place="implied by (7)",
     about="Any pool has the bonus of this one, which is the rule that the simulation runs.",
+    origin="added",
 )
 
 

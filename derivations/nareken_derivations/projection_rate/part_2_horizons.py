@@ -52,6 +52,7 @@ claims.formula(
     place="implied by (10)",
     about="What one horizon gains, another loses. This needs no independence, but it fails if "
     "others join later: they then share in the gains and losses.",
+    origin="added",
 )
 
 
@@ -74,12 +75,14 @@ claims.formula(
     total(together * mixed_survival * price(h)),
     place="before (11)",
     about="Adding the claims keeps (1), if survival becomes the mean of both groups by claims.",
+    origin="added",
 )
 claims.possible(
     "C-add/old-survival",
     sp.Ne(liabilities + premium, total(together * P(h) * price(h))),
     place="before (11)",
     about="With the pool's old survival chances, (1) can fail.",
+    origin="added",
 )
 
 
@@ -122,18 +125,28 @@ claims.holds(
     about="The later horizons together lose, so at least one of them does.",
 )
 claims.formula(
-    "C-zero/exact", A1 * Delta_1 + A2 * Delta_2 + A3 * Delta_3, 0, place="implied by (10)"
+    "C-zero/exact",
+    A1 * Delta_1 + A2 * Delta_2 + A3 * Delta_3,
+    0,
+    place="implied by (10)",
+    origin="added",
 )
-claims.formula("C-10pr/exact", Delta_2, 0, given="p = r", place="after (10)")
+claims.formula("C-10pr/exact", Delta_2, 0, given="p = r", place="after (10)", origin="added")
+QUOTE = "We veronderstellen dat αₜ onafhankelijk en identiek verdeeld is over de tijd."
+INDEPENDENT = (
+    "The note assumes this, and (12) follows from it. In its model a bonus depends on "
+    "v, which moves with earlier returns, so both are approximations. The error is of "
+    "second order in the surprise in returns."
+)
 claims.formula(
     "C-iid",
     E12,
     E1 * E2,
     place="before (12)",
-    reconstructed=True,
     about="Independent bonuses would be uncorrelated.",
-    erratum="The note assumes this for its calculations. In its model a bonus depends on v, "
-    "which moves with earlier returns, so the assumption is an approximation.",
+    ambiguous=True,
+    quote=QUOTE,
+    erratum=INDEPENDENT,
 )
 shortcut = (1 + q2 * E1) * (1 + q1 * E2) * discount(2) - price(2)
 claims.formula(
@@ -141,8 +154,9 @@ claims.formula(
     Delta_2,
     shortcut,
     place="(12), at h = 2",
-    erratum="This follows from the assumed independence, and so is an approximation. Its error "
-    "is of second order in the surprise in returns.",
+    ambiguous=True,
+    quote=QUOTE,
+    erratum=INDEPENDENT,
 )
 claims.formula(
     "C-12/repaired",
@@ -150,6 +164,11 @@ claims.formula(
     shortcut + q1 * q2 * (E12 - E1 * E2) / (1 + r) ** 2,
     place="(12), at h = 2",
     about="The error is the covariance of the two adjustments, discounted.",
+    corrects="C-12",
 )
-claims.approximation("C-12/order", Delta_2, shortcut, small=[e], place="(12), at h = 2")
-claims.formula("C-12/risk-free", Delta_2, shortcut, given="p = r", place="(12), at h = 2")
+claims.approximation(
+    "C-12/order", Delta_2, shortcut, small=[e], place="(12), at h = 2", origin="added"
+)
+claims.formula(
+    "C-12/risk-free", Delta_2, shortcut, given="p = r", place="(12), at h = 2", origin="added"
+)

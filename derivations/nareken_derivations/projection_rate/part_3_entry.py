@@ -15,14 +15,16 @@ claims.formula(
     "w_next",
     PRINTED_14,
     place="(14)",
+    quote="Verder ontwikkelt W̃ₜ⁽ʲ⁾ zich via",
     erratum="Less leaves the pot than (13) pays into the pool, so wealth is created each year. "
-    "It should read j - 1 for j - 2. The printed index fits the step from age j - 1 to j.",
+    "The printed index fits the step from age j - 1 to j.",
 )
 claims.formula(
     "C-14/repaired",
     "w_next",
     r"(\tilde{W}_t^{(j)} + C_t) \left(1 - \frac{1}{N^{(I)} - (j-1)}\right) (1+r)",
     place="(14)",
+    corrects="C-14",
 )
 claims.formula(
     "C-14/created",
@@ -30,6 +32,7 @@ claims.formula(
     "(w + C)/((M - j + 1) (M - j + 2))",
     place="(13) and (14)",
     about="The wealth that the printed rule creates in one year.",
+    origin="added",
 )
 
 
@@ -42,8 +45,10 @@ claims.formula(
     place="(15)",
     erratum="The dates follow one generation as it ages, where (17) needs all generations at one "
     "date. The two agree if each generation buys the same, as in the note's calculations.",
+    ambiguous=True,
+    quote="Het omzetten van vermogen in aanspraken voor de nieuwe toetreders",
 )
-claims.formula("C-15/repaired", "new", r"\sum_{l=k}^j A_{t,+}^{(l)}", place="(15)")
+claims.formula("C-15/repaired", "new", r"\sum_{l=k}^j A_{t,+}^{(l)}", place="(15)", corrects="C-15")
 claims.formula(
     "C-close",
     "new",
@@ -53,9 +58,16 @@ claims.formula(
     about="In a closing fund, the oldest buyers are in their last year of entry.",
     erratum="The note sets j = 10, which is right for ten years of entry. It does not state that "
     "number, and elsewhere leaves it free.",
+    ambiguous=True,
+    quote="een sluitend fonds: k ∈ [1, N⁽ᴵ⁾] en j = 10",
 )
 claims.formula(
-    "C-close/repaired", "new", r"\sum_{l=k}^M A_{t,+}^{(l)}", given="j = M", place="after (16)"
+    "C-close/repaired",
+    "new",
+    r"\sum_{l=k}^M A_{t,+}^{(l)}",
+    given="j = M",
+    place="after (16)",
+    corrects="C-close",
 )
 
 
@@ -75,12 +87,15 @@ claims.formula(
     about="The claims that are granted are worth the premium, as (1) requires.",
     erratum="The last payment is charged for but not granted. The range should include "
     "h = L - j + 1; the scan may have lost the bar under the sign.",
+    reconstructed=True,
+    quote="voor N⁽ᴵ⁾ - j + 2 ≤ h < L - j + 1",
 )
 claims.formula(
     "C-16h/repaired",
     "dW",
     r"\sum_{N^{(I)}-j+2 \leq h \leq L-j+1} A_+ P_{t,+}(h) (1+p)^{-h}",
     place="after (16)",
+    corrects="C-16h",
 )
 
 
@@ -95,6 +110,7 @@ claims.formula(
     A_next(u) * P_next(u),
     place="(17)",
     about="With one survival curve for all dates, (17) gives the same expected payments as (2).",
+    origin="definition",
 )
 claims.iff(
     "C-17/same-claims",
@@ -103,6 +119,7 @@ claims.iff(
     given=1 + q(u + 1) * alpha > 0,
     place="(17)",
     about="The claims themselves are those of (2) only if the death rate is constant.",
+    origin="added",
 )
 
 
@@ -110,34 +127,28 @@ claims = paper.section("Redistribution to a generation", generation)
 
 PRINTED_W0 = r"\tilde{W}^{(1)} + \sum_{j=1}^{N^{(I)}} \frac{C_t}{(1+r)^j}"
 PRINTED_18 = r"\frac{\sum_{j=1}^{N^{(I)}} \frac{gain(j)}{(1+r)^j}}{" + PRINTED_W0 + "}"
-claims.formula(
-    "C-18/wealth",
-    "W0",
-    PRINTED_W0,
-    place="after (18)",
-    erratum="By (13) the first contribution has the same date as the initial savings, but only "
-    "the contribution is discounted. The power should be j - 1.",
+QUOTE = "De ex-ante herverdelingseffecten, gemeten ten opzichte van het totale pensioenvermogen"
+TIMING = (
+    "By (13) the first contribution has the same date as the initial savings, but gains"
+    " and contributions are discounted one year more. The result is off by at most a "
+    "factor 1 + r."
 )
+claims.formula("C-18/wealth", "W0", PRINTED_W0, place="after (18)", quote=QUOTE, erratum=TIMING)
 claims.formula(
     "C-18/wealth/repaired",
     "W0",
     r"\tilde{W}^{(1)} + \sum_{j=1}^{N^{(I)}} \frac{C_t}{(1+r)^{j-1}}",
     place="after (18)",
+    corrects="C-18/wealth",
 )
-claims.formula(
-    "C-18",
-    "H",
-    PRINTED_18,
-    place="(18)",
-    erratum="Gains and contributions are discounted one year more than the initial savings. Both "
-    "powers should be j - 1. The result is off by at most a factor 1 + r.",
-)
+claims.formula("C-18", "H", PRINTED_18, place="(18)", quote=QUOTE, erratum=TIMING)
 claims.formula(
     "C-18/repaired",
     "H",
     r"\frac{\sum_{j=1}^{N^{(I)}} \frac{gain(j)}{(1+r)^{j-1}}}"
     r"{\tilde{W}^{(1)} + \sum_{j=1}^{N^{(I)}} \frac{C_t}{(1+r)^{j-1}}}",
     place="(18)",
+    corrects="C-18",
 )
 claims.formula(
     "C-18/error",
@@ -145,4 +156,5 @@ claims.formula(
     "H W0/(W0 + r saved(1))",
     place="(18)",
     about="The printed formula is exact without interest, or without initial savings.",
+    origin="added",
 )

@@ -14,7 +14,7 @@ claims = paper.section(
     ages,
     about="The note describes this fund but prints neither its parameters nor its results. "
     "Assumed here: r = 1%, p = 3%, ten years of entry, 35 years of pension, savings of 1, a "
-    "contribution of 0.02, 120 generations and a volatility of 5%. The faults above are repaired.",
+    "contribution of 0,02, 120 generations and a volatility of 5%. The faults above are repaired.",
 )
 
 
@@ -47,6 +47,7 @@ for N in (5, 10):
             gain(N, generation),
             sign,
             place="implied by (11) and (18)",
+            origin="added",
         )
 
 claims.uncheckable(

@@ -52,6 +52,7 @@ claims.formula(
     place=PLACE,
     reconstructed=True,
     about="The factors 2 and 4 multiply x, which is smaller than the fund's excess return.",
+    origin="added",
 )
 
 
@@ -75,6 +76,7 @@ claims.formula(
     place=PLACE,
     reconstructed=True,
     about="The whole return is allocated, and no more.",
+    origin="added",
 )
 
 
@@ -90,4 +92,5 @@ claims.formula(
     place=PLACE,
     reconstructed=True,
     about="After half of the contributions the factor is 2 only without interest.",
+    origin="added",
 )

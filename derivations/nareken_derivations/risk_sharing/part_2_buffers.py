@@ -41,6 +41,7 @@ claims.possible(
     "F < F_min and g > (g at F = F_min)",
     place="contracts (2) and (3)",
     about="Read literally, the rule cuts less just below the floor than on it.",
+    origin="added",
 )
 claims.holds(
     "RS12",
@@ -88,7 +89,12 @@ steady.redefine(growth, 0)
 claims = paper.section("The steady state of the reserve", steady)
 
 claims.formula(
-    "RS15", S, "R tau B/(1 - (1 - delta) R)", place="implied by contract (6)", reconstructed=True
+    "RS15",
+    S,
+    "R tau B/(1 - (1 - delta) R)",
+    place="implied by contract (6)",
+    reconstructed=True,
+    origin="added",
 )
 claims.iff(
     "RS15/subsidy",
@@ -96,4 +102,5 @@ claims.iff(
     R > 1,
     place="implied by contract (6)",
     about="Interest on the reserve gives later generations a subsidy, even without any risk.",
+    origin="added",
 )

@@ -37,8 +37,9 @@ claims.formula(
     r"e^{m + (1 - \gamma) s^2/2} = E[P] e^{-\gamma s^2/2}",
     place="implied by table 1",
     reconstructed=True,
+    origin="added",
 )
-claims.sign("RS27/risk", "CE/E[P]", s, "-", place="implied by table 1")
+claims.sign("RS27/risk", "CE/E[P]", s, "-", place="implied by table 1", origin="added")
 
 
 investor = market.extend("One year's investment")
@@ -56,6 +57,7 @@ claims.maximum(
     reconstructed=True,
     about="The best share of total wealth is the same for all members, which is why equal effects "
     "raise welfare. The article fixes 50% of the fund, and does not call that best.",
+    origin="added",
 )
 
 

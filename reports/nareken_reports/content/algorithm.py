@@ -5,6 +5,11 @@ from collections.abc import Iterator, Mapping
 from nareken_numeric.exports.algorithm import algorithm_source
 from nareken_reports.blocks import Algorithm, Block, Heading, Paragraph
 from nareken_reports.content.notation import Notation, listing
+from nareken_reports.language import (
+    own,
+    phrase,
+    words,
+)
 from nareken_symbolic.core.errors import NarekenError
 from nareken_symbolic.declare.paper import Outputs
 
@@ -20,18 +25,20 @@ def exported(outputs: Mapping[str, Outputs]) -> Iterator[Block]:
         source = algorithm_source(offered.system, offered.quantities)
     except NarekenError:
         return  # a model of unspecified functions, or with several solutions, has none
-    yield Heading(1, "The exported function", "function")
+    yield Heading(1, words("The exported function"), "function")
     notation = Notation(offered.system)
     names = listing(
-        (notation.math(quantity) if label == str(quantity) else label,)
+        (notation.math(quantity) if label == str(quantity) else own(label),)
         for label, quantity in offered.quantities.items()
     )
-    text = (f"The export “{name}” computes ", *names, " by these steps, after checking its inputs.")
+    text = phrase(
+        "The export “{}” computes {} by these steps, after checking its inputs.", name, names
+    )
     yield Paragraph(text, introduces=True)
     listed = _typeset(source, name, notation) or _listing(source)
     yield Algorithm(listed.lines[:_MOST_LINES], listed.is_code)
     if (more := len(listed.lines) - _MOST_LINES) > 0:
-        yield Paragraph((f"The export has {more} more lines.",))
+        yield Paragraph(phrase("The export has {} more lines.", more))
 
 
 def _listing(source: str) -> Algorithm:

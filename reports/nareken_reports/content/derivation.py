@@ -10,6 +10,10 @@ import sympy as sp
 from nareken_reports.blocks import Block, Paragraph, Strong
 from nareken_reports.content.models import Presentation
 from nareken_reports.content.notation import Notation, listing
+from nareken_reports.language import (
+    phrase,
+    words,
+)
 from nareken_symbolic.core.errors import ModelError
 from nareken_symbolic.core.steps import Step
 from nareken_symbolic.core.system import Equation
@@ -25,22 +29,24 @@ _LONGEST_CLOSED_FORM = 30  # operations
 
 def derivation(solution: Solution | None, model: Presentation) -> Iterator[Block]:
     if solution is None:
-        yield Paragraph(("Solving the equations reached the time limit, so nothing is drawn.",))
+        yield Paragraph(
+            phrase("Solving the equations reached the time limit, so nothing is drawn.")
+        )
         return
     branches = solution.branches
     leading = _shared_steps(solution)
     forms = _short_forms(solution, model) if len(branches) == 1 else {}
     told = list(_steps(_untold(leading, model), model, forms))
     if len(branches) > 1:
-        told.append(Paragraph((f"From here on there are {len(branches)} solutions.",)))
+        told.append(Paragraph(phrase("From here on there are {} solutions.", len(branches))))
         for number, branch in enumerate(branches, 1):
-            told.append(Paragraph((Strong(f"Solution {number}"),), introduces=True))
+            told.append(Paragraph((Strong(words("Solution {}", number)),), introduces=True))
             told += _steps(branch.steps[len(leading) :], model, {})
     if outcomes := [symbol for symbol in solution.system.definitions if symbol in forms]:
-        told.append(Paragraph(("The definitions then come to",), introduces=True))
+        told.append(Paragraph(phrase("The definitions then come to"), introduces=True))
         told += (model.numbered((s, forms[s]), model.notation.chain(s, forms[s])) for s in outcomes)
     if told:
-        yield Paragraph((Strong("Derivation"),), introduces=True)
+        yield Paragraph((Strong(words("Derivation")),), introduces=True)
         yield from told
 
 
@@ -104,8 +110,10 @@ def _steps(steps: Sequence[Step], model: Presentation, forms: Forms) -> Iterator
         model.shown.keys |= {identity: model.shown.keys[identity[1][0]] for identity in identities}
         sources = listing(model.reference(e) for _, equations in identities for e in equations)
         unknowns = model.notation.formulas(unknown for step in run for unknown in step.unknowns)
-        order = "" if len(run) == 1 else ", in this order"
-        yield Paragraph(("Read ", *unknowns, " from ", *sources, f"{order}."))
+        if len(run) == 1:
+            yield Paragraph(phrase("Read {} from {}.", unknowns, sources))
+        else:
+            yield Paragraph(phrase("Read {} from {}, in this order.", unknowns, sources))
 
 
 def _step(step: Step, model: Presentation, forms: Forms) -> Iterator[Block]:
@@ -115,15 +123,19 @@ def _step(step: Step, model: Presentation, forms: Forms) -> Iterator[Block]:
     is_explicit = [e.left for e in equations] == [*step.unknowns] and equations[0].left in forms
     is_substitution = is_explicit and not any(e.right.has(*step.unknowns) for e in equations)
     text = (
-        ("Substituting in ", *sources)
+        phrase("Substituting in {}", sources)
         if is_substitution
-        else ("Solving ", *sources, " for ", *unknowns)
+        else phrase("Solving {} for {}", sources, unknowns)
     )
     if conditions := _conditions(step):
-        text += (", where ", *notation.formulas(conditions), ",")
-    root = "it is a root of" if len(step.unknowns) == 1 else "they are a common root of"
-    outcome = " gives" if step.values else f" leads to no closed form here; {root}"
-    yield Paragraph((*text, outcome), introduces=True)
+        text = phrase("{}, where {},", text, notation.formulas(conditions))
+    if step.values:
+        text = phrase("{} gives", text)
+    elif len(step.unknowns) == 1:
+        text = phrase("{} leads to no closed form here; it is a root of", text)
+    else:
+        text = phrase("{} leads to no closed form here; they are a common root of", text)
+    yield Paragraph(text, introduces=True)
     for unknown, value in zip(step.unknowns, step.values, strict=False):
         form = forms.get(unknown, value)
         yield model.numbered(
@@ -138,7 +150,7 @@ def closed_forms(solution: Solution) -> Iterator[Block]:
     notation = Notation(solution.system)
     for number, branch in enumerate(solution.branches, 1):
         if len(solution.branches) > 1:
-            yield Paragraph((Strong(f"Solution {number}"),))
+            yield Paragraph((Strong(words("Solution {}", number)),))
         alone = Solution(solution.system, (branch,))
         for symbol in solution:
             if (form := closed_form(alone, symbol)) != symbol:

@@ -1,24 +1,27 @@
 """One result as labelled rows: what is printed, what is derived, and why."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import sympy as sp
 
 from nareken_reports.blocks import Entry, Inline, Link, Math, Strong, Text
 from nareken_reports.content import numbers
 from nareken_reports.content.notation import Notation, joined, listing
+from nareken_reports.language import own, phrase, translated, with_mark, words
 from nareken_reports.mathtex import parse, width
 from nareken_symbolic.check.results import Result, Verdict, Witness
 from nareken_symbolic.core import claims
+from nareken_symbolic.core.claims import Origin
 from nareken_symbolic.core.operators import Total
 from nareken_symbolic.core.signs import Sign
 from nareken_symbolic.syntax.sentences import Sentence, equal
-from nareken_symbolic.syntax.statements import statement_of
+from nareken_symbolic.syntax.statements import as_typed, statement_of
 
 Row = tuple[str, Text]
 
 _LONGEST_REPEATED = 10  # em
 _TWO_LINES = 45  # em
+_SHORT_WORDS = ("at", "in", "it", "no", "de", "er", "op", "ze")
 _SIGNS = {
     Sign.NONNEGATIVE: r"{\geq}\,0",
     Sign.NONPOSITIVE: r"{\leq}\,0",
@@ -32,42 +35,48 @@ def sign_mark(sign: Sign | None) -> Inline:
 
 def entry(result: Result, notation: Notation, key: str = "", like: Link | None = None) -> Entry:
     """All that is known about one claim; or, if it is `like` an earlier one, a link to that."""
-    evidence = [("Argument", ("As for ", like, "."))] if like else _evidence(result, notation)
-    rows = [statement(result, notation), *evidence, *remarks(result)]
-    return _entry(result, heading(result), rows, key)
+    notation = notation.of(result.claim)
+    evidence = (
+        [(words("Argument"), phrase("As for {}.", like))] if like else _evidence(result, notation)
+    )
+    rows = [statement(result, notation), *evidence, *quoted(result), *remarks(result)]
+    kept = tuple(row for row in rows if row[1])
+    compares = len(kept) > 1 and kept[1][0] == words("Derived")
+    return Entry(result.verdict, heading(result), kept, key, compares=compares)
 
 
-def finding(result: Result, notation: Notation, key: str) -> Entry:
-    """What is wrong, without the argument, which stands at the key."""
-    rows = [statement(result, notation), *outcome(result, notation), *remarks(result)]
-    return _entry(result, heading(result, key), rows)
-
-
-def heading(result: Result, key: str = "", name: str = "") -> Text:
+def heading(result: Result) -> Text:
     """A cell leaves its place and description to the caption of its table."""
     claim = result.claim
-    is_captioned = claim.cell is not None and not key
-    in_manuscript = claim.location is not None and claim.location.file.suffix == ".tex"
+    origins = {Origin.DEFINITION: words("a definition"), Origin.ADDED: words("not in the paper")}
+    origin = words("our correction of {}", claim.corrects) if claim.corrects else None
     parts: list[Inline] = [
-        Strong(name or claim.id),
-        "" if is_captioned else claim.place,
-        str(claim.location) if in_manuscript else "",
-        Link(key, "details", paged=True) if key else "",
-        "" if is_captioned else claim.about,
+        Strong(claim.id),
+        "" if claim.cell else own(claim.place),
+        manuscript_line(claim),
+        origin or origins.get(claim.origin, ""),
+        "" if claim.cell else own(claim.about),
     ]
     return joined(((part,) for part in parts if part), " · ")
 
 
+def manuscript_line(claim: claims.Claim) -> str:
+    is_python = claim.location is None or claim.location.file.suffix == ".py"
+    return "" if is_python else str(claim.location)
+
+
 def statement(result: Result, notation: Notation) -> Row:
     claim, said = result.claim, result.claim.statement
+    notation = notation.of(claim)
     if isinstance(said, claims.Number):
         text = numbers.statement(said, notation)
-    elif isinstance(said, claims.Identity) and len(said.printed) > 1:
-        text = notation.chain(said.of, *said.printed)
+    elif isinstance(said, claims.Uncheckable):
+        text = (own(said.printed),)
     else:
-        text = notation.sentence(statement_of(said))
-    label = "Printed" if result.verdict is Verdict.REFUTED else "Claim"
-    return ("Read as" if claim.reconstructed else label), (*text, *scope(claim, notation))
+        text = notation.sentence(as_typed(claim))
+    label = words("Printed") if result.verdict is Verdict.REFUTED else words("Claim")
+    is_reading = claim.reconstructed or claim.ambiguous
+    return (words("Read as") if is_reading else label), (*text, *scope(claim, notation))
 
 
 def scope(claim: claims.Claim, notation: Notation) -> Text:
@@ -75,33 +84,55 @@ def scope(claim: claims.Claim, notation: Notation) -> Text:
     said = claim.statement
     text: Text = ()
     if isinstance(said, claims.Number) and said.minus is not None:
-        text += (", from ", *(notation.settings(said.minus) or ("the calibration",)))
-        text += (" to ", *(notation.settings(claim.at or ()) or ("the calibration",)))
+        ends = (
+            notation.settings(at) or words("the calibration") for at in (said.minus, claim.at or ())
+        )
+        text += phrase(", from {} to {}", *ends)
     elif claim.at:
-        text += (", at the calibration with ", *notation.settings(claim.at))
+        text += phrase(", at the calibration with {}", notation.settings(claim.at))
     elif claim.at is not None and not isinstance(said, claims.Number):
-        text += (", at the calibration",)
-    return text if claim.given is None else (*text, ", given ", notation.math(claim.given))
+        text += phrase(", at the calibration")
+    return (
+        text
+        if claim.given is None
+        else phrase("{}, given {}", text, notation.as_typed(claim.given))
+    )
 
 
 def outcome(result: Result, notation: Notation) -> Iterator[Row]:
-    derived = _derived(result, notation)
-    truth = notation.sentence(result.truth, is_derived=True) if result.truth else ()
-    if _repeats_derived(result):
-        truth = ()
-    if derived != statement(result, notation)[1]:
-        yield "Derived", derived
-    yield ("Error" if result.kind == "approximation" else "In truth"), truth
-    if result.positive_if is not None and not truth:
-        yield "Sign", ("positive if and only if ", notation.brief(result.positive_if))
-    label = "Witness" if result.verdict is Verdict.REFUTED else "Example"
-    if not (result.kind == "number" and derived):
+    closed_form = derived(result, notation)
+    instead = () if _repeats_derived(result) else truth(result, notation)
+    if not _repeats_statement(result):
+        yield words("Derived"), closed_form
+    if result.link is not None:
+        yield words("Fails at"), (notation.as_typed(result.link),)
+    yield (words("Error") if result.kind == "approximation" else words("In truth")), instead
+    if result.positive_if is not None and not instead:
+        yield (
+            words("Sign"),
+            phrase("positive if and only if {}", notation.brief(result.positive_if)),
+        )
+    label = words("Witness") if result.verdict is Verdict.REFUTED else words("Example")
+    if not (result.kind == "number" and closed_form):
         yield from ((label, _witness(witness, result, notation)) for witness in result.witnesses)
-    yield "Repair", repair(result, notation)
+    yield words("Repair"), repair(result, notation)
     if result.conditions and result.verdict is not Verdict.REFUTED:
-        yield "Provided", listing((notation.brief(part),) for part in result.conditions)
+        yield words("Provided"), listing((notation.brief(part),) for part in result.conditions)
     if result.reason:
-        yield ("Why" if result.estimate is None else "Found"), (as_sentence(result.reason),)
+        label = words("Why") if result.estimate is None else words("Found")
+        yield label, (reason(result),)
+
+
+def reason(result: Result) -> str:
+    """Why a claim is not settled: the paper file's own words, or else the engine's."""
+    if isinstance(result.claim.statement, claims.Uncheckable):
+        return _as_sentence(own(result.reason))
+    text = translated(result.reason or "no method applied")
+    return _as_sentence(text if result.estimate is None else with_mark(text))
+
+
+def truth(result: Result, notation: Notation) -> Text:
+    return notation.sentence(result.truth, is_derived=True) if result.truth else ()
 
 
 def steps(result: Result, notation: Notation) -> list[Text]:
@@ -115,29 +146,46 @@ def steps(result: Result, notation: Notation) -> list[Text]:
     if result.kind == "number":
         return told if any(isinstance(part, Math) for step in told for part in step) else []
     is_explained = told or result.witnesses or result.reason or result.argument
-    return told if is_explained or not result.method else [(as_sentence(result.method),)]
+    return (
+        told if is_explained or not result.method else [(_as_sentence(translated(result.method)),)]
+    )
 
 
 def _evidence(result: Result, notation: Notation) -> list[Row]:
-    label = "Argument" if result.verdict in (Verdict.PROVED, Verdict.REFUTED) else "Tried"
+    is_settled = result.verdict in (Verdict.PROVED, Verdict.REFUTED)
+    label = words("Argument") if is_settled else words("Tried")
     rows = (
         ("" if position else label, step) for position, step in enumerate(steps(result, notation))
     )
     return [*outcome(result, notation), *rows]
 
 
+def quoted(result: Result) -> Iterator[Row]:
+    if result.claim.quote:
+        yield words("Quote"), (f"“{result.claim.quote}”",)
+
+
 def remarks(result: Result) -> Iterator[Row]:
     if result.erratum:
-        yield "Note", (result.erratum,)
+        yield words("Note"), (own(result.erratum),)
 
 
 def repair(result: Result, notation: Notation) -> Text:
-    of = subject(result.claim.statement)
-    if result.repair is None:
+    """In the order of the printed formula, so that the edit stands out."""
+    said, repaired = result.claim.statement, result.repair
+    if repaired is None:
         return ()
-    if of is None or not isinstance(result.repair, sp.Expr):
-        return (notation.math(result.repair),)
-    return notation.chain(of, result.repair)
+    if not isinstance(repaired, sp.Expr):
+        return (notation.math(repaired),)
+    stated = said.relation if isinstance(said, claims.Holds) else result.link
+    if isinstance(said, claims.Identity):
+        of, printed = said.of, said.printed[0] if stated is None else stated.args[1]
+    elif isinstance(stated, sp.Eq):
+        of, printed = stated.args
+    else:
+        return (notation.math(repaired),)
+    notation = notation.of(result.claim)
+    return notation.chain(notation.as_typed(of), notation.as_typed(printed, repaired))
 
 
 def subject(said: claims.Statement) -> sp.Expr | None:
@@ -147,39 +195,40 @@ def subject(said: claims.Statement) -> sp.Expr | None:
     return said.of if isinstance(said, claims.Identity | claims.Number) else None
 
 
-def as_sentence(words: str) -> str:
+def _as_sentence(text: str) -> str:
     """With a full stop, and a capital unless it may start with a symbol."""
-    first = words.split()[0] if words.split() else ""
-    if (
-        first.isalpha()
-        and first.islower()
-        and (len(first) > 2 or first in ("at", "in", "it", "no"))
-    ):
-        words = words[0].upper() + words[1:]
-    return words if words.endswith((".", "?", "!")) else f"{words}."
+    first = text.split()[0] if text.split() else ""
+    if first.isalpha() and first.islower() and (len(first) > 2 or first in _SHORT_WORDS):
+        text = text[0].upper() + text[1:]
+    return text if text.endswith((".", "?", "!")) else f"{text}."
 
 
-def _derived(result: Result, notation: Notation) -> Text:
-    said, derived = result.claim.statement, result.derived
+def derived(result: Result, notation: Notation) -> Text:
+    said, form = result.claim.statement, result.derived
     if isinstance(said, claims.Number):
         return numbers.calculation(result, said, notation)
-    if derived is None or derived == result.repair:
+    if form is None or form == result.repair:
         return ()
-    shown = notation.brief(derived)
+    shown = notation.brief(form)
     if (of := subject(said)) is not None:
         is_aside = result.kind == "formula" and result.verdict is Verdict.PROVED
-        if of == derived or isinstance(shown, str) or (is_aside and _is_wider(shown, _TWO_LINES)):
+        if of == form or isinstance(shown, str) or (is_aside and _is_wider(shown, _TWO_LINES)):
             return ()
         is_long = _is_wider(notation.math(of), _LONGEST_REPEATED)
         return (
-            ("the left side is ", shown)
+            phrase("the left side is {}", shown)
             if is_long and result.kind == "formula"
             else notation.chain(of, shown)
         )
     if isinstance(said, claims.Approximation) and result.truth is None:
-        return ("the error is ", shown)
-    is_news = isinstance(said, claims.Limit) and derived != said.value
-    return ("the limit is ", shown) if is_news and not result.truth else ()
+        return phrase("the error is {}", shown)
+    is_news = isinstance(said, claims.Limit) and form != said.value
+    return phrase("the limit is {}", shown) if is_news and not result.truth else ()
+
+
+def _repeats_statement(result: Result) -> bool:
+    said = result.claim.statement
+    return isinstance(said, claims.Identity) and result.derived in said.printed
 
 
 def _repeats_derived(result: Result) -> bool:
@@ -191,19 +240,23 @@ def _repeats_derived(result: Result) -> bool:
 
 
 def _witness(witness: Witness, result: Result, notation: Notation) -> Text:
+    point, values = notation.point(witness.point), values_at(witness, result, notation)
+    return phrase("{}, where {}", point, values) if point and values else point or values
+
+
+def values_at(witness: Witness, result: Result, notation: Notation) -> Text:
     """Without the unknowns that the claim does not mention, and without repeating long sides."""
     said = result.claim.statement
     mentioned = sp.Tuple(*_formulas(statement_of(said))).free_symbols
     values = {q: v for q, v in witness.values.items() if not q.is_Symbol or q in mentioned}
     outcomes = []
     for quantity, value in values.items():
-        name = notation.math(quantity)
+        name = notation.as_typed(quantity)
         if isinstance(said, claims.Identity) and _is_wider(name, _LONGEST_REPEATED):
-            sides = {said.of: "the left side", said.printed[-1]: "the right side"}
+            sides = {said.of: words("the left side"), said.printed[-1]: words("the right side")}
             name = sides.get(quantity, name)
         outcomes.append(notation.outcome(name, value))
-    texts = [notation.point(witness.point), joined(outcomes, ", ")]
-    return joined(texts, ", where ")
+    return listing(outcomes)
 
 
 def _formulas(sentence: Sentence) -> list[sp.Basic]:
@@ -218,9 +271,3 @@ def _step(sentence: Sentence, notation: Notation) -> Text:
     text = notation.sentence(sentence, is_derived=True)
     is_closed = text and isinstance(text[-1], str) and text[-1].rstrip().endswith((".", ":", "?"))
     return text if is_closed else (*text, ".")
-
-
-def _entry(result: Result, title: Text, rows: Iterable[Row], key: str = "") -> Entry:
-    kept = tuple(row for row in rows if row[1])
-    compares = any(label == "Derived" for label, _ in kept)
-    return Entry(result.verdict, title, kept, key, compares=compares)

@@ -14,6 +14,10 @@ from nareken_numeric.functions import lambdify
 from nareken_reports import blocks
 from nareken_reports.blocks import Block, Math, Numbers, Paragraph, Plot, Strong, Text
 from nareken_reports.content.notation import DIGITS, Notation, decimal
+from nareken_reports.language import (
+    own,
+    tex_with_mark,
+)
 from nareken_symbolic.core.claims import Settings
 from nareken_symbolic.core.errors import NarekenError, OutputError
 from nareken_symbolic.core.exhibits import Chart, Exhibit, Figure, Quantities, ValueTable
@@ -58,11 +62,11 @@ def evaluated(
 def axis_label(quantity: sp.Expr, notation: Notation) -> Text:
     variable = notation.system.by_symbol.get(quantity)
     has_words = variable is not None and 0 < len(variable.about) <= _LONGEST_AXIS_LABEL
-    return (f"{variable.about}, " if variable and has_words else "", notation.math(quantity))
+    return (f"{own(variable.about)}, " if variable and has_words else "", notation.math(quantity))
 
 
 def _exhibit(exhibit: Exhibit, notation: Notation) -> list[Block | Plot]:
-    caption: Text = (Strong(exhibit.id), f" · {exhibit.caption}")
+    caption: Text = (Strong(exhibit.id), f" · {own(exhibit.caption)}")
     if not isinstance(exhibit, Chart) and exhibit.at:
         caption += (" (", *notation.settings(exhibit.at), ")")
     try:
@@ -95,7 +99,7 @@ def _aligned(column: Numbers) -> list[Text]:
     def shown(value: float) -> str:
         keeps_digits = not value or (10.0 ** (1 - places) <= abs(value) and places < 10)
         is_plain = largest < 1e12 and (keeps_digits or value == round(value, places))
-        return f"{value + 0:.{places}f}" if is_plain else decimal(value, 3)
+        return tex_with_mark(f"{value + 0:.{places}f}") if is_plain else decimal(value, 3)
 
     return [(Math(shown(v)) if math.isfinite(v) else "–",) for v in column.tolist()]
 
@@ -116,11 +120,11 @@ def _figure(figure: Figure, caption: Text, notation: Notation) -> Plot:
             "Choose a span inside its range that meets the assumptions."
         )
     labels = _labels(figure.curves, notation)
-    y_label: Text = (figure.unit,) if figure.unit != "%" else ()
+    y_label: Text = (own(figure.unit),) if figure.unit != "%" else ()
     if len(ys) == 1:
         label, quantity = figure.curves[0]
-        named = (label,) if label else axis_label(quantity, notation)
-        labels, y_label = [()], (*named, f" ({figure.unit})" * bool(any(y_label)))
+        named = (own(label),) if label else axis_label(quantity, notation)
+        labels, y_label = [()], (*named, f" ({own(figure.unit)})" * bool(any(y_label)))
     series = tuple(
         (label, x[:-1], _cut_at_poles(y[:-1])) for label, y in zip(labels, ys, strict=True)
     )
@@ -148,13 +152,13 @@ def _chart(chart: Chart, caption: Text) -> Plot:
         drawing = blocks.Curves(tuple(((label,), x, y) for label, (x, y) in lines.items()))
     else:
         heights = {n: np.array([p.get(x, math.nan) for x in places]) for n, p in data.items()}
-        drawing = blocks.Bars(tuple(map(str, places)), tuple(((n,), h) for n, h in heights.items()))
-    return Plot(caption, drawing, (chart.x_label,), (chart.y_label,))
+        drawing = blocks.Bars(tuple(map(own, places)), tuple(((n,), h) for n, h in heights.items()))
+    return Plot(caption, drawing, (own(chart.x_label),), (own(chart.y_label),))
 
 
 def _series(data: Any) -> dict[str, dict[Any, float]]:
     try:
-        series = {str(n): {x: float(y) for x, y in points.items()} for n, points in data.items()}
+        series = {own(n): {x: float(y) for x, y in points.items()} for n, points in data.items()}
     except (AttributeError, TypeError, ValueError):
         series = {}
     if not (series and all(series.values())):
@@ -163,4 +167,4 @@ def _series(data: Any) -> dict[str, dict[Any, float]]:
 
 
 def _labels(quantities: Quantities, notation: Notation) -> list[Text]:
-    return [(label or notation.math(quantity),) for label, quantity in quantities]
+    return [(own(label) if label else notation.math(quantity),) for label, quantity in quantities]

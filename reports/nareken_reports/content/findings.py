@@ -1,97 +1,186 @@
-"""Page one: the counts, and what is wrong."""
+"""The counts and the findings: the opening of a report, and all of a letter."""
 
-from collections.abc import Iterator, Mapping
-from enum import Enum
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 
-from nareken_reports.blocks import Block, Contents, Entry, Heading, Link, Paragraph, Tally
-from nareken_reports.content import evidence, tables
-from nareken_reports.content.notation import Notation, counted
-from nareken_reports.grouping import by_fault, by_table, grouped
+import sympy as sp
+
+from nareken_reports.blocks import Block, Entry, Heading, Link, Paragraph, Strong, Tally, Text
+from nareken_reports.content import evidence, faults, tables
+from nareken_reports.content.evidence import Row
+from nareken_reports.content.notation import Notation, joined, listing
+from nareken_reports.findings import CLOSE, Finding, Kind, census, findings
+from nareken_reports.grouping import by_table, grouped
+from nareken_reports.language import counted, own, phrase, verdict_name, with_mark, words
 from nareken_symbolic.check.results import Result, Results, Verdict
-from nareken_symbolic.core.claims import Number
+from nareken_symbolic.syntax.statements import as_printed
 
-_CLOSE = 0.001  # a number that is off by a smaller share is an approximation
-_ON_ONE_PAGE = 5  # findings
-_MEANINGS = {
-    Verdict.PROVED: "true wherever the model's assumptions hold",
-    Verdict.REFUTED: "false, shown by an exact counterexample",
-    Verdict.SUPPORTED: "held wherever it was tried, but not proved",
-    Verdict.UNDECIDED: "not settled; the report says why",
-}
+_MOST_TOLD = 4  # claims of one finding; the others are only named
 
 
-class Kind(Enum):
-    """Each kind of finding, with its heading and a word of explanation."""
-
-    WRONG = "Does not hold as printed", ""
-    RECONSTRUCTED = (
-        "Possibly a fault of the copy",
-        "These are reconstructions of a damaged or incomplete text. The reading does not hold, "
-        "but the fault may lie in the scan or in the reading, and not with the authors.",
-    )
-    APPROXIMATE = (
-        "Holds only approximately",
-        f"These are stated as approximations, or are numbers off by less than {_CLOSE:.1%}.",
-    )
-    VINDICATED = "Marked as wrong, but true", "These carry an erratum, yet they are proved."
+def tally(results: Results) -> Tally:
+    meanings = {
+        Verdict.PROVED: words("true wherever the model's assumptions hold"),
+        Verdict.REFUTED: words("false, shown by an exact counterexample"),
+        Verdict.SUPPORTED: words("held wherever it was tried, but not proved"),
+        Verdict.UNDECIDED: words("not settled; the report says why"),
+    }
+    return Tally(results.counts, meanings)
 
 
-def kind_of(result: Result) -> Kind | None:
-    is_approximation = result.kind == "approximation"
-    if result.verdict is Verdict.PROVED and result.erratum is not None:
-        return Kind.VINDICATED
-    if result.verdict is not Verdict.REFUTED:
-        return Kind.APPROXIMATE if is_approximation and result.verdict is Verdict.PROVED else None
-    if result.claim.reconstructed:
-        return Kind.RECONSTRUCTED
-    return Kind.APPROXIMATE if _is_close(result) else Kind.WRONG
+def counts(results: Results) -> Paragraph:
+    """The paper's own statements, counted apart from all else that was checked."""
+    if not results:
+        return Paragraph(phrase("The paper states no claims."))
+    counted_ = census(results)
+    found = Counter(result.verdict for result in counted_.own)
+    verdicts = listing((f"{found[v]} {verdict_name(v)}",) for v in Verdict if found[v])
+    statements = counted(len(counted_.own), "one statement", "{} statements")
+    sentences = [phrase("Checked: {} of the paper, {}.", statements, verdicts)] if found else []
+    others = {
+        counted(counted_.repeats, "one repeat", "{} repeats"): counted_.repeats,
+        counted(counted_.definitions, "one definition", "{} definitions"): counted_.definitions,
+        counted(
+            counted_.added,
+            "one correction or addition of ours",
+            "{} corrections and additions of ours",
+        ): counted_.added,
+    }
+    if any(others.values()):
+        listed = listing((what,) for what, number in others.items() if number)
+        sentences.append(phrase("That leaves out {}.", listed))
+    if number := len(findings(results)):
+        sentences.append(
+            (
+                counted(
+                    number,
+                    "There is one finding.",
+                    "There are {} findings, the most important first.",
+                ),
+            )
+        )
+    return Paragraph(joined(sentences, " "))
 
 
 def summary(results: Results, keys: Mapping[str, str]) -> Iterator[Block]:
-    """`keys` has the place of each claim's argument."""
+    """The findings. `keys` has the place of each claim's argument, if the report has those."""
     if not results:
-        yield Paragraph(("The paper states no claims.",))
         return
-    yield Tally(results.counts, _MEANINGS)
-    yield Heading(1, "Findings", "findings")
-    notations = notations_by_claim(results)
-    found = grouped(results.values(), kind_of)
+    yield Heading(1, words("Findings"), "findings")
     if not results.counts[Verdict.REFUTED]:
-        yield Paragraph((f"No claim is refuted, of {len(results)} checked.",))
-    titles = {k: f"{k.value[0]} ({counted(len(found[k]), 'claim')})" for k in Kind if k in found}
-    if keys and len(titles) > 1 and sum(len(found[kind]) for kind in titles) > _ON_ONE_PAGE:
-        yield Contents(tuple(Link(kind.name.lower(), title) for kind, title in titles.items()))
-    for kind, title in titles.items():
-        yield Heading(2, title, kind.name.lower())
-        _, explanation = kind.value
-        if explanation:
-            yield Paragraph((explanation,), introduces=True)
-        for first, *others in by_fault(found[kind]):
-            notation, key = notations[first.id], keys.get(first.id, "")
-            if others:
-                yield from _cells([first, *others], results, notation, key)
-            else:
-                yield evidence.finding(first, notation, key)
+        yield Paragraph(phrase("No claim is refuted, of {} checked.", len(results)))
+    found, kind = findings(results), None
+    for number, finding in enumerate(found, 1):
+        if finding.kind is not kind:
+            kind = finding.kind
+            title, explanation = _heading(kind)
+            yield Heading(2, title, kind.name.lower())
+            if explanation:
+                yield Paragraph((explanation,), introduces=True)
+        yield from _finding(number, finding, results, keys)
+    if symbols := _symbols([result for finding in found for result in finding.results]):
+        yield Paragraph((Strong(words("Symbols")), " ", *symbols, "."))
 
 
-def notations_by_claim(results: Results) -> dict[str, Notation]:
-    parts = [(part, Notation(part.system)) for part in results.document.parts]
-    return {claim.id: notation for part, notation in parts for claim in part.claims}
+def _heading(kind: Kind) -> tuple[str, str]:
+    return {
+        Kind.WRONG: (words("Does not hold as printed"), ""),
+        Kind.NEARBY: (words("Holds at the paper's numbers, but not in general"), ""),
+        Kind.ASSUMPTION: (
+            words("Needs an assumption"),
+            words(
+                "These fail only far from the paper's numbers: a missing assumption, not a slip."
+            ),
+        ),
+        Kind.AMBIGUOUS: (
+            words("Depends on the reading"),
+            words("The text can be read in more than one way. These readings do not hold."),
+        ),
+        Kind.COPY: (
+            words("Possibly a fault of the copy"),
+            words(
+                "These are reconstructions of a damaged or incomplete text. The reading does not "
+                "hold, but the fault may lie in the scan or in the reading, and not with the "
+                "authors."
+            ),
+        ),
+        Kind.DIGITS: (
+            words("Holds only approximately"),
+            words("These numbers are off by less than {}.", with_mark(f"{CLOSE:.1%}")),
+        ),
+        Kind.ADDED: (words("Additions of ours that do not hold"), ""),
+        Kind.VINDICATED: (
+            words("Marked as wrong, but true"),
+            words("These carry an erratum, yet they are proved."),
+        ),
+    }[kind]
 
 
-def _is_close(result: Result) -> bool:
-    said = result.claim.statement
-    if not isinstance(said, Number) or result.value is None or not result.value.is_finite:
-        return False
-    return bool(abs(result.value - said.printed.value) < _CLOSE * abs(said.printed.value))
+def _finding(
+    number: int, finding: Finding, results: Results, keys: Mapping[str, str]
+) -> Iterator[Block]:
+    """Its place, the authors' words, and for each claim the problem, its size and the fix."""
+    members = finding.results
+    groups = [
+        g for group in by_table(members) for g in ([group] if _is_table(group) else zip(group))
+    ]
+    rows: list[Row] = [*dict.fromkeys(row for member in members for row in evidence.quoted(member))]
+    shown_tables = []
+    for group in groups[:_MOST_TOLD]:
+        notation = Notation(group[0].system)
+        if len(group) == 1:
+            rows += faults.rows(group[0], finding.corrections, results)
+            continue
+        whole = next(table for table in by_table(results.values()) if group[0] in table)
+        rows.append((words("Table"), tables.description(whole, notation)))
+        cells = tables.with_settings(tables.grid(whole, notation), notation)
+        shown_tables.append(tables.compared(cells, only=group))
+    likewise = listing((_name(group),) for group in groups[_MOST_TOLD:])
+    rows += [
+        (words("Likewise"), likewise),
+        *dict.fromkeys(r for m in members for r in evidence.remarks(m)),
+    ]
+    yield Entry(
+        members[0].verdict,
+        _title(groups, keys),
+        tuple(row for row in rows if row[1]),
+        introduces=bool(shown_tables),
+        number=number,
+    )
+    yield from shown_tables
 
 
-def _cells(cells: list[Result], results: Results, notation: Notation, key: str) -> Iterator[Block]:
-    """The wrong cells of a table, under the labels and in the order of the whole table."""
-    first = cells[0]
-    whole = next(table for table in by_table(results.values()) if first in table)
-    name = f"{first.claim.cell.table if first.claim.cell else first.id}, {len(cells)} cells"
-    rows = [("Table", tables.description(whole, notation)), *evidence.remarks(first)]
-    heading = evidence.heading(first, key, name)
-    yield Entry(first.verdict, heading, tuple(row for row in rows if row[1]), introduces=True)
-    yield tables.compared(tables.with_settings(tables.grid(whole, notation), notation), only=cells)
+def _is_table(group: Sequence[Result]) -> bool:
+    return len(group) > 1 and group[0].kind == "number"
+
+
+def _name(group: Sequence[Result]) -> str:
+    cell = group[0].claim.cell
+    return words("{}, {} cells", cell.table, len(group)) if cell and group[1:] else group[0].id
+
+
+def _title(groups: Sequence[Sequence[Result]], keys: Mapping[str, str]) -> Text:
+    """The places in the paper, or else the ids, in bold."""
+    claims = [group[0].claim for group in groups]
+    places = dict.fromkeys(own(claim.place) for claim in claims if claim.place)
+    lines = dict.fromkeys(filter(None, map(evidence.manuscript_line, claims)))
+    names = ", ".join(map(_name, groups[:_MOST_TOLD]))
+    first, *others = filter(None, ["; ".join(places), names, ", ".join(lines)])
+    parts: list[Text] = [(Strong(first),), *((other,) for other in others)]
+    if key := keys.get(claims[0].id):
+        parts.append((Link(key, words("details"), paged=True),))
+    return joined(parts, " · ")
+
+
+def _symbols(shown: Sequence[Result]) -> Text:
+    """What the symbols of the findings mean, as the model need not use the paper's own."""
+    meanings: dict[Text, None] = {}
+    for group in grouped(shown, lambda result: result.system).values():
+        notation = Notation(group[0].system)
+        stated = [part for r in group for part in as_printed(r.claim).parts]
+        stated += [part for r in group if r.truth for part in r.truth.parts]
+        formulas = sp.Tuple(*(part for part in stated if isinstance(part, sp.Basic)))
+        for name, declared in notation.system.declared.items():
+            if declared.about and formulas.has(declared.symbol):
+                meanings[notation.name(name), f" {own(declared.about)}"] = None
+    return joined(meanings, "; ")

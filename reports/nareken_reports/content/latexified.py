@@ -8,6 +8,9 @@ from latexify.exceptions import LatexifyError
 
 from nareken_reports.blocks import Algorithm, Math, Strong, Text
 from nareken_reports.content.notation import Notation, joined
+from nareken_reports.language import (
+    tex_with_mark,
+)
 from nareken_reports.mathtex import OPERATIONS, is_safe, parse, width
 from nareken_symbolic.syntax.inputs import default_tex
 
@@ -109,4 +112,4 @@ def _math(tex: str) -> Math:
     tex = tex.replace(r"\mathopen{}", "").replace(r"\mathclose{}", "")
     if not is_safe(tex):
         raise LatexifyError(tex)
-    return Math(tex)
+    return Math(tex_with_mark(tex))

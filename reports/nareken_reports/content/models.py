@@ -9,6 +9,12 @@ import sympy as sp
 from nareken_reports import blocks
 from nareken_reports.blocks import Block, EquationNumber, Link, Math, Paragraph, Table, Text
 from nareken_reports.content.notation import Notation, interval, joined, listing
+from nareken_reports.language import (
+    own,
+    phrase,
+    translated,
+    words,
+)
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.system import Assumption, Equation, Function, Role, System, Variable
 from nareken_symbolic.syntax.sentences import equal
@@ -61,16 +67,19 @@ class Presentation:
         if listed := [symbol for symbol in symbols if not _is_defined(symbol)]:
             yield self._symbols(listed)
         for title, equations in (
-            ("Definitions", [self._definition(s) for s in symbols if _is_defined(s)]),
-            ("Assumptions", [self._assumptions(list(run)) for _, run in groupby(assumed, _topic)]),
-            ("Equations", [self._equation(e) for e in new if isinstance(e, Equation)]),
+            (words("Definitions"), [self._definition(s) for s in symbols if _is_defined(s)]),
+            (
+                words("Assumptions"),
+                [self._assumptions(list(run)) for _, run in groupby(assumed, _topic)],
+            ),
+            (words("Equations"), [self._equation(e) for e in new if isinstance(e, Equation)]),
         ):
             if equations:
                 yield Paragraph((blocks.Strong(title),), introduces=True)
                 yield from equations
 
     def _lineage(self, base: Shown) -> Paragraph:
-        text: Text = ("The model is that of “", base.place, "”")
+        text = phrase("The model is that of “{}”", base.place)
         dropped = [item for item in self._known if item not in self._items]
         names = [item[0].name for item in dropped if isinstance(item, tuple)]
         kept = {base.keys.get(item) for item in self._items}
@@ -85,15 +94,15 @@ class Presentation:
             ),
         ]
         if without:
-            text += (", without ", *listing(dict.fromkeys(without)))
+            text += phrase(", without {}", listing(dict.fromkeys(without)))
         if any(item not in self._known for item in self._items):
-            text += (", with what follows added or changed",)
+            text += phrase(", with what follows added or changed")
         return Paragraph((*text, "."), introduces=not self._items.keys() <= self._known.keys())
 
     def _symbols(self, symbols: list[Symbol]) -> Table:
         order = [Role.PARAMETER, None, Role.INDEX, Role.UNKNOWN]
         symbols = sorted(symbols, key=lambda symbol: order.index(getattr(symbol, "role", None)))
-        header = ("Symbol", "Meaning", "Kind", "Range", "Value")
+        header = (words("Symbol"), words("Meaning"), words("Kind"), words("Range"), words("Value"))
         rows = [self._symbol(symbol) for symbol in symbols]
         used = [column for column in range(len(header)) if any(any(row[column]) for row in rows)]
         return Table(
@@ -105,18 +114,18 @@ class Presentation:
     def _symbol(self, symbol: Symbol) -> tuple[Text, ...]:
         setting = self._system.settings.get(symbol.name)
         value: Text = () if setting is None else self.notation.setting(setting)
-        kind, is_whole = "function", False
+        kind, is_whole = words("function"), False
         if isinstance(symbol, Variable):
-            kind, is_whole = str(symbol.role), symbol.integer
+            kind, is_whole = translated(str(symbol.role)), symbol.integer
             if (law := symbol.distribution) is not None:
-                kind = "normal shock" if law.normal else "shock"
-                moments = {"mean ": law.mean, "deviation ": law.deviation}
+                kind = words("normal shock") if law.normal else words("shock")
+                moments = {words("mean "): law.mean, words("deviation "): law.deviation}
                 described = [
                     (n, self.notation.math(m)) for n, m in moments.items() if m is not None
                 ]
                 value = joined([value, *described], ", ")
         name = self.notation.name(symbol.name)
-        return (name,), (symbol.about,), (kind,), _range(symbol.range, is_whole), value
+        return (name,), (own(symbol.about),), (kind,), _range(symbol.range, is_whole), value
 
     def _definition(self, symbol: Symbol) -> blocks.Equation:
         if isinstance(symbol, Function) and symbol.body is not None:
@@ -126,14 +135,14 @@ class Presentation:
         formula: Text = (self.notation.math(equal(*sides)),)
         if symbol.range != Range():
             formula += (", in ", interval(symbol.range))
-        return self.numbered(symbol, formula, symbol.about)
+        return self.numbered(symbol, formula, own(symbol.about))
 
     def _assumptions(self, related: list[Assumption]) -> blocks.Equation:
         first = related[0]
         formula = self.notation.formulas(assumption.relation for assumption in related)
         if first.for_all:
-            formula += (" for all ", *listing(map(self._running, first.for_all)))
-        equation = self.numbered(first, formula, first.about)
+            formula = phrase("{} for all {}", formula, listing(map(self._running, first.for_all)))
+        equation = self.numbered(first, formula, own(first.about))
         self.shown.keys |= dict.fromkeys(related, equation.key)
         return equation
 
@@ -145,7 +154,7 @@ class Presentation:
 
     def _equation(self, equation: Equation) -> blocks.Equation:
         formula = (self.notation.math(equal(equation.left, equation.right)),)
-        name = ": ".join(filter(None, (equation.name, equation.about)))
+        name = ": ".join(map(own, filter(None, (equation.name, equation.about))))
         return self.numbered(equation, formula, name)
 
 
@@ -183,4 +192,4 @@ def _is_defined(symbol: Symbol) -> bool:
 def _range(bounds: Range, is_whole: bool) -> Text:
     if bounds == Range():
         return (Math(r"\mathbb{Z}" if is_whole else r"\mathbb{R}"),)
-    return (interval(bounds), ", whole" * is_whole)
+    return (interval(bounds), words(", whole") * is_whole)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from copy import copy
 from dataclasses import replace
 from decimal import Decimal
 from itertools import islice
@@ -9,49 +10,94 @@ from itertools import islice
 import sympy as sp
 
 from nareken_reports.blocks import Inline, Math, Text
+from nareken_reports.language import own, phrase, separator, tex_with_mark, translated, words
 from nareken_reports.mathtex import RELATIONS, UnsafeTex, is_safe, parse, source
-from nareken_symbolic.core.claims import Settings
+from nareken_symbolic.core.claims import Claim, Settings
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.system import Function, Input, Role, Setting, System, Tabulated, Variable
 from nareken_symbolic.syntax.inputs import default_tex
 from nareken_symbolic.syntax.printing import latex, plain
-from nareken_symbolic.syntax.sentences import Sentence
+from nareken_symbolic.syntax.printing.as_typed import Typed
+from nareken_symbolic.syntax.sentences import Sentence, Value
+from nareken_symbolic.syntax.statements import EQUALS
 
 DIGITS = 6
 _TYPED_DIGITS = 12  # a decimal this short is shown in full
 _LONGEST_FRACTION = 14  # characters; a longer one says less than its decimals
 _MOST_NODES = 800  # about ten lines
+RELATION_SIGNS = {"==": "=", "!=": r"\neq", "<": "<", "<=": r"\leq", ">": ">", ">=": r"\geq"}
+_CONNECTIVES = (" and ", " or ", "not ", "if ", "otherwise")
 _SYNONYMS = {"bm": "boldsymbol", "mathds": "mathbb", "mathbbm": "mathbb", "dfrac": "frac"}
 
 
 class Notation:
-    """Prints with the model's own tex, where that is harmless; otherwise from the names."""
+    """Prints with the model's own tex, where that is harmless; otherwise from the names.
 
-    def __init__(self, system: System) -> None:
+    With a claim, it can print that claim's formulas as they were typed.
+    """
+
+    def __init__(self, system: System, claim: Claim | None = None) -> None:
         self.system = replace(
             system,
             variables=tuple(replace(v, tex=_harmless(v)) for v in system.variables),
             functions=tuple(replace(f, tex=_harmless(f)) for f in system.functions),
         )
+        self._as_declared = system
+        self._texts = claim.typed if claim else ()
+        self._parsed: dict[str, Typed] = {}
+
+    def of(self, claim: Claim) -> "Notation":
+        """The same notation, which also knows how this claim's formulas were typed."""
+        if claim.typed is self._texts:
+            return self
+        notation = copy(self)
+        notation._texts, notation._parsed = claim.typed, {}
+        return notation
 
     def math(self, formula: sp.Basic) -> Math | str:
         return _checked(latex(formula, self.system), formula)
 
+    def as_typed(self, formula: sp.Basic, edited: sp.Expr | None = None) -> Math | str:
+        """A formula of the claim, or its `edited` form, in the order in which it was given."""
+        if formula.is_Relational and edited is None and formula not in dict(self._texts):
+            left, right = map(self.as_typed, formula.args)
+            if isinstance(left, Math) and isinstance(right, Math):
+                return Math(f"{left.tex} {RELATION_SIGNS[formula.rel_op]} {right.tex}")
+        for whole, text in self._texts:
+            if text not in self._parsed:
+                self._parsed[text] = Typed(text, whole, self._as_declared, self.system)
+            if (tex := self._parsed[text].latex(formula, edited)) and is_safe(tex):
+                return _checked(tex, formula)
+        return self.math(formula if edited is None else edited)
+
     def name(self, name: str) -> Math:
         return Math(self.system.declared[name].tex)
 
-    def label(self, words: str) -> Text:
+    def label(self, label: str) -> Text:
         """A label that is just a declared name is that symbol."""
-        return (self.name(words) if words in self.system.declared else words,)
+        return (self.name(label) if label in self.system.declared else own(label),)
 
     def brief(self, formula: sp.Basic) -> Math | str:
         """For what the checker derived, which can run to pages that nobody would read."""
         is_huge = next(islice(sp.preorder_traversal(formula), _MOST_NODES, None), None) is not None
-        return "[a formula too long to print]" if is_huge else self.math(formula)
+        return words("[a formula too long to print]") if is_huge else self.math(formula)
 
     def sentence(self, sentence: Sentence, is_derived: bool = False) -> Text:
-        show = self.brief if is_derived else self.math
-        return tuple(part if isinstance(part, str) else show(part) for part in sentence.parts)
+        """In the report's language. What was not derived is shown as it was typed."""
+
+        def shown(value: Value) -> Text:
+            if isinstance(value, Sentence):
+                values = [shown(inner) for inner in value.values]
+                if value.template == EQUALS and all(len(text) == 1 for text in values):
+                    return equated(*(p for (p,) in values if isinstance(p, Math | str)))
+                return phrase(value.template, *values)
+            if isinstance(value, tuple):
+                return listing(map(shown, value))
+            if isinstance(value, str):
+                return (translated(value),)
+            return (self.brief(value) if is_derived else self.as_typed(value),)
+
+        return shown(sentence)
 
     def chain(self, *sides: sp.Basic | Math | str) -> Text:
         """a = b = c, with no side said twice."""
@@ -63,7 +109,9 @@ class Notation:
 
     def point(self, values: Mapping[sp.Expr, sp.Expr]) -> Text:
         """Values to the last digit, so that a reader can try them."""
-        return listing((equated(self.math(k), self._exactly(v)) for k, v in values.items()), ", ")
+        return joined(
+            (equated(self.math(k), self._exactly(v)) for k, v in values.items()), separator()
+        )
 
     def outcome(self, name: Math | str, value: sp.Expr) -> Text:
         """A value, exact where that is short."""
@@ -71,23 +119,29 @@ class Notation:
         is_rounded = is_long and value.is_comparable and value.is_finite
         shown = Math(decimal(value)) if is_rounded else self._exactly(value)
         if isinstance(name, str):
-            return (name, " is about " if is_rounded else " is ", shown)
+            return (
+                phrase("{} is about {}", name, shown)
+                if is_rounded
+                else phrase("{} is {}", name, shown)
+            )
         return equated(name, shown, sign=r"\approx" if is_rounded else "=")
 
     def settings(self, settings: Settings) -> Text:
-        return listing(((self.name(n), *self._set_to(s)) for n, s in settings), ", ")
+        return joined(((self.name(n), *self._set_to(s)) for n, s in settings), separator())
 
     def setting(self, setting: Setting) -> Text:
         """A calibrated value, and how far it can be trusted."""
         if isinstance(setting, Tabulated):
-            return (f"data for {setting.first} to {setting.first + len(setting.values) - 1}",)
+            return phrase(
+                "data for {} to {}", setting.first, setting.first + len(setting.values) - 1
+            )
         if isinstance(setting, sp.Lambda):
             arguments = listing(((self.math(v),) for v in setting.variables), ", ")
             return (*arguments, " ", Math(r"\mapsto"), " ", self.math(setting.expr))
         text: Text = (self._typed(setting.value),)
         if setting.step:
-            text += (" to the nearest ", Math(decimal(setting.step)))
-        return (*text, " (assumed)") if setting.assumed else text
+            text = phrase("{} to the nearest {}", text, Math(decimal(setting.step)))
+        return phrase("{} (assumed)", text) if setting.assumed else text
 
     def filled(self, formula: sp.Expr, values: Mapping[sp.Expr, sp.Expr | float]) -> Math | str:
         """The formula with numbers for its symbols and calls, and nothing worked out."""
@@ -114,7 +168,8 @@ class Notation:
     def _exactly(self, value: sp.Expr) -> Math | str:
         if not value.is_Rational:
             return self.math(value)
-        return Math(decimal(value) if value.q >= 1000 and is_terminating(value) else str(value))
+        is_decimal = is_terminating(value) and (value.q >= 1000 or 10**4 % value.q == 0)
+        return Math(decimal(value) if is_decimal else str(value))
 
 
 def decimal(value: sp.Expr | float, digits: int = DIGITS) -> str:
@@ -127,9 +182,9 @@ def decimal(value: sp.Expr | float, digits: int = DIGITS) -> str:
     if digits <= rounded.adjusted() < _TYPED_DIGITS and not is_short:
         return str(round(number))
     if -5 <= rounded.adjusted() < _TYPED_DIGITS:
-        return f"{rounded.normalize():f}"
+        return tex_with_mark(f"{rounded.normalize():f}")
     mantissa, exponent = f"{rounded.normalize():e}".split("e")
-    return rf"{mantissa} \cdot 10^{{{int(exponent)}}}"
+    return rf"{tex_with_mark(mantissa)} \cdot 10^{{{int(exponent)}}}"
 
 
 def is_terminating(value: sp.Rational) -> bool:
@@ -138,7 +193,8 @@ def is_terminating(value: sp.Rational) -> bool:
 
 def interval(bounds: Range) -> Math:
     low, high = (_end(end) for end in (bounds.low, bounds.high))
-    return Math(f"{'(' if bounds.low_open else '['}{low}, {high}{')' if bounds.high_open else ']'}")
+    ends = f"{low}; {high}" if "," in low + high else f"{low}, {high}"
+    return Math(f"{'(' if bounds.low_open else '['}{ends}{')' if bounds.high_open else ']'}")
 
 
 def equated(*sides: Math | str, sign: str = "=") -> Text:
@@ -153,13 +209,9 @@ def joined(texts: Iterable[Text], *joint: Inline) -> Text:
     return tuple(part for text in texts if text for part in (*joint, *text))[len(joint) :]
 
 
-def listing(texts: Iterable[Text], last_joint: str = " and ") -> Text:
+def listing(texts: Iterable[Text], last_joint: str | None = None) -> Text:
     *others, last = [(), *texts]
-    return joined([joined(others, ", "), last], last_joint)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
+    return joined([joined(others, ", "), last], last_joint or f" {words('and')} ")
 
 
 def _end(end: sp.Expr) -> str:
@@ -174,8 +226,10 @@ def _as_operand(number: str) -> str:
 
 def _checked(tex: str, formula: sp.Basic) -> Math | str:
     """A derivative that is a whole side of a relation gets a slash, which saves a line."""
+    for word in _CONNECTIVES:
+        tex = tex.replace(rf"\text{{{word}}}", rf"\text{{{translated(word)}}}")
     try:
-        row = parse(tex)
+        row = parse(tex_with_mark(tex))
     except (UnsafeTex, RecursionError):
         return plain(formula)
     heads = ["=", *(atom.head for atom in row), "="]

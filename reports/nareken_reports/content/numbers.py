@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -9,6 +10,7 @@ from sympy.core.function import AppliedUndef
 from nareken_reports.blocks import Math, Text
 from nareken_reports.content.exhibits import evaluated
 from nareken_reports.content.notation import Notation, decimal
+from nareken_reports.language import locale, phrase
 from nareken_symbolic.check.results import Result
 from nareken_symbolic.core.claims import Number
 from nareken_symbolic.core.errors import NarekenError
@@ -32,14 +34,23 @@ def as_derived(result: Result, extra_digits: int = 2) -> str:
     if not isinstance(said, Number) or result.value is None or not result.value.is_finite:
         return "?"
     is_whole = (result.value / said.printed.step).is_Integer
-    shown = said.printed.like(sp.Rational(result.value), 0 if is_whole else extra_digits)
+    shown = styled(said.printed, sp.Rational(result.value), 0 if is_whole else extra_digits)
     has_plus = said.printed.text.startswith("+") and result.value > 0
-    return _with_minus("+" * bool(has_plus) + shown)
+    return "+" * bool(has_plus) + shown
+
+
+def styled(like: PrintedNumber, value: sp.Rational, extra_digits: int = 2) -> str:
+    """A value in the style of a printed number, with the paper's decimal mark."""
+    if like.style.grouping != locale().decimal and like.style.mark not in like.text:
+        like = replace(like, style=replace(like.style, mark=locale().decimal))
+    return _with_minus(like.like(value, extra_digits))
 
 
 def statement(said: Number, notation: Notation) -> Text:
-    verb = " is " if said.minus is None else " changes by "
-    return (notation.math(said.of), verb, as_printed(said.printed), *precision(said))
+    of, number = notation.as_typed(said.of), (as_printed(said.printed), *precision(said))
+    if said.minus is None:
+        return phrase("{} is {}", of, number)
+    return phrase("{} changes by {}", of, number)
 
 
 def precision(said: Number) -> Text:
@@ -48,18 +59,18 @@ def precision(said: Number) -> Text:
     is_coarse = step > 1 or not sp.log(step, 10).is_Integer
     text: Text = ()
     if is_coarse and not said.printed.style.scientific:
-        text += (" to the nearest ", Math(decimal(step)))
-    return text + (", between rounded levels",) * said.round_first
+        text += phrase(" to the nearest {}", Math(decimal(step)))
+    return text + phrase(", between rounded levels") * said.round_first
 
 
 def calculation(result: Result, said: Number, notation: Notation) -> Text:
     """The formula, the values filled in, and the outcome."""
     formula = _formula(result, said, notation.system)
-    sides = [notation.math(said.of), notation.brief(formula)]
+    sides = [notation.as_typed(said.of), *[notation.brief(formula)] * (formula != said.of)]
     if result.value is None:
         return notation.chain(*sides) if formula != said.of else ()
     if said.minus is not None:
-        return (*notation.chain(*sides), " changes by ", as_derived(result))
+        return phrase("{} changes by {}", notation.chain(*sides), as_derived(result))
     values = _values(formula, result, notation.system)
     if values and formula not in values and sp.count_ops(formula) <= _LONGEST_FILLED:
         sides.append(notation.filled(formula, values))

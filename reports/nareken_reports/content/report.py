@@ -1,4 +1,4 @@
-"""The whole report: findings first, then each section, then what stayed open."""
+"""The whole report: findings first, then each section, then what stayed open. And the letter."""
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 
@@ -11,7 +11,13 @@ from nareken_reports.content.exhibits import exhibits
 from nareken_reports.content.models import Presentation, Shown
 from nareken_reports.content.notation import Notation, listing
 from nareken_reports.content.sign_maps import has_blanks, sign_map
+from nareken_reports.findings import content_of
 from nareken_reports.grouping import by_table, grouped
+from nareken_reports.language import (
+    own,
+    phrase,
+    words,
+)
 from nareken_symbolic.check.results import Result, Results, Verdict
 from nareken_symbolic.core.claims import Effect
 from nareken_symbolic.core.signs import Sign
@@ -26,16 +32,25 @@ def report(results: Results) -> Report:
         if group[0].claim.cell is not None and group[0].kind == "number":
             keys |= dict.fromkeys((result.id for result in group), keys[group[0].id])
     body = [
+        *findings.summary(results, keys),
         *_sections(results, keys),
         *_unchecked(results, keys),
         *exported(_solved_outputs(results)),
     ]
-    headings = [block for block in body if isinstance(block, Heading) and block.level == 1]
-    contents = blocks.Contents(tuple(Link(heading.key, heading.title) for heading in headings))
-    front = [*_paragraphs(document.about), *findings.summary(results, keys)]
-    if len(headings) > 2:
-        front += [Heading(1, "Contents", "contents"), contents]
-    return Report(document.title, document.source, (*front, *body))
+    front = [*_paragraphs(document.about), findings.counts(results)]
+    if results:
+        front.append(findings.tally(results))
+        headings = [block for block in body if isinstance(block, Heading) and block.level == 1]
+        contents = blocks.Contents(tuple(Link(heading.key, heading.title) for heading in headings))
+        front += [Heading(1, words("Contents"), "contents"), contents]
+    return Report(own(document.title), own(document.source), (*front, *body))
+
+
+def letter(results: Results) -> Report:
+    """The findings alone, to send to the authors."""
+    document = results.document
+    content = (findings.counts(results), *findings.summary(results, {}))
+    return Report(own(document.title), own(document.source), content)
 
 
 def _sections(results: Results, keys: Mapping[str, str]) -> Iterator[Block]:
@@ -44,24 +59,24 @@ def _sections(results: Results, keys: Mapping[str, str]) -> Iterator[Block]:
     firsts = _first_statements(results, keys)
     parts = zip(results.document.parts, results.solutions, strict=True)
     for number, (part, solution) in enumerate(parts, 1):
-        place = Link(f"section-{number}", part.title)
-        yield Heading(1, part.title, place.key)
+        place = Link(f"section-{number}", own(part.title))
+        yield Heading(1, place.text, place.key)
         yield from _paragraphs(part.about, introduces=True)
         model = Presentation(part.system, place, shown)
         yield from model.told()
         if not model.is_repeat:
             yield from derivation(solution, model)
             shown.append(model.shown)
-        own = [results[claim.id] for claim in part.claims]
-        if own and not model.is_repeat:
-            yield Heading(2, "Claims")
-        for group in by_table(own):
+        checked = [results[claim.id] for claim in part.claims]
+        if checked and not model.is_repeat:
+            yield Heading(2, words("Claims"))
+        for group in by_table(checked):
             yield from _claims(group, model.notation, keys, firsts)
         if solution is None:
             continue  # drawing would solve the model again, with no time limit
-        yield from _maps(own, solution, model.notation, mapped)
+        yield from _maps(checked, solution, model.notation, mapped)
         if part.exhibits:
-            yield Heading(2, "Drawn from the model")
+            yield Heading(2, words("Drawn from the model"))
             yield from exhibits(part.exhibits, model.notation)
 
 
@@ -87,17 +102,12 @@ def _claims(
 
 def _first_statements(results: Results, keys: Mapping[str, str]) -> dict[str, Link]:
     """For each proved claim that repeats an earlier one, such as a table's cell, a link to that."""
-    firsts: dict[Hashable, str] = {}
-    repeats = {}
-    for part in results.document.parts:
-        for claim in part.claims:
-            if results[claim.id].verdict is Verdict.PROVED and claim.kind != "number":
-                first = firsts.setdefault(
-                    (part.system, claim.statement, claim.given, claim.at), claim.id
-                )
-                if first != claim.id:
-                    repeats[claim.id] = Link(keys[first], first, paged=True)
-    return repeats
+    checked = (r for r in results.values() if r.verdict is Verdict.PROVED and r.kind != "number")
+    return {
+        repeat.id: Link(keys[first.id], first.id, paged=True)
+        for first, *repeats in grouped(checked, content_of).values()
+        for repeat in repeats
+    }
 
 
 def _maps(
@@ -113,9 +123,9 @@ def _maps(
                 plots.append(plot)
                 mapped.add(effect)
     if plots:
-        yield Heading(2, "Where the signs flip")
+        yield Heading(2, words("Where the signs flip"))
         if any(map(has_blanks, plots)):
-            yield Paragraph(("White areas lie outside the assumptions.",), introduces=True)
+            yield Paragraph(phrase("White areas lie outside the assumptions."), introduces=True)
         yield blocks.Gallery(tuple(sorted(plots, key=lambda plot: not plot.y_label)))
 
 
@@ -123,14 +133,14 @@ def _unchecked(results: Results, keys: Mapping[str, str]) -> Iterator[Block]:
     is_open = (Verdict.UNDECIDED, Verdict.SUPPORTED)
     unsettled = [r for verdict in is_open for r in results.values() if r.verdict is verdict]
     if unsettled:
-        yield Heading(1, "What could not be settled", "unsettled")
+        yield Heading(1, words("What could not be settled"), "unsettled")
     for group in grouped(unsettled, lambda r: (r.verdict, _why(r))).values():
         links = listing(((Link(keys[result.id], result.id),) for result in group), ", ")
-        yield Entry(group[0].verdict, links, (("Why", (_why(group[0]),)),))
+        yield Entry(group[0].verdict, links, ((words("Why"), (_why(group[0]),)),))
     if uncovered := results.document.uncovered:
-        yield Heading(1, "What was not checked", "uncovered")
+        yield Heading(1, words("What was not checked"), "uncovered")
         equations = listing((Strong(e.label), f" ({e.location})") for e in uncovered)
-        yield Paragraph(("No claim checks these equations of the manuscript: ", *equations, "."))
+        yield Paragraph(phrase("No claim checks these equations of the manuscript: {}.", equations))
 
 
 def _solved_outputs(results: Results) -> dict[str, Outputs]:
@@ -141,11 +151,13 @@ def _solved_outputs(results: Results) -> dict[str, Outputs]:
 
 def _why(result: Result) -> str:
     if result.estimate is None:
-        return evidence.as_sentence(result.reason or "no method applied")
+        return evidence.reason(result)
     if result.verdict is Verdict.SUPPORTED:
-        return "The simulation agrees, but a simulation proves nothing."
-    return "The simulation does not confirm it, but a simulation refutes nothing."
+        return words("The simulation agrees, but a simulation proves nothing.")
+    return words("The simulation does not confirm it, but a simulation refutes nothing.")
 
 
 def _paragraphs(text: str, introduces: bool = False) -> list[Block]:
-    return [Paragraph((part.strip(),), introduces) for part in text.split("\n\n") if part.strip()]
+    return [
+        Paragraph((part.strip(),), introduces) for part in own(text).split("\n\n") if part.strip()
+    ]

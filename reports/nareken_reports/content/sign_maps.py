@@ -9,6 +9,10 @@ import sympy as sp
 from nareken_reports.blocks import Numbers, Plot, Regions, Strong, Text
 from nareken_reports.content.exhibits import axis_label, evaluated
 from nareken_reports.content.notation import Notation
+from nareken_reports.language import (
+    phrase,
+    words,
+)
 from nareken_symbolic.check.results import Result
 from nareken_symbolic.core.claims import Effect, Settings
 from nareken_symbolic.core.errors import NarekenError
@@ -96,6 +100,7 @@ def _regions(
 ) -> Regions | None:
     settings = (*at, *((symbol.name, Input(value)) for symbol, value in point.items()))
     best, best_share = None, 0.0
+    label = words("calibration") if name == "calibration" else words("example")
     for reach in _REACHES:
         axes = [_window(symbol, float(point[symbol]), reach, system) for symbol in plane]
         x, y = axes if len(axes) == 2 else (axes[0], np.array([-1.0, 1.0]))
@@ -105,7 +110,7 @@ def _regions(
         share = min(counts) / max(sum(counts), 1)
         if share > 1.5 * best_share and min(values.shape) > 1:
             mark = (float(point[plane[0]]), float(point[plane[-1]]) * (len(plane) - 1))
-            best, best_share = Regions(x, y, values, mark, name), share
+            best, best_share = Regions(x, y, values, mark, label), share
         if best_share >= _LEAST_SHARE:
             break
     return best
@@ -124,11 +129,11 @@ def _window(symbol: sp.Symbol, centre: float, reach: float, system: System) -> N
 
 def _caption(result: Result, effect: Effect, held: Point, name: str, notation: Notation) -> Text:
     of, by = notation.math(effect.of), notation.math(effect.by)
-    text: Text = (Strong(result.id), " · The effect of ", by, " on ", of)
+    text: Text = (Strong(result.id), " · ", *phrase("The effect of {} on {}", by, of))
     if result.claim.given is not None:
-        text += (", given ", notation.math(result.claim.given))
+        text = phrase("{}, given {}", text, notation.math(result.claim.given))
     if result.claim.at:
-        text += (", at ", *notation.settings(result.claim.at))
+        text += phrase(", at {}", notation.settings(result.claim.at))
     if held and name == "calibration":
-        return (*text, ", with ", *notation.formulas(held), " as calibrated")
-    return (*text, ", with ", *notation.point(held)) if held else text
+        return phrase("{}, with {} as calibrated", text, notation.formulas(held))
+    return phrase("{}, with {}", text, notation.point(held)) if held else text

@@ -5,10 +5,16 @@ from collections.abc import Callable, Iterator, Sequence
 
 from nareken_reports.blocks import Block, Inline, Paragraph, Strong, Table, Text
 from nareken_reports.content import evidence, numbers
-from nareken_reports.content.notation import Notation, counted, joined, listing
+from nareken_reports.content.notation import Notation, joined, listing
+from nareken_reports.language import (
+    counted,
+    own,
+    phrase,
+    verdict_name,
+    words,
+)
 from nareken_symbolic.check.results import Result, SignTable, Verdict
-from nareken_symbolic.core.claims import Cell, Effect, Number, Settings
-from nareken_symbolic.core.errors import listed
+from nareken_symbolic.core.claims import Cell, Effect, Number, Origin, Settings
 from nareken_symbolic.core.operators import Total
 from nareken_symbolic.core.system import Input
 
@@ -21,7 +27,7 @@ def grid(cells: Sequence[Result], notation: Notation) -> Grid:
     labelled = {}
     for result in cells:
         said, cell = result.claim.statement, result.claim.cell or Cell("", "", result.id)
-        row: Text = (cell.row,)
+        row: Text = (own(cell.row),)
         column = notation.label(cell.column)
         if isinstance(said, Effect):
             row, column = (notation.math(said.by),), (notation.math(said.of),)
@@ -62,7 +68,7 @@ def compared(cells: Grid, only: Sequence[Result] = ()) -> Table:
         return (result.verdict, " ", *printed(result)), derived(result)
 
     columns, rows = _laid_out(cells, pair, only)
-    header = ((), *(("printed",), ("derived",)) * len(columns))
+    header = ((), *(phrase("printed"), phrase("derived")) * len(columns))
     return Table(header, rows, "l" + _alignment(cells) * 2 * len(columns), columns)
 
 
@@ -89,33 +95,41 @@ def derived(result: Result, extra_digits: int = 2) -> Text:
 def caption(cells: Sequence[Result], notation: Notation, key: str) -> Paragraph:
     claim = cells[0].claim
     name = Strong(claim.cell.table if claim.cell else claim.id)
-    parts: list[Inline] = [name, claim.place, f"{counted(len(cells), 'cell')}, {tally(cells)}."]
+    size = counted(len(cells), "one cell", "{} cells")
+    origin = words("not in the paper") if claim.origin is Origin.ADDED else ""
+    parts: list[Inline] = [name, own(claim.place), origin, f"{size}, {tally(cells)}."]
     title = joined(((part,) for part in parts if part), " · ")
-    text = joined([title, description(cells, notation), (claim.about,) if claim.about else ()], " ")
+    text = joined(
+        [title, description(cells, notation), (own(claim.about),) if claim.about else ()], " "
+    )
     return Paragraph(text, introduces=True, key=key)
 
 
 def tally(cells: Sequence[Result]) -> str:
     found = Counter(result.verdict for result in cells)
     if len(found) == 1:
-        return f"{'all ' * (len(cells) > 1)}{cells[0].verdict}"
-    return listed(f"{found[verdict]} {verdict}" for verdict in Verdict if found[verdict])
+        verdict = verdict_name(cells[0].verdict)
+        return words("all {}", verdict) if len(cells) > 1 else verdict
+    counts = listing((f"{found[v]} {verdict_name(v)}",) for v in Verdict if found[v])
+    return "".join(map(str, counts))
 
 
 def description(cells: Sequence[Result], notation: Notation) -> Text:
     """What the cells are, as a sentence; nothing for plain values at the calibration."""
     claim, said = cells[0].claim, cells[0].claim.statement
-    subject: Text = ("Each row raises a parameter; a cell is the sign of the effect",)
+    subject = phrase("Each row raises a parameter; a cell is the sign of the effect")
     text: Text = ()
     if isinstance(said, Number):
         text = numbers.precision(said)
-        subject = ("Values",)
+        subject = phrase("Values")
         if said.minus is not None:
-            subject = ("Changes from ", *(notation.settings(said.minus) or ("the calibration",)))
+            subject = phrase(
+                "Changes from {}", notation.settings(said.minus) or words("the calibration")
+            )
     if shared := _shared_settings(cells):
-        text += (", with ", *notation.settings(shared))
+        text = phrase("{}, with {}", text, notation.settings(shared))
     if claim.given is not None:
-        text += (", given ", notation.math(claim.given))
+        text = phrase("{}, given {}", text, notation.math(claim.given))
     is_plain = isinstance(said, Number) and said.minus is None and not text
     return () if is_plain else (*subject, *text, ".")
 
@@ -138,7 +152,11 @@ def flips(cells: Grid, notation: Notation) -> Table | None:
         for result in cells.values()
         if isinstance(said := result.claim.statement, Effect) and result.positive_if is not None
     )
-    return Table((("The effect",), ("is positive if and only if",)), rows, "ll") if rows else None
+    return (
+        Table((phrase("The effect"), phrase("is positive if and only if")), rows, "ll")
+        if rows
+        else None
+    )
 
 
 def provisos(cells: Sequence[Result], notation: Notation) -> Text:

@@ -1,16 +1,17 @@
 """One result with its evidence: in short as a finding, or with the whole argument."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from decimal import Decimal
 
 import sympy as sp
 from rich.text import Text
 
 from nareken_reports.terminal.lines import Line, padded, text
-from nareken_symbolic.check.results import Result, Verdict
+from nareken_symbolic.check.results import Distance, Result, Verdict
 from nareken_symbolic.core.claims import Number
+from nareken_symbolic.core.errors import listed
 from nareken_symbolic.syntax.printing import plain
-from nareken_symbolic.syntax.statements import as_printed
+from nareken_symbolic.syntax.statements import as_given
 
 STYLES = {
     Verdict.PROVED: "green",
@@ -22,6 +23,10 @@ LABEL_WIDTH = 11
 _LONGEST_FACT = 600
 _LONGEST_FRACTION = 12  # characters; a longer one says less than its decimals
 _RECONSTRUCTED = "This is a reading of damaged text: the fault may lie in the scan or the reading."
+_DISTANCES = {
+    Distance.NEAR: "It fails near the paper's numbers, but not at them.",
+    Distance.FAR: "It fails only far from the paper's numbers: a missing assumption, not a slip.",
+}
 
 Fact = tuple[str, object]
 
@@ -38,12 +43,12 @@ def heading(result: Result, name: str | None = None) -> Line:
     return Line(Text.assemble("  ", padded(verdict_word(result.verdict), LABEL_WIDTH)), title)
 
 
-def finding(result: Result) -> Iterator[Line]:
-    """What the paper prints, what is true instead, and how to see that."""
+def finding(result: Result, told: Collection[Fact] = ()) -> Iterator[Line]:
+    """What the paper prints, what is true instead, and how to see that; without what is `told`."""
     yield heading(result)
     outcome = [*([] if result.truth else [_closed_form(result)]), *_outcome(result)]
     short = [(label, value if label == "witness" else _cut(value)) for label, value in outcome]
-    yield from facts([*_statement(result), *short, *remarks(result)])
+    yield from facts([f for f in (*_statement(result), *short, *remarks(result)) if f not in told])
 
 
 def argument(result: Result) -> Iterator[Line]:
@@ -95,7 +100,9 @@ def caveat(result: Result) -> str:
 
 def _statement(result: Result) -> Iterator[Fact]:
     yield "about", result.claim.about
-    yield "read as" if result.claim.reconstructed else "printed", as_printed(result.claim)
+    yield "quote", result.claim.quote
+    is_reading = result.claim.reconstructed or result.claim.ambiguous
+    yield "read as" if is_reading else "printed", as_given(result.claim)
 
 
 def _closed_form(result: Result) -> Fact:
@@ -104,6 +111,11 @@ def _closed_form(result: Result) -> Fact:
 
 def _outcome(result: Result) -> Iterator[Fact]:
     yield "truth", result.truth
+    yield "fails at", "" if result.link is None else plain(result.link)
+    yield "size", _size(result)
+    for formula in ("printed", "derived"):
+        if ids := [id for id, agrees in result.follows.items() if agrees == formula]:
+            yield "numbers", f"only the {formula} formula gives {listed(ids)}"
     if result.truth is None:
         yield "value", derived_number(result)
         if result.positive_if is not None:
@@ -113,10 +125,23 @@ def _outcome(result: Result) -> Iterator[Fact]:
         if witness.point and not (result.inputs and result.inputs.items() <= witness.point.items()):
             yield "witness", ", ".join(f"{plain(x)} = {plain(v)}" for x, v in witness.point.items())
             yield "gives", ", ".join(_reading(*pair) for pair in witness.values.items())
+    yield "where", _DISTANCES.get(result.fails or Distance.AT, "")
     if result.repair is not None:
         yield "repair", plain(result.repair)
     yield "provided", provisos(result)
     yield "why", result.reason
+
+
+def _size(result: Result) -> str:
+    if result.impact is None or result.kind == "number":
+        return ""
+    printed, derived = result.impact["printed"], result.impact["derived"]
+    if printed == derived:
+        return ""
+    share = f" ({100 * (printed / derived - 1):+.3g}%)" if printed * derived > 0 else ""
+    return (
+        f"printed {printed:.7g}, derived {derived:.7g}, difference {printed - derived:.4g}{share}"
+    )
 
 
 def _bracketed(condition: sp.Basic) -> str:

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from rich.text import Text
 
+from nareken_reports.findings import census
+from nareken_reports.findings import findings as ranked_findings
 from nareken_reports.grouping import by_fault, by_table, grouped
 from nareken_reports.terminal import evidence
 from nareken_reports.terminal.lines import BLANK, Line, columns, padded, paragraph, text
@@ -52,15 +54,24 @@ def title(results: Results) -> Iterator[Line]:
 
 def findings(results: Results) -> Iterator[Line]:
     """The refuted claims and the proved errata; those that nobody recorded come first."""
-    unexpected = [result for result in results.values() if result.surprising]
-    known = [r for r in results.values() if r.verdict is Verdict.REFUTED and not r.surprising]
-    for heading, found in (("Findings", unexpected), ("Findings recorded as errata", known)):
+    ranked = [finding.results for finding in ranked_findings(results)]
+    for heading, is_unexpected in (("Findings", True), ("Findings recorded as errata", False)):
+        found = [
+            own for own in ([r for r in f if r.surprising == is_unexpected] for f in ranked) if own
+        ]
         if found:
             yield from (BLANK, paragraph(heading, "bold"))
-        for position, group in enumerate(by_fault(found)):
-            if position:
-                yield BLANK
-            yield from _cells_finding(group) if len(group) > 1 else evidence.finding(group[0])
+        for position, members in enumerate(found):
+            yield from [BLANK] * bool(position)
+            yield from _finding(members)
+
+
+def _finding(members: Sequence[Result]) -> Iterator[Line]:
+    """Claims with one cause stand together, and their quote and erratum are said once."""
+    told: set[evidence.Fact] = set()
+    for group in by_fault(members):
+        yield from _cells_finding(group) if len(group) > 1 else evidence.finding(group[0], told)
+        told |= {("quote", group[0].claim.quote), *evidence.remarks(group[0])}
 
 
 def counts(results: Results) -> Iterator[Line]:
@@ -76,6 +87,10 @@ def counts(results: Results) -> Iterator[Line]:
             tally[-1].append(f" ({errata} with an erratum)")
     total = f"{len(results)} claim{'s' * (len(results) != 1)}: "
     yield Line(text(total, "bold"), Text(", ").join(tally))
+    if (counted := census(results)).added or counted.definitions:
+        others = f"repeats {counted.repeats}, definitions {counted.definitions}"
+        own = f"The paper's own statements are {len(counted.own)} of these"
+        yield paragraph(f"{own}; {others}, additions {counted.added}.", "dim")
     for verdict, words in (
         (Verdict.REFUTED, "Refuted, with no erratum: "),
         (Verdict.PROVED, "Proved in spite of an erratum: "),

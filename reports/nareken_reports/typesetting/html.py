@@ -7,6 +7,11 @@ from typing import assert_never
 
 from nareken_reports import blocks
 from nareken_reports.blocks import Block, Inline, Report, Text
+from nareken_reports.language import (
+    locale,
+    verdict_name,
+    words,
+)
 from nareken_reports.typesetting.columns import is_side_by_side, span
 from nareken_reports.typesetting.mathml import mathml
 from nareken_reports.typesetting.templating import filled
@@ -17,7 +22,12 @@ def page(report: Report) -> str:
     """A whole file."""
     body = _Writer(report.blocks, is_linked=True).body()
     return filled(
-        "report.html", title=escape(report.title), source=escape(report.source), body=body
+        "report.html",
+        title=escape(report.title),
+        source=escape(report.source),
+        body=body,
+        language=locale().language,
+        preface=escape(words("A check of the mathematics of")),
     )
 
 
@@ -30,8 +40,7 @@ class _Writer:
     def __init__(self, content: Sequence[Block], is_linked: bool) -> None:
         self._content = content
         self._is_linked = is_linked
-        keys = (block.key for block in content if isinstance(block, blocks.Equation))
-        self._numbers = {key: number for number, key in enumerate(keys, 1)}
+        self._numbers = blocks.equation_numbers(content)
 
     def body(self) -> str:
         return "\n".join(map(self._block, self._content))
@@ -74,7 +83,12 @@ class _Writer:
         assert_never(block)
 
     def _entry(self, entry: blocks.Entry) -> str:
-        rows = [(self._inline(entry.verdict), entry.heading)]
+        mark = (
+            _tag("b", words("Finding {}", entry.number))
+            if entry.number
+            else self._inline(entry.verdict)
+        )
+        rows = [(mark, entry.heading)]
         rows += [(escape(label), text) for label, text in entry.rows]
         items = (_tag("dt", label) + _tag("dd", self._text(text)) for label, text in rows)
         return self._anchored(
@@ -110,7 +124,7 @@ class _Writer:
     def _inline(self, part: Inline) -> str:
         match part:
             case Verdict():
-                return _tag(f"span.verdict.{part}", part)
+                return _tag(f"span.verdict.{part}", verdict_name(part))
             case str():
                 return escape(part)
             case blocks.Math(tex):

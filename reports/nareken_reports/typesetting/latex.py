@@ -7,6 +7,10 @@ from typing import assert_never
 
 from nareken_reports import blocks
 from nareken_reports.blocks import Block, Inline, Report, Text
+from nareken_reports.language import (
+    verdict_name,
+    words,
+)
 from nareken_reports.typesetting import columns
 from nareken_reports.typesetting.breaking import pieces
 from nareken_reports.typesetting.escaping import escaped, escaped_math
@@ -26,6 +30,7 @@ def document(report: Report, name: str) -> tuple[str, dict[str, bytes]]:
     parts = {
         "body": "\n\n".join(writer.paragraphs(report.blocks)),
         "title": _words(report.title, _ROOM / 2),
+        "preface": escaped(words("A check of the mathematics of")),
         "source": _words(report.source, _ROOM),
     }
     has_greek = any("T@LGR" in part for part in parts.values())
@@ -64,7 +69,8 @@ class _Writer:
                 )
             case blocks.Tally(counts, meanings):
                 tiles = (
-                    rf"\nktile{{{v}}}{{{n}}}{{{escaped(meanings[v])}}}" for v, n in counts.items()
+                    rf"\nktile{{{v}}}{{{n}\enspace{_verdict(v)}}}{{{escaped(meanings[v])}}}"
+                    for v, n in counts.items()
                 )
                 return "\\hbox to\\linewidth{%\n" + "\\hss\n".join(tiles) + r"}\medskip"
             case blocks.Contents(links):
@@ -91,7 +97,12 @@ class _Writer:
     def _entry(self, entry: blocks.Entry) -> Iterator[str]:
         yield r"\begin{nkentry}"
         heading = self._anchor(entry.key) + self._text(entry.heading)
-        yield rf"\item[\nkverdict{{{entry.verdict}}}]{heading}\par\nopagebreak"
+        mark = (
+            rf"\nkfinding{{{words('Finding {}', entry.number)}}}"
+            if entry.number
+            else _verdict(entry.verdict)
+        )
+        yield rf"\item[{mark}]{heading}\par\nopagebreak"
         rows = [(rf"\nkquiet{{{escaped(label)}}}", self._text(text)) for label, text in entry.rows]
         if columns.is_side_by_side(entry):
             (label, left), (other, right) = rows[:2]
@@ -151,7 +162,7 @@ class _Writer:
     def _inline(self, part: Inline, room: float) -> str:
         match part:
             case Verdict():
-                return rf"\nkverdict{{{part}}}"
+                return _verdict(part)
             case str():
                 return _words(part, room)
             case blocks.Math(tex):
@@ -159,7 +170,7 @@ class _Writer:
             case blocks.Strong(text):
                 return rf"\textbf{{{_words(text, room)}}}"
             case blocks.Link(key, text, paged):
-                page = rf", page~\pageref{{{self._label(key)}}}" * paged
+                page = rf", {words('page')}~\pageref{{{self._label(key)}}}" * paged
                 return rf"\nklink{{{self._label(key)}}}{{{_words(text, room)}}}{page}"
             case blocks.EquationNumber(key):
                 return rf"\eqref{{{self._label(key)}}}"
@@ -170,6 +181,10 @@ class _Writer:
 
     def _label(self, key: str) -> str:
         return f"nk-{self._name}-{key}"
+
+
+def _verdict(verdict: Verdict) -> str:
+    return rf"\nkverdict{{{verdict}}}{{{verdict_name(verdict)}}}"
 
 
 def _introduces(block: Block) -> bool:
@@ -184,7 +199,7 @@ def _lines_together(content: Sequence[Block]) -> int:
         case blocks.Heading():
             lines = 3
         case blocks.Entry():
-            lines = min(2 + len(first.rows), 7)
+            lines = min(2 + len(first.rows) * (2 if first.number else 1), 9 if first.number else 7)
         case blocks.Table():
             lines = 4 + (len(first.rows) * 5 // 4 if len(first.rows) <= _SHORT_TABLE else 4)
         case blocks.Contents():
@@ -216,14 +231,14 @@ def _formula(tex: str, room: float) -> str:
 
 def _words(text: str, room: float) -> str:
     """Text in which a word that is too long for the line can break anywhere."""
-    words = re.split(r"(\s+)", unicodedata.normalize("NFC", text))
-    if all(columns.text_width(word) <= room for word in words):
+    parts = re.split(r"(\s+)", unicodedata.normalize("NFC", text))
+    if all(columns.text_width(word) <= room for word in parts):
         return escaped(text)
     return "".join(
         r"\allowbreak{}".join(map(escaped, word))
         if columns.text_width(word) > room
         else escaped(word)
-        for word in words
+        for word in parts
     )
 
 

@@ -24,13 +24,21 @@ def mathml(tex: str) -> str:
     return "<wbr>".join(map(_element, [first, *(f"{{}}{piece}" for piece in rest)]))
 
 
-def _element(tex: str) -> str:
+def tree(tex: str) -> Element:
+    """The MathML of a formula, in which a number with a decimal comma is one element."""
     upright = re.sub(r"\\mathrm\{([^\W_]+)\}", r"\\text{\1}", tex)
-    root = convert_to_element(upright, display="block")
-    root.attrib = {"displaystyle": "true"}
+    root = convert_to_element(re.sub(r"(?<=\d)\{,\}(?=\d)", ".", upright), display="block")
     for element in root.iter():
         # The converter leaves entities in the text, and its own serialiser would unescape tags.
         element.text = element.text and html.unescape(element.text)
+        if element.tag == "mn" and element.text and "{,}" in tex:
+            element.text = element.text.replace(".", ",")
+    return root
+
+
+def _element(tex: str) -> str:
+    root = tree(tex)
+    root.attrib = {"displaystyle": "true"}
     for element in root.iter():
         _space_operators(element)
         _space_signs(element)

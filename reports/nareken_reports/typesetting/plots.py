@@ -15,9 +15,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import FuncFormatter, MaxNLocator, ScalarFormatter
 
 from nareken_reports.blocks import Bars, Curves, Math, Plot, Regions, Text
+from nareken_reports.language import (
+    with_mark,
+    words,
+)
 
 _COLOURS = ("#1f4e8c", "#c8553d", "#2a7f62", "#8a5a00", "#6b4c9a", "#444444", "#2b9bb3")
 _DASHES = ("-", (0, (5, 1.5)), (0, (1, 1.2)), (0, (5, 1.2, 1, 1.2)), (0, (9, 2)), (0, (2.5, 2.5)))
@@ -38,16 +42,18 @@ _STYLE: dict[str, Any] = {
     "legend.frameon": False,
     "legend.columnspacing": 1.1,
     "legend.handletextpad": 0.5,
+    "savefig.dpi": 200,
     "pdf.fonttype": 42,
     "svg.hashsalt": "nareken",
 }
 _UNDATED = {
     "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
+    "png": {"Software": None},
     "svg": {"Date": None, "Creator": None, "Format": None, "Type": None},
 }
 
 
-def drawn(plot: Plot, format: Literal["pdf", "svg"]) -> bytes:
+def drawn(plot: Plot, format: Literal["pdf", "svg", "png"]) -> bytes:
     with _quietly(), matplotlib.style.context(["default", _STYLE]):
         figure = Figure(figsize=(6.2, 2.8) if plot.is_wide else (3, 2.3), layout="constrained")
         axes = figure.subplots()
@@ -64,6 +70,9 @@ def drawn(plot: Plot, format: Literal["pdf", "svg"]) -> bytes:
                     figure.set_figheight(1.1)
         axes.set_xlabel(_label(plot.x_label))
         axes.set_ylabel(_label(plot.y_label))
+        for axis in (axes.xaxis, axes.yaxis):
+            if isinstance(axis.get_major_formatter(), ScalarFormatter):
+                axis.set_major_formatter(_WithMark())
         if plot.in_percent:
             axes.yaxis.set_major_formatter(FuncFormatter(_percentage))
         if legend:
@@ -77,9 +86,16 @@ def drawn(plot: Plot, format: Literal["pdf", "svg"]) -> bytes:
 
 def described(plot: Plot) -> str:
     """For a reader who cannot see it."""
-    kinds = {Curves: "Line chart", Bars: "Bar chart", Regions: "Map of signs"}
+    kinds = {Curves: words("Line chart"), Bars: words("Bar chart"), Regions: words("Map of signs")}
     caption = "".join(getattr(part, "text", getattr(part, "tex", part)) for part in plot.caption)
     return f"{kinds[type(plot.drawing)]}: {caption}"
+
+
+class _WithMark(ScalarFormatter):
+    """Ticks with the paper's decimal mark."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return with_mark(super().__call__(x, pos))
 
 
 def _curves(axes: Axes, curves: Curves) -> dict[Any, str]:
@@ -98,7 +114,7 @@ def _curves(axes: Axes, curves: Curves) -> dict[Any, str]:
             "ha": "center",
             "va": "bottom",
         }
-        axes.annotate("calibration", (curves.mark, 1), color="0.4", fontsize=7, **top)
+        axes.annotate(words("calibration"), (curves.mark, 1), color="0.4", fontsize=7, **top)
     _zero_line(axes)
     return legend
 
@@ -128,8 +144,8 @@ def _regions(axes: Axes, regions: Regions) -> dict[Any, str]:
     axes.contour(*grid, [0], colors="black", linewidths=0.9)
     (point,) = axes.plot(*regions.mark, "o", color="black", markersize=4, clip_on=False)
     return {
-        Patch(facecolor=_POSITIVE): "positive",
-        Patch(facecolor=_NEGATIVE, hatch="///"): "negative",
+        Patch(facecolor=_POSITIVE): words("positive"),
+        Patch(facecolor=_NEGATIVE, hatch="///"): words("negative"),
         point: regions.mark_label,
     }
 
@@ -141,7 +157,7 @@ def _zero_line(axes: Axes) -> None:
 
 
 def _percentage(value: float, _: object) -> str:
-    return f"{round(100 * value, 10) + 0:g}%".replace("-", "−")
+    return with_mark(f"{round(100 * value, 10) + 0:g}%").replace("-", "−")
 
 
 def _label(text: Text) -> str:

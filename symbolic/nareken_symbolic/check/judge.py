@@ -7,6 +7,7 @@ from typing import Any
 import sympy as sp
 
 from nareken_symbolic.algebra.points import ImpreciseError, NoValueError
+from nareken_symbolic.check.explaining import explained
 from nareken_symbolic.check.inquiry import Inquiry
 from nareken_symbolic.check.kinds.approximations import check_approximation
 from nareken_symbolic.check.kinds.extrema import check_extremum
@@ -72,7 +73,8 @@ def _guarded(
     calibration = Calibration(system) if claim.at is None else Calibration.of(system, claim.at)
     calibration = calibration.without(_moving(claim.statement))
     try:
-        return work(Inquiry(solution, claim, calibration, remember))
+        inquiry = Inquiry(solution, claim, calibration, remember)
+        return explained(inquiry, work(inquiry))
     except UnsupportedError as error:
         reason = str(error)
     except (NoValueError, ImpreciseError):

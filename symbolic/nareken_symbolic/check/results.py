@@ -67,7 +67,7 @@ class Result:
     repair        the printed formula after one small edit, proved right
     impact        for a refuted formula or number: "printed" and "derived" at the calibration
     fails         where a refuted claim fails, if the model has a calibration
-    link          the two neighbours in a refuted chain that are the first to differ
+    link          the first link of a refuted chain, or part of a conjunction, that fails
     follows       for a refuted formula: the ids of printed numbers that agree with only the
                   "printed" or only the "derived" formula, and with which
     certificates  SMT-LIB scripts, each unsatisfiable, for the polynomial steps of a proof
@@ -90,7 +90,7 @@ class Result:
     repair: sp.Expr | None = None
     impact: Mapping[str, float] | None = field(default=None, kw_only=True)
     fails: Distance | None = field(default=None, kw_only=True)
-    link: tuple[sp.Expr, sp.Expr] | None = field(default=None, kw_only=True)
+    link: sp.Basic | None = field(default=None, kw_only=True)
     follows: Mapping[str, str] = field(default_factory=dict, kw_only=True)
     certificates: tuple[str, ...] = field(default=(), repr=False)
     system: System = field(default=System(""), repr=False, compare=False)

@@ -1,7 +1,7 @@
 """Checks on what a user declares, shared by models and claims."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias
 
@@ -93,7 +93,7 @@ def sides(chain: sp.Basic, of: sp.Expr) -> list[sp.Expr]:
     links = chain.args if isinstance(chain, sp.And) else (chain,)
     if not all(isinstance(link, sp.Eq) for link in links):
         raise ModelError(f"{chain} is not a formula or an equation.\nState it with claims.holds.")
-    every_side = list(dict.fromkeys(side for link in links for side in link.args))
+    every_side = _in_reading_order(links)
     chains = connected_components((every_side, [link.args for link in links]))
     own = chains if len(chains) == 1 else [found for found in chains if of in found]
     if not own:
@@ -102,6 +102,17 @@ def sides(chain: sp.Basic, of: sp.Expr) -> list[sp.Expr]:
             "Quote one equation, or state them together with claims.holds."
         )
     return [side for side in every_side if side in own[0]]
+
+
+def _in_reading_order(links: Sequence[sp.Eq]) -> list[sp.Expr]:
+    """sympy sorts the links of a chain, but each keeps its left and right."""
+    following = {link.lhs: link.rhs for link in links}
+    found: dict[sp.Expr, None] = {}
+    for side in sorted(following, key=lambda left: left in following.values()):
+        while side not in found:
+            found[side] = None
+            side = following.get(side, side)
+    return list(found | dict.fromkeys(link.rhs for link in links))
 
 
 def several(items: Any) -> tuple[Any, ...]:

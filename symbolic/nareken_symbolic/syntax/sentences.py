@@ -1,5 +1,6 @@
 """Sentences that mix words and formulas, so that each report can typeset them its own way."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -27,6 +28,18 @@ class Sentence:
         for value, following in zip(self.values, words, strict=True):
             parts += [*_parts(value), following]
         return tuple(part for part in parts if not (isinstance(part, str) and not part))
+
+    def mapped(self, change: Callable[[sp.Basic], sp.Basic]) -> "Sentence":
+        """With each formula changed."""
+
+        def changed(value: Value) -> Value:
+            if isinstance(value, Sentence):
+                return value.mapped(change)
+            if isinstance(value, tuple):
+                return tuple(map(changed, value))
+            return value if isinstance(value, str) else change(value)
+
+        return Sentence(self.template, tuple(map(changed, self.values)))
 
     def __str__(self) -> str:
         return "".join(part if isinstance(part, str) else plain(part) for part in self.parts)

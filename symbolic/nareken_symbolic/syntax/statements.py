@@ -1,17 +1,47 @@
 """A claim in words."""
 
+from functools import reduce
+
+import sympy as sp
+
 from nareken_symbolic.core import claims
 from nareken_symbolic.core.operators import Total
 from nareken_symbolic.core.signs import Sign
+from nareken_symbolic.syntax.printing import plain
 from nareken_symbolic.syntax.sentences import Sentence, equal, say
+
+EQUALS = "{} = {}"
 
 
 def as_printed(claim: claims.Claim) -> Sentence:
     """The statement with its conditions."""
-    text = statement_of(claim.statement)
+    return _with_conditions(statement_of(claim.statement), claim)
+
+
+def as_given(claim: claims.Claim) -> str:
+    """The same, with each formula in the very text in which it was given."""
+    texts = {formula: " ".join(text.split()) for formula, text in claim.typed}
+    parts = _with_conditions(as_typed(claim), claim).parts
+    return "".join(p if isinstance(p, str) else texts.get(p) or plain(p) for p in parts)
+
+
+def _with_conditions(text: Sentence, claim: claims.Claim) -> Sentence:
     if claim.at is not None and not isinstance(claim.statement, claims.Number):
         text = say("{}, at the calibration", text)
     return text if claim.given is None else say("{}, given {}", text, claim.given)
+
+
+def as_typed(claim: claims.Claim) -> Sentence:
+    """The statement alone, with each formula as the whole in which `claim.typed` has it."""
+    said = claim.statement
+    if not isinstance(said, claims.Identity):
+        return statement_of(said)
+    for formula, _ in claim.typed:
+        links = sp.And.make_args(formula) if isinstance(formula, sp.And | sp.Eq) else ()
+        sides = {side for link in links for side in link.args}
+        if sides - {said.of} == set(said.printed):
+            return say("{}", formula) if said.of in sides else say(EQUALS, said.of, formula)
+    return reduce(lambda chain, side: say(EQUALS, chain, side), said.printed, say("{}", said.of))
 
 
 def statement_of(statement: claims.Statement) -> Sentence:

@@ -34,9 +34,11 @@ def check_simulated(claim: Claim, simulated: Simulated, paths: int | None) -> Re
         shown, spread, away = (
             printed.like(sp.Rational(x), 1).lstrip("+") for x in (mean, error, gap)
         )
-        distance = "" if agrees else f", a distance of {away}"
-    noise = f" (standard error {spread}, {estimate.paths} paths)" if estimate.paths > 1 else ""
-    found = f"the simulation gives {shown}{noise}{distance}"
+        distance = "" if agrees else away
+    found = say("the simulation gives {}", shown)
+    if estimate.paths > 1:
+        found = say("{} (standard error {}, {} paths)", found, spread, estimate.paths)
+    reason = str(say("{}, a distance of {}", found, distance) if distance else found)
     verdict = Verdict.SUPPORTED if agrees else Verdict.UNDECIDED
-    argument = (say("T{}.", found[1:]),)
-    return Result(claim, verdict, "simulation", argument, reason=found, estimate=estimate)
+    argument = (say("{}.", reason[0].upper() + reason[1:]),)
+    return Result(claim, verdict, "simulation", argument, reason=reason, estimate=estimate)

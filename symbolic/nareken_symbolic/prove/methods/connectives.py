@@ -3,11 +3,13 @@
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.facts import Fact, Signed
 from nareken_symbolic.core.errors import listed
+from nareken_symbolic.core.trees import size
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.prove.proof import Proof, Prove, prove_all
 from nareken_symbolic.syntax.sentences import say
 
 _MOST_ALTERNATIVES = 4
+_LONGEST_SHOWN = 100
 
 
 def by_connectives(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
@@ -22,5 +24,10 @@ def by_connectives(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
     for part in goal.parts[::-1][:_MOST_ALTERNATIVES]:
         others = logic.every(*(logic.negation(other) for other in goal.parts if other != part))
         if proof := prove(domain.given(others), part):
-            return Proof.joined(proof.method, say("Suppose {}.", logic.as_relation(others)), proof)
+            supposed = logic.as_relation(others)
+            if size(supposed) > _LONGEST_SHOWN:
+                return Proof.joined(
+                    proof.method, say("Suppose that the other alternatives fail."), proof
+                )
+            return Proof.joined(proof.method, say("Suppose {}.", supposed), proof)
     return None

@@ -1,5 +1,6 @@
 """A rate that only occurs compounded, as in (1 + r)^23, gives way to its power."""
 
+from dataclasses import replace
 from math import gcd
 
 import sympy as sp
@@ -13,7 +14,7 @@ from nareken_symbolic.algebra.ring import HIGH_POWER, Ring, rational
 from nareken_symbolic.core.trees import degree, fresh, is_rational_function
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.prove.proof import Proof, Prove
-from nareken_symbolic.syntax.sentences import equal, say
+from nareken_symbolic.syntax.sentences import say
 
 
 def by_roots(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
@@ -32,11 +33,10 @@ def by_roots(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
     if all(strides[position] < HIGH_POWER for position in used(tops[0] * bottoms[0])):
         return None
     names = [fresh(f"w{position}", domain.box) for position in range(len(atoms))]
-    box, meanings = {}, []
+    box, meanings = {}, {}
     for name, atom, stride in zip(names, atoms, strides, strict=True):
         box[name] = enclosure(atom ** max(stride, 1), domain.box)
-        if stride:
-            meanings.append(equal(name, atom**stride))
+        meanings[name] = atom ** max(stride, 1)
     smaller, *known = (
         logic.signed(_deflated(top, names, strides) / _deflated(bottom, names, strides), fact.signs)
         for top, bottom, fact in zip(tops, bottoms, stated, strict=True)
@@ -44,7 +44,15 @@ def by_roots(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
     proof = prove(Domain(box).given(*known), smaller)
     if proof is None:
         return None
-    return Proof.joined(proof.method, say("Drop positive factors, and write {}.", meanings), proof)
+    steps = (step.mapped(lambda formula: _inflated(formula, meanings)) for step in proof.steps)
+    opening = say("Drop positive factors, and keep the high powers whole.")
+    return replace(proof, steps=(opening, *steps))
+
+
+def _inflated(formula: sp.Basic, meanings: dict[sp.Symbol, sp.Expr]) -> sp.Basic:
+    if isinstance(formula, sp.Rel):
+        return formula.func(*(side.xreplace(meanings) for side in formula.args), evaluate=False)
+    return formula.xreplace(meanings)
 
 
 def _without_powers_of(positions: list[int], polynomial: Polynomial, ring: Ring) -> Polynomial:

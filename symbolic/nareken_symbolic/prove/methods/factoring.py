@@ -16,7 +16,7 @@ from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.domains.sign_evidence import Finding
 from nareken_symbolic.domains.signs import power
 from nareken_symbolic.prove.proof import Proof, Prove
-from nareken_symbolic.syntax.sentences import Sentence, equal, say
+from nareken_symbolic.syntax.sentences import Sentence, say
 
 _LONGEST_SHOWN = 60
 _SOURCES = {
@@ -90,6 +90,10 @@ def by_factors(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
 def _reasons(findings: dict[sp.Expr, Finding]) -> list[Sentence]:
     """Why the factors have their signs, grouped by how that was found."""
     steps = []
+    findings = {
+        factor: Finding(found.signs, "range") if found.slack and found.slack.is_by_ranges else found
+        for factor, found in findings.items()
+    }
     for source, template in _SOURCES.items():
         shown = [
             _shown(factor, finding.signs)
@@ -107,23 +111,23 @@ def _reasons(findings: dict[sp.Expr, Finding]) -> list[Sentence]:
 def _shown(factor: sp.Expr, signs: Signs) -> sp.Basic | Sentence:
     if size(factor) <= _LONGEST_SHOWN:
         return logic.as_relation(Signed(factor, signs))
-    words = f"{_word(signs)} or zero" if 0 in signs else _word(signs)
-    return say("a factor of {} terms is {}", len(factor.args), words)
-
-
-def _word(signs: Signs) -> str:
-    return "positive" if 1 in signs else "negative"
+    if 1 in signs:
+        sign = say("positive or zero") if 0 in signs else say("positive")
+    else:
+        sign = say("negative or zero") if 0 in signs else say("negative")
+    return say("a factor of {} terms is {}", len(factor.args), sign)
 
 
 def _slack_step(factor: sp.Expr, finding: Finding) -> Sentence:
-    moves, result = finding.slack.written() if finding.slack else ([], None)
-    if result is None:
-        outcome = say("its terms are all {}", _word(finding.signs))
-    else:
-        outcome = say("it is a positive multiple of {}", result)
+    shown = _shown(factor, finding.signs)
+    if finding.slack is None or (terms := finding.slack.terms()) is None:
+        return say(
+            "{}: written in the margins that the ranges and assumptions leave, "
+            "its terms all have one sign.",
+            shown,
+        )
     return say(
-        "{}: the ranges and assumptions allow {} with no new variable negative, and then {}.",
-        _shown(factor, finding.signs),
-        [equal(old, new) for old, new in moves],
-        outcome,
+        "{}: up to a positive factor this is {}, whose terms have one sign by the assumptions.",
+        shown,
+        sp.Add(*terms, evaluate=False),
     )

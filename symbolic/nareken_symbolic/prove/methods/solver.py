@@ -27,6 +27,6 @@ def _solved(domain: Domain, goal: Fact, effort: smt.Effort) -> Proof | None:
     if not problem.is_polynomial:
         known = "their signs and order"
         if effort.lemmas > 1:
-            known += ", and their tangents"
+            known = "their signs, order and tangents"
         steps.append(say("Of powers, logarithms and other functions it uses only {}.", known))
     return Proof("z3", tuple(steps), (lambda: problem.script,))

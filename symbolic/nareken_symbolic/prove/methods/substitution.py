@@ -9,7 +9,7 @@ from nareken_symbolic.domains.elimination import eliminated
 from nareken_symbolic.prove.proof import Proof, Prove
 from nareken_symbolic.syntax.sentences import equal, say
 
-_LONGEST_SHOWN = 200
+_LONGEST_SHOWN = 60
 
 
 def by_substituting_symbols(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:

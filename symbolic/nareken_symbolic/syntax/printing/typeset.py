@@ -36,7 +36,7 @@ class _Typeset(Layout, LatexPrinter):
         self._tex = {name: declared.tex.strip() for name, declared in system.declared.items()}
 
     def brackets(self, text: str) -> str:
-        return rf"\left({text}\right)" if _TALL.search(text) else f"({text})"
+        return bracketed(text)
 
     def product(self, above: list[sp.Expr], below: list[sp.Expr]) -> str:
         if not below:
@@ -54,7 +54,7 @@ class _Typeset(Layout, LatexPrinter):
             is_fraction = isinstance(factor, Total | sp.Derivative) and not text[-1:].isdigit()
             is_bare = is_last_series or is_fraction
             printed = self._print(factor) if is_bare else self.parenthesize(factor, PRODUCT)
-            text += _joint(previous, printed) + printed
+            text += joint(previous, printed) + printed
             previous = printed
         return text
 
@@ -90,7 +90,7 @@ class _Typeset(Layout, LatexPrinter):
 
     def binding(self, part: sp.Basic) -> int:
         if isinstance(part, sp.Symbol):
-            return SUM if _is_compound(self._spelled(part.name)) else ATOM
+            return SUM if is_formula(self._spelled(part.name)) else ATOM
         if isinstance(part, sp.Mod | sp.Limit):
             return SUM
         if isinstance(part, (*_OPEN_ENDED, At, sp.Piecewise, sp.Integral)):
@@ -175,7 +175,11 @@ class _Typeset(Layout, LatexPrinter):
     _print_BooleanFalse = _print_BooleanTrue
 
 
-def _joint(before: str | None, after: str) -> str:
+def bracketed(tex: str) -> str:
+    return rf"\left({tex}\right)" if _TALL.search(tex) else f"({tex})"
+
+
+def joint(before: str | None, after: str) -> str:
     """What goes between two factors."""
     if before is None:
         return ""
@@ -200,6 +204,6 @@ def _is_raised(tex: str) -> bool:
     return re.search(r"[\^']", _outside_braces(tex)) is not None
 
 
-def _is_compound(tex: str) -> bool:
+def is_formula(tex: str) -> bool:
     """Whether a name is printed as a formula of its own, such as 1 - t or K/L."""
     return re.search(r"(?<![_^])[-+/]|\\frac", _outside_braces(tex)) is not None
