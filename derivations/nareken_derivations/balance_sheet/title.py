@@ -1,6 +1,7 @@
 """The paper, to which each part adds its claims."""
 
 import nareken as nk
+from nareken_derivations.translations import dutch
 
 paper = nk.Paper(
     "The balance sheet of the ABP",
@@ -11,3 +12,4 @@ paper = nk.Paper(
     "the past are taken as inputs.",
     decimal=",",
 )
+paper.translate("nl", dutch("nareken_derivations.balance_sheet"))

@@ -63,7 +63,7 @@ for output in ("D", "V", "Bo", "T"):
         f"(∂{output}/∂g at g = 3/10) > 0 and (∂{output}/∂g at g = 8/5) < 0",
         at={},
         place="4.1",
-        about="The peak lies between 0.3 and 1.6, where most funds are.",
+        about="The peak lies between 0,3 and 1,6, where most funds are.",
     )
 
 

@@ -1,6 +1,7 @@
 """The paper, to which each section adds its claims."""
 
 import nareken as nk
+from nareken_derivations.translations import dutch
 
 paper = nk.Paper(
     "Abolishing uniform pension accrual",
@@ -13,3 +14,4 @@ paper = nk.Paper(
     "the reconstruction.",
     decimal=",",
 )
+paper.translate("nl", dutch("nareken_derivations.doorsnee"))

@@ -1,6 +1,7 @@
 """The paper, to which each section adds its claims."""
 
 import nareken as nk
+from nareken_derivations.translations import dutch
 
 paper = nk.Paper(
     "Actuarial neutrality",
@@ -10,3 +11,4 @@ paper = nk.Paper(
     "stays the same. Formulas are checked for any life table, any last age and any n.",
     decimal=",",
 )
+paper.translate("nl", dutch("nareken_derivations.neutrality"))

@@ -1,6 +1,7 @@
 """The paper, to which each part adds its claims."""
 
 import nareken as nk
+from nareken_derivations.translations import dutch
 
 paper = nk.Paper(
     "Redistribution by projection rates",
@@ -12,3 +13,4 @@ paper = nk.Paper(
     "sums have no upper limit; here they run to any last horizon n.",
     decimal=",",
 )
+paper.translate("nl", dutch("nareken_derivations.projection_rate"))

@@ -1,6 +1,7 @@
 """The paper, to which each part adds its claims."""
 
 import nareken as nk
+from nareken_derivations.translations import dutch
 
 paper = nk.Paper(
     "Six ways to share pension risk",
@@ -12,3 +13,4 @@ paper = nk.Paper(
     "that disagrees does not refute it.",
     decimal=",",
 )
+paper.translate("nl", dutch("nareken_derivations.risk_sharing"))
