@@ -1,5 +1,6 @@
 """Running a program on arrays: NumPy for few points, compiled code for many."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
@@ -20,6 +21,8 @@ Array = NDArray[Any]
 
 FEWEST_TO_COMPILE = 2**15  # points
 PIECE = 2**14  # points; temporaries of this length stay in the cache
+MOST_TEMPORARIES = 2**23  # numbers at once, which shortens the pieces of a long program
+LONGEST_COMPILED = 4000  # operations; LLVM takes seconds over more
 # Work is counted in operations on one point.
 PASSES = 32  # a guess at the length of a loop
 MEMORY_WORK = 16  # for reading or writing a number
@@ -100,24 +103,26 @@ class ArrayFunction:
         self._with_numpy = defined_in(NumPy(program).kernel(), _require=_require)
         self._kernels: dict[tuple[bool, ...], Kernel | None] = {}
         self._work_per_point = sum(PASSES if node.states else 1 for node in program.nodes)
-        has_loops = "loop" in program.operations
-        self._fewest_to_compile = FEWEST_TO_COMPILE // (PASSES if has_loops else 1)
+        self._piece = max(min(PIECE, MOST_TEMPORARIES // len(program.nodes)), 1)
+        self._fewest_to_compile: float = FEWEST_TO_COMPILE // PASSES**program.loop_depth
+        if "solve" in program.operations or len(program.nodes) > LONGEST_COMPILED:
+            self._fewest_to_compile = math.inf
 
     def __call__(self, arrays: Sequence[Array]) -> list[Any]:
         shape = common_shape(arrays, self._names)
-        if not shape:
+        if not shape and self._fewest_to_compile > 1:
             return [float(result) for result in self._interpreted(arrays)]
-        outputs = [new_output(shape) for _ in self._program.outputs]
+        outputs = [new_output(shape or (1,)) for _ in self._program.outputs]
         size = outputs[0].size
-        if size < min(self._fewest_to_compile, PIECE):
+        if size < min(max(self._fewest_to_compile, 1), self._piece):
             self._fill(arrays, outputs)
             return outputs
         inputs = [np.asarray(a.flat[0], float) if a.size == 1 else a for a in arrays]
         # NumPy also goes over what failed a check in compiled code, to name the point.
         for span in self._left_by_kernel(inputs, outputs):
-            for piece in _pieces(inputs, outputs, *span):
+            for piece in _pieces(inputs, outputs, *span, self._piece):
                 self._fill(piece[: len(inputs)], piece[len(inputs) :])
-        return outputs
+        return outputs if shape else [float(output[0]) for output in outputs]
 
     def _left_by_kernel(self, inputs: list[Array], outputs: list[Array]) -> list[Span]:
         size, is_array = outputs[0].size, tuple(array.ndim > 0 for array in inputs)
@@ -131,6 +136,8 @@ class ArrayFunction:
         is_ready = all(a.ndim == 0 or (a.size == size and _is_plain(a)) for a in inputs)
         fails = kernel.bound([*inputs, *outputs]) if is_ready else fails_in_pieces
         work = size * (self._work_per_point + MEMORY_WORK * (sum(is_array) + len(outputs)))
+        if size < kernel.lanes:
+            return [(0, size)] if fails_in_pieces(0, size) else []
         return failing_spans(fails, size, max(min(work // SPAN_WORK, size // kernel.lanes), 1))
 
     def _kernel(self, is_array: tuple[bool, ...]) -> "Kernel | None":
@@ -159,7 +166,7 @@ def _is_plain(array: Array) -> bool:
 
 
 def _pieces(
-    inputs: Sequence[Array], outputs: Sequence[Array], start: int, stop: int
+    inputs: Sequence[Array], outputs: Sequence[Array], start: int, stop: int, length: int = PIECE
 ) -> Iterator[list[Array]]:
     """A span of the flattened inputs and outputs, as short runs of contiguous doubles."""
     arrays = [array for array in inputs if array.ndim]
@@ -169,7 +176,7 @@ def _pieces(
         op_dtypes=[np.dtype(float)] * (len(arrays) + 1),
         order="C",
         casting="same_kind",
-        buffersize=PIECE,
+        buffersize=length,
     )
     walker.iterrange = (start, stop)
     for *runs, first_output in walker:

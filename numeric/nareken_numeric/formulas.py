@@ -1,43 +1,35 @@
 """What a numeric function has to compute, still as exact sympy."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice
 from typing import Any, TypeAlias
 
 import sympy as sp
 
-from nareken_numeric.recursions import solve_in_stages
-from nareken_symbolic.algebra import facts as logic
-from nareken_symbolic.algebra.calculus import with_calls
-from nareken_symbolic.algebra.definedness import needs
-from nareken_symbolic.core.calls import without_calls
-from nareken_symbolic.core.errors import ModelError, OutputError, listed
-from nareken_symbolic.core.operators import Total
-from nareken_symbolic.core.steps import Step
-from nareken_symbolic.core.system import System, Variable
-from nareken_symbolic.core.trees import UnsupportedError, symbols
-from nareken_symbolic.elaborate.elaborator import Obligations
-from nareken_symbolic.elaborate.region import Kind, Limitation
-from nareken_symbolic.solve.solution import Branch, Solution
+from nareken_numeric.closed_forms import ClosedForms, Condition
+from nareken_symbolic.core.errors import ModelError, listed
+from nareken_symbolic.core.operators import At, Expectation, Total
+from nareken_symbolic.core.ranges import Range
+from nareken_symbolic.core.system import Input, Role, System, Variable
+from nareken_symbolic.core.trees import UnsupportedError, contains, sorted_symbols
+from nareken_symbolic.solve.stages import Stage, Stages
+from nareken_symbolic.solve.staging import Staging, staging, with_settings
 from nareken_symbolic.syntax import inputs
 from nareken_symbolic.syntax.inputs import Formula
+from nareken_symbolic.syntax.printing import plain
 
 Outputs: TypeAlias = Formula | Sequence[Formula] | Mapping[Any, Formula]
 """One quantity, a list of them, or a mapping from names to quantities."""
 
 
 @dataclass(frozen=True)
-class Condition:
-    """A relation in closed form that holds on the domain, and what to say where it fails."""
-
-    relation: sp.Basic
-    problem: str
-
-
-@dataclass(frozen=True)
 class Formulas:
-    """Named quantities of a model, and their closed forms."""
+    """Named quantities of a model, as formulas in its parameters and its `stages`.
+
+    A small model is solved in closed form. A large one is computed as it is written.
+    """
 
     system: System
     quantities: tuple[tuple[str, sp.Expr], ...]
@@ -62,82 +54,135 @@ class Formulas:
         return Formulas, (replace(self.system), self.quantities)
 
     @cached_property
-    def solution(self) -> Solution:
-        """Of the model in which each function has the formula that the calibration gives it."""
-        bodies = {name: s for name, s in self.system.calibration if isinstance(s, sp.Lambda)}
-        functions = (replace(f, body=bodies.get(f.name, f.body)) for f in self.system.functions)
-        system = replace(self.system, functions=tuple(functions))
-        return solve_in_stages(system, [quantity for _, quantity in self.quantities])
+    def closed(self) -> ClosedForms | None:
+        """None if the model is computed as it is written."""
+        if self._staging and self._staging.is_large and self._can_be_staged:
+            return None
+        closed = ClosedForms(self._calibrated)
+        needs_two_roots = closed.solution.implicit and self._can_be_staged and self._has_moves
+        return None if needs_two_roots else closed
+
+    @cached_property
+    def stages(self) -> Stages:
+        if self.closed is None:
+            return self._staged.stages
+        steps = self.closed.solution.implicit
+        return Stages(Stage(step.unknowns, residuals=step.residuals) for step in steps)
+
+    @cached_property
+    def blocks(self) -> list[Stage]:
+        """Those that give unknowns of the model."""
+        behind = self.stages.behind(self.system.unknowns)
+        return [stage for stage in behind if stage.residuals]
 
     @cached_property
     def outputs(self) -> tuple[sp.Expr, ...]:
         return tuple(self.value(quantity) for _, quantity in self.quantities)
 
-    @property
-    def implicit(self) -> tuple[Step, ...]:
-        return self.solution.implicit
-
     @cached_property
     def conditions(self) -> tuple[Condition, ...]:
         """The domain, apart from ranges of inputs, and from poles, which may be removable."""
-        each = [
-            [x for x in branch.region.limitations if x.kind not in (Kind.EQUATION, Kind.REGULAR)]
-            for branch in self.solution.branches
-        ]
-        shared = [x for x in each[0] if all(x in limitations for limitations in each)]
-        stated = [(x.fact, _problem(x)) for x in shared]
-        cases = (logic.every(*(x.fact for x in found if x not in shared)) for found in each)
-        stated.append((logic.either(*cases), "No solution meets the ranges and assumptions"))
-        return tuple(Condition(_relation(fact), problem) for fact, problem in stated)
+        return self.closed.conditions if self.closed else tuple(self._conditions_as_written())
 
-    def value(self, quantity: sp.Expr, closed: sp.Expr | None = None) -> sp.Expr:
-        """In parameters, implicit unknowns and functions with no formula; nan where it has none.
+    def value(self, quantity: sp.Expr) -> sp.Expr:
+        return self.closed.value(quantity) if self.closed else self._staged.formula(quantity)
 
-        A closed form may have a value where the quantity does not, as that of a sum that diverges.
-        `closed` is one to use in place of the solver's.
-        """
-        closed = self.solution.closed(quantity) if closed is None else closed
-        cases = [_hidden_needs(quantity, closed, branch) for branch in self.solution.branches]
-        exists = _relation(logic.mapped(logic.either(*cases), sp.together))
-        return closed if exists is sp.true else sp.Piecewise((closed, exists), (sp.nan, True))
+    def is_needed(self, symbol: sp.Symbol) -> bool:
+        """Whether an output rests on this parameter, or on this unknown of a block."""
+        return bool(self._needed & self.stages.bits([symbol]))
 
-    def parameters_of(self, expression: sp.Basic) -> set[sp.Symbol]:
-        """The parameters that a closed form depends on, also through implicit unknowns."""
-        return self.symbols_of(expression) & set(self.system.parameters)
+    def parameters_of(self, expression: sp.Basic, most: int | None = None) -> list[sp.Symbol]:
+        """The parameters that a formula rests on, also through the stages."""
+        if expression in self._bits:
+            return [expression]
+        reach = self.stages.reach(expression)
+        return list(islice((x for x, bit in self._bits.items() if reach & bit), most))
 
-    def symbols_of(self, expression: sp.Basic) -> set[sp.Symbol]:
-        found = set(symbols(expression))
-        for step in reversed(self.implicit):
-            if found & set(step.unknowns):
-                found |= symbols(sp.Tuple(*step.residuals))
-        return found
+    def optional_in(self, expression: sp.Basic) -> list[sp.Symbol]:
+        """Those of its parameters that may lack a value, because no output needs them."""
+        return [x for x in self._optional if self.stages.reach(expression) & self._bits[x]]
 
+    def conditions_on(self, block: Stage) -> list[Condition]:
+        """Those that can rule out a root: they rest on it, and on no later search."""
+        later = self.blocks[self.blocks.index(self.stages[block.unknowns[0]]) + 1 :]
+        searched = [b.unknowns[0] for b in later if not self.stages.is_linear(b)]
+        moved, barred = self.stages.bits(block.unknowns), self.stages.bits(searched)
+        reaches = ((c, self.stages.reach(c.relation)) for c in self._local_conditions)
+        return [condition for condition, reach in reaches if reach & moved and not reach & barred]
 
-def _hidden_needs(quantity: sp.Expr, closed: sp.Expr, branch: Branch) -> logic.Fact:
-    """What the quantity needs to be real, beyond what its closed form and the ranges ensure."""
-    elaborator, obligations = branch.region.elaborator, Obligations()
-    try:
-        elaborator.closed(quantity, obligations)
-        evident = needs(with_calls(closed), may_be_whole=True).real
-    except UnsupportedError as error:
-        if not elaborator.definitions.expanded(elaborator.definitions.written(quantity)).has(sp.oo):
-            return logic.TRUE  # Nothing can diverge, and lowering knows more functions.
-        raise OutputError(
-            f"Cannot tell where {str(quantity)[:60]} converges: {error}.\n"
-            "Write it with other functions."
-        ) from None
-    hidden = (fact for fact in obligations.needs.real if fact not in evident)
-    return logic.every(*(fact for fact in hidden if not elaborator.definitions.ranges.knows(fact)))
+    def conditions_moved_by(self, parameters: Sequence[sp.Symbol]) -> list[Condition]:
+        return [c for c in self._local_conditions if self.stages.rests_on(c.relation, parameters)]
 
+    @cached_property
+    def _calibrated(self) -> System:
+        return with_settings(self.system, self.system.settings)
 
-def _relation(fact: logic.Fact) -> sp.Basic:
-    return logic.as_relation(logic.mapped(fact, without_calls))
+    @cached_property
+    def _staging(self) -> Staging | None:
+        return staging(self._calibrated)
 
+    @property
+    def _staged(self) -> Staging:
+        assert self._staging is not None
+        return self._staging
 
-def _problem(limitation: Limitation) -> str:
-    if limitation.kind is Kind.DECLARED:
-        return f"The assumption {limitation.label} does not hold"
-    return f"No value of {listed(limitation.unknowns)} meets {limitation.label}"
+    @cached_property
+    def _parts_as_written(self) -> list[sp.Basic] | None:
+        """All formulas behind the quantities; None if they have no meaning without closed forms."""
+        if self._staging is None:
+            return None
+        stated = [a.relation for a in self.system.assumptions if not a.for_all]
+        try:
+            formulas = [*map(self._staged.formula, (*(q for _, q in self.quantities), *stated))]
+        except UnsupportedError:
+            return None
+        behind = self._staged.stages.behind([*sorted_symbols(*formulas), *self.system.unknowns])
+        return [*formulas, *(part for stage in behind for part in stage.parts)]
+
+    @property
+    def _can_be_staged(self) -> bool:
+        parts = self._parts_as_written
+        return parts is not None and not contains((Expectation, sp.Integral), *parts)
+
+    @property
+    def _has_moves(self) -> bool:
+        return contains(At, *self._parts_as_written or ())
+
+    @cached_property
+    def _needed(self) -> int:
+        return self.stages.reach(sp.Tuple(*self.outputs))
+
+    @cached_property
+    def _bits(self) -> dict[sp.Symbol, int]:
+        return {x: self.stages.bits([x]) for x in self.system.parameters}
+
+    @cached_property
+    def _optional(self) -> list[sp.Symbol]:
+        lacking = (x for x in self._bits if not isinstance(self.system.settings.get(x.name), Input))
+        return [x for x in lacking if not self.is_needed(x)]
+
+    @cached_property
+    def _local_conditions(self) -> list[Condition]:
+        """Those that do not look at other parameters, where they would have to hold in turn."""
+        moving: set[sp.Symbol] = set()
+
+        def moves(part: sp.Basic) -> bool:
+            return contains(At, part) or not moving.isdisjoint(sorted_symbols(part))
+
+        for stage in self.stages.in_order:
+            moving.update(stage.unknowns if any(map(moves, stage.parts)) else ())
+        return [condition for condition in self.conditions if not moves(condition.relation)]
+
+    def _conditions_as_written(self) -> Iterator[Condition]:
+        for variable in self.system.variables:
+            stage, symbol = self.stages.get(variable.symbol), variable.symbol
+            if stage is None or (stage.residuals and not self.stages.is_linear(stage)):
+                continue
+            if variable.role is Role.UNKNOWN or variable.range != Range():
+                yield Condition(symbol, range_problem(variable), variable)
+        for assumption in (a for a in self.system.assumptions if not a.for_all):
+            problem = f"The assumption {plain(assumption.relation)} does not hold"
+            yield Condition(self._staged.formula(assumption.relation), problem)
 
 
 def range_problem(variable: Variable) -> str:
@@ -145,11 +190,11 @@ def range_problem(variable: Variable) -> str:
     return f"{variable.name} lies outside {kind} {variable.range}"
 
 
-def root_problem(step: Step) -> str:
+def root_problem(step: Stage) -> str:
     return f"No solution for {listed(step.unknowns)} was found in the declared range"
 
 
-def ambiguity_problem(step: Step) -> str:
+def ambiguity_problem(step: Stage) -> str:
     return f"The declared range is too wide: it holds several solutions for {listed(step.unknowns)}"
 
 

@@ -7,7 +7,7 @@ so R's NA and a spreadsheet's errors can stand for false.
 
 import math
 import operator
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any
@@ -64,7 +64,7 @@ class Node:
         return node(other) / self
 
     def __neg__(self) -> "Node":
-        return apply("neg", self)
+        return self.args[0] if self.op == "neg" else apply("neg", self)
 
     def __abs__(self) -> "Node":
         return apply("abs", self)
@@ -104,6 +104,14 @@ class Table:
 
 
 @dataclass(frozen=True)
+class Pattern:
+    """Data for "solve": where its arguments stand in the augmented matrix, counted row by row."""
+
+    size: int
+    places: tuple[int, ...]
+
+
+@dataclass(frozen=True)
 class Loop:
     """Data of a "loop" node. A spreadsheet, which cannot loop, lays out `rows` passes."""
 
@@ -114,6 +122,8 @@ class Loop:
     rows: int
 
 
+_NO_STATES = frozenset[Node]()
+_FEW_STATES = 16
 _NODES: WeakValueDictionary[Hashable, Node] = WeakValueDictionary()
 
 
@@ -132,8 +142,18 @@ def apply(op: str, *operands: Operand, data: Hashable = None) -> Node:
         with np.errstate(all="ignore"):
             value = _FOLDED[op](*(np.float64(arg.data) for arg in args))
         return (TRUE if value else FALSE) if op in TRUTH_VALUED else node(value)
-    states = frozenset[Node]().union(*(arg.states for arg in args))
-    return _NODES.setdefault((op, args, data), Node(op, args, data, states))
+    if (known := _NODES.get((op, args, data))) is not None:
+        return known
+    return _NODES.setdefault((op, args, data), Node(op, args, data, _states_of(args)))
+
+
+def _states_of(args: Iterable[Node]) -> frozenset[Node]:
+    """The same set as that of an argument where possible, which saves memory in a large loop."""
+    states = _NO_STATES
+    for own in (arg.states for arg in args):
+        if own is not states and not own <= states:
+            states = own if states <= own else states | own
+    return states
 
 
 def _unless(first: Node, neutral: Node, op: str, second: Operand) -> Node:
@@ -194,14 +214,22 @@ def loop(
 ) -> tuple[Node, ...]:
     """The last values of the named variables, updated all at once while the condition holds."""
     states = tuple(Node("state", data=name) for name in initial)
+    together = frozenset(states) if len(states) > _FEW_STATES else None
     for state in states:
-        object.__setattr__(state, "states", frozenset({state}))
+        object.__setattr__(state, "states", together or frozenset({state}))
     starts, updates = tuple(map(node, initial.values())), tuple(map(node, update(*states)))
     data = Loop(states, starts, condition(*states), updates, rows)
     args = (*starts, data.condition, *updates)
-    outer = frozenset[Node]().union(*(arg.states for arg in args)) - set(states)
+    outer = _states_of(args) - set(states)
     whole = Node("loop", args, data, outer)
     return tuple(apply("result", whole, data=position) for position in range(len(states)))
+
+
+def solution(size: int, entries: Mapping[tuple[int, int], Node]) -> list[Node]:
+    """The x with A x = b, or nan if there is none. Column `size` of the entries holds b."""
+    places = tuple(row * (size + 1) + column for row, column in entries)
+    whole = apply("solve", *entries.values(), data=Pattern(size, places))
+    return [apply("element", whole, data=position) for position in range(size)]
 
 
 def walk(
@@ -220,9 +248,12 @@ def walk(
             pending.extend((arg, False) for arg in reversed(parts(current)))
 
 
-def in_scope(roots: Iterable[Node], states: frozenset[Node]) -> Iterator[Node]:
+def in_scope(
+    roots: Iterable[Node], states: frozenset[Node], known: Container[Node]
+) -> Iterator[Node]:
     """The nodes under the roots that can be computed where only these loop variables exist.
 
     Computing each node in the outermost place that allows it moves invariants out of loops.
     """
-    return (found for found in walk(roots) if found.states <= states)
+    unknown = walk(roots, lambda found: () if found in known else found.args)
+    return (found for found in unknown if found.states <= states)

@@ -61,7 +61,16 @@ class Program:
     def roots(self) -> tuple[Node, ...]:
         return (*(c.condition for c in self.checks), *(output.node for output in self.outputs))
 
-    @property
+    @cached_property
+    def loop_depth(self) -> int:
+        """How many loops run inside each other."""
+        depths: dict[Node, int] = {}
+        for loop in (node for node in reversed(self.nodes) if node.op == "loop"):
+            depth = 1 + max(map(depths.__getitem__, loop.states), default=0)
+            depths |= dict.fromkeys(loop.data.states, depth)
+        return max(depths.values(), default=0)
+
+    @cached_property
     def operations(self) -> frozenset[str]:
         return frozenset(node.op for node in self.nodes)
 

@@ -16,6 +16,8 @@ import sympy as sp
 import nareken as nk
 from nareken_numeric.arrays import defined_in
 from nareken_numeric.exports.accuracy import ROUNDINGS, Sample, relative_errors
+from nareken_numeric.exports.counting import PassCounter
+from nareken_numeric.exports.rows import LONG_LOOP_ROWS
 from nareken_numeric.exports.targets import TARGETS
 from nareken_numeric.formulas import Formulas
 from nareken_numeric.languages.python import NumPy
@@ -114,7 +116,7 @@ def values_that_are_not_real():
         sp.Piecewise((1, sp.sqrt(x) > 1), (0, True)),
     ]
     at_8 = [2, math.sqrt(8), math.log(9), NAN, math.sqrt(8), 1]
-    return model, outputs, [({"x": -8}, [NAN] * 5 + [0]), ({"x": 8}, at_8)]
+    return model, outputs, [({"x": -8}, [NAN] * 6), ({"x": 8}, at_8)]
 
 
 @case
@@ -196,6 +198,27 @@ def two_roots_at_once():
 
 
 @case
+def large_counts():
+    model = nk.Model()
+    mean, p = model.parameter("mean", "(0, 400]"), model.parameter("p", "[0, 1]")
+    n = model.parameter("n", "[0, 400]", integer=True)
+    poisson = sp.exp(-mean) * mean**n / sp.factorial(n)
+    even = sp.binomial(2 * n, n) * p**n * (1 - p) ** n
+    values = [math.exp(200 * math.log(170) - 170 - math.lgamma(201)), math.comb(400, 200) / 4**200]
+    return model, [poisson, even], [({"mean": 170, "n": 200, "p": 0.5}, values)]
+
+
+@case
+def dense_system():
+    model = nk.Model()
+    d, x = model.parameter("d", "[1, 9]"), model.unknowns(" ".join(f"x{n}" for n in range(18)))
+    for row in range(18):
+        others = sum((row * column % 5 + 1) * (y - x[row]) for column, y in enumerate(x)) / 100
+        model.equation(str(row), sp.Eq(d * x[row] - others, 1))
+    return model, [x[0], x[-1]], [({"d": 4}, [0.25, 0.25])]
+
+
+@case
 def awkward_names_and_text():
     model = nk.Model(AWKWARD_TEXT)
     names = (
@@ -226,6 +249,8 @@ class Trial:
         self.name, self.known = name, len(known)
         formulas = Formulas.of(system, outputs)
         self.program = lower(formulas)
+        has_matrix = "solve" in self.program.operations
+        self.for_spreadsheets = lower(formulas, has_matrices=False) if has_matrix else self.program
         self.sample = Sample(formulas, self.program, DOMAIN_POINTS)
         drawn, exact = self.sample.points, self.sample.exact
         assert np.isfinite(exact).any(axis=0).all(), name
@@ -234,7 +259,7 @@ class Trial:
         self.points = np.array([*stated, *drawn], dtype=float)
         self.expected = np.array([*(values for _, values in known), *exact], dtype=float)
 
-    def faults(self, computed):
+    def faults(self, computed, most_passes):
         assert computed.shape == self.expected.shape, self.name
         errors = relative_errors(computed, self.expected)
         is_off = ~(errors <= TOLERANCE) & (np.isfinite(computed) | np.isfinite(self.expected))
@@ -243,7 +268,11 @@ class Trial:
             f"{computed[row, column]} for {self.expected[row, column]}"
             for row, column in np.argwhere(is_off)
             if row < self.known or not self._is_beyond_doubles(row, column, computed, errors)
+            if not (np.isnan(computed[row]).all() and self._passes(row) > most_passes)
         ]
+
+    def _passes(self, row):
+        return max(PassCounter(self.program)(self.points[row], 10**6).values(), default=0)
 
     def _is_beyond_doubles(self, row, column, computed, errors):
         """Overflow or underflow may cost the value; near a zero, rounded inputs cost digits."""
@@ -269,8 +298,8 @@ def trials():
     return found
 
 
-def assert_right(results):
-    faults = [fault for trial, computed in results for fault in trial.faults(computed)]
+def assert_right(results, most_passes):
+    faults = [fault for trial, computed in results for fault in trial.faults(computed, most_passes)]
     assert not faults, "\n".join(faults)
 
 
@@ -283,7 +312,10 @@ def test_every_case_in_every_language(suffix, needs, program, tmp_path, monkeypa
         program(needs)
     monkeypatch.setenv("CC", "gcc -Wall -Wextra -Wshadow -pedantic -Werror")
     target = TARGETS[suffix]
-    jobs = [
-        replace(target.job(t.program, t.name, tmp_path / t.name), points=t.points) for t in trials()
-    ]
-    assert_right(zip(trials(), target.run(jobs), strict=True))
+    jobs = []
+    for trial in trials():
+        lowered = trial.program if target.has_matrices else trial.for_spreadsheets
+        job = target.job(lowered, trial.name, tmp_path / trial.name)
+        jobs.append(replace(job, points=trial.points))
+    most_passes = LONG_LOOP_ROWS if suffix == ".xlsx" else math.inf  # it refuses a longer sum
+    assert_right(zip(trials(), target.run(jobs), strict=True), most_passes)

@@ -58,8 +58,7 @@ class Sample:
     """Points of the domain, with the exact outputs at exactly those doubles."""
 
     def __init__(self, formulas: Formulas, program: Program, most: int | None = None) -> None:
-        needed = formulas.parameters_of(sp.Tuple(*formulas.outputs))
-        self._varied = {symbol.name for symbol in needed}
+        self._varied = {x.name for x in formulas.system.parameters if formulas.is_needed(x)}
         self._program = program
         self._formulas, self._reference = formulas, Reference(formulas, DIGITS)
         passes = PassCounter(program)

@@ -13,11 +13,13 @@ from nareken_numeric.program import Output, Parameter, Program
 
 CANDIDATES = 1000
 SCATTERED, CORNERS, MEETINGS, BOUNDARIES = 40, 20, 30, 10  # points of each kind, at most
+MOST_VARIED = 40  # parameters; of more, some keep their calibration
 EDGES_PER_CORNER = 3
 CHANCE_OF_CALIBRATION = 0.3  # for each parameter, which helps to meet many assumptions at once
 HAIR = 1e-12  # from an open end, and from 0 and 1, where formulas tend to be singular
 FAR = 100  # times a typical value, which stands in for an infinite end
 FAR_COUNT = 3  # the same for a whole number, which is often the length of a sum
+LARGE = (200.0, 1200.0)  # past these, k! and then 2^k and exp(k) overflow
 WIDE_COUNT = 1000  # a wider range of whole numbers is drawn from as if it had no end
 BISECTIONS = 10  # towards the boundary of an assumption
 
@@ -31,7 +33,9 @@ def comparison_points(program: Program, varied: Collection[str]) -> Array:
     Parameters that are not `varied` keep their default.
     """
     random, is_inside = np.random.default_rng(0), _domain_test(program)
-    moving = {place: p for place, p in enumerate(program.parameters) if p.name in varied}
+    named = [(place, p) for place, p in enumerate(program.parameters) if p.name in varied]
+    stride = 1 + len(named) // MOST_VARIED
+    moving = dict(pair for n, pair in enumerate(named) if pair[1].default is None or not n % stride)
     calibration = np.array([p.default for p in program.parameters], dtype=float)
     candidates = np.tile(calibration, (1 + CANDIDATES, 1))
     for place, parameter in moving.items():
@@ -42,11 +46,15 @@ def comparison_points(program: Program, varied: Collection[str]) -> Array:
         return inside
 
     base = inside[0]
-    edges = {place: _edges(parameter, base[place]) for place, parameter in moving.items()}
+    edges = {
+        place: _edges(parameter, base[place])
+        for place, parameter in list(moving.items())[:MOST_VARIED]
+    }
     moves = (
         [{place: value} for place, values in edges.items() for value in values],
-        _some(list(_meetings(moving, base)), MEETINGS, random),
+        _some(list(_meetings(edges, base)), MEETINGS, random),
         [_corner(edges, random) for _ in range(CORNERS)],
+        [{place: size for place, values in edges.items() if size in values} for size in LARGE],
     )
     kinds = [
         list(inside[:SCATTERED]),
@@ -89,6 +97,7 @@ def _edges(parameter: Parameter, typical: float) -> list[float]:
     low, high = float(bounds.low), float(bounds.high)
     far = FAR_COUNT * max(abs(typical), 10) if is_whole else FAR * max(abs(typical), 1)
     values = [-far] * bool(bounds.low.is_infinite) + [far] * bool(bounds.high.is_infinite)
+    values += [side * size for size in LARGE for side in (1, -1)]
     for centre in filter(np.isfinite, (low, high, 0.0, 1.0)):
         hair = 1 if is_whole else HAIR * max(abs(centre), 1)
         values += [centre - hair, centre, centre + hair]

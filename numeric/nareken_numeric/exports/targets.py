@@ -34,6 +34,10 @@ class Target(Generic[Language]):
     method: str
     has_header: bool = False
 
+    @property
+    def has_matrices(self) -> bool:
+        return self.suffix != ".xlsx"
+
     def job(self, program: Program, stem: str, folder: Path) -> Job:
         """Write the files into the scratch folder. The job has no points yet."""
         printer = self.printer(program, stem)

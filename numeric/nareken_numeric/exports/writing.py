@@ -80,7 +80,7 @@ def export(system: System, outputs: Outputs, path: FileName) -> Export:
     header = file.with_suffix(".h")
     _protect(file, header if target.has_header else None)
     formulas = Formulas.of(system, outputs)
-    program = lower(formulas)
+    program = lower(formulas, has_matrices=target.has_matrices)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         job = target.job(program, file.stem, Path(scratch, "export"))
         sample = Sample(formulas, program)

@@ -25,7 +25,7 @@ _MACROS = """
     NULL NAN INFINITY HUGE HUGE_VAL HUGE_VALF HUGE_VALL MAXFLOAT EOF EDOM ERANGE M_E M_PI M_PI_2
     M_PI_4 M_1_PI M_2_PI M_2_SQRTPI M_LN2 M_LN10 M_LOG2E M_LOG10E M_SQRT2 M_SQRT1_2 FP_NAN FP_ZERO
     FP_NORMAL FP_SUBNORMAL FP_INFINITE math_errhandling errno stdin stdout stderr linux unix i386"""
-_OWN = "given result compute lookup minimum maximum fabs pow tgamma"
+_OWN = "given result compute lookup solve minimum maximum fabs pow tgamma"
 _MATHS = """
     acosh asinh atan2 atanh cbrt ceil copysign drem erf erfc exp exp10 exp2 expm1 fabs fdim finite
     floor fma fmax fmin fmod frexp gamma hypot ilogb isinf isnan j0 j1 jn ldexp lgamma llrint
@@ -48,6 +48,38 @@ static double lookup(const double *table, int size, double position)
 {
     const int known = position >= 0 && position < size && position == floor(position);
     return known ? table[(int)position] : NAN;
+}"""
+
+_SOLVE = """\
+/* The x with A x = b, or NAN. The entries stand at these places in [A b], counted row by row. */
+static void solve(int size, int count, const int *places, const double *entries, double *x)
+{
+    const size_t width = (size_t)size + 1;
+    double *matrix = calloc((size_t)size * width, sizeof *matrix);
+    for (int row = 0; row < size; row++) x[row] = NAN;
+    if (!matrix) return;
+    for (int n = 0; n < count; n++) matrix[places[n]] = entries[n];
+    for (int column = 0; column < size; column++) {
+        double *pivot = matrix + column * width, *largest = pivot;
+        for (double *row = pivot; row < matrix + size * width; row += width) {
+            if (fabs(row[column]) > fabs(largest[column])) largest = row;
+        }
+        for (int n = column; n <= size; n++) {
+            const double kept = pivot[n];
+            pivot[n] = largest[n];
+            largest[n] = kept;
+        }
+        for (double *row = pivot + width; row < matrix + size * width; row += width) {
+            const double factor = row[column] / pivot[column];
+            for (int n = column; factor != 0 && n <= size; n++) row[n] -= factor * pivot[n];
+        }
+    }
+    for (int row = size - 1; row >= 0; row--) {
+        double rest = matrix[row * width + size];
+        for (int n = row + 1; n < size; n++) rest -= matrix[row * width + n] * x[n];
+        x[row] = rest / matrix[row * width + row];
+    }
+    free(matrix);
 }"""
 
 _HEADER = """\
@@ -124,6 +156,7 @@ def _extreme(name: str, order: str) -> str:
 
 class C(Printer):
     nan, infinity = "NAN", "INFINITY"
+    solve = "solve({size}, {count}, (const int[]){{{places}}}, (const double[]){{{entries}}}"
     reserved = frozenset(
         {*f"{_KEYWORDS} {_MACROS} {_OWN}".split(), *_CALLED, *LIBRARY_FUNCTIONS} - {"gamma"}
     )
@@ -142,6 +175,7 @@ class C(Printer):
     }
     helpers: ClassVar = {
         "lookup": _LOOKUP,
+        "solve": f"void *calloc(size_t, size_t);\nvoid free(void *);\n\n{_SOLVE}",
         "min": _extreme("minimum", "<"),
         "max": _extreme("maximum", ">"),
     }
@@ -151,6 +185,8 @@ class C(Printer):
         return Names(taken.__contains__).new(wish)
 
     def assignment(self, name: str, value: str, node: Node) -> str:
+        if node.op == "solve":
+            return f"double {name}[{node.data.size}]; {value}, {name});"
         return f"const {'int' if node.op in TRUTH_VALUED else 'double'} {name} = {value};"
 
     def declaration(self, name: str, value: str) -> str:

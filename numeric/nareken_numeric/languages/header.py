@@ -43,9 +43,13 @@ def one_line(text: str) -> str:
 
 def wrapped(items: Iterable[str], indent: str = "    ") -> list[str]:
     """The items with commas between them, over as many lines as they need."""
-    text = ", ".join(item.replace(" ", "\0") for item in items)
-    lines = textwrap.wrap(text, WIDTH - len(indent), break_long_words=False, break_on_hyphens=False)
-    return [indent + line.replace("\0", " ") for line in lines]
+    lines: list[str] = []
+    for item in items:
+        if lines and len(lines[-1]) + len(item) + len(", ,") <= WIDTH:
+            lines[-1] += f", {item}"
+        else:
+            lines[-1:] = [*(f"{line}," for line in lines[-1:]), indent + item]
+    return lines
 
 
 def _entry(name: str, declared: str, *details: str) -> str:

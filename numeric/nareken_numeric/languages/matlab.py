@@ -52,6 +52,25 @@ function value = look_up(table, position)
     value(known) = table(position(known) + 1);
 end"""
 
+_SOLVE = """\
+function x = solve_linear(count, places, entries)
+    % The x with A x = b at each point, or NaN. The entries stand at these places in [A b], by rows.
+    blank = 0;
+    for k = 1:numel(entries)
+        blank = blank + zeros(size(entries{k}));
+    end
+    values = cell2mat(cellfun(@(e) reshape(e + blank, [], 1), entries, 'UniformOutput', false));
+    solutions = NaN(numel(blank), count);
+    for point = 1:numel(blank)
+        rows = zeros(count + 1, count);
+        rows(places + 1) = values(point, :);
+        if all(isfinite(rows(:))) && rcond(rows(1:count, :)) > 0
+            solutions(point, :) = rows(end, :) / rows(1:count, :);
+        end
+    end
+    x = arrayfun(@(k) reshape(solutions(:, k), size(blank)), 1:count, 'UniformOutput', false);
+end"""
+
 _ALWAYS = """\
 function yes = anywhere(condition)
     yes = any(condition(:));
@@ -102,7 +121,7 @@ _HELPERS = {
     "lgamma": _function("real_lgamma", "x", "x(x < 0) = NaN;", "y = gammaln(x);"),
 }
 _OWN = (
-    *("choose", "real_power", "look_up", "anywhere", "require", "read_pairs"),
+    *("choose", "real_power", "look_up", "solve_linear", "anywhere", "require", "read_pairs"),
     *("given", "blank", "result", "struct"),
     *(f"real_{op}" for op in _HELPERS),
 )
@@ -111,6 +130,8 @@ _OWN = (
 class Matlab(Printer):
     is_vectorised = True
     nan, infinity = "NaN", "Inf"
+    solve, element = "solve_linear({size}, [{places}], {{{entries}}})", "{}{{{}}}"
+    first_index, continuation = 1, " ..."
     reserved = frozenset((*_KEYWORDS.split(), *_CALLED, *_OWN))
     templates: ClassVar = {
         **printer.arithmetic(".*", "./"),
@@ -124,7 +145,13 @@ class Matlab(Printer):
         "select": call("choose", 3),
         "lookup": ("look_up({table}, {})", printer.ATOM, (printer.CHOICE,)),
     }
-    helpers: ClassVar = {**_HELPERS, "select": _SELECT, "pow": _POWER, "lookup": _LOOKUP}
+    helpers: ClassVar = {
+        **_HELPERS,
+        "select": _SELECT,
+        "pow": _POWER,
+        "lookup": _LOOKUP,
+        "solve": _SOLVE,
+    }
 
     def function_name(self, wish: str) -> str:
         """A function file hides the built-in function of its name, also from itself."""

@@ -58,6 +58,11 @@ class Printer:
     """Source of the function that an operation needs, by operation."""
     nan: ClassVar[str]
     infinity: ClassVar[str]
+    element: ClassVar[str] = "{}[{}]"
+    first_index: ClassVar[int] = 0
+    solve: ClassVar[str]
+    """The call that solves a system, from its size, and the places and values of its entries."""
+    continuation: ClassVar[str] = ""
     temporary_stem: ClassVar[str] = "t"
     is_vectorised: ClassVar[bool] = False
     """Whether a variable holds many points, which then leave a loop at different times."""
@@ -74,7 +79,7 @@ class Printer:
         self.labels = {**program.labels, **{out.node: out.name for out in program.outputs}}
         self._uses = Counter([*program.roots, *(a for node in program.nodes for a in node.args)])
         self._hoisted = {
-            arg for node in program.nodes for arg in node.args if arg.states < node.states
+            arg for node in program.nodes if node.states for arg in node.args if not arg.states
         } | {arg for node in program.nodes if node.op == "loop" for arg in node.data.updates}
 
     def namespace(self) -> Names:
@@ -138,11 +143,24 @@ class Printer:
         lines = [opening, *wrapped(map(self.number, table.values)), closing]
         return f"{continued}\n".join(lines)
 
+    def solution(self, node: Node) -> str:
+        def listed(items: Iterable[str]) -> str:
+            return f"{self.continuation}\n".join(["", *wrapped(items, INDENT * 3)])
+
+        places, entries = listed(map(str, node.data.places)), listed(map(self.text, node.args))
+        return self.solve.format(
+            size=node.data.size, places=places, entries=entries, count=len(node.args)
+        )
+
     def _spelled_out(self, node: Node) -> tuple[str, int]:
         if node.op == "number":
             return self.number(node.data), SIGNED if node.data < 0 else ATOM
         if node.op == "result":
             return self.known[node.args[0].data.states[node.data]]
+        if node.op == "element":
+            return self.element.format(self.text(node.args[0]), node.data + self.first_index), ATOM
+        if node.op == "solve":
+            return self.solution(node), ATOM
         form, binding, levels = self.templates[node.op]
         parts = [self.text(arg, level) for arg, level in zip(node.args, levels, strict=True)]
         if node.op == "lookup":
@@ -154,7 +172,7 @@ class Printer:
         self, roots: Sequence[Node], states: frozenset[Node] = frozenset(), mask: str = ""
     ) -> list[str]:
         lines = []
-        for node in in_scope(roots, states):
+        for node in in_scope(roots, states, self.known):
             if node in self.known:
                 continue
             if node.op == "loop":
@@ -172,7 +190,7 @@ class Printer:
         if node.op in ("number", "result"):
             return False
         is_invariant = node in self._hoisted and not node.states
-        is_shared = self._uses[node] > 1 or node in self.labels
+        is_shared = self._uses[node] > 1 or node.op == "solve" or node in self.labels
         return is_shared or is_invariant or len(text) > LONGEST_INLINE
 
     def _name_for(self, node: Node) -> str:

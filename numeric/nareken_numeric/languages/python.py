@@ -36,6 +36,23 @@ def _lookup(table, position):
     known = (position >= 0) & (position < len(table)) & (position == np.floor(position))
     return np.where(known, table[np.where(known, position, 0).astype(int)], np.nan)'''
 
+_SOLVE = '''\
+def _solve(size, places, entries):
+    """The x with A x = b at each point, or nan. The entries stand at these places in [A b]."""
+    shape = np.broadcast_shapes(*set(map(np.shape, entries)))
+    values = np.empty((len(entries), *shape))
+    for number, entry in enumerate(entries):
+        values[number] = entry
+    places, matrix = np.array(places), np.zeros((size, size + 1))
+    solutions = np.full((size, *shape), np.nan)
+    for point in np.ndindex(shape):
+        matrix.flat[places] = values[(..., *point)]
+        try:
+            solutions[(..., *point)] = np.linalg.solve(matrix[:, :-1], matrix[:, -1])
+        except np.linalg.LinAlgError:
+            pass
+    return solutions'''
+
 _REQUIRE = """\
 def _require(condition, problem, *values):
     if not np.all(condition):
@@ -69,6 +86,7 @@ def python_name(text: str) -> str:
 
 class _Python(Printer):
     reserved = frozenset({*keyword.kwlist, "np", "math"})
+    solve = "_solve({size}, [{places}], [{entries}])"
 
     def namespace(self) -> Names:
         return Names(self.reserved.__contains__, python_name)
@@ -95,7 +113,11 @@ class NumPy(_Python):
         "select": call("np.where", 3),
         "lookup": ("_lookup({table}, {})", printer.ATOM, (0,)),
     }
-    helpers: ClassVar = {"lookup": _LOOKUP, **dict.fromkeys(_NOT_IN_NUMPY, _ELEMENTWISE)}
+    helpers: ClassVar = {
+        "lookup": _LOOKUP,
+        "solve": _SOLVE,
+        **dict.fromkeys(_NOT_IN_NUMPY, _ELEMENTWISE),
+    }
 
     def declaration(self, name: str, value: str) -> str:
         # A Python float would raise an error on division by zero.
@@ -154,6 +176,7 @@ class Scalar(_Python):
 
     reserved = _Python.reserved | {"abs", "min", "max", "ValueError"}
     nan, infinity = "math.nan", "1e999"
+    solve = f"{_Python.solve}.tolist()"
     templates: ClassVar = {
         **printer.arithmetic(),
         **calls((*_SHARED, *LIBRARY_FUNCTIONS), "math."),
@@ -168,6 +191,7 @@ class Scalar(_Python):
         "lookup": ("{table}.get({}, math.nan)", printer.ATOM, (0,)),
     }
     helpers: ClassVar = {
+        "solve": f"import numpy as np\n{_SOLVE}",
         "min": "def _minimum(a, b):\n    return a if a < b or a != a else b",
         "max": "def _maximum(a, b):\n    return a if a > b or a != a else b",
     }

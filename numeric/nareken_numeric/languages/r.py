@@ -25,6 +25,22 @@ _LOOKUP = """\
     c(table, NaN)[match(position, seq_along(table) - 1, nomatch = length(table) + 1)]
 }"""
 
+_SOLVE = """\
+# The x with A x = b at each point, or NaN. The entries stand at these places in [A b], by rows.
+.solve <- function(size, places, entries) {
+    points <- max(lengths(entries))
+    values <- matrix(vapply(entries, rep_len, numeric(points), points), points)
+    solutions <- vapply(seq_len(points), function(point) {
+        rows <- matrix(0, size + 1, size)
+        rows[places + 1] <- values[point, ]
+        tryCatch(
+            solve(t(rows[-(size + 1), ]), rows[size + 1, ], tol = 0),
+            error = function(problem) rep(NaN, size)
+        )
+    }, numeric(size))
+    lapply(seq_len(size), function(n) solutions[n, ])
+}"""
+
 _ERF = """\
 .erf <- function(x) ifelse(abs(x) < 1e-9, x * 2 / sqrt(pi), sign(x) * stats::pgamma(x * x, 0.5))"""
 
@@ -53,6 +69,7 @@ _ALWAYS = """\
 class R(Printer):
     is_vectorised = True
     nan, infinity = "NaN", "Inf"
+    solve, element, first_index = ".solve({size}, c({places}), list({entries}))", "{}[[{}]]", 1
     # R passes over numbers when it looks for a function, so T, c and gamma can be variables.
     reserved = frozenset(_KEYWORDS.split())
     templates: ClassVar = {
@@ -69,7 +86,7 @@ class R(Printer):
         "select": call(".select", 3),
         "lookup": (".lookup({table}, {})", printer.ATOM, (printer.CHOICE,)),
     }
-    helpers: ClassVar = {"select": _SELECT, "lookup": _LOOKUP, "erf": _ERF}
+    helpers: ClassVar = {"select": _SELECT, "lookup": _LOOKUP, "erf": _ERF, "solve": _SOLVE}
 
     def assignment(self, name: str, value: str, node: Node) -> str:
         return self.update(name, value)

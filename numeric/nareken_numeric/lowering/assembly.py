@@ -9,70 +9,43 @@ import sympy as sp
 
 from nareken_numeric import graph
 from nareken_numeric.formulas import Formulas, ambiguity_problem, range_problem, root_problem
-from nareken_numeric.graph import Node, apply, equal, select
-from nareken_numeric.lowering.conditions import condition_holds, in_range
+from nareken_numeric.graph import NAN, Node, apply, equal, select
+from nareken_numeric.lowering import linear
+from nareken_numeric.lowering.conditions import in_range, met
+from nareken_numeric.lowering.derivatives import derivative
 from nareken_numeric.lowering.expressions import Lowering
 from nareken_numeric.lowering.implicit import Search
 from nareken_numeric.lowering.stable import StableForms
 from nareken_numeric.program import Check, Output, Parameter, Program
-from nareken_numeric.recursions import formula_of
 from nareken_symbolic.core.errors import NarekenError, OutputError
-from nareken_symbolic.core.system import Input, Role, System, Variable
+from nareken_symbolic.core.operators import At
+from nareken_symbolic.core.system import Input, Role, System
+from nareken_symbolic.solve.jacobians import jacobian
+from nareken_symbolic.solve.stages import Stage, Stages
+
+MOST_SHOWN = 12  # parameters in the message of a check
 
 
-def lower(formulas: Formulas, labelled: bool = True) -> Program:
+def lower(formulas: Formulas, labelled: bool = True, has_matrices: bool = True) -> Program:
     """The program for the formulas. It refuses, by name, what it cannot compute.
 
-    Labels take time, and matter only in code that a person will read.
+    Labels take time, and matter only in code that a person will read. A spreadsheet has no routine
+    for matrices.
     """
-    system = formulas.system
-    stable = StableForms(formulas)
+    system, stable = formulas.system, StableForms(formulas)
     forms = [stable.of(quantity) for _, quantity in formulas.quantities]
-    needed = formulas.symbols_of(sp.Tuple(*forms))
-    parameters = {
-        s: _parameter(system.by_symbol[s], system, s in needed) for s in system.parameters
-    }
-    lowering = Lowering(system, {symbol: p.node for symbol, p in parameters.items()})
-    stated = [
-        (in_range(p.node, p.variable), range_problem(p.variable), s) for s, p in parameters.items()
-    ]
-
-    for step in stable.implicit:
-        try:
-            if (formula := formula_of(step)) is not None:
-                lowering = lowering.given({step.unknowns[0]: lowering(formula)})
-                continue
-            search = Search(step, formulas, lowering)
-        except OutputError:
-            if needed & set(step.unknowns):
-                raise
-            continue
-        is_found, is_alone = (
-            search.is_in_ranges(search.root),
-            equal(select(search.is_ambiguous, 1, 0), 0),
-        )
-        values = (select(is_found & is_alone, x, graph.NAN) for x in search.root)
-        lowering = lowering.given(dict(zip(step.unknowns, values, strict=True)))
-        if needed & set(step.unknowns):
-            stated.append((is_alone, ambiguity_problem(step), step.unknowns[0]))
-        stated.append((is_found, root_problem(step), step.unknowns[0]))
-
+    parameters = {symbol: _parameter(symbol, formulas) for symbol in system.parameters}
+    inputs = {symbol: parameter.node for symbol, parameter in parameters.items()}
+    lowering = _Solving(formulas, stable.stages, inputs, has_matrices)
     outputs = tuple(
         Output(name, lowering(form), _about(name, quantity, system))
         for (name, quantity), form in zip(formulas.quantities, forms, strict=True)
     )
-    for condition in formulas.conditions:
-        # A condition on a function with no data cannot be checked, and no output rests on it.
-        with suppress(OutputError):
-            holds = condition_holds(condition.relation, lowering)
-            stated.append((holds, condition.problem, condition.relation))
-
     checks: dict[Node, Check] = {}
-    for holds, problem, subject in stated:
-        involved = formulas.parameters_of(subject)
-        check = _check(holds, problem, [p for s, p in parameters.items() if s in involved])
-        if holds is not graph.TRUE:
-            checks.setdefault(check.condition, check)
+    for holds, problem, subject in lowering.domain():
+        shown = tuple(parameters[s] for s in formulas.parameters_of(subject, MOST_SHOWN))
+        checks.setdefault(holds, Check(holds, problem, shown))
+    checks.pop(graph.TRUE, None)
     return Program(
         system.title,
         tuple(parameters.values()),
@@ -83,19 +56,73 @@ def lower(formulas: Formulas, labelled: bool = True) -> Program:
     )
 
 
-def _parameter(variable: Variable, system: System, is_needed: bool) -> Parameter:
-    setting = system.settings.get(variable.name)
+class _Solving(Lowering):
+    """Also lowers the unknowns of blocks, and values at other parameters."""
+
+    def __init__(
+        self, formulas: Formulas, stages: Stages, inputs: dict[sp.Basic, Node], has_matrices: bool
+    ) -> None:
+        super().__init__(formulas.system, stages, inputs)
+        self._formulas, self._has_matrices = formulas, has_matrices
+        self._ambiguous: dict[Node, Node] = {}  # by the node of a block's first unknown
+
+    def computed(self, expression: sp.Basic) -> Node:
+        if not isinstance(expression, At):
+            return super().computed(expression)
+        of, *moves = expression.args
+        there = self.given({parameter: self(value) for parameter, value in moves})
+        conditions = there.domain([parameter for parameter, _ in moves])
+        return select(graph.every(holds for holds, _, _ in conditions), there(of), NAN)
+
+    def solved(self, block: Stage) -> Sequence[Node]:
+        if len(block.residuals) == len(block.unknowns) and self.stages.is_linear(block):
+            origin = self.given(dict.fromkeys(block.unknowns, graph.ZERO))
+            right = [-origin(residual) for residual in block.residuals]
+            rows = jacobian(block, origin, derivative)
+            return linear.reliably_solved(rows, right, self._has_matrices)[: len(right)]
+        search = Search(block, self._formulas, self, self._has_matrices)
+        is_alone = equal(select(search.is_ambiguous, 1, 0), 0)
+        is_found = search.is_in_ranges(search.root) & is_alone
+        values = [select(is_found, x, NAN) for x in search.root]
+        self._ambiguous[values[0]] = is_alone
+        return values
+
+    def domain(self, moved: Sequence[sp.Symbol] = ()) -> Iterator[tuple[Node, str, sp.Basic]]:
+        """Each condition, what to say where it fails, and what it is about.
+
+        With `moved`, only those that change with these parameters.
+        """
+        formulas = self._formulas
+
+        def unless_moot(holds: Node, subject: sp.Basic) -> Node:
+            """A check passes if it rests on a parameter that needs no value and has none."""
+            lacks = (apply("isnan", self(x)) for x in formulas.optional_in(subject))
+            return reduce(Node.__or__, lacks, graph.FALSE) | holds
+
+        for symbol in moved or self.system.parameters:
+            variable = self.system.by_symbol[symbol]
+            holds = unless_moot(in_range(self(symbol), variable), symbol)
+            yield holds, range_problem(variable), symbol
+        # What rests on a function with no data cannot be checked, and no output needs it.
+        for block in formulas.blocks:
+            with suppress(OutputError):
+                first = block.unknowns[0]
+                if formulas.is_needed(first) and self(first) in self._ambiguous:
+                    yield self._ambiguous[self(first)], ambiguity_problem(block), first
+                is_found = unless_moot(abs(self(first)) < graph.INFINITY, first)
+                yield is_found, root_problem(block), first
+        for condition in formulas.conditions_moved_by(moved) if moved else formulas.conditions:
+            with suppress(OutputError):
+                holds = unless_moot(met(condition, self), condition.relation)
+                yield holds, condition.problem, condition.relation
+
+
+def _parameter(symbol: sp.Symbol, formulas: Formulas) -> Parameter:
+    setting = formulas.system.settings.get(symbol.name)
     default = float(setting.value) if isinstance(setting, Input) else None
-    if default is None and not is_needed:
+    if default is None and not formulas.is_needed(symbol):
         default = math.nan
-    return Parameter(variable, apply("input", data=variable.name), default)
-
-
-def _check(holds: Node, problem: str, parameters: Sequence[Parameter]) -> Check:
-    """A check that passes when it rests on a parameter that needs no value and has none."""
-    optional = [p.node for p in parameters if p.is_optional]
-    is_moot = reduce(Node.__or__, (apply("isnan", node) for node in optional), graph.FALSE)
-    return Check(is_moot | holds, problem, tuple(parameters))
+    return Parameter(formulas.system.by_symbol[symbol], apply("input", data=symbol.name), default)
 
 
 def _about(name: str, quantity: sp.Expr, system: System) -> str:

@@ -1,6 +1,5 @@
 """Derivatives of formulas from which singularities were removed."""
 
-from collections.abc import Sequence
 from functools import lru_cache
 
 import sympy as sp
@@ -9,7 +8,6 @@ from nareken_numeric.lowering.tails import Guarded
 from nareken_symbolic.algebra import calculus
 from nareken_symbolic.core.calls import Call, without_calls
 from nareken_symbolic.core.errors import OutputError
-from nareken_symbolic.core.steps import Step
 from nareken_symbolic.core.trees import UnsupportedError, rewritten, sorted_symbols
 
 
@@ -37,25 +35,3 @@ def derivative(expression: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
     except UnsupportedError as error:
         raise OutputError(f"Cannot differentiate by {symbol}: {error}.") from None
     return without_calls(rewritten(slope, restored))
-
-
-def total_derivative(closed: sp.Expr, direction: sp.Expr, implicit: Sequence[Step]) -> sp.Expr:
-    """By the implicit function theorem, one step after another."""
-    rates = {symbol: direction.diff(symbol) for symbol in sorted_symbols(direction)}
-
-    def change(expression: sp.Expr) -> sp.Expr:
-        return sp.Add(*(derivative(expression, s) * rate for s, rate in rates.items()))
-
-    for step in implicit:
-        slopes = sp.Matrix([[derivative(r, u) for u in step.unknowns] for r in step.residuals])
-        pushes = [-change(residual) for residual in step.residuals]
-        rates.update(zip(step.unknowns, _by_cramer(slopes, pushes), strict=True))
-    return change(closed)
-
-
-def _by_cramer(matrix: sp.Matrix, right: Sequence[sp.Expr]) -> list[sp.Expr]:
-    """The solution of a linear system, with no pivot that might be zero."""
-    letters = matrix.applyfunc(lambda entry: entry if entry.is_number else sp.Dummy())
-    entries = dict(zip(letters, matrix, strict=True))
-    solution = letters.adjugate("laplace") * sp.Matrix(right)
-    return [(part / letters.det("laplace")).xreplace(entries) for part in solution]

@@ -2,19 +2,26 @@
 
 import math
 from collections.abc import Callable, Mapping
-from functools import reduce
+from functools import cached_property, reduce
+from typing import Self
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from nareken_numeric import graph
-from nareken_numeric.graph import NAN, ONE, ZERO, Node, Table, apply, equal, select
-from nareken_numeric.lowering import polynomials, series, signs
-from nareken_numeric.lowering.tails import Guarded, PowerTail, Provided, Tail
+from nareken_numeric.graph import INFINITY, NAN, ONE, ZERO, Node, Table, apply, equal, select
+from nareken_numeric.lowering import logarithms, polynomials, series
+from nareken_numeric.lowering.bounds import bounds
+from nareken_numeric.lowering.tails import Guarded, PowerTail, Tail
 from nareken_symbolic.core.errors import OutputError
+from nareken_symbolic.core.operators import At
 from nareken_symbolic.core.system import System, Tabulated
+from nareken_symbolic.core.trees import contains, symbols
+from nareken_symbolic.solve.stages import AtPoint, Provided, Stages
 
 LONGEST_SQUARING = 256  # the rounding error of a power by squaring grows with its exponent
+LONGEST_FALLING = 8  # factors of a binomial coefficient that is written out
+STEEPEST_POWER, NEAR_ONE = 1e9, 1e-6  # such a power of a rounded sum has under 7 digits
 
 
 def _sign(x: Node) -> Node:
@@ -23,15 +30,6 @@ def _sign(x: Node) -> Node:
 
 def _gamma(x: Node) -> Node:
     return select(equal(x, 0), NAN, apply("gamma", x))  # languages disagree at this one pole
-
-
-def _binomial(n: Node, k: Node) -> Node:
-    logs = apply("lgamma", n + 1) - apply("lgamma", k + 1) - apply("lgamma", n - k + 1)
-    value, is_whole_k = apply("exp", logs), equal(k, apply("floor", k))
-    is_count = is_whole_k & equal(n, apply("floor", n))
-    in_triangle = select(is_count, apply("floor", value + 0.5), value)
-    beyond = select(is_count & (n >= 0) | is_whole_k & (k < 0), 0, NAN)
-    return select((k > -1) & (n - k > -1), in_triangle, beyond)
 
 
 def _operation(op: str) -> Callable[..., Node]:
@@ -43,7 +41,6 @@ FUNCTIONS: Mapping[type, Callable[..., Node]] = {
     sp.loggamma: lambda x: select(x > 0, apply("lgamma", x), NAN),
     sp.gamma: _gamma,
     sp.factorial: lambda n: _gamma(n + 1),
-    sp.binomial: _binomial,
     sp.Abs: abs,
     sp.Min: lambda *args: reduce(_operation("min"), args),
     sp.Max: lambda *args: reduce(_operation("max"), args),
@@ -57,7 +54,7 @@ STEP_FUNCTIONS: Mapping[type, Callable[..., Node]] = {
     sp.Mod: lambda x, y: x - y * apply("floor", x / y),
     sp.sign: _sign,
     sp.Heaviside: lambda x, middle: select(x > 0, 1, select(x < 0, 0, x + middle)),
-    sp.KroneckerDelta: lambda x, y: select(equal(x, y), 1, 0),
+    sp.KroneckerDelta: lambda x, y: select(equal(x, y), 1, select((x < y) | (x > y), 0, NAN)),
     sp.Lt: Node.__lt__,
     sp.Le: Node.__le__,
     sp.Gt: Node.__gt__,
@@ -67,48 +64,47 @@ STEP_FUNCTIONS: Mapping[type, Callable[..., Node]] = {
 }
 
 
-class Lowering:
-    """Turns expressions into nodes, given a node for each symbol.
+class Lowering(AtPoint[Node]):
+    """Turns expressions into nodes, given a node for each input."""
 
-    With `literal`, powers are not rewritten through logarithms, so that floor((1 + x)**n) is 8
-    at x = 1 and n = 3.
-    """
+    literal = False
 
-    def __init__(
-        self, system: System, symbols: Mapping[sp.Basic, Node], literal: bool = False
-    ) -> None:
-        self.system = system
-        self.symbols = symbols
-        self.literal = literal
-        self._known: dict[sp.Basic, Node] = dict(symbols)
-        self._for_steps = self if literal else Lowering(system, symbols, literal=True)
+    def __init__(self, system: System, stages: Stages, inputs: Mapping[sp.Basic, Node]) -> None:
+        super().__init__(stages, inputs)
+        self.system, self.bounds = system, bounds(system)
 
-    def __call__(self, expression: sp.Basic) -> Node:
-        if expression not in self._known:
-            self._known[expression] = self._lowered(expression)
-        return self._known[expression]
-
-    def given(self, symbols: Mapping[sp.Basic, Node]) -> "Lowering":
-        inner = Lowering(self.system, {**self.symbols, **symbols}, self.literal)
-        # A sum is not shared by the graph itself, because each loop has its own variables.
-        inner._known |= {
-            known: node
-            for known, node in self._known.items()
-            if isinstance(known, sp.Sum | sp.Product) and not known.has(*symbols)
-        }
+    def given(self, values: Mapping[sp.Basic, Node]) -> Self:
+        inner = super().given(values)
+        vars(inner).pop("_for_steps", None)
         return inner
 
     def is_positive(self, expression: sp.Expr) -> bool:
-        return signs.is_positive(expression, self.system)
+        return self.bounds.is_positive(expression)
 
-    def _lowered(self, expression: sp.Basic) -> Node:
+    def argument(self, expression: sp.Expr) -> Node:
+        """For use in a function, which might turn an infinity of the wrong sign into a number."""
+        value = self(expression)
+        if self.bounds.may_change_sign_at_a_pole(expression):
+            return select(abs(value) < INFINITY, value, NAN)
+        return value
+
+    def kept(self, formula: sp.Expr) -> Node:
+        return self.argument(formula)
+
+    @cached_property
+    def _for_steps(self) -> "Lowering":
+        return self if self.literal else _Literal(self)
+
+    def computed(self, expression: sp.Basic) -> Node:
         kind, args = expression.func, expression.args
         if expression in (sp.true, sp.false):
             return graph.TRUE if expression else graph.FALSE
         if isinstance(expression, sp.Sum | sp.Product):
             return series.lowered(expression, self)
-        if isinstance(expression, Tail | Guarded | Provided):
+        if isinstance(expression, Tail | Guarded):
             return expression.lowered(self)
+        if kind is Provided:
+            return select(abs(self(args[1])) < INFINITY, self(args[0]), NAN)
         if isinstance(expression, AppliedUndef):
             return self._lookup(expression)
         if (number := _number(expression)) is not None:
@@ -118,23 +114,46 @@ class Lowering:
         if kind in (sp.Mul, sp.Pow, sp.exp):
             return self._product(expression)
         if kind is sp.log:
-            excess = _excess_over_one(args[0])
-            return apply("log", self(args[0])) if excess is None else apply("log1p", self(excess))
+            return self._logarithm(args[0])
+        if kind is sp.binomial:
+            return self._binomial(*args)
         if kind is sp.Piecewise:
-            chosen = NAN
-            for value, condition in reversed(args):
-                chosen = select(self._for_steps(condition), self(value), chosen)
-            return chosen
+            return self._by_cases(expression)
         if kind in FUNCTIONS:
-            return FUNCTIONS[kind](*map(self, args))
+            return FUNCTIONS[kind](*map(self.argument, args))
         if kind in STEP_FUNCTIONS:
-            return STEP_FUNCTIONS[kind](*map(self._for_steps, args))
+            return STEP_FUNCTIONS[kind](*map(self._for_steps.argument, args))
         if kind in (sp.Not, sp.Implies, sp.Xor, sp.Equivalent, sp.ITE):
             return self(expression.to_nnf(simplify=False))
         raise OutputError(
             f"Numeric functions do not support {kind.__name__}, in {str(expression)[:60]}.\n"
             "Write it with arithmetic, exp, log, Min, Max, Abs, floor, Piecewise, Sum or Product."
         )
+
+    def _by_cases(self, expression: sp.Piecewise) -> Node:
+        """nan where a condition that matters neither holds nor fails."""
+        chosen = NAN
+        for value, condition in reversed(expression.args):
+            if not self.bounds.has_value(condition):
+                chosen = select(self._for_steps(~condition), chosen, NAN)
+            chosen = select(self._for_steps(condition), self(value), chosen)
+        return chosen
+
+    def _logarithm(self, of: sp.Expr) -> Node:
+        excess = _excess_over_one(of)
+        direct = apply("log", self(of)) if excess is None else apply("log1p", self(excess))
+        if not self.bounds.may_overflow(of):
+            return direct
+        return select(logarithms.is_modest(self(of)), direct, logarithms.scaled(of, self).logarithm)
+
+    def _binomial(self, top: sp.Expr, bottom: sp.Expr) -> Node:
+        if bottom.is_Integer and 0 <= bottom <= LONGEST_FALLING:
+            return _multiplied([self(top) - j for j in range(bottom)]) / math.factorial(bottom)
+        value = logarithms.binomial(top, bottom, self).value
+        is_count = graph.every(
+            logarithms.is_whole(self(x)) for x in (top, bottom) if not x.is_integer
+        )
+        return select(is_count, logarithms.nearest_whole(value), value)
 
     def _sum(self, expression: sp.Add) -> Node:
         if (nested := polynomials.by_horner(expression, self)) is not None:
@@ -143,6 +162,9 @@ class Lowering:
             for unit, other in (expression.args, reversed(expression.args)):
                 if (fraction := _cancelled(unit, other)) is not None:
                     return self(fraction)
+                if isinstance(ratio := other / unit, sp.erf) or isinstance(-ratio, sp.erf):
+                    tail = -ratio.args[0] if isinstance(ratio, sp.erf) else (-ratio).args[0]
+                    return self(unit) * apply("erfc", self.argument(tail))
                 if (growth := self._less_one(-other / unit)) is not None:
                     return -growth if unit == 1 else self(-unit) * growth
         added = [term for term in expression.args if not term.could_extract_minus_sign()]
@@ -153,33 +175,48 @@ class Lowering:
         """exp(x) - 1 or (1 + x)**n - 1, with all its digits for a small x."""
         base, exponent = power.as_base_exp()
         if base is sp.E:
-            return apply("expm1", self(exponent))
+            return apply("expm1", self.argument(exponent))
         if exponent == 1 or (excess := _excess_over_one(base)) is None:
             return None
         if self._compounding(base, exponent) is not None:
-            return apply("expm1", self(exponent) * apply("log1p", self(excess)))
+            return apply("expm1", self.argument(exponent) * self._logarithm(base))
         return self(excess) * self(PowerTail(1, excess, base, exponent))
 
     def _product(self, expression: sp.Expr) -> Node:
         coefficient, rest = expression.as_coeff_Mul(rational=True)
-        above, below, logarithms = [], [], []
+        above, below, logs = [], [], []
+        large_above, large_below, has_large_logs, can_help = [], [], False, False
         for base, exponent in polynomials.exponents(rest).items():
-            if base is sp.E:
-                logarithms.append(self(exponent))
-            elif (excess := self._compounding(base, exponent)) is not None:
-                logarithms.append(self(exponent) * apply("log1p", self(excess)))
+            is_large = self.bounds.may_overflow(sp.Pow(base, exponent, evaluate=False))
+            can_help |= is_large and (not exponent.is_Integer or logarithms.can_help(base))
+            if base is sp.E or self._compounding(base, exponent) is not None:
+                logs.append(
+                    self.argument(exponent) * (ONE if base is sp.E else self._logarithm(base))
+                )
+                has_large_logs |= is_large
             elif exponent.is_Rational and exponent < 0:
                 below.append(self._power(base, -exponent))
+                large_below += below[-1:] * is_large
             else:
                 above.append(self._power(base, exponent))
-        if logarithms:
-            above.append(apply("exp", graph.total(logarithms)))
+                large_above += above[-1:] * is_large
+        if logs:
+            above.append(apply("exp", graph.total(logs)))
+            large_above += above[-1:] * has_large_logs
         # x/3 and 3*x/10 round better as they stand than with a rounded factor, if both are exact.
         top, bottom = abs(coefficient).as_numer_denom()
         if max(top, bottom) > 2**53 or not (bottom.p & (bottom.p - 1)):
             top, bottom = abs(coefficient), sp.S.One
         value = _multiplied([self(top), *above]) / _multiplied([self(bottom), *below])
-        return -value if coefficient < 0 else value
+        value = -value if coefficient < 0 else value
+        large_above += [self(top)] * self.bounds.may_overflow(top)
+        if len(large_above) + len(large_below) < 2:
+            return value
+        if not can_help:
+            return select(graph.every(abs(x) < INFINITY for x in large_below), value, NAN)
+        sides = (large_above, large_below)
+        is_sound = graph.every(logarithms.is_modest(x, len(side)) for side in sides for x in side)
+        return select(is_sound, value, logarithms.product(expression, self).value)
 
     def _compounding(self, base: sp.Expr, exponent: sp.Expr) -> sp.Expr | None:
         """The x of a power (1 + x)**n that should go through log1p, which never rounds 1 + x."""
@@ -191,8 +228,20 @@ class Lowering:
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> Node:
         if exponent.is_Rational and exponent.q <= 2 and exponent.p <= LONGEST_SQUARING:
             root = self(base) if exponent.q == 1 else apply("sqrt", self(base))
-            return graph.whole_power(root, exponent.p)
-        return apply("pow", self(base), self(exponent))
+            value = graph.whole_power(root, exponent.p)
+        else:
+            x, y = self(base), self(exponent)
+            value = apply("pow", x, y)
+            if not (exponent.is_number or self.bounds.has_value(base)):
+                value = select(equal(x, x), value, NAN)  # C takes nan to the power 0 for 1
+            if base.is_Add and not self.bounds.is_polynomial(exponent):
+                value = select((abs(y) < STEEPEST_POWER) | (abs(x - 1) > NEAR_ONE), value, NAN)
+            if not self.bounds.has_value(exponent):
+                value = select(abs(y) < INFINITY, value, NAN)
+        if exponent.is_Integer or not self.bounds.may_overflow(base):
+            return value
+        by_logs = logarithms.power(base, exponent, self).value
+        return select(logarithms.is_modest(self(base)), value, by_logs)
 
     def _lookup(self, call: AppliedUndef) -> Node:
         data = self.system.settings.get(call.name)
@@ -211,11 +260,29 @@ class Lowering:
         return apply("lookup", position, data=Table(call.name, tuple(map(float, values))))
 
 
+class _Literal(Lowering):
+    """Powers do not go through logarithms, so that floor((1 + x)**n) is 8 at x = 1 and n = 3."""
+
+    literal = True
+
+    def __init__(self, usual: Lowering) -> None:
+        super().__init__(usual.system, Stages(), {})
+        self._usual = usual
+
+    def given(self, values: Mapping[sp.Basic, Node]) -> Self:
+        return type(self)(self._usual.given(values))
+
+    def computed(self, expression: sp.Basic) -> Node:
+        if expression.is_Symbol or isinstance(expression, At):
+            return self._usual(expression)
+        return super().computed(expression)
+
+
 def _number(expression: sp.Basic) -> float | None:
     """The nearest double to a constant; nan if it is not real."""
-    if not (isinstance(expression, sp.Expr) and expression.is_number):
+    if symbols(expression) or not (isinstance(expression, sp.Expr) and expression.is_number):
         return None
-    if expression.has(sp.Sum, sp.Product, Tail, Guarded, Provided):
+    if contains((sp.Sum, sp.Product, Tail, Guarded, Provided, At), expression):
         return None
     value = expression if expression.is_Rational else expression.evalf(30)
     return float(value) if value.is_Number else math.nan

@@ -1,88 +1,115 @@
-"""The unknowns of a step that has no closed form, as searches."""
+"""The unknowns of a block of equations that is not linear, as searches."""
 
 from collections.abc import Sequence
 from contextlib import suppress
 
+import sympy as sp
+
 from nareken_numeric import graph
 from nareken_numeric.formulas import Formulas
-from nareken_numeric.graph import Node, select
-from nareken_numeric.lowering import roots, uniqueness
-from nareken_numeric.lowering.conditions import ROUNDING_SLACK, condition_holds, in_range, magnitude
+from nareken_numeric.graph import Node, apply, select
+from nareken_numeric.lowering import linear, roots, uniqueness
+from nareken_numeric.lowering.conditions import ROUNDING_SLACK, in_range, magnitude, met
 from nareken_numeric.lowering.derivatives import derivative
 from nareken_numeric.lowering.expressions import Lowering
-from nareken_numeric.lowering.roots import Vector
+from nareken_numeric.lowering.roots import Span, Vector
 from nareken_symbolic.core.errors import OutputError, listed
-from nareken_symbolic.core.steps import Step
-from nareken_symbolic.core.trees import symbols
+from nareken_symbolic.solve.jacobians import jacobian
+from nareken_symbolic.solve.stages import Stage
 
 
 class Search:
     """`root` has a value for each unknown, and `is_ambiguous` holds where another root is seen."""
 
-    def __init__(self, step: Step, formulas: Formulas, lowering: Lowering) -> None:
-        self._step, self._formulas, self._lowering = step, formulas, lowering
-        self._slopes = [[derivative(r, u) for u in step.unknowns] for r in step.residuals]
-        self._variables = [lowering.system.by_symbol[unknown] for unknown in step.unknowns]
-        if len(step.residuals) != len(step.unknowns) or any(v.integer for v in self._variables):
+    def __init__(
+        self, block: Stage, formulas: Formulas, lowering: Lowering, has_matrices: bool
+    ) -> None:
+        self._block, self._formulas, self._lowering = block, formulas, lowering
+        self._has_matrices = has_matrices
+        self._variables = [lowering.system.by_symbol[unknown] for unknown in block.unknowns]
+        self._conditions = formulas.conditions_on(block)
+        self._points: dict[tuple[Node, ...], Lowering] = {}
+        if len(block.residuals) != len(block.unknowns) or any(v.integer for v in self._variables):
             raise OutputError(
-                f"Cannot search for {listed(step.unknowns)} numerically.\n"
+                f"Cannot search for {listed(block.unknowns)} numerically.\n"
                 "A root finder needs real unknowns, and one equation for each."
             )
-        self.root, self.is_ambiguous = self._alone() if len(step.unknowns) == 1 else self._jointly()
+        self.root, self.is_ambiguous = self._jointly() if block.unknowns[1:] else self._alone()
 
     def is_in_ranges(self, point: Vector) -> Node:
         return graph.every(map(in_range, point, self._variables))
 
     def _alone(self) -> tuple[Vector, Node]:
-        (variable,), (residual,), ((slope,),) = self._variables, self._step.residuals, self._slopes
-        root = roots.bracketed_root(
-            f"{variable.name}_guess",
-            variable.range,
-            lambda x: self._at([x])(residual),
-            lambda x: self._at([x])(slope),
-        )
-        (as_solved,) = next(
-            step.residuals for step in self._formulas.implicit if variable.symbol in step.unknowns
-        )
-        regions = (branch.region for branch in self._formulas.solution.branches)
-        if all(uniqueness.is_monotone(as_solved, variable.symbol, region) for region in regions):
-            return [root], graph.FALSE
+        (variable,), (residual,) = self._variables, self._block.residuals
+        span = Span.of(variable.range)
 
-        def sign(x: Node) -> Node:
-            there = self._at([x])
-            value, noise = there(residual), ROUNDING_SLACK * magnitude(residual, there)
-            return select(value > noise, 1, select(value < -noise, -1, 0 * value))
+        def value(x: Node) -> Node:
+            return self._at([x])(residual)
 
-        return [root], uniqueness.crosses_again(
-            variable.range, sign, lambda x: self._is_assumed([x])
-        )
+        def slope(x: Node) -> Node:
+            return graph.node(jacobian(self._block, self._at([x]), derivative)[0].get(0, 0))
+
+        def clear_value(x: Node) -> Node:
+            noise = ROUNDING_SLACK * magnitude(residual, self._at([x]))
+            return select(abs(value(x)) <= noise, 0, value(x))
+
+        bracket, is_ambiguous = roots.bracket(span, value), graph.FALSE
+        if not uniqueness.is_monotone(variable.symbol, self._formulas):
+            count, last = uniqueness.crossings(
+                variable.range, self._narrowed(span), clear_value, lambda x: self._is_assumed([x])
+            )
+            is_ambiguous = count > 1
+            if last:  # the root that is nearest the middle may be ruled out
+                is_seen = last[0] < last[1]
+                bracket = [select(is_seen, a, b) for a, b in zip(last, bracket, strict=True)]
+        return [roots.refined(f"{variable.name}_guess", bracket, value, slope)], is_ambiguous
+
+    def _narrowed(self, span: Span) -> Span:
+        """By assumptions such as x > a, so that a scan is fine where the root has to be."""
+        (x,), stages = self._block.unknowns, self._lowering.stages
+        for relation in (r for c in self._conditions for r in sp.And.make_args(c.relation)):
+            if isinstance(relation, sp.Lt | sp.Le | sp.Gt | sp.Ge):
+                rest, term = (relation.gts - relation.lts).as_independent(x, as_Add=True)
+                if (term / x).is_Rational and term != 0 and not stages.rests_on(rest, [x]):
+                    with suppress(OutputError):
+                        span = span.cut(self._lowering(-rest * x / term), is_low=term / x > 0)
+        return span
 
     def _jointly(self) -> tuple[Vector, Node]:
-        def search(leanings: Sequence[float], steps: int = roots.BLOCK_ROWS - 1) -> Vector:
+        def newton(point: Vector, values: Vector) -> Vector:
+            slopes = jacobian(self._block, self._at(point), derivative)
+            moves = linear.solved(slopes, [-value for value in values], self._has_matrices)
+            return moves[: len(point)]
+
+        def search(leanings: Sequence[Node], steps: Node) -> Vector:
             return roots.common_root(
                 [variable.name for variable in self._variables],
                 [variable.range for variable in self._variables],
-                lambda point: list(map(self._at(point), self._step.residuals)),
-                lambda point: [list(map(self._at(point), row)) for row in self._slopes],
+                lambda point: list(map(self._at(point), self._block.residuals)),
+                newton,
                 leanings,
                 steps,
             )
 
-        # The other searches give up sooner: in a spreadsheet an unfinished one is an error.
-        root = search([0] * len(self._variables), roots.BLOCK_STEPS)
-        return root, uniqueness.finds_another(
-            root, search, lambda point: self.is_in_ranges(point) & self._is_assumed(point)
+        return uniqueness.from_all_corners(
+            [variable.name for variable in self._variables],
+            search,
+            lambda point: self.is_in_ranges(point) & self._is_assumed(point),
         )
 
     def _is_assumed(self, point: Vector) -> Node:
-        """Whether the assumptions on these unknowns, which may rule a root out, hold there."""
+        """Whether the conditions on these unknowns, which may rule a root out, hold there."""
         holds = graph.TRUE
-        for condition in self._formulas.conditions:
-            if symbols(condition.relation) & set(self._step.unknowns):
-                # One that also needs a later unknown rules nothing out here.
-                with suppress(OutputError):
-                    holds &= condition_holds(condition.relation, self._at(point))
+        for condition in self._conditions:
+            with suppress(OutputError):
+                is_met = met(condition, self._at(point))
+                for parameter in self._formulas.optional_in(condition.relation):
+                    is_met |= apply("isnan", self._lowering(parameter))
+                holds &= is_met
         return holds
 
     def _at(self, point: Vector) -> Lowering:
-        return self._lowering.given(dict(zip(self._step.unknowns, point, strict=True)))
+        if (key := tuple(point)) not in self._points:
+            values = dict(zip(self._block.unknowns, point, strict=True))
+            self._points[key] = self._lowering.given(values)
+        return self._points[key]

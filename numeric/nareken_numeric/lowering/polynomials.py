@@ -17,6 +17,8 @@ Powers = dict[sp.Expr, int]
 
 def by_horner(expression: sp.Add, lower: "Lowering") -> Node | None:
     """The sum as a polynomial in one ratio, such as (1 + g)/(1 + i); None if it is not one."""
+    if any(lower.bounds.may_overflow(term.as_coeff_Mul()[0]) for term in expression.args):
+        return None
     terms = {term: _whole_powers(term) for term in expression.args}
     distinct = dict.fromkeys(pair for powers in terms.values() for pair in powers.items())
     degrees = Counter((base, exponent > 0) for base, exponent in distinct)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import sympy as sp
 
-from nareken_numeric.lowering.signs import is_positive
+from nareken_numeric.lowering.bounds import is_positive
 from nareken_numeric.lowering.tails import Guarded, Tail
 from nareken_numeric.precise.evaluation import Evaluation, Real, context
 from nareken_symbolic.core.ranges import Range

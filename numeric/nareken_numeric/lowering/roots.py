@@ -1,7 +1,7 @@
 """Root finders for unknowns with no closed form. Each gives nan where it finds no root."""
 
 from collections.abc import Callable, Sequence
-from functools import reduce
+from typing import NamedTuple
 
 from nareken_numeric import graph
 from nareken_numeric.graph import INFINITY, NAN, Node, Operand, apply, equal, select
@@ -20,11 +20,38 @@ BLOCK_ROWS = 100  # the steps that a spreadsheet lays out
 BLOCK_SETTLED = 1e-10  # one more Newton step squares this
 SHORTEST_STRIDE = 2.0**-12
 STEPS_PER_START = 60
+TOWARDS_END = 0.1
 
 
-def bracketed_root(name: str, bounds: Range, residual: Function, slope: Function) -> Node:
+class Span(NamedTuple):
+    """The ends of a range; None for one that is infinite."""
+
+    low: Node | None
+    high: Node | None
+
+    @classmethod
+    def of(cls, bounds: Range) -> "Span":
+        ends = (bounds.low, bounds.high)
+        return cls(*(graph.node(float(end)) if end.is_finite else None for end in ends))
+
+    def cut(self, end: Node, is_low: bool) -> "Span":
+        old = self.low if is_low else self.high
+        new = end if old is None else select(end > old if is_low else end < old, end, old)
+        return Span(new, self.high) if is_low else Span(self.low, new)
+
+    def at(self, position: Node) -> Node:
+        """A point for each real position, rising with it."""
+        rising, falling = apply("exp", position), apply("exp", -position)
+        if self.low is None:
+            return rising - falling if self.high is None else self.high - falling
+        if self.high is None:
+            return self.low + rising
+        return self.low / (1 + rising) + self.high / (1 + falling)
+
+
+def refined(name: str, bracket: Vector, residual: Function, slope: Function) -> Node:
     """Newton's method, with bisection wherever it leaves the bracket or is slow."""
-    low, high, at_low, at_high = _bracket(bounds, residual)
+    low, high, at_low, at_high = bracket
 
     def step(count: Node, x: Node, below: Node, above: Node, last: Node) -> Vector:
         value = residual(x)
@@ -52,7 +79,7 @@ def bracketed_root(name: str, bounds: Range, residual: Function, slope: Function
     return select(equal(at_low, 0), low, select(equal(at_high, 0), high, found))
 
 
-def _bracket(bounds: Range, residual: Function) -> Vector:
+def bracket(span: Span, residual: Function) -> Vector:
     """Two points with a change of sign, and their residuals: outward from the range's middle."""
 
     def is_crossed(first: Node, second: Node) -> Node:
@@ -60,7 +87,7 @@ def _bracket(bounds: Range, residual: Function) -> Vector:
 
     def step(count: Node, reach: Node, *known: Node) -> Vector:
         low, high, at_low, at_high = known[:4]
-        left, right = spread(bounds, -reach), spread(bounds, reach)
+        left, right = span.at(-reach), span.at(reach)
         at_left, at_right = residual(left), residual(right)
         on_right, on_left = is_crossed(at_high, at_right), is_crossed(at_left, at_low)
         choices = zip(
@@ -72,35 +99,24 @@ def _bracket(bounds: Range, residual: Function) -> Vector:
         chosen = [select(on_right, a, select(on_left, b, neither)) for a, b, neither in choices]
         return count + 1, SEARCH_GROWTH * reach + SEARCH_START, *chosen
 
-    middle = spread(bounds, graph.ZERO)
+    middle = span.at(graph.ZERO)
     ends = {"low": middle, "high": middle, "at_low": residual(middle), "at_high": residual(middle)}
-    _, _, *bracket, found = graph.loop(
+    _, _, *last, found = graph.loop(
         {"count": 0, "reach": SEARCH_START, **ends, "found": 0},
         lambda count, *rest: (count < SEARCH_STEPS) & equal(rest[-1], 0),
         step,
         rows=SEARCH_STEPS,
     )
-    return [select(found > 0, value, NAN) for value in bracket]
-
-
-def spread(bounds: Range, position: Node) -> Node:
-    """A point in the range for each real position, rising with it."""
-    low, high = float(bounds.low), float(bounds.high)
-    rising, falling = apply("exp", position), apply("exp", -position)
-    if bounds.low.is_finite and bounds.high.is_finite:
-        return low / (1 + rising) + high / (1 + falling)
-    if bounds.low.is_finite or bounds.high.is_finite:
-        return low + rising if bounds.low.is_finite else high - falling
-    return rising - falling
+    return [select(found > 0, value, NAN) for value in last]
 
 
 def common_root(
     names: Sequence[str],
     ranges: Sequence[Range],
     residuals: Callable[[Vector], Vector],
-    slopes: Callable[[Vector], Sequence[Vector]],
-    leanings: Sequence[float],
-    steps: int,
+    newton_move: Callable[[Vector, Vector], Vector],
+    leanings: Vector,
+    steps: Node,
 ) -> Vector:
     """Damped Newton steps that stay in the ranges, from a new start whenever they stall.
 
@@ -113,16 +129,16 @@ def common_root(
         turns = [(attempt + 1) * (j + 2) ** 0.51 for j in range(size)]
         positions = [(turn - apply("floor", turn) - 0.5) * (attempt + 1) for turn in turns]
         return [
-            spread(bounds, at + leaning)
+            Span.of(bounds).at(at + leaning)
             for bounds, at, leaning in zip(ranges, positions, leanings, strict=True)
         ]
 
     def step(count: Node, age: Node, best: Node, stride: Node, done: Node, *rest: Node) -> Vector:
         attempt, point, move = rest[0], rest[1 : size + 1], rest[size + 1 :]
-        trial = [x + stride * dx for x, dx in zip(point, move, strict=True)]
+        trial = [_moved(x, stride * dx, r) for x, dx, r in zip(point, move, ranges, strict=True)]
         values = residuals(trial)
         norm = graph.total(map(abs, values))
-        newton = [select(equal(norm, 0), 0, dx) for dx in _solved(slopes(trial), values)]
+        newton = [select(equal(norm, 0), 0, dx) for dx in newton_move(trial, values)]
         noise = SETTLED * graph.total(map(abs, trial))
         is_inside = graph.every(map(_is_within, trial, ranges))
         is_settled = is_inside & graph.every(
@@ -151,20 +167,11 @@ def _is_within(x: Node, bounds: Range) -> Node:
     return (x >= float(bounds.low)) & (x <= float(bounds.high))
 
 
-def _solved(matrix: Sequence[Vector], values: Vector) -> Vector:
-    """The move with matrix * move = -values, by elimination with partial pivoting."""
-    rows = [[*row, -value] for row, value in zip(matrix, values, strict=True)]
-    if not rows:
-        return []
-    pivot, *others = rows
-    for position, row in enumerate(others):
-        is_larger = abs(row[0]) > abs(pivot[0])
-        others[position] = [select(is_larger, a, b) for a, b in zip(pivot, row, strict=True)]
-        pivot = [select(is_larger, b, a) for a, b in zip(pivot, row, strict=True)]
-    reduced = [
-        [a - row[0] / pivot[0] * b for a, b in zip(row[1:], pivot[1:], strict=True)]
-        for row in others
-    ]
-    later = _solved([row[:-1] for row in reduced], [-row[-1] for row in reduced])
-    known = (a * x for a, x in zip(pivot[1:-1], later, strict=True))
-    return [reduce(Node.__sub__, known, pivot[-1]) / pivot[0], *later]
+def _moved(x: Node, move: Node, bounds: Range) -> Node:
+    """A move that would leave the range goes most of the way to its end instead."""
+    span, new = Span.of(bounds), x + move
+    if span.low is not None:
+        new = select(new < span.low, span.low + TOWARDS_END * (x - span.low), new)
+    if span.high is not None:
+        new = select(new > span.high, span.high + TOWARDS_END * (x - span.high), new)
+    return new

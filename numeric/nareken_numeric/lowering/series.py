@@ -1,13 +1,15 @@
 """Sums and products over an index, as loops."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from functools import reduce
 from typing import TYPE_CHECKING
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from nareken_numeric import graph
-from nareken_numeric.graph import NAN, ONE, ZERO, Node, equal, select
+from nareken_numeric.graph import NAN, ONE, Node, Operand, equal, select
+from nareken_numeric.lowering.bounds import GAMMAS
 from nareken_symbolic.core.errors import OutputError
 from nareken_symbolic.core.system import System, Tabulated
 from nareken_symbolic.core.trees import layers, substituted
@@ -21,6 +23,8 @@ QUIET_TERMS = 64  # an infinite sum ends after this many negligible terms in a r
 QUIET_TERMS_WITH_GAPS = 1200  # payments by cases may resume: this is a century of months
 BY_CASES = (sp.Piecewise, sp.Heaviside, sp.KroneckerDelta, sp.Min, sp.Max, sp.floor, AppliedUndef)
 NEGLIGIBLE = 2.0**-53
+LARGEST_CANCELLED = 1e10  # terms may be this many times their sum, which then has six digits
+LARGEST_HARMLESS = 1e5  # smaller terms leave ten decimals, even of a sum that is zero
 WRITTEN_OUT_TERMS = 8
 WRITTEN_OUT_NUMBERS = 128
 FINITE_ROWS, INFINITE_ROWS = 150, 2000
@@ -40,10 +44,10 @@ def lowered(series: sp.Sum | sp.Product, lower: "Lowering") -> Node:
     if is_sum:
         return _finite_sum(term, index, first, last, lower)
 
-    def multiply(k: Node, product: Node) -> Node:
-        return product * lower.given({index: k})(term)
+    def multiply(k: Node, product: Node) -> list[Node]:
+        return [product * lower.given({index: k})(term)]
 
-    return _downward("product", 1, multiply, index, first, last, lower)
+    return downward({"product": 1}, multiply, index, first, last, lower)[0]
 
 
 def parts(
@@ -98,42 +102,86 @@ def _split(term: sp.Expr, index: sp.Symbol) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
 def _finite_sum(
     term: sp.Expr, index: sp.Symbol, first: sp.Expr, last: sp.Expr, lower: "Lowering"
 ) -> Node:
-    """By Horner's rule, from the last term to the first."""
+    """By Horner's rule where that adds no overflow, and else term by term."""
+    if _suits_horner(term, index, first, lower):
+        return _by_horner(term, index, first, last, lower)
+    backwards = substituted(term, {index: first + last - index})
+    if (last - first).is_integer and _suits_horner(backwards, index, first, lower):
+        return _by_horner(backwards, index, first, last, lower)
+
+    def add(k: Node, *sums: Node) -> list[Node]:
+        new = lower.given({index: k})(term)
+        return [sums[0] + new, *(size + abs(new) for size in sums[1:])]
+
+    return _unless_cancelled(*downward(_sums(term, lower), add, index, first, last, lower))
+
+
+def _sums(term: sp.Expr, lower: "Lowering") -> dict[str, float]:
+    """The total; and the size of the terms, if they can be far larger and alternate."""
+    may_cancel = term.has(*GAMMAS) and not lower.bounds.is_positive(term, or_zero=True)
+    return {"total": 0, "size": 0} if may_cancel else {"total": 0}
+
+
+def _unless_cancelled(total: Node, size: Node | None = None) -> Node:
+    if size is None:
+        return total
+    return select(size <= LARGEST_HARMLESS + LARGEST_CANCELLED * abs(total), total, NAN)
+
+
+def _suits_horner(term: sp.Expr, index: sp.Symbol, first: sp.Expr, lower: "Lowering") -> bool:
+    """Not if a large factor has to make up for a small one, as in (1 - p)^n (p/(1 - p))^k."""
+    weight, _, powers = _split(term, index)
+    for factor in sp.Mul.make_args(powers):
+        exponent = factor.as_base_exp()[1]
+        start, step = substituted(exponent, {index: first}), exponent.diff(index)
+        if step == 0:
+            if lower.bounds.may_overflow(factor):
+                return False
+        elif not lower.bounds.is_positive(sp.cancel(start / step), or_zero=True):
+            return False
+    return not lower.bounds.may_overflow(weight)
+
+
+def _by_horner(
+    term: sp.Expr, index: sp.Symbol, first: sp.Expr, last: sp.Expr, lower: "Lowering"
+) -> Node:
     weight, ratio, powers = _split(term, index)
-    leading = lower(substituted(powers, {index: first}))
+    leading, factor = lower(substituted(powers, {index: first})), lower(ratio)
     if first.is_Integer and last.is_Integer and last - first < WRITTEN_OUT_NUMBERS:
-        weights = [lower(substituted(weight, {index: sp.S(k)})) for k in range(first, last + 1)]
+        weights = [lower.given({index: graph.node(k)})(weight) for k in range(first, last + 1)]
         if all(node.op == "number" for node in weights):
-            return leading * graph.horner(lower(ratio), weights)
+            return leading * graph.horner(factor, weights)
+    if not lower.bounds.has_value(ratio):  # a single term does not need it
+        factor = select(lower(first) < lower(last), factor, 0)
 
-    def add(k: Node, total: Node) -> Node:
-        return graph.multiply_add(total, lower(ratio), lower.given({index: k})(weight))
+    def add(k: Node, total: Node) -> list[Node]:
+        return [graph.multiply_add(total, factor, lower.given({index: k})(weight))]
 
-    total = _downward("total", 0, add, index, first, last, lower)
+    (total,) = downward({"total": 0}, add, index, first, last, lower)
     # An empty sum is 0, even where its common factor does not exist.
     is_empty = lower(last) < lower(first)
     return total if leading is ONE else select(is_empty, 0, leading * total)
 
 
-def _downward(
-    name: str,
-    start: float,
-    step: Callable[[Node, Node], Node],
+def downward(
+    initial: Mapping[str, float],
+    step: Callable[..., Sequence[Node]],
     index: sp.Symbol,
     first: sp.Expr,
     last: sp.Expr,
     lower: "Lowering",
-) -> Node:
+) -> list[Node]:
+    """The named variables after a step for each value of the index, from the last to the first."""
     span = last - first
     low, is_feasible = lower(first), lower(sp.Lt(span, MOST_TERMS))
     high = lower(last) if span.is_integer else low + lower(sp.floor(span))
-    _, value = graph.loop(
-        {index.name: high, name: start},
-        lambda k, _: (k >= (low if first.is_integer else low - 0.5)) & is_feasible,
-        lambda k, value: (k - 1, step(k, value)),
+    _, *values = graph.loop(
+        {f"{index.name}{'_' * (index.name in initial)}": high, **initial},
+        lambda k, *_: (k >= (low if first.is_integer else low - 0.5)) & is_feasible,
+        lambda k, *values: (k - 1, *step(k, *values)),
         rows=_rows(span, lower.system),
     )
-    return select(is_feasible, value, NAN)
+    return [select(is_feasible, value, NAN) for value in values]
 
 
 def _rows(span: sp.Expr, system: System) -> int:
@@ -157,18 +205,28 @@ def _infinite(
     """Term by term until the rest is negligible; nan if that takes too long."""
     start, needed = lower(first), quiet_terms(term)
 
-    def step(k: Node, value: Node, quiet: Node) -> tuple[Node, ...]:
+    def step(k: Node, quiet: Node, value: Node, *sizes: Node) -> tuple[Node, ...]:
         new = lower.given({index: k})(term)
         change, size = (abs(new), abs(value)) if is_sum else (abs(new - 1), ONE)
         # The count of terms so far stands in for the length of the tail.
         is_quiet = change * (k - start + 1) < NEGLIGIBLE * size
-        return k + 1, value + new if is_sum else value * new, select(is_quiet, quiet + 1, 0)
+        grown = value + new if is_sum else value * new
+        return k + 1, select(is_quiet, quiet + 1, 0), grown, *(x + abs(new) for x in sizes)
 
-    def goes_on(k: Node, value: Node, quiet: Node) -> Node:
+    def goes_on(k: Node, quiet: Node, value: Node, *_: Node) -> Node:
         is_finite = abs(value) < graph.INFINITY
         return (quiet < needed) & (k - start < MOST_TERMS_TO_CONVERGE) & is_finite
 
-    name, neutral = ("total", ZERO) if is_sum else ("product", ONE)
-    initial = {index.name: start, name: neutral, "quiet": ZERO}
-    _, value, quiet = graph.loop(initial, goes_on, step, rows=INFINITE_ROWS)
-    return select((quiet >= needed) | equal(value, 0), value, NAN)
+    initial: dict[str, Operand] = {index.name: start, "quiet": 0}
+    initial |= _sums(term, lower) if is_sum else {"product": 1}
+    _, quiet, value, *size = graph.loop(initial, goes_on, step, rows=INFINITE_ROWS)
+    is_settled = quiet >= needed
+    if is_sum and term.has(*GAMMAS):  # terms that underflow may be followed by large ones
+        second = lower.given({index: start + 1})
+        factors = (f for f in sp.Mul.make_args(term) if not isinstance(f, sp.exp))
+        bases = (factor.base if factor.is_Pow else factor for factor in factors)
+        is_nil = reduce(Node.__or__, (equal(second(base), 0) for base in bases), graph.FALSE)
+        is_settled |= equal(value, 0) & is_nil
+    else:
+        is_settled |= equal(value, 0)
+    return select(is_settled, _unless_cancelled(value, *size), NAN)

@@ -11,11 +11,12 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from nareken_numeric.lowering.bounds import is_positive
 from nareken_numeric.lowering.probes import ODD_FUNCTIONS
-from nareken_numeric.lowering.signs import is_positive
 from nareken_numeric.lowering.slopes import Near, NoSlopeError
 from nareken_numeric.lowering.tails import Guarded, Tail
 from nareken_numeric.lowering.zeros import is_high_power, linear_roots, zeros
+from nareken_symbolic.core.operators import At
 from nareken_symbolic.core.system import System
 from nareken_symbolic.core.trees import contains, nodes, rewritten, symbols
 
@@ -29,6 +30,8 @@ def stabilised(expression: sp.Expr, system: System, for_derivative: bool = False
 
     With `for_derivative`, its derivatives are accurate too, at the price of a longer formula.
     """
+    if contains(At, expression):  # inside it a parameter has another value
+        return expression
     powers = _all(sp.Pow, expression)
     for zero in zeros((p.base for p in powers if p.exp.is_Integer and p.exp < 0), system):
         if roots := linear_roots(zero):
@@ -99,6 +102,12 @@ class _Removal:
             return _Form(sum(orders), regular, h ** sum(orders) * regular if cancels else plain)
         if part.is_Pow and part.exp.is_Integer:
             return _Form(orders[0] * int(part.exp), forms[0].regular ** part.exp, plain)
+        if part.is_Pow and orders[1] < 0 and self.near.vanishes(plains[0] - 1):
+            # 1 to an infinite power, as in a CES function that nears Cobb-Douglas
+            logarithm = self.form(part.exp * sp.log(part.base))
+            if logarithm.order >= 0:
+                limit = Guarded(sp.exp(logarithm.plain), plain, 2 * (plains[0] - 1))
+                return _Form(0, limit, limit)
         if isinstance(part, sp.Sum) and orders[0]:
             return _Form(orders[0], sp.Sum(forms[0].regular, *plains[1:]), plain)
         if part.is_Add and (lowest := min(orders)):

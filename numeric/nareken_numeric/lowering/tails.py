@@ -174,19 +174,6 @@ class Guarded(sp.Function):
         return select(graph.every(abs(size) < 1 for size in sizes), near, far)
 
 
-class Provided(sp.Function):
-    """Provided(slope, level): the slope where the level exists. log(x) has none at x = -1."""
-
-    is_real = True
-
-    def fdiff(self, argindex: int = 1) -> sp.Expr:
-        return sp.S(int(argindex == 1))
-
-    def lowered(self, lower: "Lowering") -> Node:
-        slope, level = map(lower, self.args)
-        return select(apply("isnan", level), graph.NAN, slope)
-
-
 def _logarithm(x: sp.Expr, base: sp.Expr, lower: "Lowering") -> Node:
     """log(base) for base = 1 + x. A computed x near -1 has lost the digits that base still has."""
     near = apply("log1p", lower(x))

@@ -1,14 +1,13 @@
 """Whether the range of an unknown with no closed form holds more than one root."""
 
 from collections.abc import Callable, Sequence
-from itertools import product
 
 import sympy as sp
 
 from nareken_numeric import graph
-from nareken_numeric.graph import Node, apply, equal, select
-from nareken_numeric.lowering.roots import Function, Vector, spread
-from nareken_numeric.lowering.signs import LARGEST_FORMULA
+from nareken_numeric.formulas import Formulas
+from nareken_numeric.graph import NAN, Node, apply, equal, select
+from nareken_numeric.lowering.roots import BLOCK_ROWS, BLOCK_STEPS, Function, Span, Vector
 from nareken_symbolic.algebra.calculus import derivative, with_calls
 from nareken_symbolic.algebra.definedness import needs
 from nareken_symbolic.algebra.facts import NEGATIVE, POSITIVE, signed
@@ -22,11 +21,20 @@ from nareken_symbolic.prove.prover import Prover
 # The scan is finest in the middle of the range, and its first and last points are the very ends.
 SCAN_POINTS, SCAN_STEP, SCAN_SCALE = 257, 0.07, 0.125
 LEANING = 3.0  # how far from the middle of the ranges the other searches start
+CORNERS = 4
+LARGEST_FORMULA = 100  # symbols and numbers, of one that the prover is asked about
 DISTINCT = 1e-6  # roots that differ less, relative to their size, are the same root
 
 
-def is_monotone(residual: sp.Expr, unknown: sp.Symbol, region: Region) -> bool:
-    """True only if it is proved smooth and strictly monotone over the unknown's whole range."""
+def is_monotone(unknown: sp.Symbol, formulas: Formulas) -> bool:
+    """True only if its equation is proved smooth and strictly monotone over the whole range."""
+    if formulas.closed is None:
+        return False
+    (residual,), branches = formulas.stages[unknown].residuals, formulas.closed.solution.branches
+    return all(_is_monotone(residual, unknown, branch.region) for branch in branches)
+
+
+def _is_monotone(residual: sp.Expr, unknown: sp.Symbol, region: Region) -> bool:
     if size(residual) > LARGEST_FORMULA or contains(JUMPS, residual):
         return False
     try:
@@ -40,27 +48,34 @@ def is_monotone(residual: sp.Expr, unknown: sp.Symbol, region: Region) -> bool:
         return False
 
 
-def crosses_again(bounds: Range, sign: Function, is_allowed: Function) -> Node:
-    """Whether a scan of the range meets more than one change of sign or root at a closed end.
+def crossings(
+    bounds: Range, span: Span, residual: Function, is_allowed: Function
+) -> tuple[Node, Vector]:
+    """How many allowed roots a scan of the span meets, and the last bracket with its residuals.
 
-    `sign` is 0 where rounding hides it, and nan where there is no value.
+    `residual` is 0 where rounding hides its sign, and nan where there is no value.
     """
+    is_free = is_allowed(graph.apply("input", data="any")) is graph.TRUE
 
-    def step(count: Node, crossings: Node, last: Node, was_allowed: Node) -> Vector:
+    def step(count: Node, found: Node, last: Node, at_last: Node, *bracket: Node) -> Vector:
         turn = (count - SCAN_POINTS // 2) * SCAN_STEP
-        x = spread(bounds, SCAN_SCALE * (apply("exp", turn) - apply("exp", -turn)))
-        now, allowed = sign(x), select(is_allowed(x), 1, 0)
-        is_crossed = (now * last < 0) & (allowed + was_allowed > 0)
+        x = span.at(SCAN_SCALE * (apply("exp", turn) - apply("exp", -turn)))
+        now = residual(x)
+        is_crossed = (now < 0) & (at_last > 0) | (now > 0) & (at_last < 0)
+        share = at_last / select(is_crossed, at_last - now, 1)
+        is_crossed &= is_allowed(last + (x - last) * select(abs(share) <= 1, share, 0.5))
         is_clear = abs(now) > 0
         return (
             count + 1,
-            crossings + select(is_crossed, 1, 0),
-            select(is_clear, now, last),
-            select(is_clear, allowed, was_allowed),
+            found + select(is_crossed, 1, 0),
+            select(is_clear, x, last),
+            select(is_clear, now, at_last),
+            *map(select, [is_crossed] * 4, (last, x, at_last, now), bracket),
         )
 
-    _, crossings, *_ = graph.loop(
-        {"count": 0, "crossings": 0, "last_sign": 0, "was_allowed": 0},
+    ends = () if is_free else ("low", "high", "at_low", "at_high")
+    _, found, _, _, *bracket = graph.loop(
+        dict.fromkeys(("count", "crossings", "last", "at_last", *ends), 0),
         lambda count, *rest: count < SCAN_POINTS,
         step,
         rows=SCAN_POINTS,
@@ -68,17 +83,33 @@ def crosses_again(bounds: Range, sign: Function, is_allowed: Function) -> Node:
     for end, is_open in ((bounds.low, bounds.low_open), (bounds.high, bounds.high_open)):
         if end.is_finite and not is_open:
             x = graph.node(float(end))
-            crossings += select(equal(sign(x), 0) & is_allowed(x), 1, 0)
-    return crossings > 1
+            found += select(equal(residual(x), 0) & is_allowed(x), 1, 0)
+    return found, bracket
 
 
-def finds_another(
-    root: Vector, search: Callable[[Sequence[float]], Vector], is_allowed: Callable[[Vector], Node]
-) -> Node:
-    """Whether a search from one of four corners of the ranges ends at a different root."""
-    found = graph.FALSE
-    for pair in product((-LEANING, LEANING), repeat=2):
-        other = search([pair[position % 2] for position in range(len(root))])
+def from_all_corners(
+    names: Sequence[str],
+    search: Callable[[Vector, Node], Vector],
+    is_allowed: Callable[[Vector], Node],
+) -> tuple[Vector, Node]:
+    """The first allowed root from the middle of the ranges and four corners, and if another is."""
+
+    def step(attempt: Node, found: Node, *root: Node) -> Vector:
+        is_odd = equal(attempt, 1) | equal(attempt, 3)
+        pair = (select(attempt < 3, -LEANING, LEANING), select(is_odd, -LEANING, LEANING))
+        leanings = [select(attempt > 0, pair[n % 2], 0) for n in range(len(root))]
+        # The later searches give up sooner: in a spreadsheet an unfinished one is an error.
+        other = search(leanings, select(attempt > 0, BLOCK_ROWS - 1, BLOCK_STEPS))
         distance = graph.total(abs(x - y) for x, y in zip(root, other, strict=True))
-        found |= (distance > DISTINCT * graph.total(map(abs, root))) & is_allowed(other)
-    return found
+        is_first = equal(found, 0) & is_allowed(other)
+        is_second = (distance > DISTINCT * graph.total(map(abs, root))) & is_allowed(other)
+        kept = (select(is_first, y, x) for x, y in zip(root, other, strict=True))
+        return attempt + 1, found + select(is_first | is_second, 1, 0), *kept
+
+    _, found, *root = graph.loop(
+        {"corner": 0, "roots": 0, **{f"{name}_root": 0 for name in names}},
+        lambda attempt, *rest: attempt <= CORNERS,
+        step,
+        rows=CORNERS + 1,
+    )
+    return [select(found > 0, x, NAN) for x in root], found > 1

@@ -5,9 +5,9 @@ from contextlib import suppress
 
 import sympy as sp
 
+from nareken_numeric.lowering.bounds import is_positive
 from nareken_numeric.lowering.polynomials import exponents
 from nareken_numeric.lowering.probes import ODD_FUNCTIONS
-from nareken_numeric.lowering.signs import is_positive
 from nareken_symbolic.core.system import System
 from nareken_symbolic.core.trees import nodes, size, symbols
 

@@ -12,6 +12,7 @@ from sympy.core.function import AppliedUndef
 from nareken_numeric.lowering.series import MOST_TERMS, geometric_closed_form, parts, quiet_terms
 from nareken_symbolic.core.errors import OutputError
 from nareken_symbolic.core.system import System, Tabulated
+from nareken_symbolic.solve.stages import AtPoint, Provided, Stages
 
 Real = Any  # an mpmath number
 NOISE_BITS = 32  # a sum that cancels down to this many bits of its terms is zero
@@ -36,25 +37,21 @@ def context(bits: int) -> Any:
     return own
 
 
-class Evaluation:
+class Evaluation(AtPoint[Real]):
     """Gives nan for what is not real, and raises ZeroDivisionError at a pole."""
 
-    def __init__(self, system: System, values: Mapping[sp.Basic, Real], mp: Any) -> None:
+    def __init__(
+        self, system: System, values: Mapping[sp.Basic, Real], mp: Any, stages: Stages | None = None
+    ) -> None:
+        super().__init__(Stages() if stages is None else stages, values)
         self.system = system
-        self.values = values
         self.mp = mp
-        self._known = dict(values)
-
-    def __call__(self, expression: sp.Basic) -> Real:
-        if expression not in self._known:
-            value = self.computed(expression)
-            self._known[expression] = self.mp.nan if isinstance(value, self.mp.mpc) else value
-        return self._known[expression]
-
-    def given(self, values: Mapping[sp.Basic, Real]) -> "Evaluation":
-        return Evaluation(self.system, {**self.values, **values}, self.mp)
 
     def computed(self, expression: sp.Basic) -> Real:
+        value = self._value(expression)
+        return self.mp.nan if isinstance(value, self.mp.mpc) else value
+
+    def _value(self, expression: sp.Basic) -> Real:
         mp, kind, args = self.mp, expression.func, expression.args
         if expression in (sp.true, sp.false):
             return bool(expression)
@@ -64,9 +61,14 @@ class Evaluation:
             value = expression.evalf(mp.dps + 1)
             return mp.mpf(value._to_mpmath(mp.prec)) if value.is_Number else mp.nan
         if kind is sp.Piecewise:
-            return next((self(value) for value, holds in args if self(holds)), mp.nan)
+            value, holds = next((p for p in args if not self(~p.cond)), (sp.nan, sp.true))
+            return self(value) if self(holds) else mp.nan
         if kind in (sp.And, sp.Or):
             return (all if kind is sp.And else any)(map(self, args))
+        if kind is sp.Not:
+            return self(expression.to_nnf(simplify=False))
+        if kind is Provided:
+            return self(args[0]) if mp.isfinite(self(args[1])) else mp.nan
         if kind in (sp.Sum, sp.Product):
             return self._series(expression)
         if isinstance(expression, sp.Derivative | sp.Subs):

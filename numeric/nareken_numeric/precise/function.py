@@ -2,17 +2,15 @@
 
 import math
 from collections.abc import Mapping
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
 from nareken_numeric.arrays import common_shape, outside_domain
-from nareken_numeric.formulas import Formulas, range_problem, root_problem
+from nareken_numeric.formulas import Formulas
 from nareken_numeric.precise.reference import Point, Reference
-from nareken_numeric.recursions import formula_of
-from nareken_symbolic.core.errors import ModelError, OutputError
+from nareken_symbolic.core.errors import ModelError
 from nareken_symbolic.core.exact import exact
 from nareken_symbolic.core.system import Input
 
@@ -42,33 +40,12 @@ class PreciseFunction:
         return [output[()] for output in outputs]
 
     def _at(self, point: Point) -> list[sp.Expr]:
-        try:
-            self._check(point)
-        except ModelError:
+        if problem := self._reference.problem(point):
             if not self._nan_outside:
-                raise
+                raise outside_domain(*problem)
             return [sp.nan for _ in self._formulas.outputs]
         values = self._reference(self._formulas.outputs, point)
         return [sp.Float(value, self._digits) if value == value else sp.nan for value in values]
-
-    def _check(self, point: Point) -> None:
-        for symbol, value in point.items():
-            variable = self._formulas.system.by_symbol[symbol]
-            is_whole = value.is_integer or not variable.integer
-            if not (value.is_finite and value in variable.range and is_whole):
-                raise outside_domain(range_problem(variable), [(symbol.name, value)])
-        needed = self._formulas.symbols_of(sp.Tuple(*self._formulas.outputs))
-        searched = (step for step in self._formulas.implicit if formula_of(step) is None)
-        for step in (step for step in searched if needed & set(step.unknowns)):
-            if any(root != root for root in self._reference(step.unknowns, point)):
-                problem = f"{root_problem(step)}, or more than one"
-                raise outside_domain(problem, [(s.name, x) for s, x in point.items()])
-        for condition in self._formulas.conditions:
-            involved = self._formulas.parameters_of(condition.relation)
-            with suppress(OutputError):
-                if involved <= point.keys() and not self._reference([condition.relation], point)[0]:
-                    shown = [(s.name, value) for s, value in point.items() if s in involved]
-                    raise outside_domain(condition.problem, shown)
 
 
 def _exact(value: Any) -> sp.Expr:

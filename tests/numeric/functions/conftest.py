@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 import nareken as nk
-from nareken_numeric.arrays import FEWEST_TO_COMPILE
 
 
 @pytest.fixture
@@ -16,7 +15,9 @@ def by_every_path():
         function = nk.lambdify(model, outputs, **options)
         columns = dict(zip(points, np.broadcast_arrays(*points.values()), strict=True))
         rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-        long = {name: np.resize(column, FEWEST_TO_COMPILE) for name, column in columns.items()}
+        enough = function._on_arrays._fewest_to_compile
+        size = max(enough if np.isfinite(enough) else 0, len(rows))
+        long = {name: np.resize(column, size) for name, column in columns.items()}
         results = [
             np.transpose([function(**row) for row in rows]),
             function(**columns),

@@ -1,0 +1,108 @@
+"""The closed forms of a model, each with the conditions under which it has a value."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from nareken_symbolic.algebra import facts as logic
+from nareken_symbolic.algebra.calculus import with_calls
+from nareken_symbolic.algebra.definedness import needs
+from nareken_symbolic.core.calls import without_calls
+from nareken_symbolic.core.errors import OutputError, listed
+from nareken_symbolic.core.system import System, Variable
+from nareken_symbolic.core.trees import UnsupportedError, nodes, substituted, symbols
+from nareken_symbolic.elaborate.elaborator import Obligations
+from nareken_symbolic.elaborate.region import Kind, Limitation
+from nareken_symbolic.solve.solution import Branch
+from nareken_symbolic.solve.solver import solve
+
+
+@dataclass(frozen=True)
+class Condition:
+    """A relation that holds on the domain, and what to say where it fails.
+
+    With a `variable`, `relation` is its symbol, which has to lie in its range.
+    """
+
+    relation: sp.Basic
+    problem: str
+    variable: Variable | None = None
+
+
+class ClosedForms:
+    def __init__(self, system: System) -> None:
+        self.solution = solve(system)
+
+    @cached_property
+    def conditions(self) -> tuple[Condition, ...]:
+        each = [
+            [x for x in branch.region.limitations if x.kind not in (Kind.EQUATION, Kind.REGULAR)]
+            for branch in self.solution.branches
+        ]
+        shared = [x for x in each[0] if all(x in limitations for limitations in each)]
+        stated = [(x.fact, _problem(x)) for x in shared]
+        cases = (logic.every(*(x.fact for x in found if x not in shared)) for found in each)
+        stated.append((logic.either(*cases), "No solution meets the ranges and assumptions"))
+        return tuple(Condition(_relation(fact), problem) for fact, problem in stated)
+
+    def value(self, quantity: sp.Expr, closed: sp.Expr | None = None) -> sp.Expr:
+        """In parameters, implicit unknowns and functions with no formula; nan where it has none.
+
+        A closed form may have a value where the quantity does not, as that of a sum that diverges.
+        `closed` is one to use in place of the solver's.
+        """
+        closed = self.solution.closed(quantity) if closed is None else closed
+        found = [_hidden_needs(quantity, closed, branch) for branch in self.solution.branches]
+        exists = sp.And(
+            _relation(logic.mapped(logic.either(*(need for need, _ in found)), sp.together)),
+            *(part for _, own in found for moves in own.moves for part in self._at(moves, closed)),
+        )
+        return closed if exists is sp.true else sp.Piecewise((closed, exists), (sp.nan, True))
+
+    def _at(self, moves: dict[sp.Symbol, sp.Expr], closed: sp.Expr) -> list[sp.Basic]:
+        """That the point with other parameters lies in the domain, as far as there are data."""
+        system = self.solution.system
+        known = {*system.settings, *(x.name for x in symbols(sp.Tuple(closed, *moves.items())))}
+
+        def can_be_checked(relation: sp.Basic) -> bool:
+            calls = (part for part in nodes(relation) if isinstance(part, AppliedUndef))
+            return all(part.name in known for part in (*symbols(relation), *calls))
+
+        stated = [r for x in moves for r in system.by_symbol[x].range.relations(x)]
+        stated += [c.relation for c in self.conditions if symbols(c.relation) & moves.keys()]
+        values = {x: without_calls(value) for x, value in moves.items()}
+        return [substituted(relation, values) for relation in filter(can_be_checked, stated)]
+
+
+def _hidden_needs(
+    quantity: sp.Expr, closed: sp.Expr, branch: Branch
+) -> tuple[logic.Fact, Obligations]:
+    """What the quantity needs to be real, beyond what its closed form and the ranges ensure."""
+    elaborator, obligations = branch.region.elaborator, Obligations()
+    try:
+        elaborator.closed(quantity, obligations)
+        evident = needs(with_calls(closed), may_be_whole=True).real
+    except UnsupportedError as error:
+        if not elaborator.definitions.expanded(elaborator.definitions.written(quantity)).has(sp.oo):
+            # Nothing can diverge, and lowering knows more functions.
+            return logic.TRUE, obligations
+        raise OutputError(
+            f"Cannot tell where {str(quantity)[:60]} converges: {error}.\n"
+            "Write it with other functions."
+        ) from None
+    hidden = (fact for fact in obligations.needs.real if fact not in evident)
+    wanted = (*hidden, *obligations.edges)
+    doubtful = (fact for fact in wanted if not elaborator.definitions.ranges.knows(fact))
+    return logic.every(*doubtful), obligations
+
+
+def _relation(fact: logic.Fact) -> sp.Basic:
+    return logic.as_relation(logic.mapped(fact, without_calls))
+
+
+def _problem(limitation: Limitation) -> str:
+    if limitation.kind is Kind.DECLARED:
+        return f"The assumption {limitation.label} does not hold"
+    return f"No value of {listed(limitation.unknowns)} meets {limitation.label}"
