@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from nareken_symbolic.check.results import Results, SignTable
+from nareken_symbolic.check.time_limits import require_seconds
 from nareken_symbolic.core.errors import ModelError
 from nareken_symbolic.core.system import System
 from nareken_symbolic.declare.paper import Document
@@ -21,8 +22,7 @@ class Effort:
     paths: int | None = None
 
     def __post_init__(self) -> None:
-        if not (isinstance(self.time_limit, numbers.Real) and float(self.time_limit) > 0):
-            raise ModelError(f"{self.time_limit!r} is not a time limit.\nGive seconds, such as 10.")
+        require_seconds(self.time_limit)
         for name, count in (("workers", self.workers), ("paths", self.paths)):
             if count is not None and not (isinstance(count, numbers.Integral) and int(count) > 0):
                 raise ModelError(

@@ -5,6 +5,7 @@ Those layers are imported on use: a paper file that only declares should not wai
 
 import os
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
@@ -13,6 +14,7 @@ import sympy as sp
 from nareken.effort import Effort
 from nareken_reports.formats import ReportFile
 from nareken_symbolic.check.results import Result, Results, SignTable
+from nareken_symbolic.check.time_limits import limited
 from nareken_symbolic.core.errors import ModelError
 from nareken_symbolic.core.files import FileName, require_unread
 from nareken_symbolic.core.system import System
@@ -29,15 +31,19 @@ Several: TypeAlias = Formula | Sequence[Formula]
 Outputs: TypeAlias = Several | Mapping[Any, Formula]
 
 
-def solve(model: Model, *, several: bool = False) -> Solution:
+def solve(model: Model, *, several: bool = False, time_limit: float | None = None) -> Solution:
     """Solve the equations exactly: `solve(model)[p]` is the closed form of p.
 
     More than one solution is an error that lists them; with `several`, they are all kept in
-    `solution.branches`.
+    `solution.branches`. After `time_limit` seconds, it stops with an error.
     """
+    return limited("Solving", time_limit, partial(_solved, _system(model, "solve"), several))
+
+
+def _solved(system: System, several: bool) -> Solution:
     from nareken_symbolic.solve import solver
 
-    solution = solver.solve(_system(model, "solve"))
+    solution = solver.solve(system)
     for unknown in solution.system.unknowns if solution.branches[1:] and not several else ():
         solution.closed(unknown)
     return solution
@@ -83,6 +89,7 @@ def lambdify(
     elasticities: Several = (),
     outside: Literal["raise", "nan"] = "raise",
     digits: int | None = None,
+    time_limit: float | None = None,
 ) -> Callable[..., Any]:
     """A fast function from parameters, by keyword, to a named tuple of the outputs.
 
@@ -90,10 +97,12 @@ def lambdify(
     One output that is not in a list gives its bare value. `derivatives=[t]` adds a field dp_dt
     for each output p, and `elasticities=[t]` a field elasticity_p_t. Inputs outside the model's
     domain raise an error, or give nan with `outside="nan"`. `digits` sets a higher precision.
+    `time_limit` is for making the function, not for calling it.
     """
     from nareken_numeric import functions
 
-    return functions.lambdify(
+    making = partial(
+        functions.lambdify,
         _system(model, "lambdify"),
         outputs,
         derivatives=derivatives,
@@ -101,22 +110,33 @@ def lambdify(
         outside=outside,
         digits=digits,
     )
+    return limited("Making the function", time_limit, making)
 
 
-def export(model: Model, outputs: Outputs, path: FileName) -> "Export":
+def export(
+    model: Model, outputs: Outputs, path: FileName, *, time_limit: float | None = None
+) -> "Export":
     """Write a function that needs no nareken, as .py, .c, .so, .R, .m or .xlsx."""
     from nareken_numeric.exports import writing
 
-    return writing.export(_system(model, "export"), outputs, _file_name(path, "export"))
+    system, file = _system(model, "export"), os.fspath(_file_name(path, "export"))
+    require_unread(file)
+    return limited("Exporting", time_limit, partial(writing.export, system, outputs, file))
 
 
 def report(
-    paper: Paper | Results, path: FileName, *, brief: bool = False, language: str = "en"
+    paper: Paper | Results,
+    path: FileName,
+    *,
+    brief: bool = False,
+    language: str = "en",
+    time_limit: float = 10,
 ) -> Path:
     """Write the findings, the derivation and all verdicts as .tex, .pdf, .html, .docx or .md.
 
     With `brief`, it is the findings alone: a letter to the authors. `language="nl"` gives Dutch.
     A paper is checked first. Give the results of `check` to choose how, or to check only once.
+    `time_limit` is for each claim, and for each figure, table or listing.
     """
     from nareken_reports.writing import write_report
 
@@ -124,10 +144,16 @@ def report(
         raise _wrong_kind(paper, "report", "a paper", "Give an nk.Paper, or nk.check(paper).")
     file = ReportFile(Path(_file_name(path, "report")), bool(brief), language)
     require_unread(file.path)
-    return write_report(check(paper) if isinstance(paper, Paper) else paper, file)
+    results = check(paper, time_limit=time_limit) if isinstance(paper, Paper) else paper
+    return write_report(results, file, time_limit)
 
 
-def latex(thing: Results | Result | SignTable | Solution, id: str | sp.Symbol | None = None) -> str:
+def latex(
+    thing: Results | Result | SignTable | Solution,
+    id: str | sp.Symbol | None = None,
+    *,
+    time_limit: float | None = None,
+) -> str:
     """One formula or table as LaTeX, to paste into a manuscript.
 
     `latex(solution, p)` is the closed form of p, and `latex(results, "table-2")` the claim or
@@ -138,7 +164,7 @@ def latex(thing: Results | Result | SignTable | Solution, id: str | sp.Symbol | 
     if not isinstance(thing, Results | Result | SignTable | Solution):
         fix = "Give what nk.solve, nk.check or nk.sign_table returns."
         raise _wrong_kind(thing, "latex", "something derived", fix)
-    return fragment(thing, id)
+    return limited("Typesetting", time_limit, partial(fragment, thing, id))
 
 
 def _system(model: object, function: str) -> System:

@@ -26,7 +26,7 @@ def explained(file: Path) -> Iterator[None]:
             raise ModelError(f"{place}: {cause}.\n{advice.for_syntax(error)}") from error
         raise _located(error, file) from error
     except (Exception, SystemExit) as error:
-        if not _own_frames(error, file):
+        if isinstance(error, MemoryError) or not _own_frames(error, file):
             raise
         raise _located(error, file) from error
 

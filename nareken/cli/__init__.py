@@ -4,7 +4,6 @@ import os
 import sys
 import traceback
 from collections.abc import Sequence
-from pathlib import Path
 
 from nareken.cli.commands import app
 from nareken.cli.streams import make_forgiving
@@ -24,6 +23,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
             app(arguments, prog_name="nareken")
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
+    except MemoryError:
+        print("error: memory ran out.\nClose other programs, or ask for less.", file=sys.stderr)
+        sys.exit(BAD_INPUT)
     except Exception as error:
         if os.environ.get("NAREKEN_TRACEBACK"):
             traceback.print_exc()
@@ -33,8 +35,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 
 def _fault(error: Exception) -> str:
-    last = traceback.extract_tb(error.__traceback__)[-1]
+    from nareken_symbolic.check.time_limits import origin
+
     return (
-        f"nareken itself failed, at {Path(last.filename).name}:{last.lineno}: {error!r:.200}\n"
+        f"nareken itself failed, at {origin(error)}: {error!r:.200}\n"
         "Run again with NAREKEN_TRACEBACK=1 in the environment to see the details."
     )

@@ -1,12 +1,14 @@
 """`nareken check` and `nareken report`."""
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
 from nareken import papers, selection
 from nareken.cli.loading import opened
+from nareken.cli.streams import output_set_aside
 from nareken.effort import Effort
 from nareken_reports.certificates import write_certificates
 from nareken_reports.formats import ReportFile
@@ -31,31 +33,29 @@ def check(
     if len(names) > 1 and (claims or report_file or smt):
         raise ModelError("--claim, --report and --smt work on one paper.\nName just that paper.")
     checked: list[Results] = []
-    failure = None
-    for name in names:
-        results, failure = _checked(name, claims, effort, report_file)
-        if not is_json:
-            show([BLANK, BLANK] if checked else [])
-            show(verdicts.arguments(results) if claims else verdicts.overview(results))
-        checked.append(results)
-    if is_json:
-        print(as_json(checked))
     messages = sys.stderr if is_json else sys.stdout
-    if report_file and not failure:
-        print(f"Wrote {report_file.path}.", file=messages)
-    if smt:
-        count = len(write_certificates(checked[0], smt, is_whole=not claims))
-        print(f"Wrote {count} certificate{'s' * (count != 1)} to {smt}.", file=messages)
-    if failure:
-        raise failure
+    folder = smt and smt.expanduser().absolute()  # a paper file has its own working folder
+    for name in names:
+        with _checked(name, claims, effort, report_file) as (results, write):
+            if not is_json:
+                show([BLANK, BLANK] if checked else [])
+                show(verdicts.arguments(results) if claims else verdicts.overview(results))
+            checked.append(results)
+            if is_json and name == names[-1]:
+                print(as_json(checked))
+            if folder:
+                count = len(write_certificates(results, folder, is_whole=not claims))
+                print(f"Wrote {count} certificate{'s' * (count != 1)} to {smt}.", file=messages)
+            if report_file:
+                write()
+                print(f"Wrote {report_file.path}.", file=messages)
     return checked
 
 
 def report(name: str, file: ReportFile, effort: Effort) -> None:
-    results, failure = _checked(name, (), effort, file)
-    show(verdicts.counts(results))
-    if failure:
-        raise failure
+    with _checked(name, (), effort, file) as (results, write):
+        show(verdicts.counts(results))
+        write()
     print(f"Wrote {file.path}.")
 
 
@@ -70,24 +70,24 @@ def status(checked: Iterable[Results], strict: bool) -> int:
     )
 
 
+@contextmanager
 def _checked(
     name: str, claims: Sequence[str], effort: Effort, report_file: ReportFile | None
-) -> tuple[Results, Exception | None]:
-    """The results, and what kept the report from being written: that must not lose them."""
+) -> Iterator[tuple[Results, Callable[[], None]]]:
+    """The results, and a function that writes their report once the verdicts have been shown."""
     target = report_file and replace(report_file, path=report_file.path.expanduser().absolute())
-    results = None
-    try:
-        with opened(name, target.path if target else None) as paper:
-            document = paper.document
-            if claims:
-                document = selection.narrowed(document, selection.claim_ids(document, claims))
-            results = effort.check(document, progress=True)
-            if target:
-                from nareken_reports.writing import write_report
 
-                write_report(results, target)
-    except Exception as error:
-        if results is None:
-            raise
-        return results, error
-    return results, None
+    def write() -> None:
+        from nareken_reports.writing import write_report
+
+        if target:
+            with output_set_aside():
+                write_report(results, target, effort.time_limit)
+
+    with opened(name, target.path if target else None) as paper:
+        document = paper.document
+        if claims:
+            document = selection.narrowed(document, selection.claim_ids(document, claims))
+        with output_set_aside():
+            results = effort.check(document, progress=True)
+        yield results, write

@@ -1,10 +1,14 @@
 """The commands and their options. Each imports its work on use, so that help is instant."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
+
+from nareken.cli.streams import forgivingly
 
 app = typer.Typer(
     add_completion=False,
@@ -24,6 +28,10 @@ Quantities = Annotated[
     Option(metavar="QUANTITIES", help="Names or formulas, such as p,R; by default its outputs."),
 ]
 TimeLimit = Annotated[float, Option(metavar="SECONDS", help="Leave a slower claim undecided.")]
+CommandLimit = Annotated[
+    float | None,
+    Option("--time-limit", metavar="SECONDS", help="Stop after this long; by default never."),
+]
 Workers = Annotated[
     int | None, Option(metavar="N", help="Processes to use; by default one for each core.")
 ]
@@ -35,6 +43,13 @@ Brief = Annotated[
 ]
 Language = Annotated[str, Option(metavar="CODE", help="Of the report: en, or nl for Dutch.")]
 _REPORTS = ".tex, .pdf, .html, .docx or .md"
+
+
+def _run(task: str, seconds: float | None, command: Callable[..., None], *arguments: Any) -> None:
+    """Run a whole command under a time limit, and show progress if it is slow."""
+    from nareken_symbolic.check.time_limits import limited
+
+    limited(task, seconds, partial(forgivingly, command, *arguments), progress=True)
 
 
 def _show_version(wanted: bool) -> None:
@@ -169,13 +184,15 @@ def evaluate(
     ] = None,
     model: ModelName = None,
     of: Quantities = None,
+    time_limit: CommandLimit = None,
 ) -> None:
     """Compute one scenario, or a file of them."""
     from nareken.cli import computing
     from nareken.cli.settings import TableChoice
 
     choice = TableChoice(sex, year, table)
-    computing.evaluate(paper, model, of or [], settings or [], choice, scenarios, output)
+    arguments = (paper, model, of or [], settings or [], choice, scenarios, output)
+    _run("Computing", time_limit, computing.evaluate, *arguments)
 
 
 @app.command()
@@ -186,11 +203,12 @@ def export(
     ],
     model: ModelName = None,
     of: Quantities = None,
+    time_limit: CommandLimit = None,
 ) -> None:
     """Write the solution as a function that needs no nareken."""
     from nareken.cli import computing
 
-    computing.export(paper, model, of or [], output)
+    _run("Exporting", time_limit, computing.export, paper, model, of or [], output)
 
 
 @app.command()
@@ -206,11 +224,12 @@ def list_papers(
     paper: Annotated[
         str | None, Argument(metavar="PAPER", help="Show this paper's symbols in full.")
     ] = None,
+    time_limit: CommandLimit = None,
 ) -> None:
     """Show the bundled papers, their models and symbols."""
     from nareken.cli import listing
 
     if paper is None:
-        listing.show_bundled()
+        _run("Listing", time_limit, listing.show_bundled)
     else:
-        listing.show_symbols(paper)
+        _run("Listing", time_limit, listing.show_symbols, paper)

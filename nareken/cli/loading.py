@@ -12,10 +12,10 @@ from nareken_symbolic.declare.paper import Paper
 
 @contextmanager
 def opened(name: str, output: Path | None = None) -> Iterator[Paper]:
-    """The paper, kept off standard output, once it is sure that `output` replaces none of it."""
+    """The paper, once it is sure that `output` replaces none of it."""
     target = output and output.expanduser().absolute()
-    with output_set_aside(), ExitStack() as stack:
-        with protected_from(target):
+    with ExitStack() as stack:
+        with output_set_aside(), protected_from(target):
             paper = stack.enter_context(papers.opened(papers.find(name)))
         yield paper
 

@@ -3,7 +3,7 @@
 import io
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from typing import Any
 
@@ -29,6 +29,12 @@ def make_forgiving() -> None:
         pipe = io.BufferedWriter(_Pipe(stream.fileno(), "w", closefd=False))
         sys.stdout = stream = io.TextIOWrapper(pipe, encoding=stream.encoding)
     stream.reconfigure(errors="backslashreplace")
+
+
+def forgivingly(command: Callable[..., None], *arguments: Any) -> None:
+    """Run a command in a process that may be new."""
+    make_forgiving()
+    command(*arguments)
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from nareken_reports.findings import findings
 from nareken_symbolic.check.results import Result, Results
 from nareken_symbolic.core.files import Location
 from nareken_symbolic.syntax.printing import plain
+from nareken_symbolic.syntax.printing.layout import is_too_long
 from nareken_symbolic.syntax.statements import as_printed
 
 VERSION = 1  # goes up when a key is removed or changes its meaning
@@ -101,7 +102,7 @@ def _exact(values: Mapping[sp.Expr, sp.Expr]) -> dict[str, str]:
 
 
 def _formula(formula: sp.Basic | None) -> str | None:
-    return None if formula is None else plain(formula)
+    return None if formula is None or is_too_long(formula) else plain(formula)
 
 
 def _number(value: sp.Expr | float | None) -> float | None:

@@ -13,13 +13,17 @@ from nareken_reports.formats import ReportFile
 from nareken_reports.language import localised
 from nareken_reports.typesetting import html, latex, markdown, pdf
 from nareken_symbolic.check.results import Results
+from nareken_symbolic.check.time_limits import optional_parts
 from nareken_symbolic.core.files import whole_file, write_text
 
 
-def write_report(results: Results, target: ReportFile) -> Path:
-    """Write the report. Figures of .tex and .md go in a folder beside it."""
+def write_report(results: Results, target: ReportFile, time_limit: float = 10) -> Path:
+    """Write the report. Figures of .tex and .md go in a folder beside it.
+
+    A figure, table or listing that takes over `time_limit` seconds to compute is left out.
+    """
     file = target.path.expanduser()
-    with localised(results.document, target.language):
+    with localised(results.document, target.language), optional_parts(time_limit):
         _WRITERS[target.suffix](letter(results) if target.brief else report(results), file)
     return file
 

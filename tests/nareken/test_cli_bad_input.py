@@ -101,7 +101,7 @@ def test_a_faulty_model_or_paper(nareken, market, line, expected):
         ("check tax.py --time-limit nan", "not a time limit"),
         ("check tax.py --workers 0", "not a number of workers"),
         ("check --report all.tex", "one paper"),
-        ("report tax.py -o tax.docx", ".html"),
+        ("report tax.py -o tax.odt", ".html"),
         ("export tax.py -o tax.cobol", ".py"),
         ("export tax.py -o notes.tex/f.py", "Cannot write"),
         ("eval tax.py --set t", "--set r=3%"),
@@ -150,7 +150,7 @@ def test_a_file_as_windows_saves_it(nareken, market, encoding):
 
 
 @pytest.mark.parametrize("command", ["report tax.py -o", "check tax.py --report"])
-@pytest.mark.parametrize(("file", "expected"), [("a.docx", ".html"), ("a.pdf", "needs pdflatex")])
+@pytest.mark.parametrize(("file", "expected"), [("a.odt", ".html"), ("a.pdf", "needs pdflatex")])
 def test_a_report_is_refused_before_the_check(
     nareken, market, monkeypatch, command, file, expected
 ):

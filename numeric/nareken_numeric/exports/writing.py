@@ -19,6 +19,7 @@ from nareken_numeric.lowering.assembly import lower
 from nareken_symbolic.core.errors import OutputError, listed
 from nareken_symbolic.core.files import FileName, whole_file
 from nareken_symbolic.core.system import System
+from nareken_symbolic.core.termination import orderly_termination
 
 _IMPORTS_NAREKEN = re.compile(r"^(import nareken|from nareken)\b", re.MULTILINE)
 
@@ -81,7 +82,7 @@ def export(system: System, outputs: Outputs, path: FileName) -> Export:
     _protect(file, header if target.has_header else None)
     formulas = Formulas.of(system, outputs)
     program = lower(formulas, has_matrices=target.has_matrices)
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+    with orderly_termination(), tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         job = target.job(program, file.stem, Path(scratch, "export"))
         sample = Sample(formulas, program)
         job = replace(job, points=sample.points)

@@ -1,6 +1,7 @@
 """The exported function, typeset by latexify-py; as code, where that is not installed."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 
 from nareken_numeric.exports.algorithm import algorithm_source
 from nareken_reports.blocks import Algorithm, Block, Heading, Paragraph
@@ -10,6 +11,7 @@ from nareken_reports.language import (
     phrase,
     words,
 )
+from nareken_symbolic.check.time_limits import optional
 from nareken_symbolic.core.errors import NarekenError
 from nareken_symbolic.declare.paper import Outputs
 
@@ -22,7 +24,10 @@ def exported(outputs: Mapping[str, Outputs]) -> Iterator[Block]:
     if offered is None or not offered.quantities:
         return
     try:
-        source = algorithm_source(offered.system, offered.quantities)
+        source = optional(
+            "the listing of the export",
+            partial(algorithm_source, offered.system, dict(offered.quantities)),
+        )
     except NarekenError:
         return  # a model of unspecified functions, or with several solutions, has none
     yield Heading(1, words("The exported function"), "function")

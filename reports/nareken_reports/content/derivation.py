@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from itertools import groupby, takewhile
 
 import sympy as sp
@@ -14,7 +14,8 @@ from nareken_reports.language import (
     phrase,
     words,
 )
-from nareken_symbolic.core.errors import ModelError
+from nareken_symbolic.check.time_limits import optional
+from nareken_symbolic.core.errors import LimitError, ModelError
 from nareken_symbolic.core.steps import Step
 from nareken_symbolic.core.system import Equation
 from nareken_symbolic.solve.solution import Solution
@@ -80,10 +81,21 @@ def _short_forms(solution: Solution, model: Presentation) -> dict[sp.Symbol, sp.
 
     new = {unknown for step in _untold(steps, model) for unknown in step.unknowns}
     new |= {v.symbol for v in model.new_symbols if v.symbol in system.definitions}
+    wanted = {s: f for s, f in formulas.items() if s in new and size(s) <= _LARGEST_UNFOLDED}
+    if not (wanted and values):
+        return {}
+    try:
+        return optional("the closed forms", partial(_in_shorthand, solution, wanted, set(values)))
+    except LimitError:
+        return {}
+
+
+def _in_shorthand(
+    solution: Solution, formulas: Forms, solved: set[sp.Symbol]
+) -> dict[sp.Symbol, sp.Expr]:
     forms: dict[sp.Symbol, sp.Expr] = {}
     for symbol, formula in formulas.items():
-        rests_on_unknowns = symbol in values or formula.free_symbols & {*values, *forms}
-        if symbol in new and rests_on_unknowns and size(symbol) <= _LARGEST_UNFOLDED:
+        if symbol in solved or formula.free_symbols & {*solved, *forms}:
             with suppress(ModelError):
                 forms[symbol] = solution.in_shorthand(symbol)
     return {

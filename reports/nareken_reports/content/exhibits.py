@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import groupby
 from numbers import Real
 from typing import Any
@@ -17,9 +18,11 @@ from nareken_reports.content.notation import DIGITS, Notation, decimal
 from nareken_reports.language import (
     own,
     tex_with_mark,
+    words,
 )
+from nareken_symbolic.check.time_limits import optional
 from nareken_symbolic.core.claims import Settings
-from nareken_symbolic.core.errors import NarekenError, OutputError
+from nareken_symbolic.core.errors import LimitError, NarekenError, OutputError
 from nareken_symbolic.core.exhibits import Chart, Exhibit, Figure, Quantities, ValueTable
 from nareken_symbolic.core.system import Input, System
 
@@ -55,7 +58,15 @@ def evaluated(
 ) -> list[Numbers]:
     """The formulas as some parameters move; nan outside the domain."""
     calibrated = replace(system, calibration=tuple({**system.settings, **dict(at)}.items()))
-    function = lambdify(calibrated, {f"y{n}": y for n, y in enumerate(formulas)}, outside="nan")
+    return optional(
+        "a figure, table or intermediate value", partial(_values, calibrated, formulas, moving)
+    )
+
+
+def _values(
+    system: System, formulas: Sequence[sp.Expr], moving: Mapping[sp.Symbol, Numbers]
+) -> list[Numbers]:
+    function = lambdify(system, {f"y{n}": y for n, y in enumerate(formulas)}, outside="nan")
     return list(function(**{symbol.name: values for symbol, values in moving.items()}))
 
 
@@ -75,6 +86,8 @@ def _exhibit(exhibit: Exhibit, notation: Notation) -> list[Block | Plot]:
         if isinstance(exhibit, Figure):
             return [_figure(exhibit, caption, notation)]
         return [_chart(exhibit, caption)]
+    except LimitError:
+        return [Paragraph((*caption, " ", words("(left out: it took too long to compute)")))]
     except NarekenError as error:
         raise OutputError(f"Cannot show {exhibit.id}. {error}") from error
 

@@ -1,6 +1,7 @@
 """Maps of where an effect that takes both signs flips."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
 from itertools import combinations, islice
 
 import numpy as np
@@ -14,10 +15,12 @@ from nareken_reports.language import (
     words,
 )
 from nareken_symbolic.check.results import Result
+from nareken_symbolic.check.time_limits import optional
 from nareken_symbolic.core.claims import Effect, Settings
 from nareken_symbolic.core.errors import NarekenError
 from nareken_symbolic.core.operators import Total
 from nareken_symbolic.core.system import Input, System
+from nareken_symbolic.core.trees import symbols
 from nareken_symbolic.solve.solution import Solution
 
 Point = Mapping[sp.Symbol, sp.Expr]
@@ -36,7 +39,7 @@ def sign_map(result: Result, solution: Solution, notation: Notation) -> Plot | N
         return None
     try:
         gauge = _gauge(result, effect)
-        involved = solution.closed(gauge.replace(Total, lambda of, by: of + by)).free_symbols
+        involved = optional("a map of signs", partial(_involved, solution, gauge))
         for name, point in _centres(result, involved, system):
             for plane in islice(_planes(effect, involved, point), _MOST_PLANES):
                 if regions := _regions(gauge, plane, point, name, system, result.claim.at or ()):
@@ -52,6 +55,10 @@ def sign_map(result: Result, solution: Solution, notation: Notation) -> Plot | N
 def has_blanks(plot: Plot) -> bool:
     """Whether part of a map lies outside the domain."""
     return isinstance(plot.drawing, Regions) and bool(np.isnan(plot.drawing.values).any())
+
+
+def _involved(solution: Solution, gauge: sp.Expr) -> set[sp.Symbol]:
+    return set(symbols(solution.closed(gauge.replace(Total, lambda of, by: of + by))))
 
 
 def _gauge(result: Result, effect: Effect) -> sp.Expr:

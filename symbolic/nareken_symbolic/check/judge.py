@@ -79,6 +79,8 @@ def _guarded(
         reason = str(error)
     except (NoValueError, ImpreciseError):
         reason = "it has no value that can be computed"
+    except MemoryError:
+        reason = "memory ran out"
     except RecursionError:
         reason = "its formulas are nested too deeply"
     except NarekenError:

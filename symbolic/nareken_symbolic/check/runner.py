@@ -20,6 +20,7 @@ from nareken_symbolic.core.system import System
 from nareken_symbolic.declare.paper import Document
 from nareken_symbolic.solve.solution import Solution
 from nareken_symbolic.solve.solver import solve
+from nareken_symbolic.syntax.printing.layout import is_too_long
 
 SOLVING_SHARE = 3
 """Solving a model may take this many times the longest time limit of its claims."""
@@ -134,6 +135,8 @@ def _solved(system: System, _: None, tell: Any) -> Solution:
 
 def _result(ended: Ended) -> Result:
     so_far: Result | None = ended.value
+    if so_far and is_too_long(so_far.derived):  # no output could show it, and sympy would stall
+        so_far = replace(so_far, derived=None)
     if so_far and (not ended.stopped or so_far.verdict in (Verdict.PROVED, Verdict.REFUTED)):
         return so_far
     if so_far and so_far.verdict is Verdict.SUPPORTED:

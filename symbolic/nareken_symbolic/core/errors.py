@@ -20,6 +20,10 @@ class OutputError(NarekenError):
     """A report or a function cannot be made or written."""
 
 
+class LimitError(NarekenError):
+    """Work reached its time limit, or memory ran out."""
+
+
 def listed(items: Iterable[object], word: str = "and", most: int = 12) -> str:
     """The items as English: "a, b and c"."""
     names = [str(item) for item in items]

@@ -10,9 +10,11 @@ from sympy.printing.precedence import PRECEDENCE, precedence
 from sympy.printing.printer import Printer
 
 from nareken_symbolic.core.operators import Total
+from nareken_symbolic.core.trees import size
 
 SUM, PRODUCT, POWER, ATOM = (int(PRECEDENCE[name]) for name in ("Add", "Mul", "Pow", "Atom"))
 _LONGEST = 10**1000
+_MOST_SYMBOLS = 10_000
 
 
 class Layout(Printer, ABC):
@@ -38,6 +40,12 @@ class Layout(Printer, ABC):
 
     @abstractmethod
     def evaluated_at(self, of: sp.Expr, settings: str) -> str: ...
+
+    def doprint(self, expression: Any) -> str:
+        """Written out, the shared parts of a recursion can take more room than there is."""
+        if is_too_long(expression):
+            return self.words["too long"]
+        return str(super().doprint(expression))
 
     def binding(self, part: sp.Basic) -> int:
         """How tightly the printed part holds together."""
@@ -146,6 +154,10 @@ class Layout(Printer, ABC):
         text = self._print(part)
         is_compound = isinstance(part, sp.And | sp.Or | sp.Implies | sp.Equivalent)
         return self.brackets(text) if is_compound else text
+
+
+def is_too_long(expression: object) -> bool:
+    return isinstance(expression, sp.Basic) and size(expression) > _MOST_SYMBOLS
 
 
 def _shortened(part: Any) -> Any:

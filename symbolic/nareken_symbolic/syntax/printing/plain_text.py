@@ -18,6 +18,7 @@ class _Plain(Layout, StrPrinter):
     words: ClassVar = {
         **{sign: sign for sign in ("!=", "<", "<=", ">", ">=")},
         **{"==": "=", "And": "and", "Or": "or", "Not": "not", "Implies": "=>", "Equivalent": "<=>"},
+        "too long": "(a formula too long to print)",
     }
 
     def brackets(self, text: str) -> str:

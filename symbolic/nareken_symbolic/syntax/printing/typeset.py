@@ -29,6 +29,7 @@ class _Typeset(Layout, LatexPrinter):
         **{"==": "=", "!=": r"\neq", "<": "<", "<=": r"\leq", ">": ">", ">=": r"\geq"},
         **{"And": r"\text{ and }", "Or": r"\text{ or }", "Not": r"\text{not }"},
         **{"Implies": r"\Rightarrow", "Equivalent": r"\Leftrightarrow"},
+        "too long": r"\text{(a formula too long to print)}",
     }
 
     def __init__(self, system: System) -> None:
