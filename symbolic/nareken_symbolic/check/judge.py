@@ -103,6 +103,8 @@ def _moving(statement: claims.Statement) -> list[sp.Symbol]:
 
 def _judged(inquiry: Inquiry) -> Result:
     statement = inquiry.claim.statement
+    if inquiry.solution.system.dynamics:
+        raise UnsupportedError("claims on paths are not supported")
     inexact = [] if isinstance(statement, claims.Number) else _inexact_inputs(inquiry)
     result = CHECKS[type(statement)](inquiry.quietly if inexact else inquiry, statement)
     if not inexact or result.verdict is not Verdict.REFUTED:

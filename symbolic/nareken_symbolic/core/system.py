@@ -69,6 +69,17 @@ class Function:
 
 
 @dataclass(frozen=True)
+class Path(Function):
+    """An unknown at each date; with a `distribution`, a new draw at each date.
+
+    `initial` holds the values that are given, by date.
+    """
+
+    initial: tuple[tuple[int, sp.Expr], ...] = ()
+    distribution: Distribution | None = None
+
+
+@dataclass(frozen=True)
 class Equation:
     """A first-order condition has the `choice` that it is for.
 
@@ -90,6 +101,53 @@ class Assumption:
     relation: sp.Basic
     about: str = ""
     for_all: tuple[sp.Symbol, ...] = ()
+
+
+@dataclass(frozen=True)
+class Law:
+    """An equation on paths. With the time in it, it holds at each date from `first` to `last`."""
+
+    name: str
+    left: sp.Expr
+    right: sp.Expr
+    about: str = ""
+    first: int = 0
+    last: sp.Expr = sp.oo
+
+    @property
+    def residual(self) -> sp.Expr:
+        return self.left - self.right
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A choice of paths that maximises the sum or integral of `discount` * `reward`.
+
+    Each of the `constraints` is a multiplier with what it keeps at zero, in current value. Under
+    the transversality condition, each of `vanishing` tends to zero.
+    """
+
+    name: str
+    discount: sp.Expr
+    reward: sp.Expr
+    choices: tuple[str, ...]
+    constraints: tuple[tuple[sp.Expr, sp.Expr], ...]
+    vanishing: tuple[sp.Expr, ...]
+
+
+@dataclass(frozen=True)
+class Dynamics:
+    """What a model says about time. `bounds` are the assumptions on paths."""
+
+    time: sp.Symbol
+    laws: tuple[Law, ...] = ()
+    bounds: tuple[Assumption, ...] = ()
+    plans: tuple[Plan, ...] = ()
+    no_bubbles: bool = False
+
+    @property
+    def is_continuous(self) -> bool:
+        return not self.time.is_integer
 
 
 @dataclass(frozen=True)
@@ -137,6 +195,7 @@ class System:
     assumptions: tuple[Assumption, ...] = ()
     calibration: tuple[tuple[str, Setting], ...] = ()
     has_rounding: bool = False
+    dynamics: Dynamics | None = None
 
     def __hash__(self) -> int:
         return hash((self.title, self.variables[-3:], self.equations[-3:], len(self.variables)))
@@ -167,6 +226,11 @@ class System:
     @cached_property
     def unknowns(self) -> tuple[sp.Symbol, ...]:
         return self._with_role(Role.UNKNOWN)
+
+    @cached_property
+    def paths(self) -> Mapping[str, Path]:
+        """By name, with the shocks over time."""
+        return {f.name: f for f in self.functions if isinstance(f, Path)}
 
     @cached_property
     def definitions(self) -> Mapping[sp.Symbol, sp.Expr]:

@@ -12,18 +12,24 @@ from nareken_symbolic.core.calls import without_calls
 from nareken_symbolic.core.errors import ModelError, NarekenError, listed
 from nareken_symbolic.core.exact import has_rounding
 from nareken_symbolic.core.operators import At, Expectation, Total
+from nareken_symbolic.core.paths import Forecast, NoBubbles, Stable
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.system import (
     Assumption,
     Distribution,
+    Dynamics,
     Equation,
     Function,
+    Path,
     Role,
     System,
     Variable,
 )
+from nareken_symbolic.declare import paths as in_time
 from nareken_symbolic.declare.printed_claims import is_for_all
 from nareken_symbolic.declare.quantifiers import quantified, running_symbols
+from nareken_symbolic.dynamics.optimisation import with_plan
+from nareken_symbolic.dynamics.steady_state import linearised, steady_state
 from nareken_symbolic.elaborate.definitions import definitions_of
 from nareken_symbolic.solve.first_order import slopes
 from nareken_symbolic.syntax import inputs
@@ -93,6 +99,40 @@ class Model:
         """A whole number for sums, products, arguments and assumptions on a whole sequence."""
         return self._declare(name, Role.INDEX, range, about, tex, integer=True)
 
+    def time(self, name: str = "t", *, continuous: bool = False, about: str = "") -> sp.Symbol:
+        """The date: 0, 1, 2, ..., or with `continuous` any number from 0 on."""
+        if self.system.dynamics is not None:
+            raise ModelError(
+                f"{self.title!r} already has the time {self.system.dynamics.time}.\n"
+                "For another date, declare a parameter or an index."
+            )
+        time = self.parameter(name, "[0, inf)", about=about or "time", integer=not continuous)
+        self.system = replace(self.system, dynamics=Dynamics(time))
+        return time
+
+    def path(
+        self,
+        name: str,
+        range: str | None = None,
+        initial: in_time.Initial = None,
+        *,
+        about: str = "",
+        tex: str | None = None,
+    ) -> Any:
+        """An unknown at each date. With `initial` it is predetermined; without, it may jump.
+
+        `initial` is the value at date 0, or a dict by date such as {0: 1, -1: 1}.
+        """
+        self._check_new(name)
+        path = Path(name, Range.read(range), checked_tex(tex, name), about)
+        return self._with_path(
+            replace(path, initial=in_time.initial_values(path, initial, self.system))
+        )
+
+    def paths(self, names: str, range: str | None = None, *, about: str = "") -> tuple[Any, ...]:
+        """Several paths with one range, none of them predetermined: "c y"."""
+        return tuple(self.path(name, range, about=about) for name in _split(names))
+
     def shock(
         self,
         name: str,
@@ -101,15 +141,27 @@ class Model:
         mean: Formula = 0,
         deviation: Formula | None = None,
         normal: bool = False,
+        over: sp.Symbol | None = None,
         about: str = "",
         tex: str | None = None,
-    ) -> sp.Symbol:
-        """A random parameter, independent of other shocks, for use in `expectation`."""
+    ) -> Any:
+        """A random parameter, independent of other shocks, for use in `expectation`.
+
+        With `over` the time, it is a new draw at each date, known from that date on.
+        """
         if normal and (deviation is None or range is not None):
             raise ModelError(f"The normal shock {name} needs a deviation= and takes no range.")
         spread = None if deviation is None else as_expression(deviation, self.system)
         distribution = Distribution(as_expression(mean, self.system), spread, normal)
-        shock = self._declare(name, Role.PARAMETER, range, about, tex, distribution=distribution)
+        if over is None:
+            shock = self._declare(
+                name, Role.PARAMETER, range, about, tex, distribution=distribution
+            )
+        else:
+            self._check_new(name)
+            in_time.require_steps(over, name, self.system)
+            drawn = Path(name, Range.read(range), checked_tex(tex, name), about)
+            shock = self._with_path(replace(drawn, distribution=distribution))
         possible = _possible_moments(name, Range.read(range), distribution)
         self.assume(*possible, about=f"{name} has these moments")
         return shock
@@ -141,7 +193,10 @@ class Model:
 
     def equation(self, name: str, relation: Formula, *, about: str = "") -> None:
         """A primitive equation, such as a budget constraint."""
-        if any(equation.name == name for equation in self.system.equations):
+        laws = self.system.dynamics.laws if self.system.dynamics else ()
+        if any(
+            equation.name == name for known in (self.system.equations, laws) for equation in known
+        ):
             raise ModelError(f"There is already an equation {name!r}.\nGive this one another name.")
         equality = as_relation(self._noted(relation), self.system)
         if equality in (sp.true, sp.false):
@@ -149,6 +204,9 @@ class Model:
                 f"The equation {name!r} is always {str(equality).lower()}, so it determines "
                 "nothing.\nCheck its sides; for a first-order condition use model.maximise."
             )
+        if in_time.is_on_paths(equality, self.system):
+            self.system = in_time.with_law(self.system, str(name), equality, about)
+            return
         if not isinstance(equality, sp.Eq):
             raise ModelError(
                 f"{name!r} is not one equation: {equality}.\n"
@@ -164,15 +222,18 @@ class Model:
 
         The Lagrangian is objective + multiplier * (right - left) for each constraint. Returns
         the multipliers, which are new unknowns. Unknowns not in `over` are taken as given.
+        Over paths, the objective is a discounted sum or integral, and the multipliers are paths
+        in current value.
         """
+        if chosen := in_time.chosen_paths(over, self.system):
+            return self._plan(name, objective, chosen, several(subject_to))
         choices = [inputs.variable(choice, self.system).symbol for choice in several(over)]
         lagrangian = as_expression(self._noted(objective), self.system)
         multipliers = []
         for number, constraint in enumerate(several(subject_to), 1):
             self.equation(f"{name}: constraint {number}", constraint)
             added = self.system.equations[-1]
-            count = sum(declared.startswith("lambda_") for declared in self.system.declared)
-            multipliers.append(self.unknown(f"lambda_{count + 1}", about=f"multiplier in {name}"))
+            multipliers.append(self.unknown(self._multiplier(), about=f"multiplier in {name}"))
             lagrangian += multipliers[-1] * (added.right - added.left)
         found, worked_out = slopes(self.system, self._written_out(lagrangian), choices)
         for choice, slope in zip(choices, found, strict=True):
@@ -192,7 +253,7 @@ class Model:
         for formula in relations:
             free = running_symbols(formula, self.system)
             relation = as_relation(self._noted(formula), self.system, free=free)
-            parts = relation.args if isinstance(relation, sp.And) else (relation,)
+            parts = [p for p in sp.And.make_args(relation) if not self._assumed_in_time(p, about)]
             is_general = everywhere is None and is_for_all(formula)
             reach = True if is_general else everywhere
             added = [Assumption(p, about, quantified(p, free, reach)) for p in parts]
@@ -227,9 +288,38 @@ class Model:
                 )
         return At(as_expression(of, self.system), *moves)
 
-    def expectation(self, of: Formula) -> sp.Expr:
-        """The mean of a quantity over the model's shocks."""
-        return Expectation(as_expression(of, self.system, free=running_symbols(of, self.system)))
+    def expectation(self, of: Formula, given: Formula | None = None) -> sp.Expr:
+        """The mean of a quantity over the shocks; `given` a date, from what is known then."""
+        quantity = as_expression(of, self.system, free=running_symbols(of, self.system))
+        if given is None:
+            return Expectation(quantity)
+        return Forecast(quantity, in_time.date(given, self.system))
+
+    def steady_state(self) -> "Model":
+        """An ordinary model: each path is an unknown of that name, and each shock at its mean."""
+        in_time.dynamics_of(self.system, "a steady state")
+        return _model_of(steady_state(self.system))
+
+    def linearise(self, log: bool | Sequence[Any] = False) -> "Model":
+        """The first-order model around the steady state: each name stands for its deviation.
+
+        With `log`, that of its logarithm; give a list to take logarithms of some paths only.
+        """
+        in_time.dynamics_of(self.system, "linearising")
+        return _model_of(linearised(self.system, in_time.in_logarithms(log, self.system)))
+
+    def stable(self, near: Mapping[Any, Formula] | None = None) -> sp.Basic:
+        """That from each start near the steady state, exactly one linearised path converges to it.
+
+        It is a relation in the parameters. `near` picks one of several steady states.
+        """
+        in_time.dynamics_of(self.system, "stability")
+        return Stable(self.system, in_time.guesses(near, self.system))
+
+    def no_bubbles(self) -> sp.Basic:
+        """For `assume`: no path explodes; after `maximise`, the transversality condition."""
+        in_time.dynamics_of(self.system, "ruling out bubbles")
+        return NoBubbles()
 
     def extend(self, title: str | None = None) -> "Model":
         """A copy to declare more in; this model stays as it is."""
@@ -294,6 +384,39 @@ class Model:
         self.system = replace(self.system, functions=(*self.system.functions, added))
         return added.symbol
 
+    def _with_path(self, path: Path) -> Any:
+        dynamics = in_time.dynamics_of(self.system, f"the path {path.name}")
+        if (
+            path.tex == inputs.default_tex(path.name)
+            and path.tex.endswith("}")
+            and "_" in path.name
+        ):
+            dated = path.tex if dynamics.is_continuous else path.tex[:-1] + r",\cdot}"
+            path = replace(path, tex=dated)
+        self.system = replace(self.system, functions=(*self.system.functions, path))
+        return path.symbol
+
+    def _plan(
+        self, name: str, objective: Formula, choices: list[Path], subject_to: Sequence[Formula]
+    ) -> tuple[Any, ...]:
+        constraints = []
+        for number, constraint in enumerate(subject_to, 1):
+            self.equation(law := f"{name}: constraint {number}", constraint)
+            if in_time.holds_at_each_date(law, self.system):
+                multiplier = self.path(self._multiplier(), about=f"multiplier in {name}")
+                constraints.append((self.system.paths[multiplier.name], law))
+        value = as_expression(self._noted(objective), self.system)
+        self.system = with_plan(self.system, name, value, choices, constraints)
+        return tuple(multiplier.symbol for multiplier, _ in constraints)
+
+    def _multiplier(self) -> str:
+        return f"lambda_{sum(name.startswith('lambda_') for name in self.system.declared) + 1}"
+
+    def _assumed_in_time(self, relation: sp.Basic, about: str) -> bool:
+        narrowed = in_time.with_assumption(self.system, relation, about)
+        self.system = narrowed or self.system
+        return narrowed is not None
+
     def _other_side(self, name: str, text: str | Excerpt, tex: str | None) -> Formula:
         """The text as it is, unless it is an equation for the name that is being defined."""
         trial = self.extend()
@@ -329,6 +452,12 @@ class Model:
     def _written_out(self, expression: sp.Expr) -> sp.Expr:
         definitions = definitions_of(self.system)
         return without_calls(definitions.expanded(definitions.written(expression)))
+
+
+def _model_of(system: System) -> Model:
+    model = Model()
+    model.system = system
+    return model
 
 
 def _split(names: str) -> list[str]:

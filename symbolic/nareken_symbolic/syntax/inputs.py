@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any, TypeAlias
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
+from sympy.core.function import AppliedUndef, UndefinedFunction
 from sympy.logic.boolalg import Boolean
 from sympy.printing.latex import translate
 from sympy.utilities.iterables import connected_components
@@ -30,6 +30,8 @@ def as_sympy(
     """The formula as exact sympy over the model's symbols, and those in `free`."""
     if isinstance(formula, str | Excerpt):
         value = read_formula(formula, system, decimal)
+    elif isinstance(formula, UndefinedFunction):
+        value = _at_any_date(formula.name, system)
     else:
         value = exact(formula)
     if value.has(sp.nan, sp.zoo, sp.I):
@@ -168,6 +170,11 @@ def settings(
     checked: dict[str, Setting] = {}
     for key, value in values.items():
         declared = system.lookup(str(key))
+        if declared.name in system.paths:
+            raise ModelError(
+                f"{key} is a path, which the model determines.\n"
+                "Make its initial= a parameter, and give that a value."
+            )
         if isinstance(declared, Function):
             checked[declared.name] = _function_setting(declared, value, system)
         else:
@@ -260,10 +267,19 @@ def _function_setting(declared: Function, value: object, system: System) -> Sett
     return value
 
 
+def _at_any_date(name: str, system: System) -> sp.Expr:
+    """A path without its date: F(t), or in a steady state the unknown of that name."""
+    if system.dynamics and name in system.paths:
+        return system.paths[name].symbol(system.dynamics.time)
+    return variable(name, system).symbol
+
+
 def _declared_function(call: AppliedUndef, system: System) -> Any:
     declared = system.lookup(call.name)
     if not isinstance(declared, Function):
         raise ModelError(f"{call.name} is not a function.\nDeclare one with model.function.")
+    if call.name in system.paths and len(call.args) != 1:
+        raise ModelError(f"{call} has several dates.\nA path takes one, as in {call.name}(t).")
     if declared.body is not None and len(call.args) != len(declared.body.variables):
         raise ModelError(
             f"{call} has the wrong number of arguments.\n"

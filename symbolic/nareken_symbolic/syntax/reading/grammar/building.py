@@ -9,6 +9,7 @@ import sympy as sp
 
 from nareken_symbolic.core.errors import ReadError
 from nareken_symbolic.core.operators import At
+from nareken_symbolic.core.paths import Forecast
 from nareken_symbolic.core.system import System, Variable
 from nareken_symbolic.syntax.reading.grammar import operations
 from nareken_symbolic.syntax.reading.grammar.dots import with_dots
@@ -184,6 +185,10 @@ class Builder:
             return sp.Limit(self._quantity(term), declared.symbol, to, side)
         variable = sp.Symbol(name, real=True)
         return sp.Limit(self._under(variable, term), variable, to, side)
+
+    def forecast(self, node: Node) -> sp.Expr:
+        date, term = subtrees(node)
+        return Forecast(self._quantity(term), *self._quantities(date))
 
     def dots(self, node: Node) -> sp.Expr:
         raise Refused(r"These dots continue no sum or product. Write it with \sum or \prod.")

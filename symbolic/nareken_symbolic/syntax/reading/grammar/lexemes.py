@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import sympy as sp
 
-from nareken_symbolic.core.system import Function, System
+from nareken_symbolic.core.system import Function, Path, System
 from nareken_symbolic.syntax.reading.grammar.built_ins import (
     built_in_call,
     called_derivative,
@@ -26,6 +26,13 @@ from nareken_symbolic.syntax.reading.grammar.names import Vocabulary
 from nareken_symbolic.syntax.reading.grammar.notation import GREEK, RELATIONS, UNSUPPORTED
 from nareken_symbolic.syntax.reading.grammar.numerals import numeral
 from nareken_symbolic.syntax.reading.grammar.operations import OPERATIONS
+from nareken_symbolic.syntax.reading.grammar.paths import (
+    MOMENTS,
+    dated_moment,
+    dotted_path,
+    is_dotted,
+    path_call,
+)
 from nareken_symbolic.syntax.reading.grammar.quantifiers import without_for_all
 from nareken_symbolic.syntax.reading.grammar.series import (
     SERIES,
@@ -120,6 +127,8 @@ def _next(stream: Stream, previous: str) -> Lexemes:
     match = stream.vocabulary.longest(stream.source, stream.tokens, stream.position)
     if match:
         return _name(stream, match)
+    if is_dotted(token):
+        return dotted_path(stream)
     if token.kind in (Kind.LETTER, Kind.WORD):
         return _word(stream, is_script)
     starts_fraction = token.text == "." and stream.peek(1).kind is Kind.DIGIT
@@ -147,6 +156,8 @@ def _name(stream: Stream, match: Match) -> Lexemes:
     if match.arguments:
         call = Lexeme("FUNCTION", where.start, (declared, ()))
         return [call, *stream.enclosed(where, *match.arguments)]
+    if match.spelling.sort is Sort.FUNCTION and isinstance(declared, Path):
+        return path_call(stream, declared, where)
     if match.spelling.sort is Sort.FUNCTION and isinstance(declared, Function):
         return declared_call(stream, declared, where)
     return [Lexeme("NAME", where.start, match.spelling)]
@@ -178,7 +189,10 @@ def _word(stream: Stream, is_script: bool) -> Lexemes:
             return lexemes
         stream.position = start
     is_operation = word in OPERATIONS or word in SERIES or word in ("cases", "diff")
-    if word == "E" and (at(tokens, end).text == "_" or (where.is_typed and not is_called)):
+    if word in MOMENTS and at(tokens, end).text == "_":
+        stream.position = end
+        return dated_moment(stream, word, where)
+    if word == "E" and where.is_typed and not is_called:
         raise stream.vocabulary.undeclared(source, tokens, start)
     if word in _GREEK_SERIES and re.match("_.*[=≥≤]", key(tokens[end : end + 2])):
         stream.position = end

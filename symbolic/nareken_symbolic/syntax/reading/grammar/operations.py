@@ -8,6 +8,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from nareken_symbolic.core.operators import Approximately, Expectation, Total
+from nareken_symbolic.core.paths import Forecast
 from nareken_symbolic.core.system import System
 
 MAX_POWER = 10_000
@@ -159,6 +160,10 @@ def _covariance(one: sp.Expr, other: sp.Expr) -> sp.Expr:
     return Expectation(one * other) - Expectation(one) * Expectation(other)
 
 
+def _covariance_at(date: sp.Expr, one: sp.Expr, other: sp.Expr) -> sp.Expr:
+    return Forecast(one * other, date) - Forecast(one, date) * Forecast(other, date)
+
+
 def _cases(*values_and_conditions: sp.Basic) -> sp.Expr:
     pairs = zip(values_and_conditions[::2], values_and_conditions[1::2], strict=True)
     return sp.Piecewise(*pairs)
@@ -203,6 +208,9 @@ _SPELLED = {
     "E": Operation(Expectation),
     "Var": Operation(lambda value: _covariance(value, value)),
     "Cov": Operation(_covariance, "qq"),
+    "E_t": Operation(lambda date, value: Forecast(value, date), "qq"),
+    "Var_t": Operation(lambda date, value: _covariance_at(date, value, value), "qq"),
+    "Cov_t": Operation(_covariance_at, "qqq"),
     "Eq": _comparison("="),
     "Ne": _comparison("≠"),
     "And": Operation(sp.And, "s+"),
