@@ -250,7 +250,7 @@ def test_two_readings_are_refused(text, expected):
     ("i^{(12)}", "i^{(12)} is not declared"),
     (r"\bar{r}", r"\bar{r} is not declared"),
     (r"\text{cab}", "is not declared"),
-    (r"E_t[x]", "E_t is not declared"),
+    (r"E_t[x]", "this model has no time"),
     ("d x + 1", "d is not declared"),
     ("2e + 1", "e is not declared"),
     ("u + 1", "u is a function"),
