@@ -7,6 +7,18 @@ static inline double power_23(double x)
     return x10 * x10 * x3;
 }
 
+void market(long size, double *const *arrays, const double *constants)
+{
+    const double *a = arrays[0], *b = arrays[1], *d = arrays[2], *t = arrays[3];
+    double *price = arrays[4], *quantity = arrays[5], *revenue = arrays[6];
+#pragma omp parallel for simd
+    for (long k = 0; k < size; k++) {
+        price[k] = (a[k] + d[k] * t[k]) / (b[k] + d[k]);
+        quantity[k] = a[k] - b[k] * price[k];
+        revenue[k] = t[k] * quantity[k];
+    }
+}
+
 void doorsnee(long size, double *const *arrays, const double *constants)
 {
     const double *r = arrays[0], *z = arrays[1], *q = arrays[2], *n = arrays[3], *m = arrays[4];

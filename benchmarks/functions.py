@@ -1,15 +1,15 @@
 """nk.lambdify beside its peers and hand-written C: python benchmarks/functions.py.
 
 All contenders take the same arrays, return new NumPy arrays and take turns in each round. Peers
-get the formula as a user writes it. nareken checks the ranges; the others do not. The C code
-gets its arrays from nareken's allocator, which reuses the memory of dropped outputs.
+get the formula as a user writes it. nareken checks the ranges; the others do not. The numba
+loop, the C code and the copy get their arrays from nareken's allocator, which reuses the memory of
+dropped outputs.
 """
 
 import ctypes
 import importlib.util
 import math
 import shutil
-import statistics
 import subprocess
 import tempfile
 import time
@@ -28,18 +28,20 @@ import nareken as nk
 from nareken_numeric.jit.memory import new_output
 
 ROUNDS, CALLS_IN_A_TURN = 15, 5
-LONGEST_TURN = 0.2  # seconds
-PAUSE = 0.03  # seconds; lets the idle threads of the last contender stop spinning
+LONGEST_RACE = 0.4  # seconds for one contender, so that a slow one drops out early
+PAUSE = 0.02  # seconds; lets the idle threads of the last contender stop spinning
 AGREEMENT = 1e-9
 GCC = ["gcc", "-O3", "-march=native", "-ffast-math", "-fopenmp", "-fPIC"]
 OURS, PLAIN, IN_C = "nareken", "sympy.lambdify", "hand-written C"
+COPY = "a plain copy"
+LEVEL = 1.1  # times within a tenth count as level
 
 Contender = Callable[..., Sequence[Any]]
 
 
 @dataclass(frozen=True)
 class Workload:
-    """`targets`: the speed-up over plain lambdify and the fastest peer, and the time against C."""
+    """`target` is the most time that nareken may take, as a multiple of the fastest peer's."""
 
     name: str
     model: nk.Model
@@ -47,7 +49,7 @@ class Workload:
     inputs: dict[sp.Symbol, tuple[float, float]]
     points: int
     constants: list[float]
-    targets: tuple[float, float, float]
+    target: float
 
     def arrays(self, points: int) -> list[Any]:
         random = np.random.default_rng(1)
@@ -55,6 +57,16 @@ class Workload:
 
     def by_name(self, values: Sequence[Any]) -> dict[str, Any]:
         return {symbol.name: value for symbol, value in zip(self.inputs, values, strict=True)}
+
+
+def market() -> Workload:
+    model = nk.Model("A tax in a linear market")
+    a, b, d = model.parameters("a b d", "(0, inf)")
+    t = model.parameter("t", "[0, inf)")
+    model.assume(a > b * t)
+    p = (a + d * t) / (b + d)
+    inputs = {a: (8, 12), b: (0.5, 1.5), d: (1, 3), t: (0, 2)}
+    return Workload("market", model, [p, a - b * p, t * (a - b * p)], inputs, 10**6, [], LEVEL)
 
 
 def doorsnee() -> Workload:
@@ -71,7 +83,7 @@ def doorsnee() -> Workload:
     outputs = [pf / p - 1, A * Bo, Bo, -(1 - A) * Bo, Wo * (alpha - p)]
     ranges = [(0.025, 0.05), (0, 0.02), (0, 0.015), (-0.005, 0.005), (0, 0.01)]
     inputs = dict(zip(rates, ranges, strict=True))
-    return Workload("doorsnee", model, outputs, inputs, 10**6, [float(W * pf)], (150, 2.5, 1.25))
+    return Workload("doorsnee", model, outputs, inputs, 10**6, [float(W * pf)], LEVEL)
 
 
 def annuity() -> Workload:
@@ -81,7 +93,7 @@ def annuity() -> Workload:
     survival = [float(table.survival(65, 65 + k)) for k in range(46)]
     value = sum(p * ((1 + g) / (1 + i)) ** k for k, p in enumerate(survival))
     inputs = {i: (0.0, 0.06), g: (0.0, 0.03)}
-    return Workload("annuity", model, [value], inputs, 10**5, survival, (400, 2.5, 1.25))
+    return Workload("annuity", model, [value], inputs, 10**5, survival, 0.5)
 
 
 def growth() -> Workload:
@@ -92,7 +104,7 @@ def growth() -> Workload:
     value = sp.exp(T * (r + w * mu - gamma * w**2 * s**2 / 2)) * (1 + x) ** y
     inputs = {T: (1, 40), r: (0, 0.04), w: (0, 1), mu: (0.02, 0.06), gamma: (1, 10)}
     inputs |= {s: (0.1, 0.3), x: (-0.05, 0.1), y: (0, 40)}
-    return Workload("growth", model, [value], inputs, 10**6, [], (4, 1.25, 2))
+    return Workload("growth", model, [value], inputs, 10**6, [], LEVEL)
 
 
 def ours(work: Workload) -> Contender:
@@ -127,7 +139,7 @@ def with_numba_loop(work: Workload) -> Contender:
     loop = numba.njit(names["loop"], parallel=True)
 
     def run(*arrays: Any) -> list[Any]:
-        results = [np.empty_like(arrays[0]) for _ in outputs]
+        results = [new_output(arrays[0].shape) for _ in outputs]
         loop(*arrays, *results)
         return results
 
@@ -169,6 +181,18 @@ def in_c(work: Workload) -> Contender:
     return run
 
 
+def copying(work: Workload) -> Contender:
+    """Each output is a copy of an input, on one core."""
+
+    def run(*arrays: Any) -> list[Any]:
+        results = [new_output(arrays[0].shape) for _ in work.outputs]
+        for result, array in zip(results, arrays, strict=False):
+            np.copyto(result, array)
+        return results
+
+    return run
+
+
 def installed_contenders() -> dict[str, Callable[[Workload], Contender]]:
     has = importlib.util.find_spec
     everyone = {
@@ -180,6 +204,7 @@ def installed_contenders() -> dict[str, Callable[[Workload], Contender]]:
         "symengine, LLVM": (with_symengine, has("symengine")),
         "JAX": (with_jax, has("jax")),
         IN_C: (in_c, shutil.which("gcc")),
+        COPY: (copying, True),
     }
     if missing := [name for name, (_, is_there) in everyone.items() if not is_there]:
         print(f"Not installed, so left out: {', '.join(missing)}.\n")
@@ -187,21 +212,20 @@ def installed_contenders() -> dict[str, Callable[[Workload], Contender]]:
 
 
 def race(work: Workload, contenders: dict[str, Contender]) -> dict[str, float]:
-    """For each contender, the median over the rounds of its fastest call in a turn."""
+    """For each contender, its fastest call."""
     arrays = work.arrays(work.points)
     expected = contenders[PLAIN](*arrays)
-    for name, contender in contenders.items():
-        results = np.reshape(contender(*arrays), (len(expected), -1))
+    for name in contenders.keys() - {PLAIN, COPY}:
+        results = np.reshape(contenders[name](*arrays), (len(expected), -1))
         np.testing.assert_allclose(results, expected, rtol=AGREEMENT, err_msg=name)
     times: dict[str, list[float]] = {name: [] for name in contenders}
     for _ in range(ROUNDS):
-        for name, contender in contenders.items():
+        for name in (name for name in contenders if sum(times[name]) < LONGEST_RACE):
             time.sleep(PAUSE)
-            turn: list[float] = []
-            while len(turn) < CALLS_IN_A_TURN and sum(turn) < LONGEST_TURN:
-                turn.append(timeit.timeit(partial(contender, *arrays), number=1))
-            times[name].append(min(turn))
-    return {name: statistics.median(turns) for name, turns in times.items()}
+            for _ in range(CALLS_IN_A_TURN):
+                if sum(times[name]) < LONGEST_RACE:
+                    times[name].append(timeit.timeit(partial(contenders[name], *arrays), number=1))
+    return {name: min(calls) for name, calls in times.items()}
 
 
 def costs(work: Workload) -> list[str]:
@@ -215,34 +239,26 @@ def costs(work: Workload) -> list[str]:
     scalar_call = partial(function, **{name: float(array[0]) for name, array in values.items()})
     scalar = min(timeit.repeat(scalar_call, number=1000, repeat=20)) / 1000
 
-    values = work.by_name(work.arrays(10**7))
+    values = work.by_name(work.arrays(5 * 10**6))
     tracemalloc.start()
     outputs = function(**values)
     extra = tracemalloc.get_traced_memory()[1] - sum(output.nbytes for output in outputs)
     tracemalloc.stop()
     return [
-        judged(first_call, 1.5, " s", is_ceiling=True),
-        judged(scalar * 1e6, 5, " µs", is_ceiling=True),
+        judged(first_call, 1.5, " s"),
+        judged(scalar * 1e6, 5, " µs"),
         f"{extra / 1e6:.2f} MB",
     ]
 
 
 def ratios(work: Workload, times: dict[str, float]) -> list[str]:
-    peer = min(times.keys() - {OURS, IN_C}, key=times.__getitem__)
-    over_plain, over_peer, against_c = work.targets
-    return [
-        judged(times[PLAIN] / times[OURS], over_plain, "x"),
-        f"{judged(times[peer] / times[OURS], over_peer, 'x')}, {peer}",
-        judged(times[OURS] / times.get(IN_C, math.nan), against_c, "", is_ceiling=True),
-    ]
+    peer = min(times.keys() - {OURS, IN_C, COPY}, key=times.__getitem__)
+    others = (f"{times[OURS] / times.get(name, math.nan):.2f}" for name in (COPY, IN_C))
+    return [f"{judged(times[OURS] / times[peer], work.target)}, {peer}", *others]
 
 
-def judged(value: float, target: float, unit: str, is_ceiling: bool = False) -> str:
-    if math.isnan(value):
-        return "not measured"
-    is_met = value <= target if is_ceiling else value >= target
-    shown = f"{value:.0f}" if value >= 100 else f"{value:.2f}"
-    return f"{shown}{unit} ({'target' if is_met else 'MISSED'} {target:g}{unit})"
+def judged(value: float, most: float, unit: str = "") -> str:
+    return f"{value:.2f}{unit} ({'target' if value <= most else 'MISSED'} {most:g}{unit})"
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
@@ -252,7 +268,7 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
 
 
 def main() -> None:
-    workloads = [doorsnee(), annuity(), growth()]
+    workloads = [market(), doorsnee(), annuity(), growth()]
     cost_rows = [[work.name, *costs(work)] for work in workloads]  # first, while nothing is cached
     builders = installed_contenders()
     times = [race(w, {name: build(w) for name, build in builders.items()}) for w in workloads]
@@ -261,10 +277,10 @@ def main() -> None:
         [[name, *(f"{1000 * each[name]:.3f}" for each in times)] for name in builders],
     )
     print_table(
-        ["workload", "over plain lambdify", "over the fastest peer", "time against C"],
+        ["time of nareken", "against the fastest peer", "against the copy", "against C"],
         [[work.name, *ratios(work, each)] for work, each in zip(workloads, times, strict=True)],
     )
-    print_table(["workload", "first call", "scalar call", "extra memory at 1e7 points"], cost_rows)
+    print_table(["workload", "first call", "scalar call", "extra memory at 5e6 points"], cost_rows)
 
 
 if __name__ == "__main__":

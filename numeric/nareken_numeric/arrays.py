@@ -179,7 +179,7 @@ def _pieces(
         buffersize=length,
     )
     walker.iterrange = (start, stop)
-    for *runs, first_output in walker:
+    for *runs, first_output in walker if arrays else ([run] for run in walker):
         contiguous, end = map(np.ascontiguousarray, runs), start + len(first_output)
         piece = [next(contiguous) if array.ndim else array for array in inputs]
         yield piece + [output.reshape(-1)[start:end] for output in outputs]

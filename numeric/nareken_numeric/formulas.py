@@ -11,14 +11,12 @@ import sympy as sp
 from nareken_numeric.closed_forms import ClosedForms, Condition
 from nareken_symbolic.core.errors import ModelError, listed
 from nareken_symbolic.core.operators import At, Expectation, Total
-from nareken_symbolic.core.ranges import Range
-from nareken_symbolic.core.system import Input, Role, System, Variable
+from nareken_symbolic.core.system import Input, System, Variable
 from nareken_symbolic.core.trees import UnsupportedError, contains, sorted_symbols
 from nareken_symbolic.solve.stages import Stage, Stages
 from nareken_symbolic.solve.staging import Staging, staging, with_settings
 from nareken_symbolic.syntax import inputs
 from nareken_symbolic.syntax.inputs import Formula
-from nareken_symbolic.syntax.printing import plain
 
 Outputs: TypeAlias = Formula | Sequence[Formula] | Mapping[Any, Formula]
 """One quantity, a list of them, or a mapping from names to quantities."""
@@ -104,14 +102,12 @@ class Formulas:
 
     def conditions_on(self, block: Stage) -> list[Condition]:
         """Those that can rule out a root: they rest on it, and on no later search."""
-        later = self.blocks[self.blocks.index(self.stages[block.unknowns[0]]) + 1 :]
-        searched = [b.unknowns[0] for b in later if not self.stages.is_linear(b)]
-        moved, barred = self.stages.bits(block.unknowns), self.stages.bits(searched)
-        reaches = ((c, self.stages.reach(c.relation)) for c in self._local_conditions)
-        return [condition for condition, reach in reaches if reach & moved and not reach & barred]
+        relations = (condition.relation for condition in self.conditions)
+        deciding = set(self.stages.deciding(self.stages[block.unknowns[0]], relations))
+        return [condition for condition in self.conditions if condition.relation in deciding]
 
     def conditions_moved_by(self, parameters: Sequence[sp.Symbol]) -> list[Condition]:
-        return [c for c in self._local_conditions if self.stages.rests_on(c.relation, parameters)]
+        return [c for c in self.conditions if self.stages.is_moved_by(c.relation, parameters)]
 
     @cached_property
     def _calibrated(self) -> System:
@@ -131,9 +127,9 @@ class Formulas:
         """All formulas behind the quantities; None if they have no meaning without closed forms."""
         if self._staging is None:
             return None
-        stated = [a.relation for a in self.system.assumptions if not a.for_all]
         try:
-            formulas = [*map(self._staged.formula, (*(q for _, q in self.quantities), *stated))]
+            formulas = [self._staged.formula(quantity) for _, quantity in self.quantities]
+            formulas += [relation for relation, _ in self._staged.conditions]
         except UnsupportedError:
             return None
         behind = self._staged.stages.behind([*sorted_symbols(*formulas), *self.system.unknowns])
@@ -161,28 +157,13 @@ class Formulas:
         lacking = (x for x in self._bits if not isinstance(self.system.settings.get(x.name), Input))
         return [x for x in lacking if not self.is_needed(x)]
 
-    @cached_property
-    def _local_conditions(self) -> list[Condition]:
-        """Those that do not look at other parameters, where they would have to hold in turn."""
-        moving: set[sp.Symbol] = set()
-
-        def moves(part: sp.Basic) -> bool:
-            return contains(At, part) or not moving.isdisjoint(sorted_symbols(part))
-
-        for stage in self.stages.in_order:
-            moving.update(stage.unknowns if any(map(moves, stage.parts)) else ())
-        return [condition for condition in self.conditions if not moves(condition.relation)]
-
     def _conditions_as_written(self) -> Iterator[Condition]:
-        for variable in self.system.variables:
-            stage, symbol = self.stages.get(variable.symbol), variable.symbol
-            if stage is None or (stage.residuals and not self.stages.is_linear(stage)):
-                continue
-            if variable.role is Role.UNKNOWN or variable.range != Range():
-                yield Condition(symbol, range_problem(variable), variable)
-        for assumption in (a for a in self.system.assumptions if not a.for_all):
-            problem = f"The assumption {plain(assumption.relation)} does not hold"
-            yield Condition(self._staged.formula(assumption.relation), problem)
+        for variable in self._staged.ranged:
+            stage = self.stages[variable.symbol]
+            if not stage.residuals or self.stages.is_linear(stage):  # a search keeps to the range
+                yield Condition(variable.symbol, range_problem(variable), variable)
+        for relation, text in self._staged.assumptions:
+            yield Condition(relation, f"The assumption {text} does not hold")
 
 
 def range_problem(variable: Variable) -> str:

@@ -1,21 +1,25 @@
 """A whole program as one LLVM function that takes a vector of points at each pass.
 
-    int kernel(double **arrays, int64 start, int64 stop)
+    int kernel(double **arrays, int64 start, int64 stop, int32 streams)
 
 The arrays are the parameters and then the outputs. It returns whether a point failed a check.
+With `streams`, results go past the cache, which spares reading the memory that they replace.
 """
 
 from collections.abc import Iterable, Sequence
+from functools import reduce
 
 from llvmlite import ir
 
 from nareken_numeric.graph import Loop, Node, walk
+from nareken_numeric.jit.memory import LINE
 from nareken_numeric.jit.rewriting import Rewriting
 from nareken_numeric.jit.vectors import DOUBLE, INDEX, TRUTH, WORD, Value, Vectors
 from nareken_numeric.program import Program
 
 NAME = "kernel"
-# In short code each step waits for the last, so several registers of points go through at once.
+AHEAD = 256  # points
+# In a loop or a series each step waits for the last, so several registers of points go at once.
 LOOP_REGISTERS, STRAIGHT_REGISTERS, LONGEST_SHORT_CODE = 4, 2, 200
 
 
@@ -32,7 +36,7 @@ class Emitter:
         self.lanes = register_lanes * self._registers()
 
         self.module = ir.Module()
-        signature = ir.FunctionType(INDEX, [DOUBLE.as_pointer().as_pointer(), WORD, WORD])
+        signature = ir.FunctionType(INDEX, [DOUBLE.as_pointer().as_pointer(), WORD, WORD, INDEX])
         function = ir.Function(self.module, signature, NAME)
         self._builder = ir.IRBuilder(function.append_basic_block("entry"))
         self._vectors = Vectors(self._builder)
@@ -42,7 +46,8 @@ class Emitter:
     def _registers(self) -> int:
         if in_loops := sum(bool(node.states) for node in self._varying):
             return LOOP_REGISTERS if in_loops <= LONGEST_SHORT_CODE else 1
-        return STRAIGHT_REGISTERS if len(self._varying) <= LONGEST_SHORT_CODE else 1
+        has_series = not self._varying.isdisjoint(self._parts_of.replaced)
+        return STRAIGHT_REGISTERS if has_series and len(self._varying) <= LONGEST_SHORT_CODE else 1
 
     def _affected_by(self, varying: set[Node]) -> set[Node]:
         """The nodes that differ from point to point. A loop feeds back, so this repeats."""
@@ -61,7 +66,7 @@ class Emitter:
                             varying.add(state)
         return varying
 
-    def _emit_function(self, arrays: Value, start: Value, stop: Value) -> None:
+    def _emit_function(self, arrays: Value, start: Value, stop: Value, streams: Value) -> None:
         builder, inputs = self._builder, [parameter.node for parameter in self._program.parameters]
         count = len(inputs) + len(self._program.outputs)
         addresses = [builder.load(builder.gep(arrays, [INDEX(k)])) for k in range(count)]
@@ -83,10 +88,12 @@ class Emitter:
             if node in self._varying:
                 place = self._place(sources[node], position, self.lanes)
                 self._known[node] = builder.load(place, align=8)
+                self._prefetch(sources[node], position)
         inside, *results = self._computed(self._roots, frozenset())
-        for result, address in zip(results, addresses[len(inputs) :], strict=True):
-            place = self._place(address, position, self.lanes)
-            builder.store(self._vectors.widened(result, self.lanes), place, align=8)
+        outputs = [
+            self._place(address, position, self.lanes) for address in addresses[len(inputs) :]
+        ]
+        self._store([self._vectors.widened(x, self.lanes) for x in results], outputs, streams)
         has_failed = builder.or_(had_failed, self._vectors.has_any(inside, False))
         following = builder.add(wanted, WORD(self.lanes))
         for phi, first, later in ((wanted, start, following), (had_failed, TRUTH(0), has_failed)):
@@ -95,7 +102,33 @@ class Emitter:
         end = builder.append_basic_block("end")
         builder.cbranch(goes_on, top, end)
         builder.position_at_end(end)
+        builder.fence("seq_cst")  # streamed results are not in order with other stores
         builder.ret(builder.zext(has_failed, INDEX))
+
+    def _prefetch(self, address: Value, position: Value) -> None:
+        """With many arrays at once, the processor's own guesses come too late."""
+        builder, bytes_ = self._builder, ir.IntType(8).as_pointer()
+        kind = ir.FunctionType(ir.VoidType(), [bytes_, INDEX, INDEX, INDEX])
+        prefetch = self.module.declare_intrinsic("llvm.prefetch.p0", fnty=kind)
+        for ahead in range(AHEAD, AHEAD + self.lanes, LINE // 8):
+            place = builder.gep(address, [builder.add(position, WORD(ahead))])
+            builder.call(prefetch, [builder.bitcast(place, bytes_), INDEX(0), INDEX(3), INDEX(1)])
+
+    def _store(self, results: Sequence[Value], places: Sequence[Value], streams: Value) -> None:
+        """Streaming needs whole lines of the cache."""
+        builder, alignment = self._builder, min(LINE, 8 * self.lanes)
+        offsets = reduce(builder.or_, (builder.ptrtoint(place, WORD) for place in places))
+        is_aligned = builder.icmp_unsigned(
+            "==", builder.and_(offsets, WORD(alignment - 1)), WORD(0)
+        )
+        with builder.if_else(builder.and_(is_aligned, builder.trunc(streams, TRUTH))) as sides:
+            with sides[0]:
+                for result, place in zip(results, places, strict=True):
+                    store = builder.store(result, place, align=alignment)
+                    store.set_metadata("nontemporal", self.module.add_metadata([INDEX(1)]))
+            with sides[1]:
+                for result, place in zip(results, places, strict=True):
+                    builder.store(result, place, align=8)
 
     def _place(self, address: Value, position: Value, lanes: int) -> Value:
         vector = ir.VectorType(DOUBLE, lanes).as_pointer()

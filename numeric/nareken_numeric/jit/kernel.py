@@ -4,7 +4,6 @@ import ctypes
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,10 @@ from nareken_numeric.program import Program
 Doubles = NDArray[np.float64]
 
 # ctypes releases the interpreter's lock during a call, so threads run side by side.
-_SIGNATURE = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64)
+_SIGNATURE = ctypes.CFUNCTYPE(
+    ctypes.c_int32, ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64, ctypes.c_int32
+)
+CACHE = 2**24  # bytes; a call on more than this would push its own results out
 _COMPILING = threading.Lock()
 
 
@@ -54,7 +56,8 @@ class Kernel:
         to outlive the calls.
         """
         addresses = (ctypes.c_void_p * len(arrays))(*(array.ctypes.data for array in arrays))
-        return partial(self._function, addresses)
+        streams = sum(array.nbytes for array in arrays) > CACHE
+        return lambda start, stop: self._function(addresses, start, stop, streams)
 
     def __call__(self, arrays: Sequence[Doubles]) -> bool:
         """Fill in the outputs, of any length, and tell whether a point failed a check."""

@@ -12,19 +12,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 SMALLEST, LARGEST = 2**17, 2**20  # numbers; malloc reuses smaller arrays well enough
+LINE = 64  # bytes
 MOST_SPARES = 8  # so at most 64 MiB is held back
 
 _spares: deque[NDArray[np.float64]] = deque(maxlen=MOST_SPARES)
 
 
 def new_output(shape: tuple[int, ...]) -> NDArray[np.float64]:
+    """A large one starts at a line of the cache."""
     size = math.prod(shape)
-    if not SMALLEST <= size <= LARGEST:
+    if size < SMALLEST:
         return np.empty(shape)
-    store = _spare(size)
+    store = _spare(size + LINE // 8)
     # Behind a memoryview, every view of the output keeps `lent` alive, and not just the store.
-    lent = np.frombuffer(store.data)
-    weakref.finalize(lent, _spares.append, store).atexit = False
+    lent = np.frombuffer(store.data, count=size, offset=-store.ctypes.data % LINE)
+    if size <= LARGEST:
+        weakref.finalize(lent, _spares.append, store).atexit = False
     return lent.reshape(shape)
 
 

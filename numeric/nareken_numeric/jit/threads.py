@@ -1,16 +1,19 @@
-"""Sharing stretches of points among threads that last for one call.
+"""Sharing stretches of points among threads.
 
-With no pool, the process is single-threaded between calls, and so is safe to fork.
+They are kept between calls, because a new thread is slow to get a core, and end before a fork.
 """
 
 import os
-import threading
 from collections import deque
 from collections.abc import Callable, Iterable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from itertools import pairwise
 
 Span = tuple[int, int]
+GRAIN = 64  # points; spans of whole vectors keep their stores aligned
+
+_pools: list[ThreadPoolExecutor] = []
 
 
 def available_threads() -> int:
@@ -24,34 +27,44 @@ def failing_spans(fails: Callable[[int, int], object], size: int, count: int) ->
     """Call `fails` on `count` spans that cover range(size), and list those where it is true."""
     if count == 1:
         return [(0, size)] if fails(0, size) else []
-    spans = list(pairwise(size * k // count for k in range(count + 1)))
+    grain = GRAIN if size >= GRAIN * count else 1
+    spans = list(pairwise([*(size * k // count // grain * grain for k in range(count)), size]))
     threads = min(available_threads(), count)
     # Threads work far apart, or they would wait for each other's new pages of memory.
     share = -(-count // threads)
     pending = deque(span for first in range(share) for span in spans[first::share])
-    failing: list[Span] = []
-    errors: list[BaseException] = []
 
-    def work() -> None:
+    def work() -> list[Span]:
         try:
-            failing.extend([span for span in _drained(pending) if fails(*span)])
-        except BaseException as error:
+            return [span for span in _drained(pending) if fails(*span)]
+        finally:
             pending.clear()
-            errors.append(error)
 
-    others = [threading.Thread(target=work) for _ in range(threads - 1)]
+    others: list[Future[list[Span]]] = []
     try:
         with suppress(RuntimeError):  # The system has no more threads, so fewer do the work.
-            for thread in others:
-                thread.start()
-        work()
+            others.extend(_pool().submit(work) for _ in range(threads - 1))
+        failing = work()
     finally:
         pending.clear()
-        for thread in filter(threading.Thread.is_alive, others):
-            thread.join()
-    if errors:
-        raise errors[0]
-    return sorted(failing)
+        others = [other for other in others if not other.cancel()]
+        wait(others)
+    return sorted([*failing, *(span for other in others for span in other.result())])
+
+
+def _pool() -> ThreadPoolExecutor:
+    if not _pools:
+        _pools.append(ThreadPoolExecutor(os.cpu_count(), "nareken"))
+    return _pools[0]
+
+
+def _end_threads() -> None:
+    while _pools:
+        _pools.pop().shutdown()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_end_threads)
 
 
 def _drained(pending: deque[Span]) -> Iterable[Span]:

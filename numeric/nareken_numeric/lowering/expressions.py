@@ -1,7 +1,7 @@
 """Sympy expressions as graphs: one division for a product, powers by squaring, few exp calls."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, reduce
 from typing import Self
 
@@ -165,11 +165,27 @@ class Lowering(AtPoint[Node]):
                 if isinstance(ratio := other / unit, sp.erf) or isinstance(-ratio, sp.erf):
                     tail = -ratio.args[0] if isinstance(ratio, sp.erf) else (-ratio).args[0]
                     return self(unit) * apply("erfc", self.argument(tail))
-                if (growth := self._less_one(-other / unit)) is not None:
-                    return -growth if unit == 1 else self(-unit) * growth
-        added = [term for term in expression.args if not term.could_extract_minus_sign()]
-        taken = [-term for term in expression.args if term.could_extract_minus_sign()]
+                if (difference := self._near_difference(unit, other)) is not None:
+                    return difference
+        return self._term_by_term(expression.args)
+
+    def _term_by_term(self, terms: Sequence[sp.Expr]) -> Node:
+        added = [term for term in terms if not term.could_extract_minus_sign()]
+        taken = [-term for term in terms if term.could_extract_minus_sign()]
         return reduce(Node.__sub__, map(self, taken), graph.total(map(self, added)))
+
+    def _near_difference(self, unit: sp.Expr, other: sp.Expr) -> Node | None:
+        """unit + other as -unit*(ratio - 1), where that keeps digits and adds no pole."""
+        ratio = -other / unit
+        is_as_written = ratio in sp.Mul.make_args(other)
+        if not is_as_written and ratio.as_base_exp()[1] == -1:
+            return None
+        if (growth := self._less_one(ratio)) is None:
+            return None
+        near = -growth if unit == 1 else self(-unit) * growth
+        if is_as_written:
+            return near
+        return select(abs(growth) < 1, near, self._term_by_term([unit, other]))
 
     def _less_one(self, power: sp.Expr) -> Node | None:
         """exp(x) - 1 or (1 + x)**n - 1, with all its digits for a small x."""

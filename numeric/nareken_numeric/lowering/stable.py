@@ -1,5 +1,6 @@
 """Formulas for a model's quantities that are accurate in doubles."""
 
+from collections.abc import Hashable
 from functools import cache
 
 import sympy as sp
@@ -34,6 +35,7 @@ class StableForms:
         self._formulas, self._system = formulas, formulas.system
         self._real_parameters = {s for s in formulas.system.parameters if not s.is_integer}
         self.of = cache(self._of)
+        self._regular_shapes: set[Hashable] = set()
         self._short: dict[sp.Basic, sp.Expr] = {}
         _ = formulas.outputs, formulas.conditions  # their derivatives add stages
         sizes: dict[sp.Basic, int] = {}
@@ -65,8 +67,20 @@ class StableForms:
         if bounds(self._system).is_polynomial(formula):
             return formula
         opened = self._opened(formula)
+        shape = self._shape(opened, {})
+        if shape in self._regular_shapes:
+            return formula
         stable = stabilised(opened, self._system, for_derivative)
+        if stable == opened:
+            self._regular_shapes.add(shape)
         return formula if stable == opened else stable
+
+    def _shape(self, part: sp.Basic, seen: dict[sp.Basic, int]) -> Hashable:
+        """The same for all steps of a recursion, which differ only in their symbols."""
+        if not part.is_Symbol:
+            return (part.func, *(self._shape(a, seen) for a in part.args)) if part.args else part
+        bounds = self._system.by_symbol[part].range if part in self._system.by_symbol else None
+        return seen.setdefault(part, len(seen)), part.is_integer, bounds
 
     def _opened(self, formula: sp.Expr) -> sp.Expr:
         used = {x: self._short[x] for x in sorted_symbols(formula) if x in self._short}

@@ -25,6 +25,7 @@ from nareken_symbolic.core.system import (
     System,
     Variable,
 )
+from nareken_symbolic.core.trees import is_rational_function, symbols
 from nareken_symbolic.declare import paths as in_time
 from nareken_symbolic.declare.printed_claims import is_for_all
 from nareken_symbolic.declare.quantifiers import quantified, running_symbols
@@ -188,7 +189,9 @@ class Model:
         formula = as_expression(self._noted(value), self.system, free=arguments)
         if arguments:
             return self._declare_function(name, None, about, tex, sp.Lambda(arguments, formula))
-        is_whole = bool(formula.is_integer)
+        # sympy takes milliseconds to find that arithmetic on real symbols need not be whole.
+        is_real = is_rational_function(formula) and any(not x.is_integer for x in symbols(formula))
+        is_whole = not is_real and bool(formula.is_integer)
         return self._declare(name, Role.DEFINITION, None, about, tex, is_whole, value=formula)
 
     def equation(self, name: str, relation: Formula, *, about: str = "") -> None:

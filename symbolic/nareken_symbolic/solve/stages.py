@@ -16,6 +16,7 @@ from nareken_symbolic.core.operators import At
 from nareken_symbolic.core.trees import BINDERS, contains, layers, sorted_symbols, symbols
 
 Value = TypeVar("Value")
+_ELSEWHERE = sp.Dummy()  # counts as an input of all that holds an `At`
 
 
 @dataclass(frozen=True)
@@ -110,6 +111,7 @@ class Stages(Mapping[sp.Symbol, Stage]):
         if isinstance(expression, At):
             of, *moves = expression.args
             others = self.reach(of) & ~self.bits(parameter for parameter, _ in moves)
+            others |= self.bits([_ELSEWHERE])
             return reduce(or_, (self.reach(value) for _, value in moves), others)
         if not contains(At, expression):
             return reduce(or_, map(self.reach, symbols(expression)), 0)
@@ -118,6 +120,17 @@ class Stages(Mapping[sp.Symbol, Stage]):
 
     def rests_on(self, expression: sp.Basic, inputs: Iterable[sp.Symbol]) -> bool:
         return bool(self.reach(expression) & self.bits(inputs))
+
+    def is_moved_by(self, condition: sp.Basic, parameters: Iterable[sp.Symbol]) -> bool:
+        """Whether a condition has to be checked again under `At`, which never checks itself."""
+        return self.rests_on(condition, parameters) and not self.rests_on(condition, [_ELSEWHERE])
+
+    def deciding(self, block: Stage, conditions: Iterable[sp.Basic]) -> list[sp.Basic]:
+        """Those that can rule out a root of the block: they rest on it, and on no later search."""
+        later = (s for s in self._rank if s.residuals and self._rank[s] > self._rank[block])
+        barred = self.bits(s.unknowns[0] for s in later if not self.is_linear(s))
+        moved = (c for c in conditions if self.is_moved_by(c, block.unknowns[:1]))
+        return [condition for condition in moved if not self.reach(condition) & barred]
 
     def behind(
         self, roots: Iterable[sp.Symbol], is_wanted: Callable[[sp.Symbol], object] = lambda _: True

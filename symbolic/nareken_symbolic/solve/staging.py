@@ -11,6 +11,7 @@ from sympy.core.function import AppliedUndef
 from nareken_symbolic.algebra.calculus import with_calls
 from nareken_symbolic.core.calls import without_calls
 from nareken_symbolic.core.operators import At, Expectation, Total
+from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.system import Role, Setting, System, Variable
 from nareken_symbolic.core.trees import (
     BINDERS,
@@ -26,6 +27,7 @@ from nareken_symbolic.elaborate.defined_functions import without_bodies
 from nareken_symbolic.solve import ordering
 from nareken_symbolic.solve.jacobians import Tangents, slope_off_kinks
 from nareken_symbolic.solve.stages import Provided, Stage, Stages, unfolded_size
+from nareken_symbolic.syntax.printing import plain
 
 _OPERATORS = (At, Expectation, Total)
 # Beyond these, a closed form is slow to find, and its terms cancel when it is computed.
@@ -49,24 +51,40 @@ class Staging:
         opened = {e.name: tuple(map(self._opened, (e.left, e.right))) for e in system.equations}
         self._defined = Stages(Stage((x,), self._opened(v)) for x, v in system.definitions.items())
         self._equations = sp.Tuple(*(side for pair in opened.values() for side in pair))
-        plain, later = [], dict[sp.Symbol, sp.Expr]()
+        simple, later = [], dict[sp.Symbol, sp.Expr]()
         for stage in self._defined.in_order:
             formula = self._bound(stage.formula)
             if contains(_OPERATORS, formula) or not later.keys().isdisjoint(symbols(formula)):
                 later[stage.unknowns[0]] = formula
             else:
-                plain.append(Stage(stage.unknowns, formula))
+                simple.append(Stage(stage.unknowns, formula))
         sides = {name: tuple(map(self._bound, pair)) for name, pair in opened.items()}
         for side in (side for pair in sides.values() for side in pair):
             if contains(_OPERATORS, side) or not later.keys().isdisjoint(symbols(side)):
                 raise UnsupportedError("an equation needs the solution at other parameters")
-        self.stages.add([*plain, *self._blocks(sides)])
+        self.stages.add([*simple, *self._blocks(sides)])
         for symbol, formula in later.items():
             self.stages.add([Stage((symbol,), self._differentiated(formula))])
 
     def formula(self, quantity: sp.Basic) -> sp.Basic:
         """A quantity or relation in the inputs and the stages. It may hold `At` and `Provided`."""
         return self._differentiated(self._bound(self._opened(quantity)))
+
+    @cached_property
+    def ranged(self) -> list[Variable]:
+        """The variables that are computed, and then have to lie in their range."""
+        computed = (v for v in self.system.variables if v.symbol in self.stages)
+        return [v for v in computed if v.role is Role.UNKNOWN or v.range != Range()]
+
+    @cached_property
+    def assumptions(self) -> list[tuple[sp.Basic, str]]:
+        """Those about the model's own point, each with its text."""
+        stated = (a.relation for a in self.system.assumptions if not a.for_all)
+        return [(self.formula(relation), plain(relation)) for relation in stated]
+
+    @cached_property
+    def conditions(self) -> list[tuple[sp.Basic, str]]:
+        return [*((in_range(v), f"{v.name} in {v.range}") for v in self.ranged), *self.assumptions]
 
     @cached_property
     def is_large(self) -> bool:
@@ -189,6 +207,12 @@ def staging(system: System) -> Staging | None:
         return Staging(system)
     except UnsupportedError:
         return None
+
+
+def in_range(variable: Variable) -> sp.Basic:
+    x = variable.symbol
+    is_whole = [sp.Eq(x, sp.floor(x, evaluate=False), evaluate=False)] * variable.integer
+    return sp.And(*variable.range.relations(x), *is_whole)
 
 
 def with_settings(system: System, settings: Mapping[str, Setting]) -> System:

@@ -1,7 +1,9 @@
 import math
+import os
 import platform
 import sys
 import threading
+import time
 
 import mpmath
 import numpy as np
@@ -96,12 +98,22 @@ class TestThreads:
 
         def fails(start, stop):
             visits[start:stop] += 1
-            return start >= 500
+            return stop > 500
 
-        before = threading.active_count()
-        assert failing_spans(fails, 1001, 4) == [(500, 750), (750, 1001)]
+        assert failing_spans(fails, 1001, 4) == [(448, 704), (704, 1001)]
         assert (visits == 1).all()
-        assert threading.active_count() == before
+
+    def test_no_thread_is_still_at_work_after_the_call(self):
+        done = []
+        failing_spans(lambda start, stop: done.append(time.sleep(start / 5000)), 100, 2)
+        assert len(done) == 2
+
+    def test_no_thread_is_left_at_a_fork(self):
+        failing_spans(lambda start, stop: time.sleep(0.001), 100, 4)
+        if not (child := os.fork()):
+            os._exit(len(failing_spans(lambda start, stop: True, 100, 4)))
+        assert not any(thread.name.startswith("nareken") for thread in threading.enumerate())
+        assert os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]) == 4
 
     def test_an_error_in_any_thread_reaches_the_caller(self):
         with pytest.raises(ZeroDivisionError):
@@ -109,8 +121,13 @@ class TestThreads:
 
     def test_a_limit_on_threads_is_kept(self, monkeypatch):
         monkeypatch.setenv("OMP_NUM_THREADS", "1")
-        before = threading.active_count()
-        assert not failing_spans(lambda start, stop: threading.active_count() > before, 100, 10)
+        caller = threading.get_ident()
+
+        def is_elsewhere(start, stop):
+            time.sleep(0.001)
+            return threading.get_ident() != caller
+
+        assert not failing_spans(is_elsewhere, 100, 10)
 
 
 class TestMemory:

@@ -100,6 +100,16 @@ LARGE = {
         [3**0.25 * 2**0.75],
     ),
     "continuous compounding": ((1 + i * t) ** (1 / t), {"i": [0.05], "t": 0}, [math.exp(0.05)]),
+    "a difference of far exponentials": (
+        sp.exp(x) - sp.exp(y),
+        {"x": [0, -900], "y": [-900, 0]},
+        [1, -1],
+    ),
+    "a difference with a common factor": (
+        K * (1 + x) ** 2 - K * (1 + x) ** 5,
+        {"x": [-1], "K": 2},
+        [0],
+    ),
     "a normal tail": (1 - sp.erf(x), {"x": [10]}, [math.erfc(10)]),
     "a limit from the only side": (sp.exp(-1 / t), {"t": [0]}, [0]),
 }
