@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 # Each name is loaded on first use, so that the command line starts without sympy.
 _HOMES = {
     "Estimate": "nareken_symbolic.core.claims",
+    "Life": "nareken_actuarial.life",
     "LifeTable": "nareken_numeric.life_tables.table",
     "Manuscript": "nareken_symbolic.syntax.reading.manuscript",
     "Model": "nareken_symbolic.declare.model",
@@ -17,7 +18,10 @@ _HOMES = {
     "Verdict": "nareken_symbolic.check.results",
     "assumed": "nareken_symbolic.syntax.inputs",
     "check": "nareken.functions",
+    "elasticities": "nareken.sensitivity",
     "export": "nareken.functions",
+    "goal_seek": "nareken.sensitivity",
+    "grid": "nareken.sensitivity",
     "lambdify": "nareken.functions",
     "latex": "nareken.functions",
     "report": "nareken.functions",
@@ -34,6 +38,10 @@ if TYPE_CHECKING:
     from nareken.functions import report as report
     from nareken.functions import sign_table as sign_table
     from nareken.functions import solve as solve
+    from nareken.sensitivity import elasticities as elasticities
+    from nareken.sensitivity import goal_seek as goal_seek
+    from nareken.sensitivity import grid as grid
+    from nareken_actuarial.life import Life as Life
     from nareken_numeric.life_tables.table import LifeTable as LifeTable
     from nareken_symbolic.check.results import Verdict as Verdict
     from nareken_symbolic.core.claims import Estimate as Estimate

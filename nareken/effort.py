@@ -2,7 +2,10 @@
 
 import numbers
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import product
+
+import sympy as sp
 
 from nareken_symbolic.check.results import Results, SignTable
 from nareken_symbolic.check.time_limits import require_seconds
@@ -50,6 +53,7 @@ class Effort:
         given: Formula | None,
         *,
         progress: bool,
+        sizes: bool = False,
     ) -> SignTable:
         from nareken_reports.terminal.progress import progress_bar
         from nareken_symbolic.check.runner import sign_table
@@ -60,8 +64,14 @@ class Effort:
             raise ModelError(
                 "A sign table needs a quantity and a parameter.\nGive both, as in of=[p], by=[t]."
             )
+        found: dict[tuple[sp.Expr, sp.Expr], float] = {}
+        if sizes:
+            from nareken_numeric.sensitivity import derivatives
+
+            cells = list(product(quantities, directions))
+            found = dict(zip(cells, derivatives(system, cells), strict=True))
         with progress_bar(system.title, enabled=progress) as advance:
-            return sign_table(
+            table = sign_table(
                 system,
                 tuple(dict.fromkeys(quantities)),
                 tuple(dict.fromkeys(directions)),
@@ -70,3 +80,4 @@ class Effort:
                 workers=self.workers,
                 progress=advance,
             )
+        return replace(table, sizes=found)

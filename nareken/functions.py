@@ -37,7 +37,7 @@ def solve(model: Model, *, several: bool = False, time_limit: float | None = Non
     More than one solution is an error that lists them; with `several`, they are all kept in
     `solution.branches`. After `time_limit` seconds, it stops with an error.
     """
-    return limited("Solving", time_limit, partial(_solved, _system(model, "solve"), several))
+    return limited("Solving", time_limit, partial(_solved, checked_system(model, "solve"), several))
 
 
 def _solved(system: System, several: bool) -> Solution:
@@ -69,16 +69,23 @@ def check(
 
 
 def sign_table(
-    model: Model, of: Several, by: Several, *, given: Formula | None = None, time_limit: float = 10
+    model: Model,
+    of: Several,
+    by: Several,
+    *,
+    given: Formula | None = None,
+    sizes: bool = False,
+    time_limit: float = 10,
 ) -> SignTable:
     """Derive the sign of the effect of each parameter in `by` on each quantity in `of`.
 
     `table[R, t]` is the sign of dR/dt, or None if it stayed undecided. For a "+/-" cell,
     `table.condition(R, t)` holds exactly where the effect is positive. `given` narrows the domain.
+    With `sizes`, `table.sizes[R, t]` is the derivative at the calibration, shown beside its sign.
     """
-    system = _system(model, "sign_table")
+    system = checked_system(model, "sign_table")
     columns, rows = inputs.several(of), inputs.several(by)
-    return Effort(time_limit).sign_table(system, columns, rows, given, progress=False)
+    return Effort(time_limit).sign_table(system, columns, rows, given, progress=False, sizes=sizes)
 
 
 def lambdify(
@@ -103,7 +110,7 @@ def lambdify(
 
     making = partial(
         functions.lambdify,
-        _system(model, "lambdify"),
+        checked_system(model, "lambdify"),
         outputs,
         derivatives=derivatives,
         elasticities=elasticities,
@@ -119,7 +126,7 @@ def export(
     """Write a function that needs no nareken, as .py, .c, .so, .R, .m or .xlsx."""
     from nareken_numeric.exports import writing
 
-    system, file = _system(model, "export"), os.fspath(_file_name(path, "export"))
+    system, file = checked_system(model, "export"), os.fspath(checked_file_name(path, "export"))
     require_unread(file)
     return limited("Exporting", time_limit, partial(writing.export, system, outputs, file))
 
@@ -142,7 +149,7 @@ def report(
 
     if not isinstance(paper, Paper | Results):
         raise _wrong_kind(paper, "report", "a paper", "Give an nk.Paper, or nk.check(paper).")
-    file = ReportFile(Path(_file_name(path, "report")), bool(brief), language)
+    file = ReportFile(Path(checked_file_name(path, "report")), bool(brief), language)
     require_unread(file.path)
     results = check(paper, time_limit=time_limit) if isinstance(paper, Paper) else paper
     return write_report(results, file, time_limit)
@@ -167,13 +174,13 @@ def latex(
     return limited("Typesetting", time_limit, partial(fragment, thing, id))
 
 
-def _system(model: object, function: str) -> System:
+def checked_system(model: object, function: str) -> System:
     if not isinstance(model, Model):
         raise _wrong_kind(model, function, "a model", "Give the nk.Model that has the equations.")
     return model.system
 
 
-def _file_name(path: object, function: str) -> FileName:
+def checked_file_name(path: object, function: str) -> FileName:
     if not isinstance(path, str | os.PathLike):
         raise _wrong_kind(path, function, "a file name last", "Give the name as text.")
     return path

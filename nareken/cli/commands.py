@@ -32,6 +32,10 @@ CommandLimit = Annotated[
     float | None,
     Option("--time-limit", metavar="SECONDS", help="Stop after this long; by default never."),
 ]
+Numbers = Annotated[
+    list[str] | None, Option("--set", metavar="NAME=VALUE", help="A parameter, such as r=3%.")
+]
+TableFile = Annotated[Path | None, Option("--output", "-o", metavar="FILE", help=".csv or .xlsx")]
 Workers = Annotated[
     int | None, Option(metavar="N", help="Processes to use; by default one for each core.")
 ]
@@ -145,6 +149,9 @@ def signs(
     given: Annotated[
         str | None, Option(metavar="RELATION", help='An extra condition, such as "r > q".')
     ] = None,
+    sizes: Annotated[
+        bool, Option("--sizes", help="Show each effect's size at the calibration beside its sign.")
+    ] = False,
     as_json: AsJson = False,
     strict: Strict = False,
     time_limit: TimeLimit = 10,
@@ -156,11 +163,15 @@ def signs(
     from nareken.cli import checking, sign_tables
     from nareken.effort import Effort
 
-    if table is not None and (of or by):
-        raise typer.BadParameter("A table names its own quantities: leave out --of and --by.")
+    if table is not None and (of or by or sizes):
+        raise typer.BadParameter(
+            "A table names its own quantities: leave out --of, --by and --sizes."
+        )
     effort = Effort(time_limit)
     if table is None:
-        results = sign_tables.derive(paper, model, of or [], by or [], given, effort, as_json)
+        results = sign_tables.derive(
+            paper, model, of or [], by or [], given, effort, as_json, sizes
+        )
     else:
         results = sign_tables.check(paper, model, table, given, effort, as_json)
     raise typer.Exit(checking.status([results], strict))
@@ -193,6 +204,63 @@ def evaluate(
     choice = TableChoice(sex, year, table)
     arguments = (paper, model, of or [], settings or [], choice, scenarios, output)
     _run("Computing", time_limit, computing.evaluate, *arguments)
+
+
+@app.command()
+def grid(
+    paper: PaperName,
+    rows: Annotated[str, Option(metavar="NAME=VALUES", help="i=1%,2%,3%, or i=1%..3%:0.5%.")],
+    columns: Annotated[str, Option(metavar="NAME=VALUES", help="Likewise.")],
+    of: Quantities = None,
+    settings: Numbers = None,
+    output: TableFile = None,
+    model: ModelName = None,
+    time_limit: CommandLimit = None,
+) -> None:
+    """Compute a quantity as two parameters move."""
+    from nareken.cli import sensitivity
+
+    scenario = sensitivity.Scenario(paper, model, settings or [])
+    _run("Computing", time_limit, sensitivity.grid, scenario, of or [], rows, columns, output)
+
+
+@app.command()
+def elasticities(
+    paper: PaperName,
+    of: Quantities = None,
+    by: Annotated[
+        list[str] | None,
+        Option(metavar="PARAMETERS", help="Such as g,i=0..3%; by default all, each by a tenth."),
+    ] = None,
+    settings: Numbers = None,
+    output: TableFile = None,
+    tornado: Annotated[
+        Path | None, Option(metavar="FILE", help="Also draw a tornado chart: .png, .svg or .pdf.")
+    ] = None,
+    model: ModelName = None,
+    time_limit: CommandLimit = None,
+) -> None:
+    """Compute the effect of each parameter at the calibration."""
+    from nareken.cli import sensitivity
+
+    arguments = (sensitivity.Scenario(paper, model, settings or []), of or [], by or [])
+    _run("Computing", time_limit, sensitivity.elasticities, *arguments, output, tornado)
+
+
+@app.command()
+def seek(
+    paper: PaperName,
+    goal: Annotated[str, Argument(metavar="GOAL", help="A quantity and its target: premium=20%.")],
+    by: Annotated[str, Option(metavar="PARAMETER", help="What moves: i, or i=0..5% for a span.")],
+    settings: Numbers = None,
+    model: ModelName = None,
+    time_limit: CommandLimit = None,
+) -> None:
+    """Find the value of a parameter at which a quantity hits a target."""
+    from nareken.cli import sensitivity
+
+    scenario = sensitivity.Scenario(paper, model, settings or [])
+    _run("Seeking", time_limit, sensitivity.seek, scenario, goal, by)
 
 
 @app.command()

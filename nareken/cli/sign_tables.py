@@ -29,6 +29,7 @@ def derive(
     given: str | None,
     effort: Effort,
     is_json: bool,
+    sizes: bool,
 ) -> Results:
     """Without a model's name, the paper's largest sign table gives what the options leave open."""
     paper = load(name)
@@ -48,6 +49,7 @@ def derive(
         directions or _parameters_behind(quantities, model.system),
         given,
         progress=True,
+        sizes=sizes,
     )
     results = _as_results(table)
     _print(results, signs.derived(table), is_json)

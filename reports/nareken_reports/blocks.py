@@ -133,6 +133,16 @@ class Bars:
 
 
 @dataclass(frozen=True, eq=False)
+class Tornado:
+    """For each label, bars from the `level` to the values at a parameter's low and high end."""
+
+    labels: tuple[Text, ...]
+    level: float
+    at_low: Numbers
+    at_high: Numbers
+
+
+@dataclass(frozen=True, eq=False)
 class Regions:
     """Where `values[row, column]` is positive or negative; nan is outside the domain."""
 
@@ -148,7 +158,7 @@ class Plot:
     """It has a line to itself if it `is_wide`; otherwise two stand side by side."""
 
     caption: Text
-    drawing: Curves | Bars | Regions
+    drawing: Curves | Bars | Tornado | Regions
     x_label: Text
     y_label: Text
     in_percent: bool = False

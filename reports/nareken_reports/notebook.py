@@ -1,6 +1,7 @@
 """Models, solutions and results as mathematics in a notebook."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 from nareken_reports.blocks import Block, Link, Paragraph, Strong, Table
 from nareken_reports.content import evidence, findings, tables
@@ -44,6 +45,11 @@ def _sign_table(table: SignTable) -> Iterator[Block]:
     notation = Notation(table.solution.system)
     cells = tables.sign_grid(table, notation)
     yield tables.derived_only(cells)
+    if table.sizes:
+        sizes = ((f"{table.sizes[of, by]:.4g}",) for by in table.by for of in table.of)
+        rows = tuple(((notation.math(by),), *islice(sizes, len(table.of))) for by in table.by)
+        header = (("At the calibration",), *((notation.math(of),) for of in table.of))
+        yield Table(header, rows, "l" + "r" * len(table.of))
     if conditions := tables.flips(cells, notation):
         yield conditions
     if provisos := tables.provisos(list(cells.values()), notation):

@@ -29,6 +29,7 @@ class LifeTable:
     """Survivors l(x) at whole ages. Made by `read`, `makeham`, `from_q` or `from_survivors`."""
 
     _mortality: Mortality
+    _law: sp.Lambda | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self._mortality, Mortality):
@@ -79,7 +80,8 @@ class LifeTable:
 
         Needs c > 1, B > 0 and A >= -B. With A = 0 it is Gompertz's law.
         """
-        A, B, c = (float(_number(name, x)) for name, x in (("A", A), ("B", B), ("c", c)))
+        law = [sp.Rational(_number(name, x)) for name, x in (("A", A), ("B", B), ("c", c))]
+        A, B, c = map(float, law)
         if not (c > 1 and B > 0 and A >= -B):
             raise ModelError(
                 f"Makeham's law needs c > 1, B > 0 and A >= -B, not {A=}, {B=}, {c=}.\n"
@@ -91,7 +93,8 @@ class LifeTable:
             rates.append(-math.expm1(-A - B * c ** len(rates) * (c - 1) / math.log(c)))
             share *= 1 - rates[-1]
         mortality = cls.from_q(rates)._mortality
-        return cls(replace(mortality, closure=mortality.closure.replace("data", "law's values")))
+        closure = mortality.closure.replace("data", "law's values")
+        return cls(replace(mortality, closure=closure), _makeham(*law))
 
     @property
     def ages(self) -> range:
@@ -165,6 +168,15 @@ class LifeTable:
         values = tuple(map(sp.Rational, self._mortality.survivors))
         return Tabulated(self.ages.start, values, after=sp.Integer(0))
 
+    def formula(self) -> sp.Lambda:
+        """The survivors at every age, whole or not, for a model that needs them to be smooth."""
+        if self._law is None:
+            raise ModelError(
+                "The model needs survivors at every age, but this table has no law of mortality.\n"
+                'Use LifeTable.makeham, or fractional="uniform" or "constant force" in nk.Life.'
+            )
+        return self._law
+
     def __repr__(self) -> str:
         about = f"{self.source} {self.closure}".strip()
         return f"<LifeTable, ages {self.ages.start} to {self.ages[-1]}. {about}>"
@@ -180,6 +192,11 @@ class LifeTable:
     def _shares(self, age: int) -> list[float]:
         survivors = self._mortality.survivors[self._index(age) :]
         return [float(alive / survivors[0]) for alive in survivors]
+
+
+def _makeham(A: sp.Rational, B: sp.Rational, c: sp.Rational) -> sp.Lambda:
+    age = sp.Symbol("age", real=True)
+    return sp.Lambda(age, 100_000 * sp.exp(-A * age - B * (c**age - 1) / sp.log(c)))
 
 
 def _number(name: str, value: Any) -> Fraction:

@@ -94,8 +94,8 @@ def scope(claim: claims.Claim, notation: Notation) -> Text:
         text += phrase(", at the calibration")
     return (
         text
-        if claim.given is None
-        else phrase("{}, given {}", text, notation.as_typed(claim.given))
+        if claim.stated_given is None
+        else phrase("{}, given {}", text, notation.as_typed(claim.stated_given))
     )
 
 

@@ -14,16 +14,25 @@ import sympy as sp
 from nareken_numeric.functions import lambdify
 from nareken_reports import blocks
 from nareken_reports.blocks import Block, Math, Numbers, Paragraph, Plot, Strong, Text
-from nareken_reports.content.notation import DIGITS, Notation, decimal
+from nareken_reports.content import sensitivity
+from nareken_reports.content.notation import Notation, decimal
 from nareken_reports.language import (
     own,
-    tex_with_mark,
     words,
 )
 from nareken_symbolic.check.time_limits import optional
 from nareken_symbolic.core.claims import Settings
 from nareken_symbolic.core.errors import LimitError, NarekenError, OutputError
-from nareken_symbolic.core.exhibits import Chart, Exhibit, Figure, Quantities, ValueTable
+from nareken_symbolic.core.exhibits import (
+    Chart,
+    Exhibit,
+    Figure,
+    GoalSeek,
+    Quantities,
+    Tornado,
+    TwoWayTable,
+    ValueTable,
+)
 from nareken_symbolic.core.system import Input, System
 
 _POINTS = 241
@@ -50,16 +59,16 @@ def _widened(plots: Sequence[Plot]) -> Iterator[Plot]:
 
     for crowded, group in groupby(plots, is_crowded):
         run = list(group)
-        yield from (replace(plot, is_wide=crowded or len(run) == 1) for plot in run)
+        yield from (replace(plot, is_wide=plot.is_wide or crowded or len(run) == 1) for plot in run)
 
 
 def evaluated(
     system: System, at: Settings, formulas: Sequence[sp.Expr], moving: Mapping[sp.Symbol, Numbers]
 ) -> list[Numbers]:
     """The formulas as some parameters move; nan outside the domain."""
-    calibrated = replace(system, calibration=tuple({**system.settings, **dict(at)}.items()))
     return optional(
-        "a figure, table or intermediate value", partial(_values, calibrated, formulas, moving)
+        "a figure, table or intermediate value",
+        partial(_values, sensitivity.calibrated(system, at), formulas, moving),
     )
 
 
@@ -83,6 +92,18 @@ def _exhibit(exhibit: Exhibit, notation: Notation) -> list[Block | Plot]:
     try:
         if isinstance(exhibit, ValueTable):
             return [Paragraph(caption, introduces=True), value_table(exhibit, notation)]
+        if isinstance(exhibit, TwoWayTable):
+            heading = Paragraph((*caption, ": ", notation.math(exhibit.of)), introduces=True)
+            return [heading, sensitivity.two_way_table(exhibit, notation)]
+        if isinstance(exhibit, Tornado):
+            found = sensitivity.elasticities(exhibit, notation)
+            table, plot = (
+                sensitivity.elasticity_table(found, notation),
+                sensitivity.tornado(found, caption, notation),
+            )
+            return [Paragraph(caption, introduces=True), table, plot]
+        if isinstance(exhibit, GoalSeek):
+            return [Paragraph((*caption, " — ", *sensitivity.sought(exhibit, notation)))]
         if isinstance(exhibit, Figure):
             return [_figure(exhibit, caption, notation)]
         return [_chart(exhibit, caption)]
@@ -97,24 +118,8 @@ def value_table(table: ValueTable, notation: Notation) -> blocks.Table:
     columns = evaluated(notation.system, table.at, [y for _, y in table.columns], moving)
     first = [(Math(decimal(value)),) for value in table.values]
     header = ((notation.math(table.over),), *_labels(table.columns, notation))
-    rows = tuple(zip(first, *map(_aligned, columns), strict=True))
+    rows = tuple(zip(first, *map(sensitivity.aligned, columns), strict=True))
     return blocks.Table(header, rows, "r" * len(header))
-
-
-def _aligned(column: Numbers) -> list[Text]:
-    """With one number of decimals, enough for the largest to have its digits."""
-    finite = column[np.isfinite(column)]
-    largest = float(np.abs(finite).max(initial=0)) or 1
-    places = max(DIGITS - 2 - math.floor(math.log10(largest)), 0)
-    while places and np.allclose(finite.round(places - 1), finite, rtol=1e-12, atol=0):
-        places -= 1
-
-    def shown(value: float) -> str:
-        keeps_digits = not value or (10.0 ** (1 - places) <= abs(value) and places < 10)
-        is_plain = largest < 1e12 and (keeps_digits or value == round(value, places))
-        return tex_with_mark(f"{value + 0:.{places}f}") if is_plain else decimal(value, 3)
-
-    return [(Math(shown(v)) if math.isfinite(v) else "–",) for v in column.tolist()]
 
 
 def _figure(figure: Figure, caption: Text, notation: Notation) -> Plot:

@@ -81,7 +81,7 @@ def _where(result: Result, witness: Witness, notation: Notation) -> Text:
         text = phrase("{}, with {}", text, point) if point else text
     elif result.fails is None or not point:
         text = phrase("It fails at {}", point) if point else phrase("It fails")
-    elif result.claim.given is not None:
+    elif result.claim.stated_given is not None:
         text = phrase("It fails at the paper's numbers, changed to {}", point)
     else:
         text = phrase("It holds at the paper's numbers, but not with {}", point)

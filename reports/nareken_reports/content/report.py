@@ -115,7 +115,9 @@ def _maps(
 ) -> Iterator[Block]:
     """One for each effect that takes both signs, however often the paper speaks of it."""
     plots = []
-    for result in sorted(results, key=lambda r: (r.claim.given is not None, r.claim.cell is None)):
+    for result in sorted(
+        results, key=lambda r: (r.claim.stated_given is not None, r.claim.cell is None)
+    ):
         said = result.claim.statement
         if isinstance(said, Effect) and result.sign is Sign.BOTH:
             effect = (solution.system, said.of, said.by)

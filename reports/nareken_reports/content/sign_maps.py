@@ -137,8 +137,8 @@ def _window(symbol: sp.Symbol, centre: float, reach: float, system: System) -> N
 def _caption(result: Result, effect: Effect, held: Point, name: str, notation: Notation) -> Text:
     of, by = notation.math(effect.of), notation.math(effect.by)
     text: Text = (Strong(result.id), " · ", *phrase("The effect of {} on {}", by, of))
-    if result.claim.given is not None:
-        text = phrase("{}, given {}", text, notation.math(result.claim.given))
+    if result.claim.stated_given is not None:
+        text = phrase("{}, given {}", text, notation.math(result.claim.stated_given))
     if result.claim.at:
         text += phrase(", at {}", notation.settings(result.claim.at))
     if held and name == "calibration":

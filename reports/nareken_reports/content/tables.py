@@ -128,8 +128,8 @@ def description(cells: Sequence[Result], notation: Notation) -> Text:
             )
     if shared := _shared_settings(cells):
         text = phrase("{}, with {}", text, notation.settings(shared))
-    if claim.given is not None:
-        text = phrase("{}, given {}", text, notation.math(claim.given))
+    if claim.stated_given is not None:
+        text = phrase("{}, given {}", text, notation.math(claim.stated_given))
     is_plain = isinstance(said, Number) and said.minus is None and not text
     return () if is_plain else (*subject, *text, ".")
 

@@ -17,7 +17,9 @@ _LEGEND = "The effect of a rise in each row's parameter on each column's quantit
 def derived(table: SignTable) -> Iterator[Line]:
     """The table, then where each "+/-" is positive and why each "?" stayed open."""
     yield paragraph(table.solution.system.title, "bold underline")
-    yield from _grid({(plain(by), plain(of)): text(s or "?") for (of, by), s in table.items()})
+    yield from _grid({(plain(by), plain(of)): text(table.shown(of, by)) for of, by in table})
+    if table.sizes:
+        yield from (BLANK, paragraph("In brackets: the derivative at the calibration", indent=2))
     yield from _notes((plain(Total(*cell)), result) for cell, result in table.results.items())
 
 

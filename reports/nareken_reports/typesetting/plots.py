@@ -17,7 +17,7 @@ from matplotlib.mathtext import MathTextParser
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator, ScalarFormatter
 
-from nareken_reports.blocks import Bars, Curves, Math, Plot, Regions, Text
+from nareken_reports.blocks import Bars, Curves, Math, Plot, Regions, Text, Tornado
 from nareken_reports.language import (
     with_mark,
     words,
@@ -62,6 +62,9 @@ def drawn(plot: Plot, format: Literal["pdf", "svg", "png"]) -> bytes:
                 legend = _curves(axes, plot.drawing)
             case Bars():
                 legend = _bars(axes, plot.drawing)
+            case Tornado():
+                legend = _tornado(axes, plot.drawing)
+                figure.set_figheight(1 + 0.3 * len(plot.drawing.labels))
             case Regions():
                 legend = _regions(axes, plot.drawing)
                 if not plot.y_label:  # one parameter decides, so the map is a strip
@@ -88,7 +91,7 @@ def described(plot: Plot) -> str:
     """For a reader who cannot see it."""
     kinds = {Curves: words("Line chart"), Bars: words("Bar chart"), Regions: words("Map of signs")}
     caption = "".join(getattr(part, "text", getattr(part, "tex", part)) for part in plot.caption)
-    return f"{kinds[type(plot.drawing)]}: {caption}"
+    return f"{kinds.get(type(plot.drawing), kinds[Bars])}: {caption}"
 
 
 class _WithMark(ScalarFormatter):
@@ -134,6 +137,23 @@ def _bars(axes: Axes, bars: Bars) -> dict[Any, str]:
     ]
     axes.set_xticks(places, names, rotation=90 if is_crowded else 0)
     _zero_line(axes)
+    return legend
+
+
+def _tornado(axes: Axes, tornado: Tornado) -> dict[Any, str]:
+    legend, places = {}, -np.arange(len(tornado.labels))
+    sides = {words("low value"): tornado.at_low, words("high value"): tornado.at_high}
+    same_side = (tornado.at_low - tornado.level) * (tornado.at_high - tornado.level) > 0
+    for number, (label, ends) in enumerate(sides.items()):
+        middles, heights = places + same_side * (0.15 - 0.3 * number), np.where(same_side, 0.3, 0.6)
+        look: dict[str, Any] = {"color": _COLOURS[number], "hatch": _HATCHES[number]}
+        bars = axes.barh(
+            middles, ends - tornado.level, heights, tornado.level, edgecolor="w", **look
+        )
+        legend[bars] = label
+    axes.set_yticks(places, [_label(label) for label in tornado.labels])
+    axes.axvline(tornado.level, color="black", linewidth=0.6)
+    axes.use_sticky_edges = False
     return legend
 
 

@@ -1,5 +1,6 @@
 """Verdicts with their evidence."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -161,6 +162,12 @@ class SignTable(Mapping[tuple[sp.Expr, sp.Expr], Sign | None]):
     of: tuple[sp.Expr, ...]
     by: tuple[sp.Expr, ...]
     results: Mapping[tuple[sp.Expr, sp.Expr], Result] = field(repr=False)
+    sizes: Mapping[tuple[sp.Expr, sp.Expr], float] = field(default_factory=dict, repr=False)
+
+    def shown(self, of: sp.Expr, by: sp.Expr) -> str:
+        """A cell's sign, with the size of the effect at the calibration if that was asked for."""
+        size = self.sizes.get((of, by), math.nan)
+        return (self[of, by] or "?") + ("" if math.isnan(size) else f" ({size:.4g})")
 
     def condition(self, of: sp.Expr, by: sp.Expr) -> sp.Basic | None:
         """For a `+/-` cell: the effect is positive if and only if this holds."""
@@ -168,7 +175,7 @@ class SignTable(Mapping[tuple[sp.Expr, sp.Expr], Sign | None]):
 
     def __repr__(self) -> str:
         rows = [["", *map(plain, self.of)]]
-        rows += [[plain(by), *(self[of, by] or "?" for of in self.of)] for by in self.by]
+        rows += [[plain(by), *(self.shown(of, by) for of in self.of)] for by in self.by]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
         flips = ((of, by, self.condition(of, by)) for by in self.by for of in self.of)

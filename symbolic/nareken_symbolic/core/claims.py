@@ -164,7 +164,8 @@ class Claim:
     With `at`, it speaks of the calibration, changed by those settings. `place` is its place in
     the paper, and `location` the line of the manuscript or paper file that states it. With
     `has_rounding`, one of its formulas came with a computed float. `quote` holds the authors' own
-    words, and `typed` each formula that was given as text, with that text.
+    words, and `typed` each formula that was given as text, with that text. `implied` are the parts
+    of `given` that go without saying: a function that it calls has no value without them.
     """
 
     id: str
@@ -184,6 +185,14 @@ class Claim:
     origin: Origin = Origin.PAPER
     corrects: str | None = None
     typed: tuple[tuple[sp.Basic, str], ...] = field(default=(), compare=False)
+    implied: tuple[sp.Basic, ...] = ()
+
+    @property
+    def stated_given(self) -> sp.Basic | None:
+        if self.given is None or not self.implied:
+            return self.given
+        stated = [part for part in sp.And.make_args(self.given) if part not in self.implied]
+        return sp.And(*stated) if stated else None
 
     @property
     def kind(self) -> str:

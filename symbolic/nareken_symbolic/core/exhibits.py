@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
 
@@ -10,6 +10,8 @@ from nareken_symbolic.core.claims import Settings
 
 Quantities = tuple[tuple[str | None, sp.Expr], ...]
 """Expressions, each with the label that the user gave it, if any."""
+Spans = tuple[tuple[sp.Symbol, tuple[float, float] | None], ...]
+"""Parameters, each with the low and high value that the user gave it, if any."""
 
 
 @dataclass(frozen=True)
@@ -49,4 +51,45 @@ class ValueTable:
     at: Settings
 
 
-Exhibit = Figure | Chart | ValueTable
+class Axis(NamedTuple):
+    parameter: sp.Symbol
+    values: tuple[sp.Expr, ...]
+
+
+@dataclass(frozen=True)
+class TwoWayTable:
+    """A quantity for each pair of values of two parameters."""
+
+    id: str
+    caption: str
+    of: sp.Expr
+    rows: Axis
+    columns: Axis
+    at: Settings
+
+
+@dataclass(frozen=True)
+class Tornado:
+    """The elasticities of a quantity, and a chart of its swing as each parameter moves."""
+
+    id: str
+    caption: str
+    of: sp.Expr
+    by: Spans
+    at: Settings
+
+
+@dataclass(frozen=True)
+class GoalSeek:
+    """The value of the parameter `by` at which a quantity hits the target."""
+
+    id: str
+    caption: str
+    of: sp.Expr
+    target: sp.Expr
+    by: sp.Symbol
+    within: tuple[float, float] | None
+    at: Settings
+
+
+Exhibit = Figure | Chart | ValueTable | TwoWayTable | Tornado | GoalSeek

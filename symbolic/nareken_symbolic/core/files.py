@@ -18,7 +18,13 @@ from nareken_symbolic.core.errors import OutputError
 from nareken_symbolic.core.termination import orderly_termination
 
 FileName = str | os.PathLike[str]
-_TOOLKIT = {"nareken", "nareken_reports", "nareken_numeric", "nareken_symbolic"}
+_TOOLKIT = {
+    "nareken",
+    "nareken_actuarial",
+    "nareken_reports",
+    "nareken_numeric",
+    "nareken_symbolic",
+}
 _inputs: set[Path] = set()
 
 

@@ -1,15 +1,20 @@
 """A model as immutable data: what the solver, the provers and the exports are given."""
 
-from collections.abc import Iterable, Mapping
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from enum import StrEnum
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from nareken_symbolic.core.errors import ModelError, suggestion
 from nareken_symbolic.core.ranges import Range
+
+SLOT = "·"
+"""Where an argument goes, in the name of a function from a `Family`."""
 
 
 class Role(StrEnum):
@@ -55,13 +60,21 @@ class Variable:
 
 @dataclass(frozen=True)
 class Function:
-    """A declared function or sequence: unspecified, unless it has a `body`."""
+    """A declared function or sequence: unspecified, unless it has a `body`.
+
+    One that `decays` ends, or falls at least geometrically, as its last argument grows. A claim
+    that calls a function speaks only of arguments in its `domain`. The `assumptions` of one from a
+    family join the model's when it is used.
+    """
 
     name: str
     range: Range
     tex: str
     about: str = ""
     body: sp.Lambda | None = None
+    decays: bool = False
+    domain: sp.Lambda | None = None
+    assumptions: tuple["Assumption", ...] = ()
 
     @property
     def symbol(self) -> Any:
@@ -181,6 +194,64 @@ class Input:
 Setting: TypeAlias = Input | Tabulated | sp.Lambda
 
 
+class Written(NamedTuple):
+    """A call as it stands among a formula's tokens, up to `end`; a `power` may stand inside it."""
+
+    name: str
+    arguments: tuple[Sequence[Any], ...]
+    end: int
+    power: tuple[Any, ...] = ()
+
+
+class Family(ABC):
+    """Functions that are too many to declare one by one, such as a field's standard notation."""
+
+    @abstractmethod
+    def function(self, name: str) -> Function | None:
+        """The member with this name."""
+
+    @abstractmethod
+    def find(
+        self, tokens: Sequence[Any], start: int, text: str, system: "System"
+    ) -> Written | None:
+        """The member that is written at this token. A ValueError says why it cannot be read."""
+
+    @abstractmethod
+    def extends(self, name: str) -> bool:
+        """Whether it reads and calls this declared function too."""
+
+    @abstractmethod
+    def call(self, name: str, arguments: Sequence[sp.Expr]) -> sp.Expr | None:
+        """The call that is meant by this name, which may depend on the arguments being whole."""
+
+    @abstractmethod
+    def examples(self, system: "System", stated: sp.Basic) -> Iterator[Mapping[str, Setting]]:
+        """Typical settings, whose functions meet all that is assumed for every argument."""
+
+
+class _Declared(dict[str, Variable | Function]):
+    """It lists what was declared, but also finds the members of families."""
+
+    def __init__(self, items: Mapping[str, Variable | Function], families: Sequence[Family]):
+        super().__init__(items)
+        self._families = families
+
+    def __missing__(self, name: str) -> Function:
+        for family in self._families:
+            if (found := family.function(name)) is not None:
+                return found
+        raise KeyError(name)
+
+    def __contains__(self, name: object) -> bool:
+        return isinstance(name, str) and self.get(name) is not None
+
+    def get(self, name: str, default: Any = None) -> Any:
+        try:
+            return self[name]
+        except KeyError:
+            return default
+
+
 @dataclass(frozen=True)
 class System:
     """Everything declared in a model.
@@ -196,6 +267,7 @@ class System:
     calibration: tuple[tuple[str, Setting], ...] = ()
     has_rounding: bool = False
     dynamics: Dynamics | None = None
+    families: tuple[Family, ...] = ()
 
     def __hash__(self) -> int:
         return hash((self.title, self.variables[-3:], self.equations[-3:], len(self.variables)))
@@ -210,10 +282,40 @@ class System:
     def with_equation(self, added: Equation) -> "System":
         return self._passing_on(replace(self, equations=(*self.equations, added)))
 
+    def with_family(self, added: Family) -> "System":
+        return replace(self, families=(*self.families, added))
+
+    def calls(self, *stated: sp.Basic) -> list[AppliedUndef]:
+        """Those in the formulas and in the definitions that they use, but not inside functions."""
+        found, seen, pending = set[AppliedUndef](), set[sp.Basic](), list(stated)
+        while pending:
+            if (formula := pending.pop()) not in seen:
+                seen.add(formula)
+                found |= formula.atoms(AppliedUndef)
+                pending += [self.definitions.get(s, s) for s in formula.atoms(sp.Symbol)]
+        return sorted(found, key=str)
+
+    def using(self, *stated: sp.Basic) -> "System":
+        """With the members of families declared that these formulas or the model itself call."""
+        if not self.families:
+            return self
+        own = [side for e in self.equations for side in (e.left, e.right)]
+        own += [*self.definitions.values(), *(a.relation for a in self.assumptions)]
+        system, pending = self, [*stated, *own, *(f.body for f in self.functions if f.body)]
+        while pending:
+            for name in sorted({call.name for call in pending.pop().atoms(AppliedUndef)}):
+                added = system.declared[name]
+                if isinstance(added, Function) and added not in system.functions:
+                    assumptions = (*system.assumptions, *added.assumptions)
+                    functions = (*system.functions, added)
+                    system = replace(system, functions=functions, assumptions=assumptions)
+                    pending += [added.body] if added.body else []
+        return system
+
     @cached_property
     def declared(self) -> Mapping[str, Variable | Function]:
         everything: tuple[Variable | Function, ...] = (*self.variables, *self.functions)
-        return {item.name: item for item in everything}
+        return self._with_families({item.name: item for item in everything})
 
     @cached_property
     def by_symbol(self) -> Mapping[sp.Symbol, Variable]:
@@ -261,9 +363,14 @@ class System:
 
     def _passing_on(self, grown: "System", *added: Variable) -> "System":
         """Hand the cached look-ups to a copy: building them anew is slow in a large model."""
-        vars(grown)["declared"] = {**self.declared, **{v.name: v for v in added}}
+        vars(grown)["declared"] = self._with_families(
+            {**self.declared, **{v.name: v for v in added}}
+        )
         vars(grown)["by_symbol"] = {**self.by_symbol, **{v.symbol: v for v in added}}
         return grown
+
+    def _with_families(self, named: dict[str, Any]) -> Mapping[str, Variable | Function]:
+        return _Declared(named, self.families) if self.families else named
 
     def _with_role(self, role: Role) -> tuple[sp.Symbol, ...]:
         return tuple(variable.symbol for variable in self.variables if variable.role is role)

@@ -12,6 +12,7 @@ from nareken_symbolic.core.exact import exact, has_rounding
 from nareken_symbolic.core.exhibits import Exhibit
 from nareken_symbolic.core.files import Location, caller
 from nareken_symbolic.core.printed_numbers import PrintedNumber
+from nareken_symbolic.declare.function_domains import formulas_of, within_domains
 from nareken_symbolic.declare.model import Model
 from nareken_symbolic.declare.printed_claims import refuse_for_all
 from nareken_symbolic.syntax import inputs
@@ -98,7 +99,8 @@ class Ledger:
         )
         self._has_rounding, self._typed = False, {}
         self._reserve(claim.id)
-        self.claims.append(claim)
+        self.model.system = self.model.system.using(*formulas_of(claim))
+        self.claims.append(within_domains(claim, self.model.system))
 
     def _add_table(self, id: str, entries: list[Entry], options: Options) -> None:
         names = [f"{entry.cell.row}/{entry.cell.column}" for entry in entries]

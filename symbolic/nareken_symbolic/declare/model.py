@@ -168,10 +168,19 @@ class Model:
         return shock
 
     def function(
-        self, name: str, range: str | None = None, *, about: str = "", tex: str | None = None
+        self,
+        name: str,
+        range: str | None = None,
+        *,
+        about: str = "",
+        tex: str | None = None,
+        decays: bool = False,
     ) -> Any:
-        """An unspecified smooth function or a sequence, with all its values in the range."""
-        return self._declare_function(name, range, about, tex, body=None)
+        """An unspecified smooth function or a sequence, with all its values in the range.
+
+        One that `decays` ends, or falls at least geometrically, as its last argument grows.
+        """
+        return self._declare_function(name, range, about, tex, body=None, decays=decays)
 
     def define(
         self,
@@ -380,10 +389,16 @@ class Model:
         return symbol
 
     def _declare_function(
-        self, name: str, range: str | None, about: str, tex: str | None, body: sp.Lambda | None
+        self,
+        name: str,
+        range: str | None,
+        about: str,
+        tex: str | None,
+        body: sp.Lambda | None,
+        decays: bool = False,
     ) -> Any:
         self._check_new(name)
-        added = Function(name, Range.read(range), checked_tex(tex, name), about, body)
+        added = Function(name, Range.read(range), checked_tex(tex, name), about, body, decays)
         self.system = replace(self.system, functions=(*self.system.functions, added))
         return added.symbol
 

@@ -9,14 +9,14 @@ from nareken_symbolic.core import claims
 from nareken_symbolic.core.claims import Cell, Estimate
 from nareken_symbolic.core.errors import ModelError, listed
 from nareken_symbolic.core.exact import exact
-from nareken_symbolic.core.exhibits import Chart, Figure, ValueTable
+from nareken_symbolic.core.exhibits import Chart, Figure, GoalSeek, Tornado, TwoWayTable, ValueTable
 from nareken_symbolic.core.files import FileName
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.signs import Sign
 from nareken_symbolic.declare.ledger import Entry, Ledger, Values, location_of
 from nareken_symbolic.declare.ledger import Options as Options
 from nareken_symbolic.declare.printed_claims import limit_or_relation, rounded_number
-from nareken_symbolic.syntax import inputs
+from nareken_symbolic.syntax import inputs, scenarios
 from nareken_symbolic.syntax.inputs import Formula, quantities
 from nareken_symbolic.syntax.reading.manuscript import Excerpt
 from nareken_symbolic.syntax.reading.sign_cells import read_sign
@@ -257,6 +257,44 @@ class Section(Ledger):
         moving = inputs.parameter(over, self.model.system)
         columns, rows = quantities(of, self.model.system), tuple(map(exact, values))
         self._show(ValueTable(id, caption, columns, moving, rows, self._settings(at or {})))
+
+    def grid(
+        self,
+        id: str,
+        caption: str,
+        of: Formula,
+        rows: Mapping[Any, Iterable[float | str]],
+        columns: Mapping[Any, Iterable[float | str]],
+        *,
+        at: Values | None = None,
+    ) -> None:
+        """A table for the report as two parameters move, each given as {i: [0.01, 0.02]}."""
+        axes = scenarios.axes(rows, columns, self.model.system, self._decimal)
+        self._show(TwoWayTable(id, caption, self._expression(of), *axes, self._settings(at or {})))
+
+    def elasticities(
+        self, id: str, caption: str, of: Formula, by: Several = (), *, at: Values | None = None
+    ) -> None:
+        """A table of elasticities and a tornado chart for the report, as `nk.elasticities`."""
+        spans = scenarios.spans(by, self.model.system, self._decimal)
+        self._show(Tornado(id, caption, self._expression(of), spans, self._settings(at or {})))
+
+    def goal_seek(
+        self,
+        id: str,
+        caption: str,
+        of: Formula,
+        target: float | str,
+        by: sp.Symbol,
+        *,
+        within: tuple[float | str, float | str] | None = None,
+        at: Values | None = None,
+    ) -> None:
+        """For the report, the value of a parameter at which a quantity hits a target."""
+        goal = self._expression(of), scenarios.number(target, self._decimal)
+        span = None if within is None else scenarios.span(within, self._decimal)
+        moving = inputs.parameter(by, self.model.system)
+        self._show(GoalSeek(id, caption, *goal, moving, span, self._settings(at or {})))
 
     def _extremum(
         self, id: str, of: Formula, over: sp.Symbol, where: Formula, largest: bool, options: Options

@@ -19,9 +19,10 @@ Arguments = dict[sp.Symbol, sp.Expr]
 
 
 def without_bodies(system: System, expression: sp.Basic) -> sp.Basic:
-    bodies = {f.name: f.body for f in system.functions if f.body is not None}
-    if not bodies:
+    if not (system.families or any(f.body for f in system.functions)):
         return expression
+    names = {call.name for call in expression.atoms(AppliedUndef)}
+    bodies = {n: body for n in names if (body := getattr(system.declared.get(n), "body", None))}
     return expression.replace(
         lambda part: isinstance(part, AppliedUndef) and part.name in bodies,
         lambda call: _called(system, bodies[call.name], call.args),

@@ -193,7 +193,7 @@ def rounded(printed: str, *, nearest: float | None = None, decimal: str | None =
 
 def assumed(value: float | str) -> Input:
     """An input that the paper does not print: a mismatch that rests on it is undecided."""
-    return replace(_as_input(value, None), assumed=True)
+    return replace(as_input(value, None), assumed=True)
 
 
 def checked_tex(tex: str | None, name: str) -> str:
@@ -221,7 +221,7 @@ def _tex_word(word: str) -> str:
     return known if re.fullmatch(r"\\[A-Za-z]+", known) else rf"\mathit{{{word}}}"
 
 
-def _as_input(value: object, decimal: str | None) -> Input:
+def as_input(value: object, decimal: str | None) -> Input:
     if isinstance(value, Input):
         return value
     if isinstance(value, str):
@@ -234,7 +234,7 @@ def _as_input(value: object, decimal: str | None) -> Input:
 
 
 def _number_setting(declared: Variable, value: object, decimal: str | None) -> Input:
-    setting = _as_input(value, decimal)
+    setting = as_input(value, decimal)
     if setting.value not in declared.range or (declared.integer and not setting.value.is_integer):
         kind = "the whole numbers in its range" if declared.integer else "its range"
         raise ModelError(
@@ -245,6 +245,8 @@ def _number_setting(declared: Variable, value: object, decimal: str | None) -> I
 
 
 def _function_setting(declared: Function, value: object, system: System) -> Setting:
+    if hasattr(value, "formula") and _is_smooth(declared, system):
+        value = value.formula()
     if hasattr(value, "tabulated"):
         value = value.tabulated()
     if isinstance(value, sp.Lambda):
@@ -252,7 +254,7 @@ def _function_setting(declared: Function, value: object, system: System) -> Sett
     if isinstance(value, Mapping) and value and all(isinstance(key, int) for key in value):
         indices = range(min(value), min(value) + len(value))
         if all(index in value for index in indices):
-            value = Tabulated(indices[0], tuple(_as_input(value[i], None).value for i in indices))
+            value = Tabulated(indices[0], tuple(as_input(value[i], None).value for i in indices))
     if not isinstance(value, Tabulated):
         raise ModelError(
             f"{declared.name} is a function, and this value is not one.\nGive a life table, "
@@ -272,6 +274,12 @@ def _at_any_date(name: str, system: System) -> sp.Expr:
     if system.dynamics and name in system.paths:
         return system.paths[name].symbol(system.dynamics.time)
     return variable(name, system).symbol
+
+
+def _is_smooth(declared: Function, system: System) -> bool:
+    """Whether the model assumes something of its derivative, which a table does not have."""
+    slopes = (slope for a in system.assumptions for slope in a.relation.atoms(sp.Derivative))
+    return any(slope.has(declared.symbol) for slope in slopes)
 
 
 def _declared_function(call: AppliedUndef, system: System) -> Any:

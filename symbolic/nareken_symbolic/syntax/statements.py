@@ -28,7 +28,8 @@ def as_given(claim: claims.Claim) -> str:
 def _with_conditions(text: Sentence, claim: claims.Claim) -> Sentence:
     if claim.at is not None and not isinstance(claim.statement, claims.Number):
         text = say("{}, at the calibration", text)
-    return text if claim.given is None else say("{}, given {}", text, claim.given)
+    given = claim.stated_given
+    return text if given is None else say("{}, given {}", text, given)
 
 
 def as_typed(claim: claims.Claim) -> Sentence:

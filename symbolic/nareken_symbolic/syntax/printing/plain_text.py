@@ -1,11 +1,14 @@
 """Formulas as plain text, for the terminal and JSON."""
 
+import re
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.printing.str import StrPrinter
 
+from nareken_symbolic.core.system import SLOT
 from nareken_symbolic.syntax.printing.layout import POWER, PRODUCT, SUM, Layout
 
 
@@ -42,6 +45,14 @@ class _Plain(Layout, StrPrinter):
         if len(orders) > 1:
             return f"{name}^({','.join(map(str, orders))})"
         return name + "'" * sum(orders)
+
+    def _print_AppliedUndef(self, call: AppliedUndef) -> str:
+        first, *rest = call.name.partition(" ")[0].split(SLOT)
+        if not rest:
+            return super()._print_AppliedUndef(call)
+        for argument, following in zip(call.args, rest, strict=True):
+            first += self.counted(argument) + following
+        return re.sub(r"_\{(\w)\}$", r"_\1", first)
 
     def derivative(self, derivative: sp.Derivative) -> str:
         steps = [by if n == 1 else sp.Tuple(by, n) for by, n in derivative.variable_count]

@@ -34,6 +34,7 @@ class _Typeset(Layout, LatexPrinter):
 
     def __init__(self, system: System) -> None:
         super().__init__()
+        self._declared = system.declared
         self._tex = {name: declared.tex.strip() for name, declared in system.declared.items()}
 
     def brackets(self, text: str) -> str:
@@ -101,6 +102,8 @@ class _Typeset(Layout, LatexPrinter):
         return super().binding(part)
 
     def _spelled(self, name: str) -> str:
+        if name not in self._tex and (member := self._declared.get(name)):
+            return member.tex
         return self._tex.get(name) or default_tex(re.sub(r"\W", "_", name))
 
     def _print(self, part: sp.Basic, **options: Any) -> str:

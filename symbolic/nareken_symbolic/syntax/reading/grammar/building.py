@@ -147,6 +147,9 @@ class Builder:
         arguments = self._quantities(subtrees(node)[0])
         if any(orders):
             return operations.differentiated(function.symbol, arguments, orders)
+        for family in self._system.families:
+            if (call := family.call(function.name, arguments)) is not None:
+                return call
         return function.symbol(*arguments)
 
     def bracketed(self, node: Node) -> Any:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from nareken_symbolic.syntax.reading.grammar.rows import RELATION
 
 ANGLE = "⌝"  # stands before the term of an annuity, as in a_{\overline{n}|}
+BAR = "¦"  # a bar that encloses nothing, as in the scripts of {}_{u|}q_x
 EVALUATED = "∣"  # the bar of y|_{t=0}
 
 _UNPRINTED = re.compile(
@@ -37,9 +38,13 @@ _STACKED = re.compile(r"\\(?:overset|underset|stackrel)\s*(?=\{)")
 _SIGN_NOTE = re.compile(r"\{\s*\(?\s*[-+?]\s*\)?\s*\}")
 _SCRIPT = re.compile(r"\s*[_^]\s*(?:\\[A-Za-z]+\s*(?=\{)|(?=\{)|\\[A-Za-z]+|.)")
 _ANGLE = re.compile(
-    r"(?<=[{:])(?P<line>\s*\\overline\s*)\{[^{}|]*(?:\}\s*(?P<after>\||\\rceil)|(?P<inside>\|)\})"
-    r"|(?P<command>\\(?:angl|lcroof|actuarialangle)\s*)(?=\{)"
+    r"(?<=[{:])(?P<line>\s*(?:\\left\s*\.\s*)?\\overline\s*)\{[^{}|]*"
+    r"(?:\}(?:\s|\\[!,])*(?P<after>(?:\\right\s*)?(?:\||\\rceil))|(?P<inside>\|)\})"
+    r"|(?P<command>\\(?:angl|lcroof|actuarialangle|annuity|enclose\s*\{actuarial\})\s*)(?=\{)"
 )
+_SCRIPT_TEXT = r"(?:\{[^{}]*\}|\w)"
+_SPACE_AS_BASE = re.compile(rf"\\[,;: ](?=(?:_{_SCRIPT_TEXT}|\^(?:2|\{{2\}}))\s*\|?\s*[\\A-Za-z])")
+_BAR_AFTER_PRESCRIPT = re.compile(rf"(?:\{{\s*\}}|^|=)\s*_{_SCRIPT_TEXT}\s*(\|)")
 _OUTWARD_INTERVAL = re.compile(r"(?:∈|\\in)\s*(?:\\left)?([\[\]])[^\[\]()]*([\[\]])")  # ]0, 1[
 _SIZED = re.compile(r"\\(left|right)(?![A-Za-z])\s*(\.)?")
 _BAR = re.compile(r"(?:\\[bB]igg?[rm]?\s*)?(?:\||\\r?vert|\\mid)(?=\s*_)")
@@ -75,6 +80,10 @@ def undecorated(text: str) -> str:
         replace(*found.span("command" if found["command"] else "line"), ANGLE)
         if not found["command"]:
             replace(*found.span("after" if found["after"] else "inside"))
+    for found in _SPACE_AS_BASE.finditer(text):
+        replace(*found.span(), "{}")
+    for found in _BAR_AFTER_PRESCRIPT.finditer("".join(characters)):
+        replace(*found.span(1), BAR)
     for found in _OUTWARD_INTERVAL.finditer(text):
         replace(*found.span(1), found[1].replace("]", "("))
         replace(*found.span(2), found[2].replace("[", ")"))

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from nareken_symbolic.core.errors import ReadError, listed, suggestion
-from nareken_symbolic.core.system import Function, System
+from nareken_symbolic.core.system import SLOT, Function, System
 from nareken_symbolic.syntax.reading.grammar.notation import GREEK
 from nareken_symbolic.syntax.reading.grammar.source import Quotation, Source
 from nareken_symbolic.syntax.reading.grammar.spellings import (
@@ -37,14 +37,16 @@ _BUILT_IN = [Spelling(letter, Sort.BUILT_IN, Origin.FALLBACK, letter) for letter
 class Vocabulary:
     """The names that a formula may use."""
 
-    def __init__(self, spellings: Iterable[Spelling]) -> None:
+    def __init__(self, spellings: Iterable[Spelling], system: System | None = None) -> None:
         self._spellings = tuple(spellings)
         self._index = Index(self._spellings)
+        self._system = system  # only one that has families
 
     @staticmethod
     def of(system: System) -> "Vocabulary":
-        declared = system.declared.values()
-        return _vocabulary(tuple((d.name, d.tex, isinstance(d, Function)) for d in declared))
+        declared = (d for d in system.declared.values() if SLOT not in d.name)
+        found = _vocabulary(tuple((d.name, d.tex, isinstance(d, Function)) for d in declared))
+        return Vocabulary(found._spellings, system) if system.families else found
 
     def with_index(self, source: Source, tokens: Sequence[Token]) -> tuple["Vocabulary", str]:
         """These names and the index of a sum, and the name of that index."""
@@ -57,11 +59,11 @@ class Vocabulary:
         if not name.isidentifier() or (run_end(tokens, 0) < len(tokens) > 3 and "_" not in name):
             raise source.error(tokens[0].start, "This is not the name of an index.")
         added = spelling_from(name, Sort.VARIABLE, Origin.TEX, tokens)
-        return Vocabulary((*self._spellings, added)), name
+        return Vocabulary((*self._spellings, added), self._system), name
 
     def longest(self, source: Source, tokens: Sequence[Token], start: int) -> Match | None:
         """The one name that takes the whole run of letters at the start, if there is one."""
-        whole = [m for m in self._matches(tokens, start) if not _run_goes_on(tokens, m)]
+        whole = [m for m in self._matches(source, tokens, start) if not _run_goes_on(tokens, m)]
         return _chosen(source, tokens, whole) if whole else None
 
     def product(self, source: Source, tokens: Sequence[Token], start: int) -> list[Match]:
@@ -72,7 +74,7 @@ class Vocabulary:
 
         def readings(position: int) -> list[list[Match]]:
             if position not in known:
-                matches = self._matches(tokens, position)
+                matches = self._matches(source, tokens, position)
                 matches = [m for m in matches if _fits_in_run(tokens, m, position == start)]
                 last = [m for m in matches if not _run_goes_on(tokens, m)]
                 found = [[_chosen(source, tokens, last)]] if last else []
@@ -106,11 +108,34 @@ class Vocabulary:
             "Declare it in the model, or give a declared symbol this tex=.",
         )
 
-    def _matches(self, tokens: Sequence[Token], start: int) -> list[Match]:
+    def _matches(self, source: Source, tokens: Sequence[Token], start: int) -> list[Match]:
         candidates = self._index.candidates(tokens, start)
         found = [m for s in candidates if (m := matched(s, tokens, start))]
         stated = [match for match in found if match.spelling.origin is not Origin.FALLBACK]
-        return stated or found
+        return self._in_a_family(source, tokens, start, stated) or stated or found
+
+    def _in_a_family(
+        self, source: Source, tokens: Sequence[Token], start: int, rivals: list[Match]
+    ) -> list[Match]:
+        """What the model itself declares comes first, if it can be meant."""
+        for family in self._system.families if self._system else ():
+            own = [m for m in rivals if not family.extends(m.spelling.name)]
+            if any(
+                m.spelling.sort is Sort.FUNCTION or m.passed or at(tokens, m.end).text == "("
+                for m in own
+            ):
+                continue
+            try:
+                assert self._system is not None
+                found = family.find(tokens, start, source.text, self._system)
+            except ValueError as error:
+                if own:
+                    continue
+                raise source.error(tokens[start].start, str(error)) from None
+            if found and all(m.end < found.end for m in own):
+                spelling = Spelling(found.name, Sort.FUNCTION, Origin.TEX, "")
+                return [Match(spelling, start, found.end, found.power, found.arguments)]
+        return []
 
 
 @lru_cache(maxsize=64)
@@ -121,7 +146,7 @@ def _vocabulary(declared: tuple[tuple[str, str, bool], ...]) -> Vocabulary:
 
 
 def _run_goes_on(tokens: Sequence[Token], match: Match) -> bool:
-    return joined(tokens, match.end) and not match.passed
+    return joined(tokens, match.end) and not match.passed and bool(match.spelling.head)
 
 
 def _fits_in_run(tokens: Sequence[Token], match: Match, is_first: bool) -> bool:

@@ -109,6 +109,7 @@ UNSUPPORTED = _table(
         r"Write a limit as \lim_{x \to 0}.": "→ ↓ ↑",
         "Write the relation with =, <, > or their opposites.": r"\not \propto \ll \gg \notin",
         "Give one formula. Join relations with and; a condition goes in given=.": ", ; ∀",
+        "A bar must be closed by another.": "¦",
         "A subscript must be part of a declared name, or follow a declared function.": "_",
     }
 )

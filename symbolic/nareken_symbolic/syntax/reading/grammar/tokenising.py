@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterator
 from dataclasses import replace
 
+from nareken_symbolic.syntax.reading.grammar.decorations import BAR
 from nareken_symbolic.syntax.reading.grammar.notation import (
     ACCENTS,
     BRACKETS,
@@ -71,7 +72,7 @@ _LOGIC = frozenset((*RELATIONS, "∧", "∨", "¬"))
 
 
 def tokenise(source: Source, text: str) -> list[Token]:
-    return _nested(source, _scanned(source, text))
+    return _nested(source, text, _scanned(source, text))
 
 
 def _scanned(source: Source, text: str) -> Iterator[Token]:
@@ -127,7 +128,7 @@ def _character(text: str) -> tuple[Kind, str]:
     return Kind.LETTER, unicodedata.normalize("NFKD", text) + "".join(sorted(fonts))
 
 
-def _nested(source: Source, tokens: Iterator[Token]) -> list[Token]:
+def _nested(source: Source, text: str, tokens: Iterator[Token]) -> list[Token]:
     levels: list[list[Token]] = [[]]
     openers: list[Token] = []
     for token in tokens:
@@ -139,6 +140,9 @@ def _nested(source: Source, tokens: Iterator[Token]) -> list[Token]:
             openers.append(token)
             levels.append([])
         elif token.text in _CLOSERS:
+            if token.text in "}]" and len(openers) > 1 and _is_bar(text, openers[-1]):
+                after = levels.pop()
+                levels[-1] += [replace(openers.pop(), text=BAR), *after]
             if not openers or not _closes(openers[-1], token, levels[-2]):
                 raise source.error(token.start, "This bracket matches no opening bracket.")
             opener, inner = openers.pop(), tuple(_accented(source, levels.pop()))
@@ -151,6 +155,10 @@ def _nested(source: Source, tokens: Iterator[Token]) -> list[Token]:
     if openers:
         raise source.error(openers[-1].start, "This bracket is never closed.")
     return _accented(source, levels[0])
+
+
+def _is_bar(text: str, opener: Token) -> bool:
+    return text[opener.start : opener.end] in ("|", r"\vert")
 
 
 def _bar_meaning(source: Source, before: list[Token], openers: list[Token]) -> str:
@@ -200,6 +208,5 @@ def _accented(source: Source, tokens: list[Token]) -> list[Token]:
 def _with_accent(base: Token, accent: str, start: int, end: int, space: Space) -> Token:
     under = f"({base.key})" if len(base.inner) > 1 else base.key
     is_letter = len(base.inner) <= 1
-    return Token(
-        Kind.LETTER if is_letter else Kind.WORD, under + ACCENTS[accent], start, end, space
-    )
+    kind, inner = (Kind.LETTER, ()) if is_letter else (Kind.WORD, base.inner)
+    return Token(kind, under + ACCENTS[accent], start, end, space, inner)

@@ -1,0 +1,1 @@
+"""Life contingencies: the international actuarial notation, and what it means."""
