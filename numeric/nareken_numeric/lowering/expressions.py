@@ -10,13 +10,13 @@ from sympy.core.function import AppliedUndef
 
 from nareken_numeric import graph
 from nareken_numeric.graph import INFINITY, NAN, ONE, ZERO, Node, Table, apply, equal, select
-from nareken_numeric.lowering import logarithms, polynomials, series
+from nareken_numeric.lowering import logarithms, polynomials, quadrature, series
 from nareken_numeric.lowering.bounds import bounds
 from nareken_numeric.lowering.tails import Guarded, PowerTail, Tail
 from nareken_symbolic.core.errors import OutputError
 from nareken_symbolic.core.operators import At
 from nareken_symbolic.core.system import System, Tabulated
-from nareken_symbolic.core.trees import contains, symbols
+from nareken_symbolic.core.trees import BINDERS, contains, symbols
 from nareken_symbolic.solve.stages import AtPoint, Provided, Stages
 
 LONGEST_SQUARING = 256  # the rounding error of a power by squaring grows with its exponent
@@ -101,6 +101,8 @@ class Lowering(AtPoint[Node]):
             return graph.TRUE if expression else graph.FALSE
         if isinstance(expression, sp.Sum | sp.Product):
             return series.lowered(expression, self)
+        if isinstance(expression, sp.Integral):
+            return quadrature.lowered(expression, self)
         if isinstance(expression, Tail | Guarded):
             return expression.lowered(self)
         if kind is Provided:
@@ -127,7 +129,7 @@ class Lowering(AtPoint[Node]):
             return self(expression.to_nnf(simplify=False))
         raise OutputError(
             f"Numeric functions do not support {kind.__name__}, in {str(expression)[:60]}.\n"
-            "Write it with arithmetic, exp, log, Min, Max, Abs, floor, Piecewise, Sum or Product."
+            "Write it with arithmetic, exp, log, Min, Max, Abs, floor, Piecewise, Sum or Integral."
         )
 
     def _by_cases(self, expression: sp.Piecewise) -> Node:
@@ -298,7 +300,7 @@ def _number(expression: sp.Basic) -> float | None:
     """The nearest double to a constant; nan if it is not real."""
     if symbols(expression) or not (isinstance(expression, sp.Expr) and expression.is_number):
         return None
-    if contains((sp.Sum, sp.Product, Tail, Guarded, Provided, At), expression):
+    if contains((*BINDERS, Tail, Guarded, Provided, At), expression):
         return None
     value = expression if expression.is_Rational else expression.evalf(30)
     return float(value) if value.is_Number else math.nan

@@ -17,6 +17,8 @@ from nareken_symbolic.core.errors import OutputError, listed
 from nareken_symbolic.solve.jacobians import jacobian
 from nareken_symbolic.solve.stages import Stage
 
+SMALLEST_RESIDUAL = 1e-250
+
 
 class Search:
     """`root` has a value for each unknown, and `is_ambiguous` holds where another root is seen."""
@@ -44,7 +46,12 @@ class Search:
         span = Span.of(variable.range)
 
         def value(x: Node) -> Node:
-            return self._at([x])(residual)
+            there = self._at([x])
+            if not there.bounds.may_overflow(residual):
+                return there(residual)
+            # Where all terms underflow, neither a zero nor a sign means anything.
+            is_seen = (magnitude(residual, there) > SMALLEST_RESIDUAL) | (abs(x) < 1e-100)
+            return select(is_seen, there(residual), graph.NAN)
 
         def slope(x: Node) -> Node:
             return graph.node(jacobian(self._block, self._at([x]), derivative)[0].get(0, 0))

@@ -88,7 +88,7 @@ class _Removal:
 
     def _form(self, part: sp.Basic) -> _Form:
         h = self.near.h
-        if not self.near.varies(part) or isinstance(part, sp.Derivative | sp.Subs):
+        if not self.near.varies(part) or isinstance(part, sp.Derivative | sp.Subs | sp.Integral):
             return _Form(0, part, part)
         if part.is_Symbol:
             return self._deflated(0, part, part)

@@ -12,10 +12,12 @@ from sympy.core.function import AppliedUndef
 from nareken_numeric.lowering.series import MOST_TERMS, geometric_closed_form, parts, quiet_terms
 from nareken_symbolic.core.errors import OutputError
 from nareken_symbolic.core.system import System, Tabulated
+from nareken_symbolic.core.trees import layers
 from nareken_symbolic.solve.stages import AtPoint, Provided, Stages
 
 Real = Any  # an mpmath number
 NOISE_BITS = 32  # a sum that cancels down to this many bits of its terms is zero
+QUADRATURE_DEGREE = 8
 LARGEST_LOGARITHM = 10**9  # mpmath has no overflow, so exp(exp(100)) would never finish
 
 _RELATIONS = {
@@ -71,6 +73,8 @@ class Evaluation(AtPoint[Real]):
             return self(args[0]) if mp.isfinite(self(args[1])) else mp.nan
         if kind in (sp.Sum, sp.Product):
             return self._series(expression)
+        if kind is sp.Integral:
+            return self._integral(expression)
         if isinstance(expression, sp.Derivative | sp.Subs):
             raise OutputError(f"{expression} has no value.\nGive the function a formula.")
         values = [self(arg) for arg in args]
@@ -156,6 +160,15 @@ class Evaluation(AtPoint[Real]):
             return mp.nan
         terms = [at(step) for step in range(int(span) + 1)]
         return self._sum(terms) if is_sum else mp.fprod(terms)
+
+    def _integral(self, integral: sp.Integral) -> Real:
+        """One that diverges gives another value at each precision, and so none."""
+        term, x, *ends = layers(integral)
+        limits = [self.mp.inf * int(sp.sign(end)) if end.is_infinite else self(end) for end in ends]
+        value, error = self.mp.quad(
+            lambda at: self.given({x: at})(term), limits, error=True, maxdegree=QUADRATURE_DEGREE
+        )
+        return value if error <= 1e-15 * max(abs(value), 1) else self.mp.nan
 
     def _endless(self, term: Callable[[Real], Real], is_sum: bool, head: int) -> Real:
         """Extrapolation would give a value to a divergent sum too, so the terms have to fade."""

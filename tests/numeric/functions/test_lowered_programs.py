@@ -74,10 +74,19 @@ def test_an_endless_loop_gives_nan():
     assert math.isnan(nk.lambdify(model, sp.Sum(x / k, (k, 1, sp.oo)))(x=1))
 
 
-@pytest.mark.parametrize("formula", [sp.besselj(1, x), sp.Integral(sp.exp(-(y**4)), (y, 0, x))])
-def test_an_unsupported_function_is_refused_at_once_by_name(formula):
-    with pytest.raises(nk.NarekenError, match=type(formula).__name__):
-        nk.lambdify(model, formula)
+def test_an_unsupported_function_is_refused_at_once_by_name():
+    with pytest.raises(nk.NarekenError, match="besselj"):
+        nk.lambdify(model, sp.besselj(1, x))
+
+
+def test_integrals_with_no_closed_form(expect):
+    quartic = sp.Integral(sp.exp(-(y**4)), (y, 0, x))
+    expected = [float(mpmath.gammainc(0.25, 0, 16)) / 4, 0]
+    expect(model, quartic, {"x": [2, 0]}, expected, rtol=1e-13)
+    # A continuous annuity under Gompertz's law is an incomplete gamma function.
+    gompertz = sp.Integral(sp.exp(-i * y - (sp.exp(y / 10) - 1) / 1000), (y, 0, sp.oo))
+    value = 10 * mpmath.exp(0.001) * 0.001**0.3 * mpmath.gammainc(-0.3, 0.001)
+    expect(model, gompertz, {"i": [0.03]}, [float(value)], rtol=1e-13, precise=False)
 
 
 def operations(formula):

@@ -185,3 +185,11 @@ def test_an_assumption_picks_one_root_of_two_equations(expect):
     pair.equation("second", sp.Eq(u + sp.log(u) + v + sp.log(v), 2.5))
     pair.assume(v > u)
     expect(pair, [u, v], {"a": [34 + 17 / 32]}, [[0.5], [2]])
+
+
+def test_a_residual_that_underflows_is_no_root(expect):
+    fading = nk.Model()
+    a, z = fading.parameter("a"), fading.unknown("z", "(0, inf)")
+    fading.equation("never", sp.Eq(sp.exp(-z) * (z**5 + z + sp.log(1 + z)), a * sp.exp(-2 * z)))
+    root_at_one = math.e * (2 + math.log(2))
+    expect(fading, z, {"a": [-1, root_at_one]}, [nan, 1], outside="nan")
