@@ -8,13 +8,12 @@ from sympy.core.function import AppliedUndef
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import with_calls
-from nareken_symbolic.algebra.definedness import needs
+from nareken_symbolic.algebra.obligations import NONE, Kind, Obligations, needs
 from nareken_symbolic.core.calls import without_calls
-from nareken_symbolic.core.errors import OutputError, listed
+from nareken_symbolic.core.errors import OutputError, UnsupportedError, listed
 from nareken_symbolic.core.system import System, Variable
-from nareken_symbolic.core.trees import UnsupportedError, nodes, substituted, symbols
-from nareken_symbolic.elaborate.elaborator import Obligations
-from nareken_symbolic.elaborate.region import Kind, Limitation
+from nareken_symbolic.core.trees import nodes, substituted, symbols
+from nareken_symbolic.elaborate.region import Limitation, Source
 from nareken_symbolic.solve.solution import Branch
 from nareken_symbolic.solve.solver import solve
 
@@ -38,7 +37,11 @@ class ClosedForms:
     @cached_property
     def conditions(self) -> tuple[Condition, ...]:
         each = [
-            [x for x in branch.region.limitations if x.kind not in (Kind.EQUATION, Kind.REGULAR)]
+            [
+                x
+                for x in branch.region.limitations
+                if x.source not in (Source.EQUATION, Source.REGULAR)
+            ]
             for branch in self.solution.branches
         ]
         shared = [x for x in each[0] if all(x in limitations for limitations in each)]
@@ -80,20 +83,20 @@ def _hidden_needs(
     quantity: sp.Expr, closed: sp.Expr, branch: Branch
 ) -> tuple[logic.Fact, Obligations]:
     """What the quantity needs to be real, beyond what its closed form and the ranges ensure."""
-    elaborator, obligations = branch.region.elaborator, Obligations()
+    elaborator = branch.region.elaborator
     try:
-        elaborator.closed(quantity, obligations)
+        obligations = elaborator.obligations(quantity)
         evident = needs(with_calls(closed), may_be_whole=True).real
     except UnsupportedError as error:
         if not elaborator.definitions.expanded(elaborator.definitions.written(quantity)).has(sp.oo):
             # Nothing can diverge, and lowering knows more functions.
-            return logic.TRUE, obligations
+            return logic.TRUE, NONE
         raise OutputError(
             f"Cannot tell where {str(quantity)[:60]} converges: {error}.\n"
             "Write it with other functions."
         ) from None
-    hidden = (fact for fact in obligations.needs.real if fact not in evident)
-    wanted = (*hidden, *obligations.edges)
+    hidden = (fact for fact in obligations.real if fact not in evident)
+    wanted = (*hidden, *obligations.facts(Kind.SMOOTH))
     doubtful = (fact for fact in wanted if not elaborator.definitions.ranges.knows(fact))
     return logic.every(*doubtful), obligations
 
@@ -103,6 +106,6 @@ def _relation(fact: logic.Fact) -> sp.Basic:
 
 
 def _problem(limitation: Limitation) -> str:
-    if limitation.kind is Kind.DECLARED:
+    if limitation.source is Source.DECLARED:
         return f"The assumption {limitation.label} does not hold"
     return f"No value of {listed(limitation.unknowns)} meets {limitation.label}"

@@ -7,8 +7,8 @@ import sympy as sp
 from nareken_numeric.lowering.tails import Guarded
 from nareken_symbolic.algebra import calculus
 from nareken_symbolic.core.calls import Call, without_calls
-from nareken_symbolic.core.errors import OutputError
-from nareken_symbolic.core.trees import UnsupportedError, rewritten, sorted_symbols
+from nareken_symbolic.core.errors import OutputError, UnsupportedError
+from nareken_symbolic.core.trees import rewritten, sorted_symbols
 
 
 @lru_cache(maxsize=1024)

@@ -9,12 +9,13 @@ from nareken_numeric.formulas import Formulas
 from nareken_numeric.graph import NAN, Node, apply, equal, select
 from nareken_numeric.lowering.roots import BLOCK_ROWS, BLOCK_STEPS, Function, Span, Vector
 from nareken_symbolic.algebra.calculus import derivative, with_calls
-from nareken_symbolic.algebra.definedness import needs
 from nareken_symbolic.algebra.facts import NEGATIVE, POSITIVE, signed
-from nareken_symbolic.algebra.kinks import JUMPS
+from nareken_symbolic.algebra.obligations import needs
 from nareken_symbolic.algebra.points import NoValueError
+from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.primitives import JUMPS
 from nareken_symbolic.core.ranges import Range
-from nareken_symbolic.core.trees import UnsupportedError, contains, size
+from nareken_symbolic.core.trees import contains, size
 from nareken_symbolic.elaborate.region import Region
 from nareken_symbolic.prove.prover import Prover
 

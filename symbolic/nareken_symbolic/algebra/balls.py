@@ -5,27 +5,13 @@ from typing import Any
 import sympy as sp
 from flint import arb, fmpq
 
-from nareken_symbolic.core.trees import UnsupportedError
+from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.primitives import PRIMITIVES
 
 Number = Any
 """An exact `fmpq`, or an `arb` ball that holds the true value."""
 
 MOST_EXACT_BITS = 20_000
-_SMOOTH = {
-    sp.sin: arb.sin,
-    sp.cos: arb.cos,
-    sp.tan: arb.tan,
-    sp.asin: arb.asin,
-    sp.acos: arb.acos,
-    sp.atan: arb.atan,
-    sp.sinh: arb.sinh,
-    sp.cosh: arb.cosh,
-    sp.tanh: arb.tanh,
-    sp.erf: arb.erf,
-    sp.erfc: arb.erfc,
-    sp.gamma: arb.gamma,
-    sp.LambertW: arb.lambertw,
-}
 
 
 class NoValueError(Exception):
@@ -87,8 +73,8 @@ def applied(function: type, arguments: list[Number]) -> Number:
         return _rounded(first.floor() if function is sp.floor else first.ceil())
     if function in (sp.factorial, sp.binomial, sp.Mod):
         return _exactly(function, arguments)
-    if function in _SMOOTH and len(arguments) == 1:
-        return _SMOOTH[function](arb(first))
+    if function in PRIMITIVES and (method := PRIMITIVES[function].method) and not arguments[1:]:
+        return getattr(arb, method)(arb(first))
     raise UnsupportedError(f"the function {function.__name__} is not supported")
 
 

@@ -6,16 +6,11 @@ from functools import lru_cache
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from nareken_symbolic.algebra.kinks import KINKS, jump_tests, pieces
+from nareken_symbolic.algebra.kinks import jump_tests, pieces
 from nareken_symbolic.core.calls import Call
-from nareken_symbolic.core.trees import (
-    Series,
-    UnsupportedError,
-    layers,
-    rewritten,
-    substituted,
-    symbols,
-)
+from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.primitives import BY_CASES, PRIMITIVES, primitive
+from nareken_symbolic.core.trees import Series, layers, rewritten, substituted, symbols
 
 
 @lru_cache(maxsize=20_000)
@@ -33,10 +28,8 @@ def derivative(expression: sp.Expr, variable: sp.Expr) -> sp.Expr:
         return sp.Add(*(sp.Mul(*factors[:n], slope, *factors[n + 1 :]) for n, slope in slopes))
     if expression.is_Pow:
         return _of_power(expression.base, expression.exp, variable)
-    if isinstance(expression, KINKS):
+    if isinstance(expression, BY_CASES):
         return sp.Piecewise(*((derivative(v, variable), when) for v, when in pieces(expression)))
-    if isinstance(expression, sp.floor | sp.ceiling):
-        return sp.S.Zero
     if isinstance(expression, sp.Integral) and len(expression.limits[-1]) == 3:
         return _of_integral(expression, variable)
     if isinstance(expression, Series):
@@ -45,8 +38,11 @@ def derivative(expression: sp.Expr, variable: sp.Expr) -> sp.Expr:
         slopes = _slopes(expression.arguments, variable)
         return sp.Add(*(expression.differentiated(n) * slope for n, slope in slopes))
     if isinstance(expression, sp.Function):
-        slopes = _slopes(expression.args, variable)
-        return sp.Add(*(expression.fdiff(n + 1) * slope for n, slope in slopes))
+        row, arguments = primitive(expression), expression.args
+        if row.formula and (formula := row.formula(*arguments)) is not None:
+            return derivative(formula, variable)
+        if row.slope and not arguments[1:]:
+            return row.slope(*arguments) * derivative(arguments[0], variable)
     raise UnsupportedError(f"the derivative of {type(expression).__name__} is not supported")
 
 
@@ -55,8 +51,25 @@ def change(expression: sp.Expr, rates: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
     return sp.Add(*(derivative(expression, symbol) * rate for symbol, rate in rates.items()))
 
 
+def implicit_rates(
+    unknowns: Sequence[sp.Symbol], residuals: Sequence[sp.Expr], rates: Mapping[sp.Symbol, sp.Expr]
+) -> dict[sp.Symbol, sp.Expr]:
+    """The implicit function theorem, by Cramer's rule so that only the determinant divides."""
+    slopes = [[derivative(residual, unknown) for unknown in unknowns] for residual in residuals]
+    pushes = [-change(residual, rates) for residual in residuals]
+    determinant = _determinant(slopes)
+    found = {}
+    for n, unknown in enumerate(unknowns):
+        rows = [[*row[:n], push, *row[n + 1 :]] for row, push in zip(slopes, pushes, strict=True)]
+        found[unknown] = _determinant(rows) / determinant
+    return found
+
+
 def with_calls(expression: sp.Basic) -> sp.Basic:
-    """The expression with sympy's undefined functions and derivatives as `Call`s."""
+    """The expression with sympy's undefined functions and derivatives as `Call`s.
+
+    A primitive that has a formula in others gives way to it.
+    """
 
     def rule(node: sp.Basic) -> sp.Basic | None:
         if isinstance(node, AppliedUndef):
@@ -69,6 +82,8 @@ def with_calls(expression: sp.Basic) -> sp.Basic:
             for variable in node.variables:
                 value = derivative(value, with_calls(variable))
             return value
+        if (row := PRIMITIVES.get(type(node))) and row.formula:
+            return row.formula(*map(with_calls, node.args))
         return None
 
     return rewritten(expression, rule)
@@ -129,3 +144,15 @@ def _of_series(series: sp.Expr, variable: sp.Expr) -> sp.Expr:
     if isinstance(series, sp.Sum):
         return sp.Sum(slope, (index, first, last))
     return series * sp.Sum(slope / term, (index, first, last))
+
+
+def _determinant(rows: list[list[sp.Expr]]) -> sp.Expr:
+    """By cofactors of the first row."""
+    if not rows:
+        return sp.S.One
+    terms = []
+    for n, entry in enumerate(rows[0]):
+        if entry != 0:
+            minor = [[*row[:n], *row[n + 1 :]] for row in rows[1:]]
+            terms.append((-1) ** n * entry * _determinant(minor))
+    return sp.Add(*terms)

@@ -7,7 +7,8 @@ from typing import Protocol
 
 import sympy as sp
 
-from nareken_symbolic.core.trees import UnsupportedError, substituted, symbols
+from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.trees import substituted, symbols
 
 Signs = frozenset[int]
 POSITIVE, ZERO, NEGATIVE = frozenset({1}), frozenset({0}), frozenset({-1})

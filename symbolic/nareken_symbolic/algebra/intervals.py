@@ -10,7 +10,8 @@ import sympy as sp
 from flint import arb, ctx, fmpq
 
 from nareken_symbolic.algebra.facts import Signs
-from nareken_symbolic.algebra.kinks import KINKS, pieces
+from nareken_symbolic.algebra.kinks import pieces
+from nareken_symbolic.core.primitives import BY_CASES, PRIMITIVES
 from nareken_symbolic.core.ranges import Range
 
 End = Fraction | float
@@ -141,13 +142,6 @@ class Interval(NamedTuple):
 
 
 _ALL_REALS = Interval()
-_OF_ANY_ARGUMENT = {
-    sp.sin: Interval(-_ONE, _ONE, False, False),
-    sp.cos: Interval(-_ONE, _ONE, False, False),
-    sp.tanh: Interval(-_ONE, _ONE),
-    sp.erf: Interval(-_ONE, _ONE),
-    sp.erfc: Interval(_ZERO, 2 * _ONE),
-}
 _OF_THE_ARGUMENT: dict[type, Callable[[Interval], Interval]] = {
     sp.exp: Interval.exp,
     sp.log: Interval.log,
@@ -191,13 +185,13 @@ def _enclosure(node: sp.Expr, visit: Callable[[sp.Expr], Interval]) -> Interval:
         return _OF_THE_ARGUMENT[type(node)](visit(node.args[0]))
     if isinstance(node, sp.Max | sp.Min):
         return _extreme(max if isinstance(node, sp.Max) else min, list(map(visit, node.args)))
-    if isinstance(node, KINKS):
+    if isinstance(node, BY_CASES):
         return reduce(Interval.hull, (visit(value) for value, _ in pieces(node)))
     if node is sp.pi:
         return Interval(_bound(arb.acos, -_ONE, -1), _bound(arb.acos, -_ONE, 1))
     if node is sp.E:
         return Interval.at(_ONE).exp()
-    return _OF_ANY_ARGUMENT.get(type(node), _ALL_REALS)
+    return Interval.of(PRIMITIVES[type(node)].bounds) if type(node) in PRIMITIVES else _ALL_REALS
 
 
 def _extreme(pick: Callable[[list[End]], End], options: list[Interval]) -> Interval:

@@ -13,29 +13,15 @@ from nareken_symbolic.algebra.facts import (
     signed,
     values,
 )
+from nareken_symbolic.core.primitives import BY_CASES, JUMPS, Pieces, primitive
 from nareken_symbolic.core.trees import nodes, parts, substituted, symbols
 
-KINKS = (sp.Abs, sp.Max, sp.Min, sp.Piecewise, sp.sign, sp.Heaviside, sp.KroneckerDelta)
-JUMPS = (sp.Piecewise, sp.sign, sp.Heaviside, sp.KroneckerDelta, sp.floor, sp.ceiling, sp.Mod)
 
-
-def pieces(kink: sp.Expr) -> list[tuple[sp.Expr, sp.Basic]]:
+def pieces(kink: sp.Expr) -> Pieces:
     """Values with conditions, of which the first that holds applies."""
-    if isinstance(kink, sp.Piecewise):
-        return [tuple(pair) for pair in kink.args]
-    first, *rest = kink.args
-    one, zero = sp.S.One, sp.S.Zero
-    if isinstance(kink, sp.Max | sp.Min):
-        other = kink.func(*rest, evaluate=False) if rest[1:] else rest[0]
-        wins = sp.Ge if isinstance(kink, sp.Max) else sp.Le
-        return [(first, wins(first, other, evaluate=False)), (other, sp.true)]
-    if isinstance(kink, sp.KroneckerDelta):
-        return [(one, sp.Eq(first, rest[0], evaluate=False)), (zero, sp.true)]
-    if isinstance(kink, sp.Abs):
-        return [(first, sp.Ge(first, 0, evaluate=False)), (-first, sp.true)]
-    below, at = (-one, zero) if isinstance(kink, sp.sign) else (zero, rest[0])
-    above, under = sp.Gt(first, 0, evaluate=False), sp.Lt(first, 0, evaluate=False)
-    return [(one, above), (below, under), (at, sp.true)]
+    by_cases = primitive(kink).pieces
+    assert by_cases is not None
+    return by_cases(*kink.args)
 
 
 def cases(kink: sp.Expr) -> list[tuple[sp.Expr, Fact]]:
@@ -57,7 +43,7 @@ def jump_tests(expression: sp.Basic) -> list[sp.Basic]:
 
 def off_the_edge(edge: sp.Expr, moving: frozenset[sp.Symbol]) -> Fact:
     """That the edge is not zero, on those of its own pieces that move."""
-    kink = next(iter(parts(KINKS, edge)), None)
+    kink = next(iter(parts(BY_CASES, edge)), None)
     if kink is None:
         return signed(edge, NONZERO) if symbols(edge) & moving else TRUE
     each = ((when, substituted(edge, {kink: value})) for value, when in cases(kink))
@@ -68,7 +54,7 @@ def edges(expression: sp.Expr, moving: frozenset[sp.Symbol]) -> list[sp.Expr]:
     """Expressions that are zero where there may be no derivative in the moving symbols."""
     found = []
     for node in nodes(expression):
-        if isinstance(node, KINKS):
+        if isinstance(node, BY_CASES):
             found += values(*(condition for _, condition in cases(node)))
         elif isinstance(node, sp.floor | sp.ceiling):
             found.append(node - node.args[0])

@@ -14,16 +14,37 @@ from nareken_symbolic.algebra import balls
 from nareken_symbolic.algebra.balls import ImpreciseError, NoValueError, Number
 from nareken_symbolic.algebra.facts import All, Fact, Signed
 from nareken_symbolic.algebra.intervals import Interval
-from nareken_symbolic.algebra.kinks import KINKS, cases
+from nareken_symbolic.algebra.kinks import cases
 from nareken_symbolic.algebra.quadrature import Quadrature
 from nareken_symbolic.core.calls import Call
+from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.primitives import BY_CASES
 from nareken_symbolic.core.system import Tabulated
-from nareken_symbolic.core.trees import Series, UnsupportedError, layers, symbols
+from nareken_symbolic.core.trees import Series, layers, parts, substituted, symbols
 
-__all__ = ["MOST_TERMS", "PRECISIONS", "ImpreciseError", "NoValueError", "Point", "Values"]
+__all__ = [
+    "FAILURES",
+    "MOST_TERMS",
+    "PRECISIONS",
+    "ImpreciseError",
+    "NoValueError",
+    "Point",
+    "Values",
+]
 
 Values = Mapping[sp.Expr, Any]
 _Known = dict[sp.Basic, Number]
+
+FAILURES = (
+    ArithmeticError,
+    ValueError,
+    KeyError,
+    TypeError,
+    NoValueError,
+    ImpreciseError,
+    UnsupportedError,
+)
+"""What evaluating at a point can raise."""
 
 PRECISIONS = (128, 512, 4096)
 MOST_TERMS = 200_000
@@ -99,23 +120,18 @@ class Point:
         return sp.S.Zero if value.contains(0) else sp.Float(value.str(digits, radius=False), digits)
 
     def last_index(self, node: sp.Expr, known: _Known | None = None) -> int:
-        """Where an infinite sum ends because a factor's data, such as survivors, are used up."""
-        _, index, _, _ = layers(node)
-        last = self._vanishes_from(node.function, index, known or {})
-        if last is None or not isinstance(node, sp.Sum):
+        """Where an infinite sum ends because its data, such as survivors, are used up."""
+        term, index, _, _ = layers(node)
+        ends = {}
+        for call in parts(Call, term):
+            table, shift = self.data.get(call.name), call.arguments[0] - index
+            if table and table.after == 0 and index not in symbols(shift):
+                offset = balls.whole(self._value(shift, known or {}))
+                ends[call] = table.first + len(table.values) - offset
+        beyond = substituted(term, dict.fromkeys(ends, sp.S.Zero))
+        if not ends or not isinstance(node, sp.Sum) or sp.expand(beyond) != 0:
             raise UnsupportedError("an infinite sum or product has no closed form")
-        return last
-
-    def _vanishes_from(self, term: sp.Expr, index: sp.Symbol, known: _Known) -> int | None:
-        """A product is zero once one factor is; a sum, such as the deaths, once all terms are."""
-        if term.is_Add or term.is_Mul:
-            each = [self._vanishes_from(part, index, known) for part in term.args]
-            ends = [end for end in each if end is not None]
-            return max(ends) if ends and (term.is_Mul or None not in each) else None
-        table = self.data.get(term.name) if isinstance(term, Call) else None
-        if not table or table.after != 0 or index in symbols(shift := term.arguments[0] - index):
-            return None
-        return table.first + len(table.values) - balls.whole(self._value(shift, known))
+        return max(ends.values())
 
     def _sign(self, expression: sp.Expr) -> int | None:
         for precision in PRECISIONS:
@@ -152,7 +168,7 @@ class Point:
             return reduce(add if node.is_Add else mul, self._arguments(node, known))
         if node.is_Pow:
             return balls.power(*self._arguments(node, known))
-        if isinstance(node, KINKS):
+        if isinstance(node, BY_CASES):
             return self._kink(node, known)
         if isinstance(node, sp.Function):
             return balls.applied(node.func, self._arguments(node, known))

@@ -9,10 +9,12 @@ from flint import acb, arb, ctx
 
 from nareken_symbolic.algebra.balls import ImpreciseError, NoValueError, Number
 from nareken_symbolic.algebra.calculus import derivative
-from nareken_symbolic.algebra.definedness import needs
 from nareken_symbolic.algebra.facts import leaves
 from nareken_symbolic.algebra.intervals import Interval, enclosure
-from nareken_symbolic.core.trees import UnsupportedError, sorted_symbols, symbols
+from nareken_symbolic.algebra.obligations import needs
+from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.primitives import ENTIRE, primitive
+from nareken_symbolic.core.trees import sorted_symbols, symbols
 
 Integrand = Callable[[acb, bool], acb]
 """With the flag set, it must give nan where it is not analytic."""
@@ -20,7 +22,6 @@ Integrand = Callable[[acb, bool], acb]
 _MOST_BITS, _SPARE_BITS = 512, 80
 _MOST_DOUBLINGS = 24
 _POINTS_PER_TERM = 3
-_ENTIRE = {sp.exp: acb.exp, sp.erf: acb.erf, sp.erfc: acb.erfc, sp.sin: acb.sin, sp.cos: acb.cos}
 
 
 class Quadrature:
@@ -95,7 +96,7 @@ class Quadrature:
         if self._x not in symbols(node):
             constant = acb(self._value(node))
             return lambda _, __: constant
-        if not (node.is_Add or node.is_Mul or node.is_Pow or node.func in (sp.log, *_ENTIRE)):
+        if not (node.is_Add or node.is_Mul or node.is_Pow or node.func in (sp.log, *ENTIRE)):
             raise UnsupportedError(f"an integral of {type(node).__name__} has no value here")
         first, *others = map(self._compiled, node.args)
         if node.is_Add or node.is_Mul:
@@ -107,7 +108,8 @@ class Quadrature:
             return lambda x, strict: first(x, strict).pow(others[0](x, strict), analytic=strict)
         if node.func is sp.log:
             return lambda x, strict: first(x, strict).log(analytic=strict)
-        return lambda x, strict: _ENTIRE[node.func](first(x, strict))
+        function = getattr(acb, primitive(node).method)
+        return lambda x, strict: function(first(x, strict))
 
 
 def _around(number: Number) -> Interval:

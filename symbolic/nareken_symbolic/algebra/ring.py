@@ -17,7 +17,8 @@ from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx
 from nareken_symbolic.algebra.facts import NONNEGATIVE, NONZERO, POSITIVE, Oracle
 from nareken_symbolic.algebra.points import NoValueError
 from nareken_symbolic.algebra.ratios import Polynomial, Ratio, coefficients
-from nareken_symbolic.core.trees import UnsupportedError, is_arithmetic, size
+from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.trees import is_arithmetic, size
 
 Power = tuple[sp.Expr, sp.Expr]
 Factors = list[tuple[sp.Expr, int]]

@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import sympy as sp
 
-from nareken_symbolic.core.trees import UnsupportedError, fresh, parts, substituted
+from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.trees import fresh, parts, substituted
 
 
 def limit_with_tails(expression: sp.Expr, limit: Callable[[sp.Expr], sp.Expr]) -> sp.Expr | None:

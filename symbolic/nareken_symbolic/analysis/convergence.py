@@ -14,7 +14,8 @@ from nareken_symbolic.algebra.facts import (
 )
 from nareken_symbolic.analysis.limits import Asymptotics, approach
 from nareken_symbolic.core.calls import Call
-from nareken_symbolic.core.trees import UnsupportedError, contains, fresh, substituted, symbols
+from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.trees import contains, fresh, substituted, symbols
 from nareken_symbolic.domains.domain import Domain
 
 

@@ -8,15 +8,9 @@ from nareken_symbolic.algebra.calculus import derivative
 from nareken_symbolic.algebra.facts import POSITIVE
 from nareken_symbolic.analysis.integrals import Integrator
 from nareken_symbolic.analysis.terms import growth_rate, power_and_rates, terms
+from nareken_symbolic.core.errors import UnsupportedError
 from nareken_symbolic.core.system import Distribution
-from nareken_symbolic.core.trees import (
-    UnsupportedError,
-    fresh,
-    layers,
-    sorted_symbols,
-    substituted,
-    symbols,
-)
+from nareken_symbolic.core.trees import fresh, layers, sorted_symbols, substituted, symbols
 from nareken_symbolic.domains.domain import Domain
 
 

@@ -7,7 +7,6 @@ import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import derivative
-from nareken_symbolic.algebra.definedness import needs
 from nareken_symbolic.algebra.facts import (
     NEGATIVE,
     NONNEGATIVE,
@@ -17,21 +16,17 @@ from nareken_symbolic.algebra.facts import (
     Fact,
     signed,
 )
-from nareken_symbolic.algebra.kinks import KINKS, cases
+from nareken_symbolic.algebra.kinks import cases
 from nareken_symbolic.algebra.normal import factored, is_zero
-from nareken_symbolic.analysis import primitives
+from nareken_symbolic.algebra.obligations import needs
+from nareken_symbolic.analysis import antiderivatives
 from nareken_symbolic.analysis.isolating import isolate
 from nareken_symbolic.analysis.limits import Asymptotics, approach
 from nareken_symbolic.analysis.terms import growth_rate, power_and_rates, terms
 from nareken_symbolic.core.calls import Call
-from nareken_symbolic.core.trees import (
-    UnsupportedError,
-    contains,
-    fresh,
-    parts,
-    substituted,
-    symbols,
-)
+from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.primitives import BY_CASES
+from nareken_symbolic.core.trees import contains, fresh, parts, substituted, symbols
 from nareken_symbolic.domains.constraints import in_order
 from nareken_symbolic.domains.domain import Domain
 
@@ -47,7 +42,7 @@ class Integrator:
     convergence: list[Fact] = field(default_factory=list)
 
     def integral(self, integrand: sp.Expr) -> sp.Expr | None:
-        if kinks := [kink for kink in parts(KINKS, integrand) if self.x in symbols(kink)]:
+        if kinks := [kink for kink in parts(BY_CASES, integrand) if self.x in symbols(kink)]:
             return self._around(kinks[0], integrand)
         split = terms(integrand, frozenset({self.x}), self._path) if integrand != 0 else {}
         split = {basic: scale for basic, scale in split.items() if not is_zero(scale, self.domain)}
@@ -110,7 +105,7 @@ class Integrator:
     def _of_basic_term(self, basic: sp.Expr) -> sp.Expr | None:
         x = self.x
         if (
-            value := primitives.bell_integral(basic, x, self.low, self.high, self.domain)
+            value := antiderivatives.bell_integral(basic, x, self.low, self.high, self.domain)
         ) is not None:
             return value
         if self.low is -sp.oo:
@@ -202,7 +197,7 @@ class Integrator:
         return sp.gamma(degree + 1) / (-rate) ** (degree + 1)
 
     def _by_primitive(self, basic: sp.Expr) -> sp.Expr | None:
-        primitive = primitives.verified(basic, self.x, self._path)
+        primitive = antiderivatives.verified(basic, self.x, self._path)
         if primitive is None:
             return None
         try:

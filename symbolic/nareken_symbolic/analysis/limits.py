@@ -11,16 +11,17 @@ from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import derivative
 from nareken_symbolic.algebra.facts import NEGATIVE, NONZERO, POSITIVE, ZERO, Fact, Signed
 from nareken_symbolic.algebra.intervals import Interval
-from nareken_symbolic.algebra.kinks import KINKS, cases
+from nareken_symbolic.algebra.kinks import cases
 from nareken_symbolic.algebra.normal import factored, is_zero, normal_forms
 from nareken_symbolic.algebra.ratios import Polynomial, coefficients, used
 from nareken_symbolic.algebra.ring import Ring
 from nareken_symbolic.analysis.bell_tails import limit_with_tails
 from nareken_symbolic.analysis.taylor import first_term
 from nareken_symbolic.core.calls import Call
+from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.primitives import BY_CASES, NOT_SMOOTH, SMOOTH_EVERYWHERE
 from nareken_symbolic.core.trees import (
     BINDERS,
-    UnsupportedError,
     contains,
     fresh,
     parts,
@@ -53,7 +54,6 @@ _FLAT, _LINEAR, _LOGARITHMIC = Scale(), Scale(power=sp.S.One), Scale(logs=sp.S.O
 _MOST_CANCELLATIONS = 40
 _MOST_PARTS = 600
 _TOO_FAST = "an exponential grows at a rate that is not supported"
-_CONTINUOUS = (Call, sp.sin, sp.cos, sp.erf, sp.erfc, sp.atan, sp.tanh, sp.sinh, sp.cosh)
 
 
 class OpenSignError(UnsupportedError):
@@ -128,7 +128,7 @@ class Asymptotics:
             return self._of_exponential(exponent * sp.log(base), node)
         if isinstance(node, sp.log):
             return self._of_logarithm(node.args[0])
-        if isinstance(node, KINKS):
+        if isinstance(node, BY_CASES):
             return self.lead(self._final_piece(node))
         if isinstance(node, sp.Sum) and (lead := self._termwise(node)) is not None:
             return lead
@@ -161,7 +161,7 @@ class Asymptotics:
         self._cancellations += 1
         if self._cancellations > _MOST_CANCELLATIONS:
             raise UnsupportedError("too many terms of the limit cancel")
-        if kinks := [kink for kink in parts(KINKS, node) if self.far in symbols(kink)]:
+        if kinks := [kink for kink in parts(BY_CASES, node) if self.far in symbols(kink)]:
             return self.lead(substituted(node, {kinks[0]: self._final_piece(kinks[0])}))
         if (lead := self._of_quotient(node)) is not None:
             return lead
@@ -275,7 +275,7 @@ class Asymptotics:
         return Lead(sp.Sum(term, limits))
 
     def _of_continuous(self, node: sp.Expr) -> Lead:
-        if not isinstance(node, _CONTINUOUS):
+        if not isinstance(node, (Call, *SMOOTH_EVERYWHERE)):
             raise UnsupportedError(f"the limit of {type(node).__name__} is not supported")
         ends = [self.limit(a) if self.far in symbols(a) else a for a in node.args]
         value = rebuilt(node, ends)
@@ -309,7 +309,7 @@ class Asymptotics:
         if coefficient == 0:
             raise UnsupportedError("the expression divides by zero near the limit")
         if not self.domain.signs(coefficient) <= NONZERO:
-            if contains((*KINKS, sp.floor, sp.ceiling), coefficient):
+            if contains(NOT_SMOOTH, coefficient):
                 raise OpenSignError(coefficient)
             self.generic.append(coefficient)
 

@@ -4,9 +4,9 @@ import sympy as sp
 from sympy.concrete.gosper import gosper_term
 
 from nareken_symbolic.algebra.calculus import derivative
-from nareken_symbolic.algebra.definedness import needs
 from nareken_symbolic.algebra.facts import NONZERO
 from nareken_symbolic.algebra.normal import factored, is_zero
+from nareken_symbolic.algebra.obligations import needs
 from nareken_symbolic.analysis.terms import common_ratio, power_and_rates
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.trees import contains, fresh, is_rational_function, substituted

@@ -9,7 +9,7 @@ from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import derivative
 from nareken_symbolic.algebra.facts import NONNEGATIVE, NONZERO, POSITIVE, Fact
 from nareken_symbolic.algebra.intervals import Interval
-from nareken_symbolic.algebra.kinks import KINKS, cases
+from nareken_symbolic.algebra.kinks import cases
 from nareken_symbolic.algebra.normal import factored, is_zero, split_powers
 from nareken_symbolic.analysis.convergence import comparison_test, ratio_test
 from nareken_symbolic.analysis.generating import classical_sum
@@ -17,6 +17,7 @@ from nareken_symbolic.analysis.integrals import Integrator
 from nareken_symbolic.analysis.summing import Limits, finite_sum, geometric_tail, telescoping_tail
 from nareken_symbolic.analysis.terms import Rates, common_ratio, power_and_rates, terms
 from nareken_symbolic.core.calls import Call
+from nareken_symbolic.core.primitives import BY_CASES
 from nareken_symbolic.core.trees import (
     BINDERS,
     Series,
@@ -119,7 +120,7 @@ class ClosedForms:
         """The series without a kink in its term: one side applies throughout, or each to a part."""
         index, first, last = limits
         join = sp.Add if kind is sp.Sum else sp.Mul
-        for kink in parts(KINKS, term):
+        for kink in parts(BY_CASES, term):
             if index not in symbols(kink):
                 continue
             for value, condition in cases(kink):

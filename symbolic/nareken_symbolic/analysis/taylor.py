@@ -6,11 +6,12 @@ from nareken_symbolic.algebra.calculus import derivative
 from nareken_symbolic.algebra.facts import NONZERO, POSITIVE
 from nareken_symbolic.algebra.normal import factored
 from nareken_symbolic.core.calls import Call
+from nareken_symbolic.core.primitives import ENTIRE
 from nareken_symbolic.core.trees import nodes, substituted, symbols
 from nareken_symbolic.domains.domain import Domain
 
 _HIGHEST_ORDER = 8
-_ENTIRE = (sp.Symbol, sp.Add, sp.Mul, sp.exp, sp.sin, sp.cos, sp.erf, Call)
+_ENTIRE = (sp.Symbol, sp.Add, sp.Mul, Call, *ENTIRE)
 
 
 def first_term(expression: sp.Expr, x: sp.Symbol, domain: Domain) -> tuple[sp.Expr, int] | None:

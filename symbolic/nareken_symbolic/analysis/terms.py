@@ -6,7 +6,8 @@ import sympy as sp
 
 from nareken_symbolic.algebra.facts import NONZERO, POSITIVE, Oracle
 from nareken_symbolic.algebra.normal import factors
-from nareken_symbolic.core.trees import UnsupportedError, symbols
+from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.trees import symbols
 
 Running = frozenset[sp.Symbol]
 Rates = list[tuple[sp.Expr, sp.Expr]]

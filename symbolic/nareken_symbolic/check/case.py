@@ -1,23 +1,31 @@
 """Deciding one relation on one branch of the solution."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from itertools import chain
 
 import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.facts import Fact, as_fact
-from nareken_symbolic.algebra.points import Point
-from nareken_symbolic.check.replay import all_converge, confirms, lacks_value
-from nareken_symbolic.core.trees import UnsupportedError, contains
-from nareken_symbolic.elaborate.poles import STEPS, flat_pole
+from nareken_symbolic.algebra.points import FAILURES, Point
+from nareken_symbolic.audit.auditor import Answer, Auditor
+from nareken_symbolic.core import limits
+from nareken_symbolic.core.calls import Call, without_calls
+from nareken_symbolic.core.claims import Claim, Holds
+from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.primitives import NOT_SMOOTH
+from nareken_symbolic.core.trees import contains
+from nareken_symbolic.core.valuations import Jet, Valuation
+from nareken_symbolic.elaborate.poles import flat_pole
 from nareken_symbolic.elaborate.problem import Problem
-from nareken_symbolic.elaborate.region import Kind
+from nareken_symbolic.elaborate.region import Source
 from nareken_symbolic.prove.decide import Decider, Doubt, Outcome
 from nareken_symbolic.prove.proof import Proof
 
-_GUARDS = (sp.Piecewise, sp.Or, sp.And, sp.Implies, sp.Equivalent)
+_DIGITS = 45  # of an irrational value, which is as far as a root is enclosed
 
 
 @dataclass(frozen=True)
@@ -41,16 +49,22 @@ class Case:
         return self.problem.goal if is_own else as_fact(self.relation, self.problem.closed)
 
     def decide(self, tell: Callable[[Doubt], None]) -> Outcome | Gap:
-        doubt = None
-        for domain, need in self.problem.obligations():
-            outcome = Decider(domain, need, partial(self._confirm_gap, need)).decide()
+        doubt, problem = None, self.problem
+        lacking = chain(
+            ((*goal, (Answer.NO_VALUE, Answer.OUTSIDE)) for goal in problem.of_the_equations()),
+            ((*goal, (Answer.NO_VALUE,)) for goal in problem.of_the_relation()),
+        )
+        for domain, need, answers in lacking:
+            # What is needed for another quantity's sake does not show in the relation.
+            confirm = (lambda _: True) if problem.needing.all else partial(self._confirms, answers)
+            outcome = Decider(domain, need, confirm).decide()
             if isinstance(outcome, Point):
                 return Gap(outcome, need)
             if isinstance(outcome, Doubt):
                 doubt = doubt or outcome
         if gap := self._flat_pole():
             return gap
-        decided = Decider(self.problem.domain, self.goal, self._confirm, tell).decide()
+        decided = self._decider(tell).decide()
         if isinstance(decided, Proof) and doubt:
             reason = "it is proved where it has a real value, which may not be everywhere"
             return replace(doubt, reason=reason)
@@ -58,44 +72,45 @@ class Case:
 
     def counterexample(self, effort: int) -> Point | None:
         """Effort runs from 0, a glance, to 2, every search that there is."""
-        decider = Decider(self.problem.domain, self.goal, self._confirm)
+        decider = self._decider(lambda _: None)
         return decider.counterexample(thorough=effort > 1) if effort else decider.glance()
 
     def whole(self, point: Point) -> Point:
         """The point with the calibrated parameters put back."""
-        return Point({**self.problem.calibration.numbers, **point.values})
+        calibration = self.problem.calibration
+        return Point({**calibration.numbers, **point.values}, calibration.tables)
 
-    def _confirm(self, point: Point) -> bool:
-        problem = self.problem
-        wrong = sp.Not(self.relation, evaluate=False) if self.relation.args else ~self.relation
-        settings = problem.calibration.settings
-        return confirms(problem.elaborator, self.whole(point), settings, wrong, problem.given)
+    def valuation(self, found: Point) -> Valuation:
+        """The point as the audit takes it. The unknowns only tell it which solution is meant."""
+        point, system = self.whole(found), self.problem.elaborator.system
+        numbers = {key.name: point.shown(key, _DIGITS) for key in point.values if key.is_Symbol}
+        for x in (*system.special, *system.unknowns[: limits.MOST_UNKNOWNS_LOCATED]):
+            with suppress(*FAILURES):
+                numbers[x.name] = point.shown(self.problem.closed(x), _DIGITS)
+        jets = {f.name: list[Jet]() for f in system.functions if f.body is None}
+        for call in (key for key in point.values if isinstance(key, Call)):
+            place = tuple(point.shown(argument, _DIGITS) for argument in call.arguments)
+            jets[call.name].append(Jet(place, call.orders, point.shown(call, _DIGITS)))
+        functions = {name: tuple(found) for name, found in jets.items()}
+        given = Valuation(numbers, functions).with_settings(self.problem.calibration.settings)
+        return given.with_numbers(numbers)
 
-    def _confirm_gap(self, need: Fact, found: Point) -> bool:
-        """The need fails, and the relation as stated has no value there: no guard saves it."""
-        elaborator, settings = self.problem.elaborator, self.problem.calibration.settings
-        point, fails = self.whole(found), logic.as_relation(logic.negation(need))
-        if not confirms(elaborator, point, settings, fails, whole=False):
+    @cached_property
+    def auditor(self) -> Auditor:
+        relation, given = map(without_calls, (self.relation, self.problem.given))
+        return Auditor(self.problem.elaborator.system, Claim("", Holds(relation), given))
+
+    def _decider(self, tell: Callable[[Doubt], None]) -> Decider:
+        return Decider(
+            self.problem.domain, self.goal, partial(self._confirms, (Answer.FALSE,)), tell
+        )
+
+    def _confirms(self, answers: tuple[Answer, ...], point: Point) -> bool:
+        try:
+            valuation = self.valuation(point)
+        except FAILURES:
             return False
-        written = elaborator.definitions.written(self.relation)
-        stated = sp.Tuple(
-            written, *(elaborator.formulas.get(s, s) for s in elaborator.sources(written))
-        )
-        # A divergent sum cannot be replayed, and the solver may have closed it already.
-        is_endless = stated.has(sp.oo, sp.Integral) or any(
-            step.defined for step in elaborator.steps
-        )
-        if is_endless and not contains(_GUARDS, stated):
-            declared = sp.Tuple(
-                elaborator.definitions.expanded(written), *elaborator.definitions.sides()
-            )
-            return not all_converge(elaborator, point, settings, declared) or self._is_unreal(point)
-        return self._is_unreal(point)
-
-    def _is_unreal(self, point: Point) -> bool:
-        elaborator, settings = self.problem.elaborator, self.problem.calibration.settings
-        written = elaborator.definitions.written(self.relation)
-        return lacks_value(elaborator, point, settings, written)
+        return self.auditor.confirms(valuation, *answers).disagreement is None
 
     def _flat_pole(self) -> Gap | None:
         problem = self.problem
@@ -104,8 +119,8 @@ class Case:
                 if point := flat_pole(pole, problem.real_part):
                     return Gap(point, pole)
         for limitation in problem.region.conditions:
-            has_steps = contains(STEPS, *logic.values(limitation.fact))
-            is_suspect = limitation.kind is Kind.REGULAR and has_steps
+            has_steps = contains(NOT_SMOOTH, *logic.values(limitation.fact))
+            is_suspect = limitation.source is Source.REGULAR and has_steps
             if is_suspect and flat_pole(limitation.fact, problem.declared):
                 raise UnsupportedError(
                     f"{limitation.label} fixes no single solution on a whole part of the domain"

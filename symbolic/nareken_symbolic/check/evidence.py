@@ -1,6 +1,7 @@
 """What the provers found, as a result that a person can read."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import sympy as sp
 
@@ -8,13 +9,14 @@ from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.facts import Fact
 from nareken_symbolic.algebra.points import NoValueError, Point
 from nareken_symbolic.check.case import Case, Gap
-from nareken_symbolic.check.results import Result, Verdict, Witness
+from nareken_symbolic.check.conditions import conditions
+from nareken_symbolic.check.results import Result, Verdict
 from nareken_symbolic.check.witnesses import witness
 from nareken_symbolic.core.calls import without_calls
 from nareken_symbolic.core.claims import Claim
-from nareken_symbolic.core.errors import listed
+from nareken_symbolic.core.errors import UnsupportedError, listed
 from nareken_symbolic.core.system import System
-from nareken_symbolic.core.trees import BINDERS, UnsupportedError, nodes
+from nareken_symbolic.core.trees import nodes
 from nareken_symbolic.prove.decide import Doubt
 from nareken_symbolic.prove.proof import Proof
 from nareken_symbolic.prove.search import is_near_a_tie
@@ -22,20 +24,22 @@ from nareken_symbolic.solve.shorthand import in_shorthand
 from nareken_symbolic.syntax.sentences import Sentence, say
 
 
-def proved(claim: Claim, cases: Sequence[Case], proofs: Sequence[Proof]) -> Result:
+def proved(
+    claim: Claim, cases: Sequence[Case], proofs: Sequence[Proof], lifted: Sequence[Fact] = ()
+) -> Result:
     parts: list[Proof | Sentence] = []
     for number, proof in enumerate(proofs, 1):
         if len(proofs) > 1:
             parts.append(say("On solution {} of {}:", number, len(proofs)))
         parts.append(proof)
     whole = Proof.joined(listed(dict.fromkeys(proof.method for proof in proofs)), *parts)
-    conditions = [*map(logic.as_relation, _conditions(cases)), *_convergence(cases)]
     return Result(
         claim,
         Verdict.PROVED,
         whole.method,
         whole.steps or (say("With the solution put in, it is true as it stands."),),
-        conditions=tuple(map(without_calls, conditions)),
+        conditions=conditions([case.problem for case in cases], lifted),
+        evidence=tuple(proof.as_data() for proof in proofs),
         certificates=tuple(dict.fromkeys(filter(None, map(_script, whole.certificates)))),
     )
 
@@ -53,8 +57,10 @@ def refuted(claim: Claim, case: Case, found: Point | Gap) -> Result:
         truth = say("It has no real value anywhere: it divides by zero, or a sum diverges.")
     else:
         truth = say("It has no real value where {}.", readable(system, logic.negation(found.need)))
-    bare = Witness(witness(case, found.point).point)
-    return Result(claim, Verdict.REFUTED, "no real value", witnesses=(bare,), truth=truth)
+    bare = replace(witness(case, found.point), values={})
+    return Result(
+        claim, Verdict.REFUTED, "no real value", witnesses=(bare,), truth=truth, lacks_value=True
+    )
 
 
 def doubted(claim: Claim, doubt: Doubt) -> Result:
@@ -75,18 +81,6 @@ def readable(system: System, fact: Fact) -> sp.Basic:
     return without_calls(logic.as_relation(logic.mapped(fact, short)))
 
 
-def _conditions(cases: Sequence[Case]) -> list[Fact]:
-    """Those of every branch, except that just one of the branches has to exist."""
-    problems = [case.problem for case in cases if case.problem.sample]
-    facts = [fact for problem in problems for fact in problem.conditions]
-    own = [
-        [f for f in s.existence if any(f not in t.existence for t in problems)] for s in problems
-    ]
-    shared = [fact for fact in facts if not any(fact in each for each in own)]
-    some = logic.either(*(logic.every(*each) for each in own)) if own else logic.TRUE
-    return logic.informative([*shared, some])
-
-
 def _gaps(case: Case) -> Fact:
     """The difference between the sides of each relation, also where that is a plain number."""
     closed = case.problem.closed
@@ -96,13 +90,6 @@ def _gaps(case: Case) -> Fact:
     return logic.All(
         tuple(logic.Signed(gap, logic.ZERO) for gap in gaps if gap.is_finite is not False)
     )
-
-
-def _convergence(cases: Sequence[Case]) -> list[sp.Basic]:
-    """That each infinite sum or integral without a closed form has a value."""
-    stated = nodes(*logic.values(*(case.goal for case in cases)))
-    endless = (n for n in stated if isinstance(n, BINDERS) and n.limits[-1][-1] is sp.oo)
-    return [sp.Lt(sp.Abs(node, evaluate=False), sp.oo, evaluate=False) for node in endless]
 
 
 def _script(make: Callable[[], str]) -> str:

@@ -8,21 +8,25 @@ from typing import Any
 import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
-from nareken_symbolic.algebra.points import NoValueError, Point
+from nareken_symbolic.algebra.obligations import NONE, Obligations
+from nareken_symbolic.algebra.points import FAILURES, NoValueError, Point
+from nareken_symbolic.analysis.isolating import isolate
 from nareken_symbolic.check import evidence
 from nareken_symbolic.check.case import Case, Gap
 from nareken_symbolic.check.results import Result, Verdict, Witness
 from nareken_symbolic.check.trial_functions import trial_functions
 from nareken_symbolic.check.witnesses import witness
+from nareken_symbolic.core.calls import without_calls
 from nareken_symbolic.core.claims import Claim
-from nareken_symbolic.core.errors import ModelError
+from nareken_symbolic.core.errors import ModelError, UnsupportedError
 from nareken_symbolic.core.operators import Expectation
-from nareken_symbolic.core.trees import UnsupportedError, contains, symbols
+from nareken_symbolic.core.trees import contains, sorted_symbols, symbols
+from nareken_symbolic.core.valuations import Valuation
 from nareken_symbolic.elaborate.calibration import Calibration, specialised
 from nareken_symbolic.elaborate.defined_functions import in_distributions
 from nareken_symbolic.elaborate.definitions import definitions_of
 from nareken_symbolic.elaborate.problem import Problem
-from nareken_symbolic.elaborate.region import Kind, Limitation
+from nareken_symbolic.elaborate.region import Limitation, Source
 from nareken_symbolic.prove.decide import Doubt
 from nareken_symbolic.prove.proof import Proof
 from nareken_symbolic.prove.prover import is_empty
@@ -33,19 +37,23 @@ from nareken_symbolic.syntax.printing import plain
 
 @dataclass(frozen=True)
 class Inquiry:
-    """`tell` hears each result that stands if time runs out before a better one."""
+    """`tell` hears each result that stands if time runs out before a better one.
+
+    Each relation has to meet the obligations in `needing` besides its own.
+    """
 
     solution: Solution
     claim: Claim
     calibration: Calibration
     tell: Callable[[Result], None]
+    needing: Obligations = NONE
     _problems: dict[object, list[Problem]] = field(default_factory=dict, init=False)
 
     @property
     def quietly(self) -> "Inquiry":
         """For side questions, whose doubts are not the claim's."""
         quiet = replace(self, tell=lambda _: None)
-        quiet._problems.update(self._problems)
+        vars(quiet)["_problems"] = self._problems
         return quiet
 
     @property
@@ -94,7 +102,25 @@ class Inquiry:
             doubts.append(Doubt(reason="no point was found that meets all the assumptions"))
         if doubts:
             return evidence.doubted(claim, min(doubts, key=lambda doubt: bool(doubt.tried)))
-        return evidence.proved(claim, cases, proofs)
+        lifted = []
+        for fact in dict.fromkeys(
+            f for case in cases if case.problem.sample for f in case.problem.generic
+        ):
+            if special := self._special_case(relation, given, fact, cases[0].problem):
+                if special.verdict is Verdict.REFUTED and not special.lacks_value:
+                    return special
+                lifted += [fact] * (special.verdict is Verdict.PROVED and not special.conditions)
+        return evidence.proved(claim, cases, proofs, lifted)
+
+    def samples(self) -> list[Valuation]:
+        """Points of the domain that were found along the way."""
+        found = []
+        for problem in (p for problems in self._problems.values() for p in problems):
+            with suppress(*FAILURES):
+                if point := vars(problem).get("sample"):
+                    numbers = Case(problem, problem.relation).valuation(point).numbers
+                    found.append(Valuation(numbers))
+        return found
 
     def example(self, relation: sp.Basic, effort: int = 1) -> Witness | None:
         """A confirmed point where the relation holds. Effort runs from 0, a glance, to 2."""
@@ -142,10 +168,31 @@ class Inquiry:
         values = self.calibration.fixed_by(problem.given)
         if not values or not problem.region.has_poles:
             return None
+        return self._specialised(values, problem)
+
+    def _special_case(
+        self, relation: sp.Basic, given: sp.Basic, condition: logic.Fact, problem: Problem
+    ) -> Result | None:
+        """The verdict where a divisor of the closed form is zero, if that case can be solved."""
+        (divisor, *others), system = logic.values(condition), self.solution.system
+        for x in () if others else sorted_symbols(divisor):
+            with suppress(NoValueError, UnsupportedError, ModelError):
+                roots = isolate(divisor, x, problem.inputs) if x in system.parameters else None
+                if roots and len(roots) == 1 and not roots[0].requires and not problem.needing.all:
+                    case = self.quietly._specialised({x: without_calls(roots[0].value)}, problem)
+                    result = case.holds(relation, given)
+                    is_whole = all(
+                        problem.inputs.signs(v) <= logic.NONZERO for v in roots[0].nonzero
+                    )
+                    return result if is_whole or result.verdict is Verdict.REFUTED else None
+        return None
+
+    def _specialised(self, values: dict[sp.Symbol, sp.Expr], problem: Problem) -> "Inquiry":
         system = self.solution.system
-        stated = sp.Tuple(problem.relation, problem.given, definitions_of(system).sides())
+        definitions = definitions_of(system)
+        stated = sp.Tuple(problem.relation, problem.given, definitions.sides())
         stated += tuple(assumption.relation for assumption in system.assumptions)
-        if definitions_of(system).varied(stated) & symbols(sp.Tuple(*values, *values.values())):
+        if definitions.varied(stated) & symbols(sp.Tuple(*values, *values.values())):
             raise UnsupportedError("it varies a parameter from a pole of the solution")
         narrow = specialised(system, values)
         calibration = Calibration(narrow, self.calibration.without(values).settings)
@@ -181,7 +228,10 @@ class Inquiry:
         if branches[1:] and definitions.counterfactuals(sp.Tuple(relation, given)):
             branches = (self.merged,)
         several = len(branches) > 1
-        return [Problem(b.region, relation, given, self.calibration, several) for b in branches]
+        return [
+            Problem(b.region, relation, given, self.calibration, several, self.needing)
+            for b in branches
+        ]
 
     def _on_no_point(self, cases: list[Case], given: sp.Basic) -> Result:
         """The claim speaks of nothing, or only of points where something has no value."""
@@ -196,7 +246,7 @@ class Inquiry:
         relation, problem = cases[0].relation, cases[0].problem
         if afresh := self.at_the_pole(problem):
             return afresh.holds(relation, given)
-        if given != sp.true or problem.has_other_points:
+        if given != sp.true or problem.needs.moves:
             raise UnsupportedError("it compares with a point outside the domain")
         raise ModelError(
             f"The claim {self.claim.id} speaks of no point at all. "
@@ -210,8 +260,8 @@ def negated(relation: sp.Basic) -> sp.Basic:
 
 
 def _clash(problem: Problem) -> str:
-    own = [Limitation(problem.condition, Kind.DECLARED, f"given={plain(problem.given)}")]
+    own = [Limitation(problem.condition, Source.DECLARED, f"given={plain(problem.given)}")]
     for symbol, value in problem.calibration.numbers.items():
         fact = logic.signed(symbol - value, logic.ZERO)
-        own.append(Limitation(fact, Kind.DECLARED, f"{symbol} = {plain(value)}"))
+        own.append(Limitation(fact, Source.DECLARED, f"{symbol} = {plain(value)}"))
     return problem.region.clash(own) or "its conditions and the model's"

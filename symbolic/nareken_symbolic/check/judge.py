@@ -7,6 +7,7 @@ from typing import Any
 import sympy as sp
 
 from nareken_symbolic.algebra.points import ImpreciseError, NoValueError
+from nareken_symbolic.check.auditing import FAULT, audited
 from nareken_symbolic.check.explaining import explained
 from nareken_symbolic.check.inquiry import Inquiry
 from nareken_symbolic.check.kinds.approximations import check_approximation
@@ -17,19 +18,24 @@ from nareken_symbolic.check.kinds.numbers import check_number
 from nareken_symbolic.check.kinds.relations import check_holds, check_possible, check_threshold
 from nareken_symbolic.check.kinds.signs import check_effect, derive_sign
 from nareken_symbolic.check.results import Result, Verdict, Witness
+from nareken_symbolic.check.trial_functions import functions_exist
 from nareken_symbolic.core import claims
 from nareken_symbolic.core.claims import Claim
-from nareken_symbolic.core.errors import NarekenError, listed
+from nareken_symbolic.core.errors import NarekenError, UnsupportedError, listed
 from nareken_symbolic.core.operators import Total
-from nareken_symbolic.core.system import Input
-from nareken_symbolic.core.trees import UnsupportedError
-from nareken_symbolic.elaborate.calibration import Calibration
+from nareken_symbolic.core.system import Input, System
+from nareken_symbolic.elaborate.calibrated_functions import require_fit
+from nareken_symbolic.elaborate.calibration import Calibration, with_calibrated_functions
 from nareken_symbolic.solve.solution import Solution
+from nareken_symbolic.solve.solver import solve
 from nareken_symbolic.syntax.sentences import say
 from nareken_symbolic.syntax.statements import as_printed
 
 Tell = Callable[[Result], None]
-FAULT = "a fault in nareken"
+TRIVIAL = (
+    "sympy had reduced it to a constant before nareken saw it; .diff holds the unknowns fixed, "
+    "so use model.derivative for an effect"
+)
 
 CHECKS: dict[type, Callable[[Inquiry, Any], Result]] = {
     claims.Identity: check_identity,
@@ -64,41 +70,93 @@ def _guarded(
 ) -> Result:
     """Whatever goes wrong, a verdict that was already reached stands, and no other is made up."""
     told: list[Result] = []
+    audits: dict[object, Result] = {}
+
+    def checked(result: Result) -> Result:
+        """No verdict is heard of before its audit."""
+        key = (result.verdict, result.conditions, *(id(w.valuation) for w in result.witnesses))
+        if result.verdict not in (Verdict.PROVED, Verdict.REFUTED):
+            return result
+        if key not in audits:
+            audits[key] = _with_audit(solution.system, inquiry, result)
+        found = audits[key]
+        return (
+            replace(result, audit=found.audit, reason=found.reason)
+            if found.verdict is result.verdict
+            else found
+        )
 
     def remember(result: Result) -> None:
-        told.append(result)
-        tell(result)
+        told.append(checked(result))
+        tell(told[-1])
 
-    system = solution.system
-    calibration = Calibration(system) if claim.at is None else Calibration.of(system, claim.at)
-    calibration = calibration.without(_moving(claim.statement))
     try:
-        inquiry = Inquiry(solution, claim, calibration, remember)
-        return explained(inquiry, work(inquiry))
+        inquiry = _inquiry(solution, claim, remember)
+        result = checked(work(inquiry))
+        return result if result.is_fault else checked(explained(inquiry, result))
     except UnsupportedError as error:
-        reason = str(error)
+        open_result = Result(claim, Verdict.UNDECIDED, reason=str(error))
     except (NoValueError, ImpreciseError):
-        reason = "it has no value that can be computed"
+        open_result = Result(
+            claim, Verdict.UNDECIDED, reason="it has no value that can be computed"
+        )
     except MemoryError:
-        reason = "memory ran out"
+        open_result = Result(claim, Verdict.UNDECIDED, reason="memory ran out")
     except RecursionError:
-        reason = "its formulas are nested too deeply"
+        open_result = Result(claim, Verdict.UNDECIDED, reason="its formulas are nested too deeply")
     except NarekenError:
         raise
     except Exception as error:
         reason = f"{FAULT}: {type(error).__name__}: {error}"
-    if told and told[-1].verdict in (Verdict.PROVED, Verdict.REFUTED):
-        return replace(told[-1], reason=reason if reason.startswith(FAULT) else "")
-    return Result(claim, Verdict.UNDECIDED, reason=reason)
+        open_result = Result(claim, Verdict.UNDECIDED, reason=reason, is_fault=True)
+    if not told or (
+        told[-1].verdict not in (Verdict.PROVED, Verdict.REFUTED) and not told[-1].is_fault
+    ):
+        return open_result
+    return (
+        replace(told[-1], reason=open_result.reason, is_fault=True)
+        if open_result.is_fault
+        else told[-1]
+    )
 
 
-def _moving(statement: claims.Statement) -> list[sp.Symbol]:
-    """The parameters that the statement itself varies, whatever their calibration."""
-    if isinstance(statement, claims.Approximation):
-        return [*statement.small, *(symbol for symbol, _ in statement.box)]
-    if isinstance(statement, claims.Limit | claims.Extremum):
-        return [statement.parameter if isinstance(statement, claims.Limit) else statement.over]
-    return []
+def _inquiry(solution: Solution, claim: Claim, tell: Tell) -> Inquiry:
+    system, statement = solution.system, claim.statement
+    if claim.at is None and not isinstance(statement, claims.Number):
+        return Inquiry(solution, claim, Calibration(system), tell)
+    settings = {**system.settings, **dict(claim.at or ())}
+    require_fit(system, tuple(settings.items()))
+    if (defined := with_calibrated_functions(system, settings)) is not system:
+        if any(
+            defined.lookup(name) != system.lookup(name)
+            for name, _ in getattr(statement, "minus", None) or ()
+        ):
+            raise UnsupportedError(
+                "it compares two formulas for a function, and one holds a parameter"
+            )
+        solution = solve(defined)
+    calibration = Calibration.of(solution.system, claim.at or ())
+    return Inquiry(solution, claim, calibration.without(claims.varied(statement)), tell)
+
+
+def _with_audit(system: System, inquiry: Inquiry, result: Result) -> Result:
+    result = audited(system, result, inquiry.samples() if result.verdict is Verdict.PROVED else ())
+    if (
+        result.audit
+        and result.audit.lacks_functions
+        and not functions_exist(inquiry.cases(sp.true)[0].problem)
+    ):
+        return Result(result.claim, Verdict.UNDECIDED, reason=result.audit.reason)
+    if not result.is_fault and _is_trivial(result.claim.statement):
+        return replace(result, reason=TRIVIAL)
+    return result
+
+
+def _is_trivial(statement: claims.Statement) -> bool:
+    """Whether sympy has worked it out before nareken saw it."""
+    if isinstance(statement, claims.Identity | claims.Number):
+        return statement.of is sp.S.Zero
+    return any(formula in (sp.true, sp.false) for formula in claims.formulas(statement))
 
 
 def _judged(inquiry: Inquiry) -> Result:
@@ -117,8 +175,9 @@ def _judged(inquiry: Inquiry) -> Result:
         if somewhere.verdict is Verdict.REFUTED:
             return result
         if somewhere.witnesses and _holds_at(inquiry, statement, somewhere.witnesses[0]):
+            inputs = {s: somewhere.witnesses[0].point[s] for s in inexact}
             step = say("It needs the rounding of {}.", inexact)
-            return replace(somewhere, method="rounded inputs", argument=(step,))
+            return replace(somewhere, method="rounded inputs", argument=(step,), rounded_to=inputs)
     return inquiry.result(Verdict.UNDECIDED, reason=reason)
 
 

@@ -8,12 +8,15 @@ from enum import StrEnum
 
 import sympy as sp
 
+from nareken_symbolic.audit.auditor import Audit
 from nareken_symbolic.core.claims import Claim, Estimate
 from nareken_symbolic.core.errors import suggestion
 from nareken_symbolic.core.operators import Total
 from nareken_symbolic.core.signs import Sign
 from nareken_symbolic.core.system import System
+from nareken_symbolic.core.valuations import Valuation
 from nareken_symbolic.declare.paper import Document
+from nareken_symbolic.prove.proof import Proof
 from nareken_symbolic.solve.solution import Solution
 from nareken_symbolic.syntax.printing import plain
 from nareken_symbolic.syntax.sentences import Sentence, say
@@ -42,10 +45,12 @@ class Witness:
     `point` is exact: parameters, values or formulas for functions and their derivatives, and
     unknowns where the parameters leave a choice. `values` holds what the claim's quantities
     and the unknowns come to there; an irrational one may be a Float, for display.
+    `valuation` is the same point as the audit takes it.
     """
 
     point: Mapping[sp.Expr, sp.Expr]
     values: Mapping[sp.Expr, sp.Expr] = field(default_factory=dict)
+    valuation: Valuation = field(default_factory=Valuation, repr=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -71,6 +76,11 @@ class Result:
     link          the first link of a refuted chain, or part of a conjunction, that fails
     follows       for a refuted formula: the ids of printed numbers that agree with only the
                   "printed" or only the "derived" formula, and with which
+    audit         on how many points the reference interpreter agrees, or why it could not try
+    evidence      the proof as data: a tree of rules and goals for each solution
+    rounded_to    the values of the rounded inputs that the proof needs
+    lacks_value   it is refuted since it has no real value at the witness
+    is_fault      the reason tells of a fault in nareken
     certificates  SMT-LIB scripts, each unsatisfiable, for the polynomial steps of a proof
     """
 
@@ -93,6 +103,11 @@ class Result:
     fails: Distance | None = field(default=None, kw_only=True)
     link: sp.Basic | None = field(default=None, kw_only=True)
     follows: Mapping[str, str] = field(default_factory=dict, kw_only=True)
+    audit: Audit | None = None
+    evidence: tuple[Proof, ...] = field(default=(), repr=False, compare=False)
+    rounded_to: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    lacks_value: bool = False
+    is_fault: bool = False
     certificates: tuple[str, ...] = field(default=(), repr=False)
     system: System = field(default=System(""), repr=False, compare=False)
 
@@ -179,12 +194,12 @@ class SignTable(Mapping[tuple[sp.Expr, sp.Expr], Sign | None]):
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
         flips = ((of, by, self.condition(of, by)) for by in self.by for of in self.of)
-        obligations = [
+        notes = [
             str(say("{} > 0 if and only if {}", Total(of, by), c))
             for of, by, c in flips
             if c is not None
         ]
-        return "\n".join([*lines, *obligations])
+        return "\n".join([*lines, *notes])
 
     def __getitem__(self, cell: tuple[sp.Expr, sp.Expr]) -> Sign | None:
         return self.results[cell].sign

@@ -8,9 +8,8 @@ from flint import arb
 from sympy.core.function import AppliedUndef
 
 from nareken_symbolic.algebra.calculus import with_functions
-from nareken_symbolic.algebra.points import Point
+from nareken_symbolic.algebra.points import FAILURES, Point
 from nareken_symbolic.check.case import Case
-from nareken_symbolic.check.replay import FAILURES
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.system import Role
 from nareken_symbolic.core.trees import Series, nodes, rewritten, sorted_symbols

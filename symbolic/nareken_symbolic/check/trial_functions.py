@@ -14,7 +14,9 @@ from nareken_symbolic.algebra.calculus import with_functions
 from nareken_symbolic.algebra.facts import Fact
 from nareken_symbolic.algebra.points import NoValueError
 from nareken_symbolic.core.calls import Call
-from nareken_symbolic.core.trees import Series, UnsupportedError, nodes
+from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.ranges import Range
+from nareken_symbolic.core.trees import Series, nodes
 from nareken_symbolic.domains.constraints import within
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.domains.realisability import realisable
@@ -22,6 +24,7 @@ from nareken_symbolic.domains.shapes import in_range
 from nareken_symbolic.domains.termwise import has_value
 from nareken_symbolic.elaborate.problem import Problem
 from nareken_symbolic.prove.prover import Prover
+from nareken_symbolic.prove.samples import sample_of
 from nareken_symbolic.prove.search import is_false_somewhere
 
 Bodies = dict[str, sp.Lambda]
@@ -61,6 +64,10 @@ def trial_functions(problem: Problem) -> Iterator[Bodies]:
     if not calls or not (is_endless or realisable(theory, problem.domain.calls) == logic.FALSE):
         return
     calls += [call for universal in theory.universals for call in universal.calls]
+    yield from _fitting(calls, problem)
+
+
+def _fitting(calls: list[Call], problem: Problem) -> Iterator[Bodies]:
     if any(len(call.arguments) > 1 for call in calls):
         return
     names = sorted({call.name for call in calls})
@@ -72,6 +79,27 @@ def trial_functions(problem: Problem) -> Iterator[Bodies]:
         bodies = dict(zip(names, chosen, strict=True))
         if len(bodies) == 1 or _fits(bodies, problem.outer):
             yield bodies
+
+
+def functions_exist(problem: Problem) -> bool:
+    """Whether some functions are known to meet all that is assumed for every argument."""
+    theory = problem.outer.theory
+    calls = [call for universal in theory.universals for call in universal.calls]
+    if all(universal.is_local and not universal.order for universal in theory.universals):
+        return True  # a value at one argument does not bind that at another
+    if (
+        all(universal.defines for universal in theory.universals)
+        and realisable(theory, ()) != logic.FALSE
+    ):
+        return all(
+            theory.ranges[str(universal.defines)] == Range() for universal in theory.universals
+        )
+    shapes = problem.outer.about(*(c for u in theory.universals if u.is_local for c in u.calls))
+    if all(u.is_local for u in theory.universals) and sample_of(
+        shapes.given(realisable(theory, shapes.calls))
+    ):
+        return True
+    return any(True for _ in _fitting(calls, problem))
 
 
 def _curves(name: str, domain: Domain) -> Iterator[sp.Lambda]:

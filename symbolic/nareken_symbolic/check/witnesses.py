@@ -1,13 +1,9 @@
 """A point of the domain, as a user sees it."""
 
-from contextlib import suppress
-
-import mpmath as mp
 import sympy as sp
 
-from nareken_symbolic.algebra.points import Point
+from nareken_symbolic.algebra.points import FAILURES, Point
 from nareken_symbolic.check.case import Case
-from nareken_symbolic.check.replay import DIGITS, FAILURES, Replay
 from nareken_symbolic.check.results import Witness
 from nareken_symbolic.core.calls import Call, without_calls
 from nareken_symbolic.core.trees import nodes, size, substituted
@@ -27,6 +23,8 @@ def witness(case: Case, found: Point) -> Witness:
     ]
     exact = {s: _exact(point, s) for s in (*system.parameters, *added) if s in point.values}
 
+    exact |= {s: _exact(point, problem.closed(s)) for s in system.special}
+
     used = problem.elaborator.sources(problem.elaborator.definitions.written(case.relation))
     unknowns = [u for u in system.unknowns if u in used or u in point.values]
     unknowns = unknowns[-1:] if len(unknowns) > _LONG_CHAIN else unknowns[-_MOST_UNKNOWNS_SHOWN:]
@@ -42,8 +40,9 @@ def witness(case: Case, found: Point) -> Witness:
             exact[system.lookup(name).symbol(*body.variables)] = body.expr
     relations = (node for node in nodes(case.relation, skip=sp.Expr) if node.is_Relational)
     sides = [side for relation in relations for side in relation.args if not side.is_number]
-    shown = {q: _value(problem, point, q) for q in (*sides, *unknowns) if q not in exact}
-    return Witness(exact, {without_calls(q): x for q, x in shown.items() if x is not None})
+    shown = {q: _value(case, point, q) for q in (*sides, *unknowns) if q not in exact}
+    values = {without_calls(q): x for q, x in shown.items() if x is not None}
+    return Witness(exact, values, case.valuation(found))
 
 
 def _calls(problem: Problem, point: Point) -> list[Call]:
@@ -70,17 +69,11 @@ def _exact(point: Point, expression: sp.Expr) -> sp.Expr:
     return expression if expression.is_number and size(expression) < _LONGEST_FORMULA else shown
 
 
-def _value(problem: Problem, point: Point, quantity: sp.Expr) -> sp.Expr | None:
-    with suppress(*FAILURES):
-        value = point.shown(problem.closed(quantity))
-        is_long = value.is_Rational and max(abs(value.p), value.q) > _LONGEST_FRACTION
-        return value.evalf(_SHOWN_DIGITS) if is_long else value
-    # A sum over a sequence has its terms in the point only by their numbers, as a replay needs.
-    with suppress(*FAILURES), mp.workdps(DIGITS[0]):
-        replay = Replay.at(problem.elaborator, point, problem.calibration.settings)
-        number = sp.Float(
-            replay.value(problem.elaborator.definitions.written(quantity)), _SHOWN_DIGITS
-        )
-        plain = sp.Rational(number).limit_denominator(10**6)
-        return plain if abs(plain - number) <= 1e-18 * abs(number) else number
-    return None
+def _value(case: Case, point: Point, quantity: sp.Expr) -> sp.Expr | None:
+    try:
+        value = point.shown(case.problem.closed(quantity))
+    except FAILURES:  # a sum over a sequence has its terms in the point only by their numbers
+        value = case.auditor.value(case.valuation(point), without_calls(quantity))
+    if value is None or (value.is_Rational and max(abs(value.p), value.q) <= _LONGEST_FRACTION):
+        return value
+    return value.evalf(_SHOWN_DIGITS)

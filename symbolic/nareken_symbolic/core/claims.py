@@ -197,3 +197,18 @@ class Claim:
     @property
     def kind(self) -> str:
         return str(self.statement.kind)
+
+
+def formulas(statement: Statement) -> list[sp.Basic]:
+    """All quantities and relations in it."""
+    parts = (p if isinstance(p, tuple) else (p,) for p in vars(statement).values())
+    return [formula for part in parts for formula in part if isinstance(formula, sp.Basic)]
+
+
+def varied(statement: Statement) -> list[sp.Symbol]:
+    """The parameters that the statement itself moves, whatever their calibration."""
+    if isinstance(statement, Approximation):
+        return [*statement.small, *(symbol for symbol, _ in statement.box)]
+    if isinstance(statement, Limit | Extremum):
+        return [statement.parameter if isinstance(statement, Limit) else statement.over]
+    return []

@@ -24,6 +24,10 @@ class LimitError(NarekenError):
     """Work reached its time limit, or memory ran out."""
 
 
+class UnsupportedError(Exception):
+    """No method applies. The message says why, and becomes the reason of `undecided`."""
+
+
 def listed(items: Iterable[object], word: str = "and", most: int = 12) -> str:
     """The items as English: "a, b and c"."""
     names = [str(item) for item in items]

@@ -94,7 +94,7 @@ class Path(Function):
 
 @dataclass(frozen=True)
 class Equation:
-    """A first-order condition has the `choice` that it is for.
+    """A first-order condition has the `choice` that it is for, and its `objective`.
 
     The means and integrals in `worked_out` were closed for it, with their unknowns as constants.
     """
@@ -104,6 +104,7 @@ class Equation:
     right: sp.Expr
     about: str = ""
     choice: sp.Symbol | None = None
+    objective: sp.Expr | None = None
     worked_out: tuple[sp.Expr, ...] = ()
 
 
@@ -257,6 +258,7 @@ class System:
     """Everything declared in a model.
 
     `calibration` is keyed by name. With `has_rounding`, a formula came with a computed float.
+    The `special` definitions are parameters that were given a formula, to check one case.
     """
 
     title: str
@@ -268,6 +270,7 @@ class System:
     has_rounding: bool = False
     dynamics: Dynamics | None = None
     families: tuple[Family, ...] = ()
+    special: tuple[sp.Symbol, ...] = ()
 
     def __hash__(self) -> int:
         return hash((self.title, self.variables[-3:], self.equations[-3:], len(self.variables)))

@@ -10,14 +10,11 @@ import sympy as sp
 
 Series = sp.Sum | sp.Product
 BINDERS = (sp.Sum, sp.Product, sp.Integral)
+Build = Callable[[sp.Basic, list[sp.Basic]], sp.Basic]
 Kind = type | UnionType | tuple[type, ...]
 
 
 _DEEPEST_CALL = 5000
-
-
-class UnsupportedError(Exception):
-    """No method applies. The message says why, and becomes the reason of `undecided`."""
 
 
 def allow_deep_nesting() -> None:
@@ -80,14 +77,52 @@ def size(expression: sp.Basic) -> int:
     return sum(map(size, expression.args)) if expression.args else 1
 
 
-def rewritten(expression: sp.Basic, rule: Callable[[sp.Basic], sp.Basic | None]) -> sp.Basic:
+def rebuilt(node: sp.Basic, arguments: list[sp.Basic]) -> sp.Basic:
+    """The node with other arguments. sympy decides a relation or a maximum only if it is plain."""
+    if all(new is old for new, old in zip(arguments, node.args, strict=True)):
+        return node
+    if isinstance(node, sp.Piecewise) and _any_unreal(pair.cond for pair in arguments):
+        return sp.nan
+    if isinstance(node, sp.Max | sp.Min) and _any_unreal(arguments):
+        return sp.nan
+    if node.is_Relational or isinstance(node, sp.Max | sp.Min):
+        is_plain = len(set(arguments)) == 1 or all(a.is_Rational for a in arguments)
+        if not is_plain:
+            return node.func(*arguments, evaluate=False)
+    return node.func(*arguments)
+
+
+def unevaluated(node: sp.Basic, arguments: list[sp.Basic]) -> sp.Basic:
+    """The same, but nothing cancels: x/x keeps its pole, and exp(log(x)) its logarithm."""
+    if isinstance(node, sp.Add | sp.Mul | sp.Pow | sp.exp | sp.log) and arguments != list(
+        node.args
+    ):
+        return node.func(*arguments, evaluate=False)
+    return rebuilt(node, arguments)
+
+
+@lru_cache(maxsize=50_000)
+def evaluated(node: sp.Basic) -> sp.Basic:
+    """With all arithmetic as sympy writes it."""
+    arguments = [evaluated(argument) for argument in node.args]
+    is_arithmetic = node.is_Add or node.is_Mul or node.is_Pow
+    return node.func(*arguments) if is_arithmetic else rebuilt(node, arguments)
+
+
+def _any_unreal(parts: Iterable[sp.Basic]) -> bool:
+    return any(part.has(sp.nan, sp.zoo, sp.I) for part in parts)
+
+
+def rewritten(
+    expression: sp.Basic, rule: Callable[[sp.Basic], sp.Basic | None], build: Build = rebuilt
+) -> sp.Basic:
     """Apply the rule from the outside in; where it gives None, go on into the arguments."""
     done: dict[sp.Basic, sp.Basic] = {}
 
     def visit(node: sp.Basic) -> sp.Basic:
         if node not in done:
             new = rule(node)
-            done[node] = rebuilt(node, [visit(a) for a in node.args]) if new is None else new
+            done[node] = build(node, [visit(a) for a in node.args]) if new is None else new
         return done[node]
 
     return visit(expression)
@@ -127,48 +162,33 @@ def is_arithmetic(node: sp.Basic) -> bool:
     )
 
 
-def applied(body: sp.Lambda, arguments: tuple[sp.Expr, ...]) -> sp.Expr:
+def applied(body: sp.Lambda, arguments: tuple[sp.Expr, ...], build: Build = rebuilt) -> sp.Expr:
     """The body at the arguments, with no argument captured by a sum inside the body."""
-    return substituted(body.expr, dict(zip(body.variables, arguments, strict=True)))
+    return substituted(body.expr, dict(zip(body.variables, arguments, strict=True)), build)
 
 
-def substituted(expression: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
+def substituted(
+    expression: sp.Basic, values: Mapping[sp.Basic, sp.Basic], build: Build = rebuilt
+) -> sp.Basic:
     """Simultaneous substitution that leaves the index of a sum or product alone."""
     done = dict(values)
 
     def visit(node: sp.Basic) -> sp.Basic:
         if node not in done:
             if isinstance(node, sp.Sum | sp.Product | sp.Integral):
-                done[node] = _substituted_in_series(node, values)
+                done[node] = _substituted_in_series(node, values, build)
             elif isinstance(node, sp.Derivative | sp.Subs):
                 done[node] = node.subs(values, simultaneous=True)
             else:
-                done[node] = rebuilt(node, [visit(argument) for argument in node.args])
+                done[node] = build(node, [visit(argument) for argument in node.args])
         return done[node]
 
     return visit(expression)
 
 
-def rebuilt(node: sp.Basic, arguments: list[sp.Basic]) -> sp.Basic:
-    """The node with other arguments. sympy decides a relation or a maximum only if it is plain."""
-    if all(new is old for new, old in zip(arguments, node.args, strict=True)):
-        return node
-    if isinstance(node, sp.Piecewise) and _any_unreal(pair.cond for pair in arguments):
-        return sp.nan
-    if isinstance(node, sp.Max | sp.Min) and _any_unreal(arguments):
-        return sp.nan
-    if node.is_Relational or isinstance(node, sp.Max | sp.Min):
-        is_plain = len(set(arguments)) == 1 or all(a.is_Rational for a in arguments)
-        if not is_plain:
-            return node.func(*arguments, evaluate=False)
-    return node.func(*arguments)
-
-
-def _any_unreal(parts: Iterable[sp.Basic]) -> bool:
-    return any(part.has(sp.nan, sp.zoo, sp.I) for part in parts)
-
-
-def _substituted_in_series(series: sp.Expr, values: Mapping[sp.Basic, sp.Basic]) -> sp.Expr:
+def _substituted_in_series(
+    series: sp.Expr, values: Mapping[sp.Basic, sp.Basic], build: Build
+) -> sp.Expr:
     """The index gets a new name if a value that comes in holds its old one."""
     *inner, (index, *ends) = series.limits
     term = series.func(series.function, *inner) if inner else series.function
@@ -179,7 +199,7 @@ def _substituted_in_series(series: sp.Expr, values: Mapping[sp.Basic, sp.Basic])
         names = (f"{index.name}_{number}" for number in range(1, len(taken) + 2))
         inside[index] = sp.Symbol(next(n for n in names if n not in taken), **index.assumptions0)
     limits = (inside.get(index, index), *(substituted(end, values) for end in ends))
-    moved = substituted(term, inside)
+    moved = substituted(term, inside, build)
     if moved is term and limits == tuple(series.limits[-1]):
         return series
     return series.func(moved, limits)

@@ -251,7 +251,7 @@ class Model:
         for choice, slope in zip(choices, found, strict=True):
             self.equation(f"{name}: {choice}", sp.Eq(slope, 0))
             *earlier, added = self.system.equations
-            marked = replace(added, choice=choice, worked_out=worked_out)
+            marked = replace(added, choice=choice, objective=lagrangian, worked_out=worked_out)
             self.system = replace(self.system, equations=(*earlier, marked))
         return tuple(multipliers)
 

@@ -13,7 +13,8 @@ from nareken_symbolic.algebra.points import NoValueError
 from nareken_symbolic.algebra.ratios import Polynomial, Ratio, linear_parts, used
 from nareken_symbolic.algebra.ring import Ring
 from nareken_symbolic.core.calls import Call
-from nareken_symbolic.core.trees import UnsupportedError, sorted_symbols, substituted, symbols
+from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.trees import sorted_symbols, substituted, symbols
 from nareken_symbolic.domains.constraints import Constraints
 
 Changes = dict[sp.Expr, sp.Expr]

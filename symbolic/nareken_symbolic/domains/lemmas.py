@@ -6,7 +6,6 @@ from itertools import combinations
 import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
-from nareken_symbolic.algebra.definedness import needs
 from nareken_symbolic.algebra.facts import (
     NONNEGATIVE,
     NONZERO,
@@ -18,8 +17,10 @@ from nareken_symbolic.algebra.facts import (
     same_sign,
     signed,
 )
-from nareken_symbolic.algebra.kinks import KINKS, cases
+from nareken_symbolic.algebra.kinks import cases
 from nareken_symbolic.algebra.normal import split_powers
+from nareken_symbolic.algebra.obligations import needs
+from nareken_symbolic.core.primitives import BY_CASES
 from nareken_symbolic.core.trees import BINDERS, is_arithmetic, nodes, parts
 from nareken_symbolic.domains.constraints import Constraints
 
@@ -66,7 +67,7 @@ def bounds(expressions: list[sp.Expr], domain: Constraints, tangents: bool) -> l
 
 
 def _definition(node: sp.Basic, domain: Constraints) -> Iterator[Fact]:
-    if isinstance(node, KINKS):
+    if isinstance(node, BY_CASES):
         yield from (implies(when, signed(node - value, ZERO)) for value, when in cases(node))
     elif isinstance(node, sp.floor | sp.ceiling):
         gap = node.args[0] - node if isinstance(node, sp.floor) else node - node.args[0]

@@ -15,14 +15,8 @@ from nareken_symbolic.algebra.facts import FALSE, ZERO, Fact, Signed, Signs
 from nareken_symbolic.algebra.intervals import Interval
 from nareken_symbolic.algebra.points import NoValueError, Point, Values
 from nareken_symbolic.core.calls import Call
-from nareken_symbolic.core.trees import (
-    UnsupportedError,
-    contains,
-    parts,
-    sorted_symbols,
-    substituted,
-    symbols,
-)
+from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.trees import contains, parts, sorted_symbols, substituted, symbols
 from nareken_symbolic.domains import dense, smt
 from nareken_symbolic.domains.constraints import Constraints
 from nareken_symbolic.domains.draws import draw, nudge, plainest

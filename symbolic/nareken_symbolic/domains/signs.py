@@ -22,7 +22,8 @@ from nareken_symbolic.algebra.normal import factors
 from nareken_symbolic.algebra.points import NoValueError
 from nareken_symbolic.algebra.ring import Factors
 from nareken_symbolic.core.calls import Call
-from nareken_symbolic.core.trees import BINDERS, UnsupportedError, contains, parts, size
+from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.trees import BINDERS, contains, parts, size
 from nareken_symbolic.domains import smt
 from nareken_symbolic.domains.constraints import Constraints, SignOracle
 from nareken_symbolic.domains.sign_evidence import Finding

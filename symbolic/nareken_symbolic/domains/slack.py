@@ -22,7 +22,8 @@ from nareken_symbolic.algebra.ratios import (
     used,
 )
 from nareken_symbolic.algebra.ring import Ring
-from nareken_symbolic.core.trees import UnsupportedError, symbols
+from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.trees import symbols
 from nareken_symbolic.domains.constraints import Constraints
 from nareken_symbolic.domains.sign_evidence import Move, Slack
 

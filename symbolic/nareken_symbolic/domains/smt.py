@@ -14,7 +14,8 @@ from nareken_symbolic.algebra.normal import split_powers
 from nareken_symbolic.algebra.points import NoValueError
 from nareken_symbolic.algebra.ratios import Polynomial, Ratio
 from nareken_symbolic.algebra.ring import Ring
-from nareken_symbolic.core.trees import UnsupportedError, symbols
+from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.trees import symbols
 from nareken_symbolic.domains import lemmas
 from nareken_symbolic.domains.constraints import Constraints
 

@@ -2,8 +2,8 @@
 
 import sympy as sp
 
-from nareken_symbolic.algebra.definedness import needs
 from nareken_symbolic.algebra.facts import ANY, NONNEGATIVE, NONZERO, POSITIVE, ZERO, Signs, signed
+from nareken_symbolic.algebra.obligations import needs
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.trees import BINDERS, fresh, layers, parts, substituted, symbols
 from nareken_symbolic.domains.constraints import Constraints

@@ -12,7 +12,7 @@ from nareken_symbolic.algebra.calculus import derivative
 from nareken_symbolic.algebra.facts import Fact, Signed, every, implies, signed
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.ranges import Range
-from nareken_symbolic.core.trees import parts, symbols
+from nareken_symbolic.core.trees import is_arithmetic, nodes, parts, symbols
 from nareken_symbolic.domains.shapes import Shape, in_range, shapes_of
 
 MOST_STEPS = 30
@@ -105,6 +105,25 @@ class Universal:
             inside = every(*map(in_range, chosen, self.running.values()))
             for form in forms:
                 yield inside, logic.replaced(form, point)
+            closure = every(*map(in_range, chosen, map(_closed, self.running.values())))
+            if self._is_continuous and closure != inside:
+                yield closure, logic.replaced(logic.with_boundary(self.fact), point)
+
+    @cached_property
+    def _is_continuous(self) -> bool:
+        """Then it holds weakly at an open end of the range too, where the function has a value."""
+        if any(symbol.is_integer for symbol in self.running) or not isinstance(self.fact, Signed):
+            return False
+        stated = nodes(
+            self.fact.value, *(a for call in self.calls for a in call.arguments), skip=Call
+        )
+        is_polynomial = (
+            n.is_Symbol
+            or isinstance(n, Call)
+            or (is_arithmetic(n) and not (n.is_Pow and n.exp < 0))
+            for n in stated
+        )
+        return self.fact.signs != logic.NONZERO and all(is_polynomial)
 
     def steps(self, calls: Sequence[Call]) -> Iterator[Fact]:
         """A monotone sequence, compared between any two of the calls."""
@@ -168,3 +187,7 @@ class Universal:
 
 def _place(call: Call) -> sp.Expr:
     return call.arguments[0]
+
+
+def _closed(bounds: Range) -> Range:
+    return replace(bounds, low_open=False, high_open=False)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import sympy as sp
 
+from nareken_symbolic.core import blocks as ordering
 from nareken_symbolic.core.errors import ModelError, listed
 from nareken_symbolic.core.paths import Calendar, Forecast, calendar_of, without_forecasts
 from nareken_symbolic.core.ranges import Range
@@ -20,7 +21,6 @@ from nareken_symbolic.core.system import (
     Variable,
 )
 from nareken_symbolic.core.trees import contains, rewritten, substituted, symbols
-from nareken_symbolic.solve import ordering
 
 Levels = Mapping[str, sp.Expr]
 """What stands for each path in the steady state."""

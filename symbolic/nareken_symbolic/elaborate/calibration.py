@@ -1,31 +1,27 @@
 """A model's numbers and data, put into closed forms."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import with_calls, with_functions
 from nareken_symbolic.algebra.intervals import Interval
+from nareken_symbolic.algebra.obligations import Obligation
 from nareken_symbolic.algebra.points import Point
 from nareken_symbolic.analysis.sums import written_out
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.claims import Settings
+from nareken_symbolic.core.errors import UnsupportedError
 from nareken_symbolic.core.system import Input, Role, Setting, System, Tabulated
-from nareken_symbolic.core.trees import (
-    UnsupportedError,
-    layers,
-    nodes,
-    parts,
-    rewritten,
-    substituted,
-    symbols,
-)
+from nareken_symbolic.core.trees import layers, nodes, parts, rewritten, substituted, symbols
 from nareken_symbolic.domains.constraints import within
 from nareken_symbolic.domains.domain import Domain
+from nareken_symbolic.elaborate.defined_functions import without_bodies
 from nareken_symbolic.elaborate.definitions import definitions_of
 
 
@@ -39,7 +35,9 @@ class Calibration:
 
     @classmethod
     def of(cls, system: System, changes: Settings) -> "Calibration":
-        return cls(system, {**system.settings, **dict(changes)})
+        settings = {**system.settings, **dict(changes)}
+        defined = {f.name for f in system.functions if f.body is not None}
+        return cls(system, {name: s for name, s in settings.items() if name not in defined})
 
     def without(self, symbols: Iterable[sp.Symbol]) -> "Calibration":
         names = {symbol.name for symbol in symbols}
@@ -102,6 +100,30 @@ class Calibration:
             return expression
         return rewritten(written_out(rewritten(expression, self._ended)), self._looked_up)
 
+    def obligation(self, wanted: Obligation) -> Obligation:
+        """With the numbers put in. Data are looked up for each value of an index in turn."""
+        if not any(
+            isinstance(n, Call) and n.name in self.tables for n in nodes(*logic.values(wanted.fact))
+        ):
+            return wanted.mapped(self.applied)
+        numbered = wanted.mapped(lambda value: substituted(self.with_formulas(value), self.numbers))
+        facts = (logic.mapped(fact, self.applied) for fact in self._instances(numbered))
+        return Obligation(wanted.kind, logic.every(*facts))
+
+    def _instances(self, wanted: Obligation) -> Iterator[logic.Fact]:
+        if not wanted.binders:
+            yield wanted.fact
+            return
+        outer, *inner = wanted.binders
+        last = outer.last
+        if last is sp.oo:  # past the end of the data, nothing changes
+            last = outer.first + max(len(table.values) for table in self.tables.values())
+        if not (outer.index.is_integer and outer.first.is_Integer and last.is_Integer):
+            raise UnsupportedError("a sum over data needs numbers for its ends")
+        for at in ({outer.index: sp.Integer(k)} for k in range(outer.first, last + 1)):
+            each = replace(wanted, binders=tuple(inner))
+            yield from self._instances(each.mapped(partial(substituted, values=at)))
+
     def narrowed(self, domain: Domain) -> Domain:
         if not self.settings:
             return domain
@@ -135,4 +157,18 @@ def specialised(system: System, values: Mapping[sp.Symbol, sp.Expr]) -> System:
     )
     names = {symbol.name for symbol in values}
     calibration = tuple(pair for pair in system.calibration if pair[0] not in names)
-    return replace(system, variables=tuple(variables), calibration=calibration)
+    special = (*system.special, *values)
+    return replace(system, variables=tuple(variables), calibration=calibration, special=special)
+
+
+def with_calibrated_functions(system: System, settings: Mapping[str, Setting]) -> System:
+    """A function whose calibration holds a parameter moves with it, so it has to go in first."""
+    bodies = {n: s for n, s in settings.items() if isinstance(s, sp.Lambda) and s.free_symbols}
+    if not bodies:
+        return system
+    functions = tuple(replace(f, body=bodies.get(f.name, f.body)) for f in system.functions)
+    calibration = tuple(pair for pair in system.calibration if pair[0] not in bodies)
+    defined = replace(system, functions=functions, calibration=calibration)
+    settled = (a for a in system.assumptions if a.for_all)
+    gone = [a for a in settled if not without_bodies(defined, a.relation).atoms(AppliedUndef)]
+    return replace(defined, assumptions=tuple(a for a in system.assumptions if a not in gone))

@@ -1,15 +1,21 @@
 """Calls of the functions that a model defines by a formula, written out."""
 
+from functools import reduce
+
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from nareken_symbolic.core.trees import nodes
+from nareken_symbolic.algebra.calculus import derivative, with_calls
 from nareken_symbolic.core.operators import At, Expectation, Total
 from nareken_symbolic.core.system import Role, System
 from nareken_symbolic.core.trees import (
     BINDERS,
+    Build,
     contains,
     fresh,
     layers,
+    rebuilt,
     rewritten,
     substituted,
     symbols,
@@ -18,21 +24,38 @@ from nareken_symbolic.core.trees import (
 Arguments = dict[sp.Symbol, sp.Expr]
 
 
-def without_bodies(system: System, expression: sp.Basic) -> sp.Basic:
+def without_bodies(system: System, expression: sp.Basic, build: Build = rebuilt) -> sp.Basic:
     if not (system.families or any(f.body for f in system.functions)):
         return expression
-    names = {call.name for call in expression.atoms(AppliedUndef)}
+    names = {call.name for call in nodes(expression) if isinstance(call, AppliedUndef)}
     bodies = {n: body for n in names if (body := getattr(system.declared.get(n), "body", None))}
-    return expression.replace(
-        lambda part: isinstance(part, AppliedUndef) and part.name in bodies,
-        lambda call: _called(system, bodies[call.name], call.args),
-    )
+
+    def rule(node: sp.Basic) -> sp.Basic | None:
+        if isinstance(node, AppliedUndef) and node.name in bodies:
+            values = tuple(rewritten(argument, rule, build) for argument in node.args)
+            return _called(system, bodies[node.name], values, build)
+        if isinstance(node, sp.Derivative) and getattr(node.expr, "name", None) in bodies:
+            return _by_its_arguments(system, node)
+        return None if contains(AppliedUndef, node) else node
+
+    return rewritten(expression, rule, build) if bodies else expression
 
 
-def _called(system: System, body: sp.Lambda, values: tuple[sp.Expr, ...]) -> sp.Expr:
+def _by_its_arguments(system: System, slope: sp.Derivative) -> sp.Expr:
+    """f'(b) is the slope of f at b, also if the formula of f holds b itself."""
+    slots = {x: sp.Symbol(f"{x}'", real=True) for x in slope.variables}
+    value = with_calls(without_bodies(system, slope.expr.xreplace(slots)))
+    if contains((At, Expectation, Total), value):
+        value = value.diff(*(slots[x] for x in slope.variables))
+    else:
+        value = reduce(derivative, (slots[x] for x in slope.variables), value)
+    return substituted(value, {slot: without_bodies(system, x) for x, slot in slots.items()})
+
+
+def _called(system: System, body: sp.Lambda, values: tuple[sp.Expr, ...], build: Build) -> sp.Expr:
     """An argument reaches into the body's definitions, and is not moved by the body itself."""
     arguments = {x: value for x, value in zip(body.variables, values, strict=True) if x != value}
-    formula = _opened(system, body.expr, frozenset(body.variables))
+    formula = _opened(system, body.expr, frozenset(body.variables), build)
     held: Arguments = {}
 
     def guarded(node: sp.Basic) -> sp.Basic | None:
@@ -44,22 +67,25 @@ def _called(system: System, body: sp.Lambda, values: tuple[sp.Expr, ...]) -> sp.
         return _with_own_index(system, node, arguments) if isinstance(node, BINDERS) else None
 
     if contains((At, Expectation, Total, *BINDERS), formula):
-        formula = rewritten(formula, guarded)
-    return substituted(formula, arguments).xreplace(held)
+        formula = rewritten(formula, guarded, build)
+    value = substituted(formula, arguments, build)
+    return rewritten(value, held.get, build) if held else value
 
 
-def _opened(system: System, formula: sp.Expr, reaching: frozenset[sp.Symbol]) -> sp.Expr:
+def _opened(
+    system: System, formula: sp.Expr, reaching: frozenset[sp.Symbol], build: Build = rebuilt
+) -> sp.Expr:
     """With calls written out, and the definitions that hold one of these symbols."""
-    formula = without_bodies(system, formula)
+    formula = without_bodies(system, formula, build)
     if reaching.isdisjoint(system.by_symbol):
         return formula
     changes = {}
     for name in (symbols(formula) & system.definitions.keys()) - reaching:
-        value = _opened(system, system.definitions[name], reaching)
+        value = _opened(system, system.definitions[name], reaching, build)
         in_means = in_distributions(system) if value.has(Expectation) else frozenset()
         if (symbols(value) | in_means) & reaching:
             changes[name] = value
-    return formula.xreplace(changes) if changes else formula
+    return rewritten(formula, changes.get, build) if changes else formula
 
 
 def _moves(system: System, node: sp.Basic, arguments: Arguments) -> Arguments:

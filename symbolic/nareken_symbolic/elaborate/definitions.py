@@ -9,6 +9,7 @@ from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import with_calls
 from nareken_symbolic.algebra.intervals import Interval, enclosure
 from nareken_symbolic.algebra.points import Point
+from nareken_symbolic.core.errors import UnsupportedError
 from nareken_symbolic.core.operators import At, Expectation, Total
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.system import Assumption, Input, Role, System, Variable
@@ -89,6 +90,16 @@ class Definitions:
         is_moved = any(node.has(index) for node in nodes(term) if isinstance(node, At | Total))
         is_moved |= contains(Expectation, term) and index in in_distributions(self.system)
         return is_moved or self.system.has_stopped_adjusting(declared.symbol, symbols(term))
+
+    def refuse_unclear(self, series: sp.Expr) -> None:
+        for index in series.variables:
+            if self.is_unclear(index, series.function):
+                raise UnsupportedError(f"it runs over {index}, which is no parameter of this model")
+
+    def is_own(self, series: sp.Expr) -> bool:
+        """Whether its indices are its own, and move nothing else in the model."""
+        declared = (self.system.declared.get(index.name) for index in series.variables)
+        return all(not isinstance(v, Variable) or v.role is Role.INDEX for v in declared)
 
     def parameter_named(self, index: sp.Symbol) -> sp.Symbol | None:
         declared = self.system.declared.get(index.name)

@@ -1,207 +1,352 @@
-"""Expressions in the parameters alone, by way of one solution's steps."""
+"""The meaning of derivatives, means, series and values at other parameters.
 
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
-from functools import cached_property
+Each has a rule for its value as a plain term, and one for the obligations under which it has that
+value. Nothing else in the engine knows what these operators move.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from nareken_symbolic.algebra import facts as logic
-from nareken_symbolic.algebra.calculus import with_calls
-from nareken_symbolic.algebra.definedness import needs
-from nareken_symbolic.algebra.facts import Fact
-from nareken_symbolic.algebra.normal import product, tidy
-from nareken_symbolic.algebra.points import NoValueError
-from nareken_symbolic.algebra.ring import Ring
+from nareken_symbolic.algebra.calculus import change, derivative, implicit_rates, with_calls
+from nareken_symbolic.algebra.facts import FALSE, Fact, as_fact
+from nareken_symbolic.algebra.kinks import edges, off_the_edge
+from nareken_symbolic.algebra.obligations import (
+    NONE,
+    Binder,
+    Kind,
+    Obligation,
+    Obligations,
+    from_parts,
+    needs,
+    without_fractions,
+)
+from nareken_symbolic.analysis.expectations import expectation
+from nareken_symbolic.analysis.sums import ClosedForms
+from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.operators import At, Expectation, Total
 from nareken_symbolic.core.steps import Step
-from nareken_symbolic.core.system import System
+from nareken_symbolic.core.system import Distribution, System
 from nareken_symbolic.core.trees import (
     BINDERS,
-    UnsupportedError,
     contains,
-    degree,
+    evaluated,
     is_rational_function,
-    rebuilt,
-    size,
+    layers,
+    nodes,
+    parts,
     sorted_symbols,
     substituted,
     symbols,
+    unevaluated,
 )
-from nareken_symbolic.domains.domain import Domain
-from nareken_symbolic.elaborate.binders import summed, with_solution
-from nareken_symbolic.elaborate.definitions import OPERATORS, definitions_of
-from nareken_symbolic.elaborate.obligations import Changes, mapped_needs
-from nareken_symbolic.elaborate.obligations import Obligations as Obligations
-from nareken_symbolic.elaborate.operators import operated
-
-_LONG_CHAIN, _LONGEST_AS_TYPED = 25, 100
-_LARGEST_FACTORED = 625
-_LONGEST_TIDIED, _HIGHEST_TIDIED = 3000, 80
+from nareken_symbolic.domains.constraints import within
+from nareken_symbolic.elaborate.binders import holds_throughout
+from nareken_symbolic.elaborate.defined_functions import in_distributions, without_bodies
+from nareken_symbolic.elaborate.definitions import OPERATORS
+from nareken_symbolic.elaborate.recurrences import following
+from nareken_symbolic.elaborate.solved_form import Changes
+from nareken_symbolic.elaborate.terms import Terms
 
 
-class Elaborator:
-    """The `formulas` of the definitions and of the steps, put into each other on demand."""
+class Elaborator(Terms):
+    """With `may_copy`, an implicit unknown gets a copy at each other point that is looked at.
 
-    def __init__(self, system: System, steps: Sequence[Step]) -> None:
-        self.system, self.definitions = system, definitions_of(system)
-        self.steps: tuple[Step, ...] = ()
-        self.formulas: Changes = dict(self.definitions.formulas)
-        self._residuals: dict[sp.Symbol, list[sp.Expr]] = {}
-        self._values: Changes = {}
-        self._obligations: dict[sp.Symbol, Obligations] = {}
-        self._forms: dict[sp.Basic, tuple[sp.Basic, Obligations]] = {}
-        self._all_obligations: dict[sp.Basic, Obligations] = {}
+    The copy is one of the changes of that move, so a problem makes it meet the equations there.
+    """
+
+    def __init__(self, system: System, steps: Sequence[Step], may_copy: bool = False) -> None:
+        super().__init__(system)
+        self._may_copy = may_copy
+        self._copies: dict[sp.Tuple, Changes] = {}
+        self._obligations: dict[tuple[sp.Basic, bool], Obligations] = {}
+        self._of_symbols: dict[sp.Symbol, Obligations] = {}
+        self._summed: dict[sp.Expr, tuple[sp.Expr, Obligations]] = {}
         self.extend(steps)
 
     def extend(self, steps: Sequence[Step]) -> None:
-        """Add later steps. What was found for the earlier unknowns still holds."""
-        self.steps = (*self.steps, *steps)
-        for step in steps:
-            self.formulas.update(zip(step.unknowns, map(with_calls, step.values), strict=False))
-            if step.residuals:
-                residuals = [with_calls(residual) for residual in step.residuals]
-                self._residuals.update(dict.fromkeys(step.unknowns, residuals))
-        for symbol in self.definitions.formulas.keys() - self.definitions.constants:
-            self._values.pop(symbol, None)
-            self._obligations.pop(symbol, None)
-        self._forms.clear()
-        self._all_obligations.clear()
-        vars(self).pop("implicit", None)
+        super().extend(steps)
+        self._obligations.clear()
+        self._of_symbols.clear()
 
-    @cached_property
-    def implicit(self) -> list[tuple[tuple[sp.Symbol, ...], list[sp.Expr]]]:
-        """The unknowns of each implicit step, with its closed residuals."""
-        steps = (step for step in self.steps if step.residuals)
-        return [(step.unknowns, [self.closed(r) for r in step.residuals]) for step in steps]
+    @property
+    def copies(self) -> tuple[sp.Symbol, ...]:
+        return tuple(copy for copies in self._copies.values() for copy in copies.values())
 
-    def closed(self, expression: sp.Basic, obligations: Obligations | None = None) -> sp.Basic:
-        """In parameters and implicit unknowns, with derivatives and expectations worked out."""
-        if expression not in self._forms:
-            written, found = self.definitions.written(expression), Obligations()
-            self._forms[expression] = (
-                self.definitions.expanded(self.resolved(written, found)),
-                found,
-            )
-        if obligations is not None:
-            if expression not in self._all_obligations:
-                self._all_obligations[expression] = self._collected(expression)
-            obligations.add(self._all_obligations[expression])
-        return self._forms[expression][0]
+    def obligations(self, node: sp.Basic, is_in_term: bool = False) -> Obligations:
+        """Read from the formulas as declared, since simplifying may cancel a pole or a root."""
+        if (node, is_in_term) not in self._obligations:
+            self._obligations[node, is_in_term] = self._obliged(node, is_in_term)
+        return self._obligations[node, is_in_term]
 
-    def fact(self, fact: Fact) -> Fact:
-        return logic.mapped(fact, self.closed)
-
-    def simplified(self, expression: sp.Expr) -> sp.Expr:
-        """The closed form, factored where that is shorter."""
-        return self.definitions.expanded(self._tidy(self.unexpanded(expression)))
-
-    def unexpanded(self, expression: sp.Expr) -> sp.Expr:
-        """The closed form, with the bulky definitions still by name."""
-        written = self.definitions.written(expression)
-        if written in self.definitions.bulky:
-            written = self.formulas[written]
-        return self.resolved(written, Obligations())
-
-    def resolved(
-        self, node: sp.Basic, obligations: Obligations, is_in_term: bool = False
-    ) -> sp.Basic:
-        """The same for a part that is already in written form.
-
-        A series in the term of another is closed with that one, which knows where its index runs.
-        """
-        if not contains((*OPERATORS, *BINDERS), node):
-            known = [s for s in sorted_symbols(node) if s in self.formulas]
-            values = {s: self._value(s) for s in known if s not in self.definitions.bulky}
-            return substituted(node, values)
-        if isinstance(node, OPERATORS):
-            return operated(self, node, obligations)
+    def worked_out(self, node: sp.Expr, is_in_term: bool) -> sp.Expr:
         if isinstance(node, BINDERS):
-            series = with_solution(self, node, obligations)
-            return series if is_in_term else summed(self, series, obligations)
-        return rebuilt(node, [self.resolved(part, obligations, is_in_term) for part in node.args])
+            series = self._with_solution(node)
+            return series if is_in_term else self._sum(series)[0]
+        if isinstance(node, Expectation):
+            return self.resolved(self._mean(node))
+        if self._is_partial(node):
+            return self.resolved(self._partial(*node.args))
+        if moves := self._moves(node):
+            value = self._movable(node.args[0], moves)
+            return substituted(value, moves) - (value if isinstance(node, Total) else 0)
+        rates = self._rates(node)
+        return change(self._movable(node.args[0], rates), rates)
 
-    def sources(self, expression: sp.Basic, known: Iterable[sp.Symbol] = ()) -> list[sp.Symbol]:
-        """The unknowns and definitions that an expression rests on, earliest first."""
-        order: list[sp.Symbol] = []
-        seen = set(known)
-        stack = [(symbol, False) for symbol in reversed(sorted_symbols(expression))]
-        while stack:
-            symbol, is_ready = stack.pop()
-            if is_ready:
-                order.append(symbol)
-            elif symbol not in seen and (inputs := self.inputs(symbol)):
-                seen.add(symbol)
-                stack.append((symbol, True))
-                stack += [(used, False) for used in reversed(sorted_symbols(*inputs))]
-        return order
+    def along(self, total: sp.Expr) -> Obligations:
+        """That the model holds at each point that a series or a mean runs through."""
+        found = NONE
+        for binder, parameter in self._running(total):
+            wanted = [f for f in self._premises(total.args[0]) if parameter in logic.mentioned(f)]
+            lasting = wanted if binder.index.is_integer else map(_but_for_points, wanted)
+            found += Obligations.stating(Kind.DOMAIN, *lasting).for_all(binder, parameter)
+        return found
 
-    def steps_behind(self, expression: sp.Basic) -> list[Step]:
-        sources = set(self.sources(expression))
-        return [step for step in self.steps if not sources.isdisjoint(step.unknowns)]
+    def _obliged(self, node: sp.Basic, is_in_term: bool) -> Obligations:
+        def of(part: sp.Basic) -> Obligations:
+            return self.obligations(part, is_in_term)
 
-    def is_implicit(self, value: sp.Expr) -> bool:
-        """Whether a closed form holds an unknown that has no formula."""
-        return not symbols(value).isdisjoint(self._residuals)
+        def value(part: sp.Expr) -> sp.Expr:
+            written = self.definitions.written(evaluated(part))
+            return self.definitions.expanded(self.resolved(written, is_in_term))
 
-    def inputs(self, symbol: sp.Symbol) -> list[sp.Expr]:
-        """The formula of an unknown or a definition, or else the residuals that fix it."""
-        if symbol in self.formulas:
-            return [self.formulas[symbol]]
-        return self._residuals.get(symbol, [])
+        if node.is_Symbol:
+            return self._of_symbol(node)
+        if isinstance(node, AppliedUndef):
+            body = without_bodies(self.system, node, unevaluated)
+            return Obligations.of(*map(of, node.args)) if body == node else of(body)
+        if isinstance(node, sp.Derivative | sp.Subs):
+            return of(self.definitions.written(node))
+        if isinstance(node, sp.Abs) and (formula := with_calls(node)).func is not sp.Abs:
+            return of(formula)
+        if isinstance(node, BINDERS):
+            return self._of_series(node, is_in_term)
+        if isinstance(node, Expectation):
+            return self._of_mean(node)
+        if isinstance(node, At | Total):
+            return self._of_move(node)
+        return from_parts(node, of, value)
 
-    def _collected(self, expression: sp.Basic) -> Obligations:
-        """The obligations of an expression, and of all that it rests on."""
-        written, obligations = self.definitions.written(expression), Obligations()
-        sources = self.sources(written)
-        formulas = [self.formulas[s] for s in sources if s in self.definitions.formulas]
-        # Read from the formulas as declared, since simplifying may cancel a pole or a root.
-        declared = needs(*formulas, written, may_be_whole=True)
-        own = mapped_needs(declared, lambda value: self.resolved(value, Obligations()))
-        for symbol in sources:
-            obligations.add(self._obligations.get(symbol, Obligations()))
-        _, found = self._forms[expression]
-        obligations.add(found)
-        obligations.require(own)
-        return replace(
-            obligations, needs=mapped_needs(obligations.needs, self.definitions.expanded)
-        )
+    def _of_symbol(self, symbol: sp.Symbol) -> Obligations:
+        """Those of the definitions behind it. What its equations need belongs to the solution."""
+        for source in self.sources(symbol, self._of_symbols):  # in order: a chain can be long
+            if source in self.system.definitions:
+                self._of_symbols[source] = self.obligations(self.system.definitions[source])
+            else:
+                used = sorted_symbols(*self.inputs(source))
+                self._of_symbols[source] = Obligations.of(
+                    *(self._of_symbols.get(x, NONE) for x in used)
+                )
+        return self._of_symbols.get(symbol, NONE)
 
-    def _value(self, symbol: sp.Symbol) -> sp.Expr:
-        if symbol in self._values:
-            return self._values[symbol]
-        sources = self.sources(symbol, self._values.keys() | self.definitions.bulky)
-        chain = [source for source in sources if source in self.formulas]
-        is_long = len(chain) > (_LONG_CHAIN if self.steps else _LONGEST_AS_TYPED)
-        if is_long and all(is_rational_function(self.formulas[source]) for source in chain):
-            self._values[symbol] = self._at_once(chain)
-            return self._values[symbol]
-        for source in chain:
-            value = self.resolved(
-                self.formulas[source], self._obligations.setdefault(source, Obligations())
+    # Derivatives, and values at other parameters
+
+    def _of_move(self, node: sp.Expr) -> Obligations:
+        inner = self.obligations(node.args[0])
+        if self._is_partial(node):
+            return inner + self.obligations(self._partial(*node.args))
+        if moves := self._moves(node):
+            move = Obligation(Kind.MOVE, FALSE, (), tuple(moves.values()), tuple(moves))
+            here = inner if isinstance(node, Total) else self.obligations(sp.Tuple(*node.args[1:]))
+            return Obligations.of(here, [move], inner.at(moves))
+        rates, value = self._rates(node), self.closed(node.args[0])
+        direction, moving = tuple(sorted_symbols(node.args[1])), frozenset(rates)
+        kinked = sp.Tuple(value, *(r for _, residuals in self.implicit for r in residuals))
+        smooth = (off_the_edge(edge, moving) for edge in edges(kinked, moving))
+        found = inner + Obligations.stating(Kind.SMOOTH, *smooth)
+        if not is_rational_function(value) or len(rates) > len(direction):
+            poles = (f for f in needs(self.closed(node)).regular if f not in inner.regular)
+            found += Obligations.stating(Kind.GENERIC, *poles)
+        return Obligations.of(found, [Obligation(Kind.SLOPE, FALSE, (), direction, direction)])
+
+    def _is_partial(self, node: sp.Expr) -> bool:
+        return isinstance(node, Total) and not symbols(node.args[1]) <= set(self.system.parameters)
+
+    def _partial(self, of: sp.Expr, by: sp.Expr) -> sp.Expr:
+        """By an unknown or a definition, a derivative can only be that of the formula as written."""
+        formula = self.definitions.expanded(self.definitions.written(of), symbols(by))
+        if not by.is_Symbol or by not in symbols(formula) or contains(OPERATORS, formula):
+            raise UnsupportedError(f"{by} is not a parameter, and {of} is no formula in it")
+        if self.definitions.counterfactuals(formula):
+            raise UnsupportedError(f"{by} is not a parameter, and {of} holds a total of unknowns")
+        if self.system.has_stopped_adjusting(by, symbols(formula)):
+            raise UnsupportedError(
+                f"{by} is no longer a parameter, so the unknowns cannot follow it"
             )
-            is_as_typed = source in self.definitions.constants or not self.steps
-            self._values[source] = value if is_as_typed else self._tidy(value)
-        return self._values[symbol]
+        return derivative(formula, by)
 
-    def _at_once(self, chain: list[sp.Symbol]) -> sp.Expr:
-        """The last of a long chain, without writing down those before it."""
-        formulas = {symbol: self.formulas[symbol] for symbol in chain}
-        used = sorted_symbols(*formulas.values())
-        earlier = [(symbol, self._values[symbol]) for symbol in used if symbol in self._values]
-        oracle = Domain(self.definitions.loose.box)
-        ring = Ring([], oracle, [*earlier, *formulas.items()])
-        ratio = ring.ratio(chain[-1])
-        if max(len(ratio.top) + len(ratio.bottom), ratio.top.total_degree()) > _LARGEST_FACTORED:
-            return ring.expression(ratio.top) / ring.expression(ratio.bottom)
-        return product(*ring.factors(ratio), oracle)
+    def _moves(self, node: sp.Expr) -> Changes:
+        """The other point of an At, or of the step of a whole number; none for a derivative."""
+        if isinstance(node, At):
+            moves = {x: self.closed(new) for x, new in node.args[1:]}
+        elif any(x.is_integer for x in symbols(node.args[1])):
+            moves = {x: x + derivative(node.args[1], x) for x in sorted_symbols(node.args[1])}
+        else:
+            return {}
+        if fixed := [x for x in moves if x not in self.system.parameters]:
+            raise UnsupportedError(f"it gives {fixed[0]} another value, and that is no parameter")
+        if not self._may_copy:
+            self._refuse_implicit(self.closed(node.args[0]), "a value at other parameters")
+            return moves
+        key, marks = sp.Tuple(*moves.items()), "'" * (len(self._copies) + 2)
+        if key not in self._copies:
+            copies = self._copies[key] = {}
+            for unknowns, residuals in self.implicit:
+                if symbols(sp.Tuple(*residuals)) & {*moves, *copies}:
+                    copies |= {x: sp.Symbol(x.name + marks, **x.assumptions0) for x in unknowns}
+        return moves | self._copies[key]
 
-    def _tidy(self, value: sp.Expr) -> sp.Expr:
-        if size(value) > _LONGEST_TIDIED or degree(value) > _HIGHEST_TIDIED:
-            return value
-        try:
-            return tidy(value, self.definitions.loose.near(value))
-        except (NoValueError, UnsupportedError):
-            return value
+    def _rates(self, total: Total) -> Changes:
+        """How fast the parameters move, and the implicit unknowns that follow them."""
+        of, by = total.args
+        rates = {symbol: derivative(by, symbol) for symbol in sorted_symbols(by)}
+        behind = set(self.sources(self.closed(of)))
+        for unknowns, residuals in self.implicit:
+            if behind.intersection(unknowns):
+                self._refuse_following(sp.Tuple(*residuals), rates)
+                rates |= implicit_rates(unknowns, residuals, rates)
+        return rates
+
+    def _movable(self, of: sp.Expr, moving: Changes) -> sp.Expr:
+        """The closed form, in which all that moves with these parameters can be seen to."""
+        value = self.closed(of)
+        if self._copies and symbols(value).intersection(self.copies):
+            raise UnsupportedError("it compares more than two points of an implicit solution")
+        return following(value, self.definitions.universals, frozenset(moving))
+
+    def _refuse_following(self, term: sp.Basic, moving: Changes) -> None:
+        if following(term, self.definitions.universals, frozenset(moving)) != term:
+            raise UnsupportedError("an implicit unknown rests on a sequence that moves as well")
+
+    def _refuse_implicit(self, value: sp.Expr, what: str) -> None:
+        if self.is_implicit(value) or symbols(value).intersection(self.copies):
+            raise UnsupportedError(f"{what} needs a closed form, and the solution is implicit")
+
+    # Sums, products and integrals
+
+    def _with_solution(self, series: sp.Expr) -> sp.Expr:
+        """The series with the solution in its term and its ends, and nothing summed yet."""
+        if len(series.limits[-1]) != 3:
+            raise UnsupportedError("an integral needs both of its ends")
+        self.definitions.refuse_unclear(series)
+        term, index, first, last = layers(self.definitions.capturing(series))
+        value = self.resolved(term, is_in_term=True)
+        for _, parameter in self._running(series):
+            self._refuse_implicit(value, f"a total over {parameter}")
+        if (parameter := self.definitions.parameter_named(index)) is not None:
+            self._refuse_following(value, {parameter: index})
+        self._require_along(series, f"{index} may run outside the domain of the model")
+        ends = (index, self.resolved(first), self.resolved(last))
+        return self.definitions.capturing(series.func(value, ends))
+
+    def _sum(self, series: sp.Expr) -> tuple[sp.Expr, Obligations]:
+        """With endless series and integrals in closed form. A finite series stays as it is."""
+        if not any(isinstance(node, BINDERS) and _is_limit(node) for node in nodes(series)):
+            return series, NONE
+        if series not in self._summed:
+            expanded = self.definitions.expanded(series)
+            forms = ClosedForms(self.definitions.loose.near(expanded), finite=_is_limit(series))
+            value = forms.closed(expanded)
+            left = (Obligation(Kind.INTEGRABLE, FALSE, (), (x,)) for x in parts(sp.Integral, value))
+            convergence = Obligations.stating(Kind.REAL, *forms.convergence)
+            self._summed[series] = value, Obligations.of(convergence, left)
+        return self._summed[series]
+
+    def _of_series(self, series: sp.Expr, is_in_term: bool) -> Obligations:
+        solved = self._with_solution(written := self.definitions.written(series))
+        term, index, first, last = layers(series if self.definitions.is_own(series) else written)
+        binder = Binder(index, self.closed(first), self.closed(last))
+        twins = filter(None, [self.definitions.parameter_named(index)])
+        found = self.obligations(sp.Tuple(first, last), is_in_term)
+        found += self.obligations(term, is_in_term=True).for_all(binder, *twins)
+        return found if is_in_term else found + self._sum(solved)[1]
+
+    def _running(self, total: sp.Expr) -> Iterator[tuple[Binder, sp.Symbol]]:
+        """The parameters that a series or a mean moves, where the solution has to follow."""
+        term = total.args[0]
+        if isinstance(total, Expectation):
+            for shock, law in self._shocks.items():
+                if law.normal and self.drives(shock, term):
+                    yield Binder(shock, -sp.oo, sp.oo), shock
+            return
+        term, index, first, last = layers(total)
+        parameter = self.definitions.parameter_named(index)
+        if parameter is not None and (contains(OPERATORS, term) or self.drives(parameter, term)):
+            yield Binder(index, self.closed(first), self.closed(last)), parameter
+
+    def _require_along(self, total: sp.Expr, otherwise: str) -> None:
+        for binder, parameter in self._running(total):
+            inside = logic.with_boundary(within(parameter, self.definitions.ranges.box[parameter]))
+            premises = [f for f in self._premises(total.args[0]) if parameter in logic.mentioned(f)]
+            wanted = Obligations.stating(Kind.DOMAIN, inside).for_all(
+                binder, parameter
+            ) + self.along(total)
+            if not all(holds_throughout(x, self.definitions.loose, premises) for x in wanted):
+                raise UnsupportedError(otherwise)
+
+    def _premises(self, term: sp.Expr) -> list[Fact]:
+        """What the closed forms of the term's unknowns rest on, and so holds at the model's point."""
+        definitions, steps = self.definitions, self.steps_behind(term)
+        stated = [definitions.expanded(relation) for _, relation in definitions.assumptions]
+        stated = [
+            r for r in stated if not definitions.counterfactuals(r) and not r.has(Expectation)
+        ]
+        stated += [with_calls(relation) for step in steps for relation in step.requires]
+        ranges = (self.system.by_symbol[x].range.relations(x) for x in self.sources(term))
+        facts = [*map(as_fact, chain(stated, *ranges))]
+        facts += [
+            logic.signed(with_calls(v), logic.NONZERO) for step in steps for v in step.nonzero
+        ]
+        return [*logic.conjuncts(self.fact(logic.every(*facts)))]
+
+    # Means
+
+    @property
+    def _shocks(self) -> dict[sp.Symbol, Distribution]:
+        return {v.symbol: v.distribution for v in self.system.variables if v.distribution}
+
+    def _mean(self, mean: Expectation) -> sp.Expr:
+        value, shocks = self.closed(mean.args[0]), self._shocks
+        self._refuse_implicit(value, "an expectation")
+        if freed := [x for x in shocks if x in self.system.unknowns]:
+            raise UnsupportedError(
+                f"a mean needs {freed[0]} to be a shock, and it is an unknown now"
+            )
+        behind = in_distributions(self.system, symbols(value))
+        inputs = (part for x in self.sources(sp.Tuple(*behind)) for part in self.inputs(x))
+        if not shocks.keys().isdisjoint(nodes(*behind, *inputs, skip=Expectation)):
+            raise UnsupportedError("the distribution of a shock depends on a shock")
+        self._refuse_following(value, dict.fromkeys(shocks, sp.S.Zero))
+        for shock in (x for x, law in shocks.items() if law.normal and value.has(x)):
+            assumed = (self.definitions.expanded(r) for _, r in self.definitions.assumptions)
+            limiting = (r for r in assumed if shock in nodes(r, skip=Expectation))
+            if not all(self.definitions.ranges.knows(as_fact(r)) for r in limiting):
+                raise UnsupportedError(f"the domain rules out values of the normal {shock}")
+        self._require_along(
+            mean, "the model may have no solution for some values of a normal shock"
+        )
+        moments = [m for law in shocks.values() for m in (law.mean, law.deviation) if m is not None]
+        inner = map(without_fractions, self.obligations(mean.args[0]).both)
+        domain = self.definitions.loose.near(value, *moments).given(*inner)
+        return self.definitions.written(expectation(value, shocks, domain))
+
+    def _of_mean(self, mean: Expectation) -> Obligations:
+        """A normal shock takes every value. Any other may take just those that the model allows."""
+        term = self.definitions.written(mean.args[0])
+        found = self.obligations(mean.args[0])
+        for shock, law in self._shocks.items():
+            if law.normal:
+                found = found.for_all(Binder(shock, -sp.oo, sp.oo))
+            elif self.drives(shock, term) or any(shock in x.symbols for x in found):
+                centre = {shock: self.closed(law.mean)}
+                move = Obligation(Kind.MOVE, FALSE, (), (centre[shock],), (shock,))
+                found = Obligations.of(found, [move], found.at(centre))
+        laws = (law for shock, law in self._shocks.items() if self.closed(term).has(shock))
+        moments = (m for law in laws for m in (law.mean, law.deviation) if m is not None)
+        return found + self.obligations(sp.Tuple(*moments))
 
 
 class Elaborators:
@@ -217,3 +362,13 @@ class Elaborators:
         else:
             self._latest = Elaborator(self._latest.system, steps)
         return self._latest
+
+
+def _is_limit(series: sp.Expr) -> bool:
+    return isinstance(series, sp.Integral) or any(last is sp.oo for *_, last in series.limits)
+
+
+def _but_for_points(fact: Fact) -> Fact:
+    """An integral does not notice what happens at single points."""
+    is_pole = isinstance(fact, logic.Signed) and fact.signs == logic.NONZERO
+    return logic.TRUE if is_pole else logic.with_boundary(fact)

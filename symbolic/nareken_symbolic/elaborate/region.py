@@ -9,15 +9,17 @@ import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import with_calls
-from nareken_symbolic.algebra.definedness import without_fractions
 from nareken_symbolic.algebra.facts import NONZERO, ZERO, Fact, as_fact, signed
 from nareken_symbolic.algebra.intervals import Interval, enclosure
+from nareken_symbolic.algebra.obligations import Kind, Obligation, without_fractions
 from nareken_symbolic.core.errors import listed
-from nareken_symbolic.core.system import Role, Variable
-from nareken_symbolic.core.trees import symbols
+from nareken_symbolic.core.operators import Expectation
+from nareken_symbolic.core.system import Variable
+from nareken_symbolic.core.trees import BINDERS, symbols
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.domains.shapes import in_range
-from nareken_symbolic.elaborate.elaborator import Elaborator, Obligations
+from nareken_symbolic.elaborate.binders import at_the_ends, holds_throughout
+from nareken_symbolic.elaborate.elaborator import Elaborator
 from nareken_symbolic.prove.prover import is_empty
 from nareken_symbolic.syntax.printing import plain
 
@@ -25,7 +27,7 @@ _FIRST_POINTS = 16
 _MOST_FOR_DEEP_PROOF, _MOST_TO_THIN_OUT = 7, 40  # limitations
 
 
-class Kind(Enum):
+class Source(Enum):
     DECLARED = auto()  # an assumption or a range
     EQUATION = auto()  # of an implicit step
     REAL = auto()  # an equation has a real value: a sum converges, a logarithm exists
@@ -38,7 +40,7 @@ class Limitation:
     """A closed fact, where it comes from, and the unknowns that need it."""
 
     fact: Fact
-    kind: Kind
+    source: Source
     label: str
     unknowns: tuple[sp.Symbol, ...] = ()
     is_on_inputs: bool = False
@@ -53,6 +55,7 @@ class Region:
     @cached_property
     def limitations(self) -> list[Limitation]:
         found = [*self._from_assumptions(), *self._from_ranges(), *self._from_steps()]
+        found += self._from_totals()
         return [limitation for limitation in found if limitation.fact != logic.TRUE]
 
     @cached_property
@@ -61,7 +64,7 @@ class Region:
 
     @property
     def has_poles(self) -> bool:
-        return any(limitation.kind is Kind.REGULAR for limitation in self.limitations)
+        return any(limitation.source is Source.REGULAR for limitation in self.limitations)
 
     def fresh(self) -> Domain:
         """The domain with its first points, whatever has been asked of other copies since."""
@@ -75,17 +78,17 @@ class Region:
     @cached_property
     def conditions(self) -> list[Limitation]:
         """What the solution needs beyond what the user declared."""
-        own = (Kind.DECLARED, Kind.EQUATION)
-        if all(limitation.kind in own for limitation in self.limitations):
+        own = (Source.DECLARED, Source.EQUATION)
+        if all(limitation.source in own for limitation in self.limitations):
             return []
-        stated = [x for x in self.limitations if x.kind is Kind.DECLARED]
+        stated = [x for x in self.limitations if x.source is Source.DECLARED]
         declared = self.within(stated)
         # The range of an unknown, in closed form, would itself seem to rule out that form's poles.
         inputs = self.within([x for x in stated if x.is_on_inputs])
         found = []
         for limitation in self.limitations:
-            known = inputs if limitation.kind is Kind.REGULAR else declared
-            if limitation.kind not in own and not known.knows(limitation.fact):
+            known = inputs if limitation.source is Source.REGULAR else declared
+            if limitation.source not in own and not known.knows(limitation.fact):
                 found.append(limitation)
         return found
 
@@ -124,10 +127,13 @@ class Region:
     def _impossible_functions(self) -> list[str]:
         """The functions in an assumption that no value at any one argument can meet."""
         for universal in self.domain.theory.universals:
-            if not universal.is_local:
-                continue
             inside = (in_range(symbol, bounds) for symbol, bounds in universal.running.items())
-            if is_empty(self.domain.keeping(()).given(*inside).about(*universal.calls)):
+            if is_empty(
+                self.domain.keeping(())
+                .given(*inside)
+                .about(*logic.values(universal.fact))
+                .given(universal.fact)
+            ):
                 return sorted({call.name for call in universal.calls})
         return []
 
@@ -149,13 +155,32 @@ class Region:
         for assumption, relation in self.elaborator.definitions.assumptions:
             if self._inputs(relation) & self._unsolved:
                 continue
-            obligations, label = Obligations(), plain(assumption.relation)
-            stated = as_fact(self.elaborator.closed(relation, obligations))
-            fact = logic.every(*map(without_fractions, obligations.needs.real), stated)
-            yield Limitation(fact, Kind.DECLARED, label, is_on_inputs=self._is_on_inputs(relation))
-            yield Limitation(
-                logic.every(*obligations.needs.regular, *obligations.edges), Kind.REGULAR, label
-            )
+            needed = self.elaborator.obligations(assumption.relation)
+            wanted = (*map(without_fractions, needed.both), *needed.facts(Kind.SMOOTH))
+            fact = logic.every(*wanted, as_fact(relation, self.elaborator.closed))
+            label, is_on_inputs = plain(assumption.relation), self._is_on_inputs(relation)
+            yield Limitation(fact, Source.DECLARED, label, is_on_inputs=is_on_inputs)
+
+    @cached_property
+    def _along_totals(self) -> list[Obligation]:
+        """An unknown keeps to its range at each point that an equation's total runs through."""
+        definitions = self.elaborator.definitions
+        if self._unsolved or not self.elaborator.steps:
+            return []
+        stated = definitions.counterfactuals(definitions.sides())
+        totals = (total for total in stated if isinstance(total, (Expectation, *BINDERS)))
+        wanted = (x for total in totals for x in self.elaborator.along(total))
+        return [x for x in wanted if not holds_throughout(x, definitions.loose)]
+
+    @cached_property
+    def throughout(self) -> list[Obligation]:
+        """Those that could not be put as a limitation, and so are left to prove."""
+        return [x for x in self._along_totals if x.binders and at_the_ends(x) is None]
+
+    def _from_totals(self) -> Iterator[Limitation]:
+        for x in self._along_totals:
+            if (fact := at_the_ends(x) if x.binders else x.fact) is not None:
+                yield Limitation(fact, Source.DECLARED, "the ranges along a total")
 
     def _from_ranges(self) -> Iterator[Limitation]:
         """What has a formula still has to lie in its range, and be whole if it was declared so."""
@@ -167,12 +192,12 @@ class Region:
                 fact = in_range(self.elaborator.closed(symbol), variable.range)
                 label = _range_label(variable)
                 yield Limitation(
-                    fact, Kind.DECLARED, label, is_on_inputs=self._is_on_inputs(symbol)
+                    fact, Source.DECLARED, label, is_on_inputs=self._is_on_inputs(symbol)
                 )
-            if variable.role is Role.UNKNOWN and variable.integer:
+            if variable.integer and not self.elaborator.formulas[symbol].is_integer:
                 value = self.elaborator.closed(symbol)
                 is_whole = signed(value - sp.floor(value), ZERO)
-                yield Limitation(is_whole, Kind.DECLARED, f"{variable.name} is whole")
+                yield Limitation(is_whole, Source.DECLARED, f"{variable.name} is whole")
 
     def _range_may_bind(self, variable: Variable) -> bool:
         system, definitions = self.elaborator.system, self.elaborator.definitions
@@ -190,14 +215,16 @@ class Region:
             label = f"the {noun} {listed(map(repr, step.equations))}"
             solvable = [relation for relation in step.requires if relation not in step.defined]
             groups = {
-                Kind.REGULAR: [signed(with_calls(value), NONZERO) for value in step.nonzero],
-                Kind.REAL: [as_fact(with_calls(relation)) for relation in step.defined],
-                Kind.SOLVABLE: [as_fact(with_calls(relation)) for relation in solvable],
-                Kind.EQUATION: [signed(with_calls(residual), ZERO) for residual in step.residuals],
+                Source.REGULAR: [signed(with_calls(value), NONZERO) for value in step.nonzero],
+                Source.REAL: [as_fact(with_calls(relation)) for relation in step.defined],
+                Source.SOLVABLE: [as_fact(with_calls(relation)) for relation in solvable],
+                Source.EQUATION: [
+                    signed(with_calls(residual), ZERO) for residual in step.residuals
+                ],
             }
-            for kind, facts in groups.items():
+            for source, facts in groups.items():
                 for fact in facts:
-                    yield Limitation(self.elaborator.fact(fact), kind, label, step.unknowns)
+                    yield Limitation(self.elaborator.fact(fact), source, label, step.unknowns)
 
     def _inputs(self, stated: sp.Basic) -> frozenset[sp.Symbol]:
         """The parameters and unknowns in it, once the definitions are written out."""

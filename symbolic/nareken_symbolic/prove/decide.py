@@ -13,8 +13,8 @@ from nareken_symbolic.algebra.facts import Fact
 from nareken_symbolic.algebra.points import NoValueError, Point
 from nareken_symbolic.analysis.sums import ClosedForms
 from nareken_symbolic.core.calls import Call
-from nareken_symbolic.core.errors import listed
-from nareken_symbolic.core.trees import Series, UnsupportedError, contains, parts
+from nareken_symbolic.core.errors import UnsupportedError, listed
+from nareken_symbolic.core.trees import Series, contains, parts
 from nareken_symbolic.domains import smt
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.domains.realisability import realisable

@@ -10,9 +10,9 @@ import sympy as sp
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.facts import Fact
 from nareken_symbolic.algebra.intervals import Interval
-from nareken_symbolic.algebra.kinks import KINKS
 from nareken_symbolic.analysis.sums import written_out
 from nareken_symbolic.core.calls import Call
+from nareken_symbolic.core.primitives import BY_CASES
 from nareken_symbolic.core.trees import (
     Series,
     contains,
@@ -46,7 +46,7 @@ def horizons(domain: Domain, goal: Fact, *, only_short: bool = False) -> Iterato
     """Short lengths first, then a few long ones; only those that the domain allows."""
     stated = logic.values(goal, *domain.facts)
     moving = [symbol for symbol in sorted_symbols(*_ends(stated)) if symbol in domain.box]
-    thresholds = _thresholds([*logic.values(*domain.facts), *parts(KINKS, *stated)])
+    thresholds = _thresholds([*logic.values(*domain.facts), *parts(BY_CASES, *stated)])
     options = [_lengths(domain.box[symbol], thresholds) for symbol in moving]
     found = 0
     for ranks in _short_first(options):

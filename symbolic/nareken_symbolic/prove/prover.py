@@ -1,11 +1,11 @@
 """The order in which methods are tried."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.facts import Fact
 from nareken_symbolic.algebra.points import NoValueError
-from nareken_symbolic.core.trees import UnsupportedError
+from nareken_symbolic.core.errors import UnsupportedError
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.prove.methods.bisection import by_bisection
 from nareken_symbolic.prove.methods.cases import by_cases, by_enumeration
@@ -88,7 +88,11 @@ class Prover:
             except (NoValueError, UnsupportedError):
                 continue
             if proof is not None:
-                return proof
+                return (
+                    Proof(proof.method, (proof,), (), goal)
+                    if proof.goal
+                    else replace(proof, goal=goal)
+                )
         return None
 
     def _attempts(self, domain: Domain) -> list[tuple[Method, int]]:

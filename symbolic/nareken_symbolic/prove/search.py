@@ -14,8 +14,8 @@ from nareken_symbolic.algebra.kinks import edges
 from nareken_symbolic.algebra.normal import factors, is_zero
 from nareken_symbolic.algebra.points import ImpreciseError, NoValueError, Point
 from nareken_symbolic.core.calls import Call
+from nareken_symbolic.core.errors import UnsupportedError
 from nareken_symbolic.core.trees import (
-    UnsupportedError,
     contains,
     degree,
     nodes,

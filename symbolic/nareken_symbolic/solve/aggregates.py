@@ -12,11 +12,11 @@ from itertools import product
 import sympy as sp
 
 from nareken_symbolic.analysis.isolating import isolate
+from nareken_symbolic.core.blocks import Block
 from nareken_symbolic.core.errors import ModelError, listed
 from nareken_symbolic.core.operators import Expectation
 from nareken_symbolic.core.trees import BINDERS, nodes, rewritten, sorted_symbols, symbols
 from nareken_symbolic.elaborate.definitions import Definitions, definitions_of
-from nareken_symbolic.solve.ordering import Block
 from nareken_symbolic.solve.solution import Branch, Solution
 from nareken_symbolic.solve.steps import Sides
 from nareken_symbolic.syntax.printing import plain

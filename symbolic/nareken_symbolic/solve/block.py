@@ -3,18 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
+from itertools import product as product_of
 
 import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.facts import NONZERO, ZERO, Fact, signed
-from nareken_symbolic.algebra.kinks import KINKS, cases
+from nareken_symbolic.algebra.kinks import cases
 from nareken_symbolic.algebra.normal import normal_forms, product, tidy
 from nareken_symbolic.algebra.points import NoValueError
 from nareken_symbolic.algebra.ratios import Polynomial
 from nareken_symbolic.algebra.ring import Ring
 from nareken_symbolic.analysis.isolating import Root
 from nareken_symbolic.core.calls import Call
+from nareken_symbolic.core.primitives import BY_CASES
 from nareken_symbolic.core.trees import parts, substituted, symbols
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.prove.prover import is_empty
@@ -66,7 +68,7 @@ class BlockSolver:
     def _at_kinks(
         self, residuals: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol], domain: Domain
     ) -> list[BlockSolution]:
-        kink = next((k for k in parts(KINKS, *residuals) if symbols(k) & set(unknowns)), None)
+        kink = next((k for k in parts(BY_CASES, *residuals) if symbols(k) & set(unknowns)), None)
         if kink is None:
             return self._at_zero_bases(residuals, unknowns, domain)
         found = []
@@ -90,10 +92,27 @@ class BlockSolver:
         positive, zero = signed(x, logic.POSITIVE), {x: sp.S.Zero}
         inner = self.solutions(residuals, unknowns, domain.given(positive))
         found = [_requiring(solution, [positive], "powers") for solution in inner]
-        at_zero = [substituted(residual, zero) for residual in residuals]
-        others = [unknown for unknown in unknowns if unknown != x]
-        corner = self.solutions(at_zero, others, domain.substituted(zero))
-        found += [replace(solution, values=zero | solution.values) for solution in corner]
+        others, own = (
+            [unknown for unknown in unknowns if unknown != x],
+            [p for p in powers if p.base == x],
+        )
+        exponents = list(dict.fromkeys(p.exp for p in own if not p.exp.is_Rational))
+        for signs in product_of([logic.POSITIVE, ZERO], repeat=len(exponents)):  # 0^0 is 1
+            facts = [
+                signed(exponent, sign) for exponent, sign in zip(exponents, signs, strict=True)
+            ]
+            values = {
+                p: sp.S(int(signs[exponents.index(p.exp)] == ZERO))
+                for p in own
+                if p.exp in exponents
+            }
+            at_zero = [substituted(residual, values | zero) for residual in residuals]
+            corner = self.solutions(
+                at_zero, others, domain.given(*facts).substituted(values | zero)
+            )
+            found += [
+                _requiring(replace(s, values=zero | s.values), facts, s.method) for s in corner
+            ]
         return found if _are_explicit(found) else self._smooth(residuals, unknowns, domain)
 
     def _smooth(

@@ -6,13 +6,18 @@ from itertools import product
 
 import sympy as sp
 
-from nareken_symbolic.algebra.kinks import jump_tests
+from nareken_symbolic.algebra import facts as logic
+from nareken_symbolic.algebra.calculus import with_calls
+from nareken_symbolic.algebra.facts import as_fact
+from nareken_symbolic.algebra.kinks import jump_tests, pieces
 from nareken_symbolic.core.errors import ModelError
 from nareken_symbolic.core.operators import At, Expectation, Total
+from nareken_symbolic.core.primitives import BY_CASES
 from nareken_symbolic.core.system import System
-from nareken_symbolic.core.trees import contains, fresh, layers, nodes, rewritten, symbols
+from nareken_symbolic.core.trees import BINDERS, contains, fresh, layers, nodes, rewritten, symbols
 from nareken_symbolic.elaborate.defined_functions import in_distributions
 from nareken_symbolic.elaborate.definitions import OPERATORS, definitions_of
+from nareken_symbolic.prove.prover import Prover
 from nareken_symbolic.solve.solution import Branch, Solution
 from nareken_symbolic.solve.steps import Sides
 from nareken_symbolic.syntax.printing import plain
@@ -27,7 +32,47 @@ def slopes(
     hiding = [node for node in nodes(objective) if _hides_a_move(system, node, choices)]
     smooth = objective.xreplace({node: _closed(system, node, choices) for node in hiding})
     smooth = rewritten(smooth, partial(_with_type_shown, system, choices))
-    return [rewritten(smooth.diff(choice), _through_reaction) for choice in choices], tuple(hiding)
+    return [_slope(system, smooth, choice, choices) for choice in choices], tuple(hiding)
+
+
+def _slope(system: System, objective: sp.Expr, x: sp.Symbol, choices: Choices) -> sp.Expr:
+    """Zero where x is stationary. At a kink, that is where the slope changes its sign."""
+    outside = nodes(objective, skip=(*OPERATORS, *BINDERS))
+    kink = next((n for n in outside if isinstance(n, BY_CASES) and _edges(n, x)), None)
+    if kink is None:
+        return rewritten(objective.diff(x), _through_reaction)
+    edge = _edges(kink, x)[0]
+    above, below = (objective.xreplace({kink: _on_one_side(kink, edge, side)}) for side in (1, -1))
+    rising, falling = (_slope(system, side, x, choices) for side in (above, below))
+    options = [(rising, sp.Gt(edge, 0, evaluate=False)), (falling, sp.Lt(edge, 0, evaluate=False))]
+    if symbols(edge).intersection(choices) == {x} and _is_continuous(
+        system, above - below, edge, x
+    ):
+        options.append((edge, sp.Le(rising * falling, 0, evaluate=False)))
+    return sp.Piecewise(*options, evaluate=False)
+
+
+def _edges(kink: sp.Expr, x: sp.Symbol) -> list[sp.Expr]:
+    found = logic.values(*(as_fact(condition) for _, condition in pieces(kink)))
+    return [edge for edge in found if x in symbols(edge)]
+
+
+def _on_one_side(kink: sp.Expr, edge: sp.Expr, side: int) -> sp.Expr:
+    def decided(leaf: logic.Signed) -> logic.Fact:
+        if leaf.value not in (edge, -edge):
+            return leaf
+        return logic.signed(sp.S(side if leaf.value == edge else -side), leaf.signs)
+
+    left = ((value, logic.with_leaves(as_fact(when), decided)) for value, when in pieces(kink))
+    return sp.Piecewise(*((value, logic.as_relation(when)) for value, when in left))
+
+
+def _is_continuous(system: System, jump: sp.Expr, edge: sp.Expr, x: sp.Symbol) -> bool:
+    domain = definitions_of(system).loose.near(jump := with_calls(jump), edge := with_calls(edge))
+    return (
+        Prover()(domain.given(logic.signed(edge, logic.ZERO)), logic.signed(jump, logic.ZERO))
+        is not None
+    )
 
 
 def confirm_constants(solution: Solution) -> None:

@@ -8,9 +8,10 @@ import sympy as sp
 
 from nareken_symbolic.algebra import calculus
 from nareken_symbolic.algebra.facts import values
-from nareken_symbolic.algebra.kinks import KINKS, cases
+from nareken_symbolic.algebra.kinks import cases
 from nareken_symbolic.core.calls import without_calls
 from nareken_symbolic.core.operators import At
+from nareken_symbolic.core.primitives import BY_CASES
 from nareken_symbolic.core.trees import (
     contains,
     rebuilt,
@@ -46,7 +47,7 @@ def with_edges(formula: sp.Expr) -> sp.Expr:
     """An equal formula whose derivative has no value at a kink or a jump."""
 
     def rule(part: sp.Basic) -> sp.Expr | None:
-        if isinstance(part, KINKS):
+        if isinstance(part, BY_CASES):
             edges = values(*(condition for _, condition in cases(part)))
         elif isinstance(part, sp.floor | sp.ceiling):
             edges = [part - part.args[0]]
@@ -58,7 +59,7 @@ def with_edges(formula: sp.Expr) -> sp.Expr:
             inner = rebuilt(part, list(map(with_edges, part.args)))
         return sp.Add(inner, *(_Edge(edge) for edge in dict.fromkeys(edges) if symbols(edge)))
 
-    is_smooth = not contains((*KINKS, sp.floor, sp.ceiling), formula)
+    is_smooth = not contains((*BY_CASES, sp.floor, sp.ceiling), formula)
     return formula if is_smooth else rewritten(formula, rule)
 
 

@@ -5,17 +5,10 @@ from collections.abc import Sequence
 import sympy as sp
 
 from nareken_symbolic.analysis.sums import ClosedForms
-from nareken_symbolic.core.errors import listed
-from nareken_symbolic.core.trees import (
-    BINDERS,
-    UnsupportedError,
-    fresh,
-    nodes,
-    substituted,
-    symbols,
-)
+from nareken_symbolic.core.errors import UnsupportedError, listed
+from nareken_symbolic.core.trees import BINDERS, fresh, nodes, substituted, symbols
 from nareken_symbolic.elaborate.elaborator import Elaborator
-from nareken_symbolic.elaborate.obligations import Changes
+from nareken_symbolic.elaborate.solved_form import Changes
 from nareken_symbolic.solve.block import BlockSolver, NotUniqueError
 
 

@@ -10,14 +10,9 @@ from nareken_symbolic.algebra.normal import product, tidy
 from nareken_symbolic.algebra.points import NoValueError
 from nareken_symbolic.algebra.ratios import Ratio, coefficients, composed, used
 from nareken_symbolic.algebra.ring import Ring
+from nareken_symbolic.core.errors import UnsupportedError
 from nareken_symbolic.core.system import System
-from nareken_symbolic.core.trees import (
-    UnsupportedError,
-    degree,
-    is_rational_function,
-    size,
-    symbols,
-)
+from nareken_symbolic.core.trees import degree, is_rational_function, size, symbols
 from nareken_symbolic.elaborate.definitions import definitions_of
 
 _BEAM = 2

@@ -12,19 +12,13 @@ from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import with_calls
 from nareken_symbolic.analysis.sums import ClosedForms
 from nareken_symbolic.core.calls import Call, without_calls
-from nareken_symbolic.core.errors import ModelError, listed
+from nareken_symbolic.core.errors import ModelError, UnsupportedError, listed
 from nareken_symbolic.core.steps import Step
 from nareken_symbolic.core.system import System
-from nareken_symbolic.core.trees import (
-    Series,
-    UnsupportedError,
-    contains,
-    is_rational_function,
-    symbols,
-)
+from nareken_symbolic.core.trees import Series, contains, is_rational_function, symbols
 from nareken_symbolic.elaborate.definitions import definitions_of
 from nareken_symbolic.elaborate.elaborator import Elaborator
-from nareken_symbolic.elaborate.region import Kind, Region
+from nareken_symbolic.elaborate.region import Region, Source
 from nareken_symbolic.prove.prover import Prover
 from nareken_symbolic.solve.root import RootOf
 from nareken_symbolic.solve.shorthand import in_shorthand
@@ -55,7 +49,7 @@ class Branch:
     @cached_property
     def condition(self) -> sp.Basic:
         """Where this solution exists and lies in the unknowns' ranges."""
-        found = (x.fact for x in self.region.limitations if x.kind is not Kind.EQUATION)
+        found = (x.fact for x in self.region.limitations if x.source is not Source.EQUATION)
         ranges = replace(self.region.elaborator.definitions.loose)
         facts = logic.conjuncts(logic.every(*found))
         unknown = [fact for fact in facts if not ranges.knows(fact)]
@@ -147,7 +141,14 @@ class Solution(Mapping[sp.Symbol, sp.Expr]):
             closed = without_calls(self.branches[0].region.elaborator.simplified(expression))
         unknowns = [unknown for step in self.implicit for unknown in step.unknowns]
         ranges = {unknown: self.system.by_symbol[unknown].range for unknown in unknowns}
-        return closed.xreplace({x: RootOf.of(x, self._residuals, ranges) for x in unknowns})
+        stated = (
+            x.fact for x in self.branches[0].region.limitations if x.source is Source.DECLARED
+        )
+        own = (fact for fact in stated if not logic.mentioned(fact).isdisjoint(unknowns))
+        assumed = without_calls(logic.as_relation(logic.every(*own))) if unknowns else sp.true
+        return closed.xreplace(
+            {x: RootOf.of(x, self._residuals, ranges, assumed) for x in unknowns}
+        )
 
     def __contains__(self, symbol: object) -> bool:
         return symbol in self.system.unknowns or symbol in self.system.definitions

@@ -4,16 +4,17 @@ from functools import lru_cache
 
 import sympy as sp
 
-from nareken_symbolic.core.errors import ModelError, listed
+from nareken_symbolic.core.blocks import Block as Ordered
+from nareken_symbolic.core.blocks import blocks
+from nareken_symbolic.core.errors import ModelError, UnsupportedError, listed
 from nareken_symbolic.core.operators import Expectation
 from nareken_symbolic.core.steps import Step
 from nareken_symbolic.core.system import System
-from nareken_symbolic.core.trees import UnsupportedError, allow_deep_nesting, contains, symbols
+from nareken_symbolic.core.trees import allow_deep_nesting, contains, symbols
 from nareken_symbolic.elaborate.defined_functions import in_distributions
 from nareken_symbolic.elaborate.definitions import definitions_of
 from nareken_symbolic.elaborate.elaborator import Elaborators
 from nareken_symbolic.prove.prover import is_empty
-from nareken_symbolic.solve import ordering
 from nareken_symbolic.solve.aggregates import refuse_unclear_moves, with_moving_unknowns_replaced
 from nareken_symbolic.solve.first_order import confirm_constants, without_idle_moves
 from nareken_symbolic.solve.solution import Branch, Solution
@@ -78,7 +79,7 @@ def _refuse_mixed_cases(solution: Solution) -> None:
             )
 
 
-def _ordered(system: System, sides: dict[str, Sides]) -> list[ordering.Block]:
+def _ordered(system: System, sides: dict[str, Sides]) -> list[Ordered]:
     position = {unknown: n for n, unknown in enumerate(system.unknowns)}
 
     def used(residual: sp.Expr) -> frozenset[sp.Symbol]:
@@ -95,7 +96,7 @@ def _ordered(system: System, sides: dict[str, Sides]) -> list[ordering.Block]:
         name: sorted(used(left - right) & position.keys(), key=position.__getitem__)
         for name, (left, right) in sides.items()
     }
-    return ordering.blocks(uses, system.unknowns)
+    return blocks(uses, system.unknowns)
 
 
 def _sides(system: System) -> dict[str, Sides]:

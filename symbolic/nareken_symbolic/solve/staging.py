@@ -9,13 +9,14 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from nareken_symbolic.algebra.calculus import with_calls
+from nareken_symbolic.core import blocks as ordering
 from nareken_symbolic.core.calls import without_calls
+from nareken_symbolic.core.errors import UnsupportedError
 from nareken_symbolic.core.operators import At, Expectation, Total
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.system import Role, Setting, System, Variable
 from nareken_symbolic.core.trees import (
     BINDERS,
-    UnsupportedError,
     contains,
     layers,
     rewritten,
@@ -24,7 +25,6 @@ from nareken_symbolic.core.trees import (
     symbols,
 )
 from nareken_symbolic.elaborate.defined_functions import without_bodies
-from nareken_symbolic.solve import ordering
 from nareken_symbolic.solve.jacobians import Tangents, slope_off_kinks
 from nareken_symbolic.solve.stages import Provided, Stage, Stages, unfolded_size
 from nareken_symbolic.syntax.printing import plain

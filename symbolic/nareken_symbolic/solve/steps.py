@@ -6,29 +6,31 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
-from nareken_symbolic.algebra.definedness import needs, without_fractions
 from nareken_symbolic.algebra.facts import NONZERO, Fact, Signed
 from nareken_symbolic.algebra.normal import factors, is_zero, tidy
+from nareken_symbolic.algebra.obligations import needs, without_fractions
 from nareken_symbolic.algebra.points import NoValueError
 from nareken_symbolic.analysis.sums import ClosedForms, written_out
 from nareken_symbolic.core.calls import without_calls
-from nareken_symbolic.core.errors import ModelError, listed
+from nareken_symbolic.core.errors import ModelError, UnsupportedError, listed
 from nareken_symbolic.core.operators import At, Expectation, Total
 from nareken_symbolic.core.steps import Step
 from nareken_symbolic.core.system import Role, System
-from nareken_symbolic.core.trees import BINDERS, UnsupportedError, contains, substituted, symbols
+from nareken_symbolic.core.trees import BINDERS, contains, substituted, symbols
 from nareken_symbolic.domains.domain import Domain
-from nareken_symbolic.elaborate.binders import refuse_unclear
 from nareken_symbolic.elaborate.definitions import OPERATORS, definitions_of
 from nareken_symbolic.elaborate.elaborator import Elaborators
-from nareken_symbolic.elaborate.obligations import Obligations
+from nareken_symbolic.prove.prover import Prover
 from nareken_symbolic.solve.block import BlockSolution, BlockSolver, NotUniqueError
 from nareken_symbolic.solve.means import consistent_means
 from nareken_symbolic.syntax.printing import plain
 
 Sides = tuple[sp.Expr, sp.Expr]
 _LONGEST_WRITTEN_OUT = 60
-_CHECK_POINTS = 4
+
+
+class _UnprovedError(Exception):
+    """A formula could not be proved to solve its equations."""
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,7 @@ class Block:
         residuals = [left - right for left, right in self.sides]
         if contains(BINDERS, *residuals):
             for series in sp.Tuple(*residuals).atoms(*BINDERS):
-                refuse_unclear(definitions_of(self.system), series)
+                definitions_of(self.system).refuse_unclear(series)
         has_operators = contains(OPERATORS, *residuals)
         if not has_operators and not definitions_of(self.system).counterfactuals(
             sp.Tuple(*residuals)
@@ -76,11 +78,26 @@ class Block:
             if self._holds_unknown(node.args[0]):
                 raise UnsupportedError(f"{plain(node)} needs the solution of its own equation")
         means, divisors = consistent_means(residuals, self.unknowns, elaborator)
-        obligations = Obligations()
-        closed = [
-            elaborator.closed(residual.xreplace(means), obligations) for residual in residuals
+        stated = [residual.xreplace(means) for residual in residuals]
+        real = elaborator.obligations(sp.Tuple(*stated)).real if has_operators else ()
+        return self._solved([*map(elaborator.closed, stated)], divisors, real)
+
+    @property
+    def _objectives(self) -> list[sp.Expr]:
+        """The terms that hold a choice: where they have no value, a slope of zero is no optimum."""
+        definitions = definitions_of(self.system)
+        own = (e for e in self.system.equations if e.name in self.names and e.objective is not None)
+        written = (
+            definitions.expanded(definitions.written(e.objective), definitions.constants)
+            for e in own
+        )
+        terms = (term for objective in written for term in sp.Add.make_args(objective))
+        allowed = {*self.unknowns, *self.system.parameters, *definitions.constants}
+        allowed |= symbols(sp.Tuple(*(sp.Tuple(*pair) for pair in self.sides)))
+        plain_terms = (term for term in terms if not contains(OPERATORS, term))
+        return [
+            term for term in plain_terms if self._holds_unknown(term) and symbols(term) <= allowed
         ]
-        return self._solved(closed, divisors, obligations.needs.real if has_operators else ())
 
     def _are_parameters(self, used: frozenset[sp.Symbol]) -> bool:
         return all(self.system.by_symbol[symbol].role is Role.PARAMETER for symbol in used)
@@ -113,32 +130,35 @@ class Block:
             solutions = solver.solutions(problem.residuals, self.unknowns, problem.domain)
         except NotUniqueError as error:
             raise self._not_unique(error.conditions) from None
-        problem.conditions.extend(logic.signed(value, NONZERO) for value in solver.nonzero)
-        distinct = {}
-        for solution in solutions:
-            if steps := self._steps(solution, problem):
-                distinct[tuple(step.values for step in steps), steps[0].requires] = steps
+        divided = [logic.signed(value, NONZERO) for value in solver.nonzero]
+        try:
+            found = [self._steps(solution, problem, divided) for solution in solutions]
+        except _UnprovedError:  # the equations themselves are always right
+            found = [self._steps(BlockSolution(residuals=tuple(problem.residuals)), problem, [])]
+        distinct = {(tuple(step.values for step in s), s[0].requires): s for s in found if s}
         return list(distinct.values())
 
     def _problem(self, residuals: list[sp.Expr], before: Sequence[Fact]) -> _Problem:
         sides = [side for pair in self.sides for side in pair if not contains(Expectation, side)]
-        wanted = needs(*sides, *residuals)
-        wanted.real += map(without_fractions, before)
+        wanted = needs(*sides, *residuals, *self._objectives)
+        stated = [*wanted.real, *map(without_fractions, before)]
         outer = definitions_of(self.system).loose.near(*residuals, *self.unknowns)
-        forms = ClosedForms(outer.given(*wanted.both), finite=False)
+        forms = ClosedForms(outer.given(*stated, *wanted.regular), finite=False)
         opened = [forms.closed(_written_out_if_short(residual)) for residual in residuals]
-        real = [*wanted.real, *forms.convergence]
+        real = [*stated, *forms.convergence]
         defined = [fact for fact in real if logic.mentioned(fact).isdisjoint(self.unknowns)]
         conditions = [fact for fact in real if fact not in defined] + wanted.regular
         domain = forms.domain.given(*forms.convergence)
         return _Problem(opened, outer, domain, defined, conditions)
 
-    def _steps(self, solution: BlockSolution, problem: _Problem) -> tuple[Step, ...]:
+    def _steps(
+        self, solution: BlockSolution, problem: _Problem, divided: list[Fact]
+    ) -> tuple[Step, ...]:
         """One solution as steps; none if its conditions cannot hold."""
         try:
             facts = [
                 logic.replaced(f, solution.values)
-                for f in (*problem.conditions, *solution.requires)
+                for f in (*problem.conditions, *divided, *solution.requires)
             ]
             narrowed = problem.domain.given(*facts)
             if logic.FALSE in narrowed.facts:
@@ -146,8 +166,8 @@ class Block:
             values = {x: solution.values[x] for x in self.unknowns if x in solution.values}
             if solution.method != "linear" or solution.residuals:
                 values = {unknown: tidy(value, narrowed) for unknown, value in values.items()}
-            if not solution.residuals:
-                self._verify(problem.residuals, values, narrowed)
+            if not solution.residuals and not self._solves(problem.residuals, values, narrowed):
+                raise _UnprovedError
             nonzero, requires = _open_conditions(facts, problem.outer)
         except NoValueError:
             return ()
@@ -163,17 +183,13 @@ class Block:
         step = replace(step, unknowns=implicit, residuals=unsolved, method="implicit")
         return (step, Step(self.names, tuple(values), formulas)) if values else (step,)
 
-    def _verify(
+    def _solves(
         self, residuals: list[sp.Expr], values: dict[sp.Symbol, sp.Expr], domain: Domain
-    ) -> None:
-        """By substitution: exactly, or else at points with rigorous bounds."""
-        for residual in residuals:
-            error = substituted(residual, values)
-            if is_zero(error, domain):
-                continue
-            around = domain.substituted(values).about(error)
-            if around.sampler.signs(error, _CHECK_POINTS) - logic.ZERO:
-                raise UnsupportedError(f"the solution for {listed(self.unknowns)} fails its check")
+    ) -> bool:
+        """Whether putting the values in is proved to give zero."""
+        errors = (substituted(residual, values) for residual in residuals)
+        left = [logic.signed(error, logic.ZERO) for error in errors if not is_zero(error, domain)]
+        return not left or Prover(1)(domain.substituted(values), logic.every(*left)) is not None
 
     def _not_unique(self, conditions: tuple[Fact, ...]) -> ModelError:
         cause = f"{listed(map(repr, self.names))} {'are' if self.names[1:] else 'is'} dependent"

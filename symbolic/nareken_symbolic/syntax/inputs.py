@@ -34,6 +34,8 @@ def as_sympy(
         value = _at_any_date(formula.name, system)
     else:
         value = exact(formula)
+    if value.has(sp.MatrixBase, sp.MatrixExpr) or getattr(value, "is_Matrix", False):
+        raise ModelError(f"{value} holds a matrix, where a number is needed.\nGive its entries.")
     if value.has(sp.nan, sp.zoo, sp.I):
         raise ModelError(f"{value} is not a real formula.\nLook for a division by zero or a root.")
     if value.has(Approximately):

@@ -13,7 +13,8 @@ from nareken_symbolic.check.kinds.leading import Quantity, weakest
 from nareken_symbolic.check.kinds.limit_paths import require_valid_along
 from nareken_symbolic.check.results import Result, Verdict
 from nareken_symbolic.core.claims import Approximation
-from nareken_symbolic.core.trees import UnsupportedError, substituted
+from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.trees import substituted
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.syntax.sentences import Sentence, equal, say
 
@@ -49,17 +50,23 @@ def _orders(inquiry: Inquiry, claim: Approximation, error: sp.Expr) -> Iterator[
 
     path = partial(substituted, values={symbol: symbol / quantity.far for symbol in claim.small})
     require_valid_along(inquiry, quantity, path)
+    asking = quantity.needing(inquiry, claim.small)
     for part in quantity.along(path, examined):
         lead, is_good = part.found
         too_large = sp.S.Zero if is_good else lead.coefficient
-        result = inquiry.holds(equal(too_large, sp.S.Zero), part.where)
+        result = asking.holds(equal(too_large, sp.S.Zero), part.where)
+        if result.lacks_value:
+            yield result
+            return
         if not is_good and result.verdict is not Verdict.REFUTED:
             raise UnsupportedError("the error's leading term may be zero")
         if result.witnesses and not quantity.stays_inside(path, result.witnesses[0]):
             raise UnsupportedError("the error is too large, but not on a path inside the domain")
         truth = _described(lead, claim, domain)
         explained = replace(result, method="leading term", argument=(truth,), truth=truth)
-        yield replace(explained, conditions=part.conditions)
+        yield replace(
+            explained, conditions=tuple(dict.fromkeys((*result.conditions, *part.conditions)))
+        )
 
 
 def _described(lead: Lead, claim: Approximation, domain: Domain) -> Sentence:

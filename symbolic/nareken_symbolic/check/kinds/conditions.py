@@ -10,8 +10,8 @@ from nareken_symbolic.algebra.points import NoValueError
 from nareken_symbolic.check.case import Case
 from nareken_symbolic.check.evidence import readable
 from nareken_symbolic.check.inquiry import Inquiry
-from nareken_symbolic.core.errors import ModelError
-from nareken_symbolic.core.trees import UnsupportedError, size, substituted
+from nareken_symbolic.core.errors import ModelError, UnsupportedError
+from nareken_symbolic.core.trees import size, substituted
 from nareken_symbolic.domains.elimination import eliminated
 from nareken_symbolic.elaborate.calibration import Calibration
 from nareken_symbolic.prove.methods.factoring import core
@@ -48,7 +48,7 @@ def at_calibration(inquiry: Inquiry, relation: sp.Basic) -> Sentence:
 
 def _condition(case: Case) -> Fact:
     problem, goal = case.problem, case.goal
-    if not isinstance(goal, logic.Signed) or problem.counterfactuals.unknowns:
+    if not isinstance(goal, logic.Signed) or problem.elaborator.copies:
         raise UnsupportedError("it is no single inequality")
     domain, value = problem.domain, goal.value
     if problem.given != sp.true:

@@ -11,11 +11,16 @@ from nareken_symbolic.analysis.isolating import isolate
 from nareken_symbolic.check.inquiry import Inquiry
 from nareken_symbolic.check.kinds.conditions import exact_condition
 from nareken_symbolic.check.results import Result, Verdict
+from nareken_symbolic.check.witnesses import witness
+from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.claims import Extremum
+from nareken_symbolic.core.errors import UnsupportedError
 from nareken_symbolic.core.operators import At, Total
-from nareken_symbolic.core.trees import UnsupportedError, fresh, symbols
+from nareken_symbolic.core.trees import contains, fresh, substituted, symbols
 from nareken_symbolic.domains.constraints import within
-from nareken_symbolic.elaborate.region import Kind
+from nareken_symbolic.elaborate.region import Source
+from nareken_symbolic.prove.decide import FEW
+from nareken_symbolic.prove.existence import changes_sign
 from nareken_symbolic.prove.prover import is_empty
 from nareken_symbolic.prove.samples import is_pole
 from nareken_symbolic.syntax.sentences import Sentence, equal, say
@@ -90,7 +95,7 @@ def _apart_from_poles(inquiry: Inquiry, outside: Result, x: sp.Symbol, place: sp
         there = logic.replaced(logic.every(*facts), {x: place})
         return inquiry.quietly.holds(logic.as_relation(there))
 
-    poles = [each.fact for each in limitations if each.kind is Kind.REGULAR]
+    poles = [each.fact for each in limitations if each.source is Source.REGULAR]
     if at_the_place(*poles).verdict is Verdict.PROVED:
         return outside
     stated = (each.fact for each in limitations if each.is_on_inputs)
@@ -104,20 +109,36 @@ def _apart_from_poles(inquiry: Inquiry, outside: Result, x: sp.Symbol, place: sp
 def _without_implicit(inquiry: Inquiry, facts: list[logic.Fact]) -> list[logic.Fact]:
     """Implicit unknowns have other values at the place, where they meet their equations anew."""
     region = inquiry.merged.region
-    declared = (x.fact for x in region.limitations if x.kind is Kind.DECLARED)
+    declared = (x.fact for x in region.limitations if x.source is Source.DECLARED)
     if logic.mentioned(*declared, _given(inquiry)) & set(region.domain.implicit):
         raise UnsupportedError("an assumption on an implicit unknown may fail at the printed place")
     return [fact for fact in facts if logic.mentioned(fact).isdisjoint(region.domain.implicit)]
 
 
 def _on_an_equation(inquiry: Inquiry, extremum: Extremum) -> Result:
-    """Wherever the equation holds, against any other value; that it holds is a condition."""
+    """Wherever the equation holds, against any other value; and somewhere it has to hold."""
     of, x = extremum.of, extremum.over
     other = fresh(x.name, inquiry.solution.system.by_symbol, bool(x.is_integer))
     given_there = logic.as_relation(logic.replaced(_given(inquiry), {x: other}))
     relation = _no_better(extremum, At(of, sp.Tuple(x, other)), of)
     result = inquiry.holds(relation, sp.And(extremum.where, given_there))
-    return replace(result, conditions=(*result.conditions, extremum.where))
+    if result.verdict is not Verdict.PROVED:
+        return result
+    (case, *others), (left, right) = inquiry.cases(sp.true), extremum.where.args
+    residual, domain = case.problem.closed(left - right), case.problem.domain
+    if others or domain.implicit or contains(Call, residual):  # no range says where its root is
+        return replace(result, conditions=(*result.conditions, extremum.where))
+    if changes_sign(residual, x, domain):
+        return result
+    for point in domain.sampler.points(FEW):
+        fixed = {s: value for s, value in point.values.items() if s != x and value.is_Rational}
+        if is_empty(domain.substituted(fixed).given(signed(substituted(residual, fixed), ZERO)), 2):
+            truth = say("There {} has no solution in the domain.", extremum.where)
+            found = (witness(case, point),)
+            return inquiry.result(
+                Verdict.REFUTED, method="counterexample", witnesses=found, truth=truth
+            )
+    raise UnsupportedError("it is proved where its equation holds, and that may be nowhere")
 
 
 def _no_better(extremum: Extremum, rival: sp.Expr, best: sp.Expr) -> sp.Basic:

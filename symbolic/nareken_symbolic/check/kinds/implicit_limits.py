@@ -14,16 +14,17 @@ import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import derivative
-from nareken_symbolic.algebra.definedness import needs
 from nareken_symbolic.algebra.facts import POSITIVE, Fact, signed
-from nareken_symbolic.algebra.kinks import JUMPS, KINKS
 from nareken_symbolic.algebra.normal import factors
+from nareken_symbolic.algebra.obligations import needs
 from nareken_symbolic.analysis.isolating import isolate
 from nareken_symbolic.analysis.limits import Asymptotics, approach
 from nareken_symbolic.check.kinds.leading import Path, Quantity
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.claims import Limit
-from nareken_symbolic.core.trees import BINDERS, UnsupportedError, contains, substituted, symbols
+from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.primitives import JUMPS, NOT_SMOOTH
+from nareken_symbolic.core.trees import BINDERS, contains, substituted, symbols
 from nareken_symbolic.domains.constraints import within
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.domains.termwise import has_value
@@ -36,7 +37,7 @@ _OPEN = "the solution is implicit, and where it settles could not be shown"
 def settled(quantity: Quantity, limit: Limit, path: Path, known: Sequence[Fact]) -> Quantity:
     """A quantity with the same limit, and no implicit unknown."""
     outer = quantity.domain.given(*known)
-    if len(outer.implicit) != 1 or quantity.problem.counterfactuals.unknowns:
+    if len(outer.implicit) != 1 or quantity.copies:
         raise UnsupportedError("a limit needs a closed form for all unknowns but one")
     (u,) = outer.implicit
     facts = [fact for fact in outer.facts if u not in logic.mentioned(fact)]
@@ -110,7 +111,7 @@ class _Root:
 def _rising_residual(outer: Domain, free: Domain, u: sp.Symbol) -> sp.Expr:
     """The smooth equation for u, if nothing else restricts u and it rises through every root."""
     own = [equation for equation in outer.equations if u in symbols(equation)]
-    if len(own) != 1 or u.is_integer or contains((*KINKS, *JUMPS, Call), *own):
+    if len(own) != 1 or u.is_integer or contains((*NOT_SMOOTH, Call), *own):
         raise UnsupportedError(_OPEN)
     (residual,) = own
     slope = derivative(residual, u)

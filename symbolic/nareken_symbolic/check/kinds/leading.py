@@ -1,27 +1,28 @@
 """The leading term of a quantity along a path, as limits and approximations need it."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
 import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
-from nareken_symbolic.algebra.definedness import without_fractions
 from nareken_symbolic.algebra.facts import NONZERO, Fact, signed
-from nareken_symbolic.algebra.points import Point
+from nareken_symbolic.algebra.obligations import Kind, Obligations, without_fractions
+from nareken_symbolic.algebra.points import NoValueError, Point
 from nareken_symbolic.analysis.limits import Asymptotics, OpenSignError
 from nareken_symbolic.analysis.sums import ClosedForms
 from nareken_symbolic.check.inquiry import Inquiry
 from nareken_symbolic.check.results import Result, Verdict, Witness
 from nareken_symbolic.core.calls import Call, without_calls
-from nareken_symbolic.core.trees import UnsupportedError, contains, fresh, substituted, symbols
+from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.trees import contains, fresh, substituted, symbols
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.domains.elimination import eliminated
-from nareken_symbolic.elaborate.elaborator import Obligations
 from nareken_symbolic.elaborate.problem import Problem
 from nareken_symbolic.prove.prover import is_empty
 from nareken_symbolic.prove.samples import sample_of
+from nareken_symbolic.syntax.sentences import equal
 
 Found = TypeVar("Found")
 Path = Callable[[sp.Expr], sp.Expr]
@@ -51,23 +52,55 @@ class Quantity:
     closed: sp.Expr
     real: Fact
     far: sp.Symbol
+    obligations: Obligations
+    copies: tuple[sp.Symbol, ...]
 
     @classmethod
     def of(cls, inquiry: Inquiry, quantity: sp.Expr) -> "Quantity":
         single = replace(inquiry, solution=replace(inquiry.solution, branches=(inquiry.merged,)))
         problem = single.cases(sp.true)[0].problem
-        obligations, forms = Obligations(), ClosedForms(problem.outer)
-        closed = forms.closed(problem.closed(quantity, obligations))
-        real = logic.mapped(logic.every(*obligations.needs.real), problem.calibration.applied)
+        stated = single.cases(equal(quantity, quantity))[0].problem
+        forms, obligations = ClosedForms(problem.outer), stated.needs
+        closed = forms.closed(stated.closed(quantity))
+        real = logic.mapped(logic.every(*obligations.real), problem.calibration.applied)
         needed = logic.every(without_fractions(real), *forms.convergence)
         far = fresh("T", [*problem.outer.box, closed])
-        return cls(problem, problem.outer, quantity, closed, needed, far)
+        return cls(
+            problem,
+            problem.outer,
+            quantity,
+            closed,
+            needed,
+            far,
+            obligations,
+            stated.elaborator.copies,
+        )
 
     @property
     def is_implicit(self) -> bool:
-        return bool(
-            symbols(self.closed) & {*self.domain.implicit, *self.problem.counterfactuals.unknowns}
-        )
+        return bool(symbols(self.closed) & {*self.domain.implicit, *self.copies})
+
+    def needing(self, inquiry: Inquiry, moving: Collection[sp.Symbol]) -> Inquiry:
+        """The inquiry, with the obligations that do not change as these parameters move.
+
+        The others have to hold near the end of the path. If they hold an index, they are proved
+        for all of the way.
+        """
+        changing = {*moving, *self.domain.implicit, *self.copies}
+        fixed = [
+            x
+            for x in self.obligations
+            if changing.isdisjoint(x.symbols) and x.kind is not Kind.SLOPE
+        ]
+        if rest := [
+            x for x in self.obligations.quantified if x not in fixed and x.kind is Kind.REAL
+        ]:
+            if (
+                replace(inquiry.quietly, needing=Obligations.of(rest)).holds(sp.true).verdict
+                is not Verdict.PROVED
+            ):
+                raise UnsupportedError("a term may have no real value near the limit")
+        return replace(inquiry, needing=Obligations.of(fixed))
 
     def far_along(self, witness: Witness) -> Point:
         return Point({**witness.point, self.far: _FAR})
@@ -115,9 +148,16 @@ class Quantity:
                 side = signed(error.expression, frozenset({sign}))
                 yield from self.along(path, find, (*known, side), moving)
             return
-        generic = (signed(value, NONZERO) for value in dict.fromkeys(asymptotics.generic))
-        conditions = tuple(without_calls(logic.as_relation(fact)) for fact in generic)
-        yield Part(found, logic.as_relation(logic.every(*known)), conditions)
+        generic = [signed(value, NONZERO) for value in dict.fromkeys(asymptotics.generic)]
+        conditions = []
+        for fact in generic:  # where it fails, the quantity may well have a value and a limit
+            try:
+                if len(known) >= _MOST_SPLITS:
+                    raise UnsupportedError("the limit has too many special cases")
+                yield from list(self.along(path, find, (*known, logic.negation(fact)), moving))
+            except (NoValueError, UnsupportedError):
+                conditions.append(without_calls(logic.as_relation(fact)))
+        yield Part(found, logic.as_relation(logic.every(*known, *generic)), tuple(conditions))
 
 
 def weakest(results: Sequence[Result]) -> Result:

@@ -5,18 +5,16 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
-from nareken_symbolic.algebra.definedness import without_fractions
+from nareken_symbolic.algebra.obligations import Kind, without_fractions
 from nareken_symbolic.algebra.points import ImpreciseError, NoValueError, Point
 from nareken_symbolic.analysis.sums import ClosedForms
 from nareken_symbolic.check.inquiry import Inquiry
-from nareken_symbolic.check.replay import confirms
 from nareken_symbolic.check.results import Verdict
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.claims import Number
-from nareken_symbolic.core.errors import listed
-from nareken_symbolic.core.trees import UnsupportedError, nodes
+from nareken_symbolic.core.errors import UnsupportedError, listed
+from nareken_symbolic.core.trees import nodes
 from nareken_symbolic.elaborate.calibration import Calibration
-from nareken_symbolic.elaborate.elaborator import Obligations
 from nareken_symbolic.elaborate.problem import Problem
 from nareken_symbolic.syntax.sentences import equal
 
@@ -68,24 +66,20 @@ def combined(number: Number, values: list[sp.Expr]) -> sp.Expr:
 def _directly(inquiry: Inquiry, quantity: sp.Expr) -> Level | None:
     """The usual case: one closed form, and a calibration that is plainly inside the domain."""
     calibration, branches = inquiry.calibration, inquiry.solution.branches
-    region, obligations = branches[0].region, Obligations()
+    region = branches[0].region
     if len(branches) > 1 or region.elaborator.implicit or inquiry.claim.given is not None:
         return None
-    formula = calibration.with_formulas(region.elaborator.closed(quantity, obligations))
-    own = map(without_fractions, (*obligations.needs.both, *obligations.edges))
+    formula = calibration.with_formulas(region.elaborator.closed(quantity))
+    obligations = region.elaborator.obligations(quantity)
+    own = map(without_fractions, (*obligations.both, *obligations.facts(Kind.SMOOTH)))
     wanted = logic.every(*(limitation.fact for limitation in region.limitations), *own)
     try:
         is_inside = calibration.point.holds(logic.mapped(wanted, calibration.with_formulas))
-        if obligations.moves or not is_inside:
+        if any(x.kind is Kind.MOVE for x in obligations) or region.throughout or not is_inside:
             return None
         value = calibration.point.shown(formula, DIGITS)
     except (ImpreciseError, NoValueError, UnsupportedError):
         return None
-    centre = sp.Rational(value)
-    margin = abs(centre) / 10**20 + sp.Rational(1, 10**25)
-    ends = between(quantity, centre, margin)
-    if not confirms(region.elaborator, calibration.point, calibration.settings, *ends, whole=False):
-        raise UnsupportedError("a second evaluation gives another value")
     return Level(calibration, formula, value, True)
 
 

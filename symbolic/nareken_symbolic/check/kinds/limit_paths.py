@@ -7,16 +7,16 @@ import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.facts import Fact
-from nareken_symbolic.algebra.kinks import KINKS
 from nareken_symbolic.algebra.normal import is_zero
 from nareken_symbolic.analysis.limits import Asymptotics
 from nareken_symbolic.check.inquiry import Inquiry
 from nareken_symbolic.check.kinds.leading import Path, Quantity
-from nareken_symbolic.core.errors import ModelError
-from nareken_symbolic.core.trees import UnsupportedError, contains
+from nareken_symbolic.core.errors import ModelError, UnsupportedError
+from nareken_symbolic.core.primitives import BY_CASES
+from nareken_symbolic.core.trees import contains
 from nareken_symbolic.domains.shapes import in_range
 from nareken_symbolic.elaborate.definitions import definitions_of
-from nareken_symbolic.elaborate.region import Kind
+from nareken_symbolic.elaborate.region import Source
 from nareken_symbolic.solve.solver import solve
 
 
@@ -27,7 +27,7 @@ def require_valid_along(
         return
     definitions = definitions_of(inquiry.solution.system)
     stated = definitions.expanded(definitions.written(quantity.stated))
-    had_cases = contains(KINKS, definitions.sides(), *stated.atoms(sp.Sum, sp.Integral))
+    had_cases = contains(BY_CASES, definitions.sides(), *stated.atoms(sp.Sum, sp.Integral))
     if (
         had_cases
         or _loses_its_solution(inquiry, quantity, path)
@@ -48,7 +48,7 @@ def _has_same_form(inquiry: Inquiry, quantity: Quantity, path: Path) -> bool:
     with suppress(ModelError):
         widened = replace(inquiry, solution=solve(wider))
         again, region = Quantity.of(widened, quantity.stated), widened.merged.region
-        real = (x.fact for x in region.limitations if x.kind is Kind.REAL)
+        real = (x.fact for x in region.limitations if x.source is Source.REAL)
         needed = logic.every(again.real, *real)
         closed = inquiry.merged.region.elaborator.closed(quantity.stated)
         is_same = is_zero(region.elaborator.closed(quantity.stated) - closed, region.fresh())

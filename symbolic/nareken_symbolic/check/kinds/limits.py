@@ -7,16 +7,16 @@ import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.facts import NONZERO, Fact, Signed
-from nareken_symbolic.algebra.points import Point
+from nareken_symbolic.algebra.points import FAILURES, Point
 from nareken_symbolic.analysis.limits import Asymptotics, approach
 from nareken_symbolic.check.inquiry import Inquiry
 from nareken_symbolic.check.kinds.implicit_limits import settled
 from nareken_symbolic.check.kinds.leading import Part, Path, Quantity, weakest
 from nareken_symbolic.check.kinds.limit_paths import require_valid_along
-from nareken_symbolic.check.replay import FAILURES
 from nareken_symbolic.check.results import Result, Verdict, Witness
 from nareken_symbolic.core.claims import Limit
-from nareken_symbolic.core.trees import UnsupportedError, substituted, symbols
+from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.trees import substituted, symbols
 from nareken_symbolic.domains.constraints import within
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.prove.samples import sample_of
@@ -32,14 +32,16 @@ def check_limit(inquiry: Inquiry, limit: Limit) -> Result:
     if x in symbols(to) | symbols(quantity.problem.closed(limit.value)):
         raise UnsupportedError(f"the limit as printed still depends on {x}")
     known = _approachable(domain, x, to)
-    results = []
+    results, asking = [], quantity.needing(inquiry, [x])
     sides = [1] if to.is_infinite else sorted(domain.signs(x - to) & NONZERO)
     for side in sides:
         path = partial(approach, symbol=x, to=to, side=side, far=quantity.far)
         explicit = settled(quantity, limit, path, known) if quantity.is_implicit else quantity
         require_valid_along(inquiry, explicit, path, known)
         for part in explicit.along(path, Asymptotics.limit, known, x):
-            result = inquiry.holds(_same(part.found, limit.value), part.where)
+            result = asking.holds(_same(part.found, limit.value), part.where)
+            if result.lacks_value:
+                return result
             if result.verdict is Verdict.REFUTED:
                 _confirm(quantity, path, result.witnesses[0], part.found, limit.value)
             is_whole = part.where == logic.as_relation(logic.every(*known))
@@ -115,13 +117,16 @@ def _explained(
     shown = part.found if part.found.is_infinite else inquiry.shown(part.found)
     truth = say("{} tends to {}{}.", limit.of, shown, there)
     moving = {limit.parameter, *inquiry.solution.system.unknowns}
-    points = ({s: v for s, v in w.point.items() if s not in moving} for w in result.witnesses)
+    witnesses = (
+        Witness({s: v for s, v in w.point.items() if s not in moving}, {}, w.valuation)
+        for w in result.witnesses
+    )
     return replace(
         result,
         method="leading term",
         argument=(say("By its leading term, {}", truth),),
-        conditions=(*result.conditions, *part.conditions),
-        witnesses=tuple(map(Witness, points)),
+        conditions=tuple(dict.fromkeys((*result.conditions, *part.conditions))),
+        witnesses=tuple(witnesses),
         derived=shown,
         truth=truth if result.witnesses else None,
     )

@@ -9,8 +9,8 @@ from nareken_symbolic.check.kinds.levels import DIGITS, Level, between, combined
 from nareken_symbolic.check.kinds.rounding import with_rounding
 from nareken_symbolic.check.results import Result, Verdict, Witness
 from nareken_symbolic.core.claims import Number
-from nareken_symbolic.core.errors import listed
-from nareken_symbolic.core.trees import UnsupportedError
+from nareken_symbolic.core.errors import UnsupportedError, listed
+from nareken_symbolic.core.valuations import Valuation
 from nareken_symbolic.elaborate.calibration import Calibration
 from nareken_symbolic.syntax.sentences import say
 
@@ -42,7 +42,9 @@ def check_number(inquiry: Inquiry, number: Number) -> Result:
                 return replace(result, verdict=verdict, reason=reason, witnesses=other.witnesses)
     if agrees:
         return result
-    witness = Witness(levels[0].calibration.numbers, {number.of: result.value})
+    calibration = levels[0].calibration
+    valuation = Valuation().with_settings(calibration.settings)
+    witness = Witness(calibration.numbers, {number.of: result.value}, valuation)
     result = replace(result, witnesses=(witness,), truth=say("{}", shown), argument=())
     return _unless_inexact(inquiries[0], result, number, levels)
 

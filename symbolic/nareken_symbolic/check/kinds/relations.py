@@ -28,7 +28,7 @@ def check_possible(inquiry: Inquiry, possible: Possible) -> Result:
     if example := inquiry.example(possible.relation):
         return inquiry.result(Verdict.PROVED, method="example", witnesses=(example,))
     never = inquiry.quietly.holds(negated(possible.relation))
-    if never.verdict is Verdict.REFUTED and not never.truth:
+    if never.verdict is Verdict.REFUTED and not never.lacks_value:
         return inquiry.result(Verdict.PROVED, method="example", witnesses=never.witnesses)
     if never.verdict is not Verdict.PROVED or never.conditions:
         return inquiry.result(

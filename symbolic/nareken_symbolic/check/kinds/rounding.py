@@ -49,7 +49,7 @@ def with_rounding(
         found = [equal(symbol, value) for symbol, value in point.values.items()]
         words = "At the printed inputs the model gives {}. It needs their rounding: {} agrees."
         proved = replace(doubt, verdict=Verdict.PROVED, method="rounded inputs", reason="")
-        return replace(proved, argument=(say(words, shown, found),))
+        return replace(proved, argument=(say(words, shown, found),), rounded_to=point.values)
     box = Domain({}).given(*(within(symbol, calibration.spans[symbol]) for symbol in rounded))
     if Prover(1)(box, logic.negation(agrees)) is None:
         return doubt

@@ -11,17 +11,11 @@ from nareken_symbolic.check.inquiry import Inquiry
 from nareken_symbolic.check.kinds.conditions import at_calibration, exact_condition
 from nareken_symbolic.check.results import Result, Verdict, Witness
 from nareken_symbolic.core.claims import Effect
+from nareken_symbolic.core.errors import UnsupportedError
 from nareken_symbolic.core.operators import At, Total
 from nareken_symbolic.core.signs import Sign
 from nareken_symbolic.core.system import System
-from nareken_symbolic.core.trees import (
-    Series,
-    UnsupportedError,
-    contains,
-    fresh,
-    sorted_symbols,
-    symbols,
-)
+from nareken_symbolic.core.trees import Series, contains, fresh, sorted_symbols, symbols
 from nareken_symbolic.elaborate.definitions import definitions_of
 from nareken_symbolic.prove.decide import FEW
 from nareken_symbolic.syntax.sentences import Sentence, say
@@ -116,7 +110,7 @@ def _signs_at_a_glance(inquiry: Inquiry, value: Total) -> set[int]:
 
 def _has_counterexample(result: Result) -> bool:
     """As opposed to a refutation by a point where there is no value at all."""
-    return result.verdict is Verdict.REFUTED and result.truth is None
+    return result.verdict is Verdict.REFUTED and not result.lacks_value
 
 
 def _derived(inquiry: Inquiry, value: Total, result: Result, sign: Sign) -> Result:

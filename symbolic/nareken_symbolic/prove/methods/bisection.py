@@ -8,11 +8,11 @@ import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import derivative
-from nareken_symbolic.algebra.definedness import needs
 from nareken_symbolic.algebra.facts import Fact, Signed
 from nareken_symbolic.algebra.intervals import End, Interval, enclosure
-from nareken_symbolic.algebra.kinks import JUMPS
+from nareken_symbolic.algebra.obligations import needs
 from nareken_symbolic.core.calls import Call
+from nareken_symbolic.core.primitives import JUMPS
 from nareken_symbolic.core.trees import contains, nodes, sorted_symbols, symbols
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.prove.proof import Proof, Prove

@@ -7,8 +7,9 @@ import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.facts import NEGATIVE, POSITIVE, ZERO, Fact, signed
-from nareken_symbolic.algebra.kinks import KINKS, cases
+from nareken_symbolic.algebra.kinks import cases
 from nareken_symbolic.algebra.normal import split_powers
+from nareken_symbolic.core.primitives import BY_CASES
 from nareken_symbolic.core.trees import is_arithmetic, parts, sorted_symbols
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.prove.proof import Proof, Prove
@@ -60,7 +61,7 @@ def by_enumeration(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
 
 
 def _at_a_kink(goal: Fact) -> list[_Case]:
-    for kink in parts(KINKS, *logic.values(goal)):
+    for kink in parts(BY_CASES, *logic.values(goal)):
         return [(condition, {kink: value}) for value, condition in cases(kink)]
     return []
 

@@ -1,6 +1,5 @@
 """A rate that only occurs compounded, as in (1 + r)^23, gives way to its power."""
 
-from dataclasses import replace
 from math import gcd
 
 import sympy as sp
@@ -44,9 +43,8 @@ def by_roots(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
     proof = prove(Domain(box).given(*known), smaller)
     if proof is None:
         return None
-    steps = (step.mapped(lambda formula: _inflated(formula, meanings)) for step in proof.steps)
     opening = say("Drop positive factors, and keep the high powers whole.")
-    return replace(proof, steps=(opening, *steps))
+    return Proof.joined(proof.method, opening, proof.mapped(lambda part: _inflated(part, meanings)))
 
 
 def _inflated(formula: sp.Basic, meanings: dict[sp.Symbol, sp.Expr]) -> sp.Basic:

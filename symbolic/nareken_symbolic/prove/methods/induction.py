@@ -7,9 +7,9 @@ from functools import partial
 import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
-from nareken_symbolic.algebra.definedness import needs
 from nareken_symbolic.algebra.facts import NONNEGATIVE, Fact
 from nareken_symbolic.algebra.intervals import Interval
+from nareken_symbolic.algebra.obligations import needs
 from nareken_symbolic.analysis.sums import written_out
 from nareken_symbolic.core.trees import (
     Series,

@@ -9,7 +9,6 @@ import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import derivative
-from nareken_symbolic.algebra.definedness import needs
 from nareken_symbolic.algebra.facts import (
     NEGATIVE,
     NONNEGATIVE,
@@ -20,16 +19,17 @@ from nareken_symbolic.algebra.facts import (
     signed,
 )
 from nareken_symbolic.algebra.intervals import Interval, enclosure
-from nareken_symbolic.algebra.kinks import KINKS
 from nareken_symbolic.algebra.normal import factored, is_zero, normal_forms
+from nareken_symbolic.algebra.obligations import needs
 from nareken_symbolic.algebra.points import NoValueError
 from nareken_symbolic.algebra.ratios import coefficients, used
 from nareken_symbolic.analysis.isolating import isolate
 from nareken_symbolic.analysis.limits import Asymptotics, approach
 from nareken_symbolic.core.calls import Call
+from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.primitives import NOT_SMOOTH, WITH_POLES
 from nareken_symbolic.core.trees import (
     Series,
-    UnsupportedError,
     contains,
     fresh,
     is_rational_function,
@@ -48,7 +48,7 @@ from nareken_symbolic.syntax.sentences import Sentence, equal, say
 
 _MOST_ATTEMPTS = 6
 _MOST_LIMITS = 24
-_JUMPS = (*KINKS, sp.floor, sp.ceiling, sp.Mod, sp.tan, sp.gamma, sp.factorial, sp.binomial)
+_BREAKS = (*NOT_SMOOTH, *(kind for kind in WITH_POLES if kind is not sp.log))
 
 
 class _Task(NamedTuple):
@@ -93,7 +93,7 @@ def _plans(domain: Domain, value: sp.Expr, signs: logic.Signs) -> Iterator[_Plan
 def _starts(domain: Domain, value: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Symbol, sp.Expr]]:
     """A form of the value, a variable to move, and the anchor from which it moves."""
     for form in _forms(domain, value):
-        if contains(_JUMPS, form):
+        if contains(_BREAKS, form):
             continue
         for x in sorted_symbols(form):
             for anchor in _anchors(domain, form, x):

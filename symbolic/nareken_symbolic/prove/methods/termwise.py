@@ -7,8 +7,8 @@ import sympy as sp
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import derivative
 from nareken_symbolic.algebra.facts import NONNEGATIVE, ZERO, Fact, Signed, signed
-from nareken_symbolic.algebra.kinks import KINKS
 from nareken_symbolic.algebra.normal import factored, factors
+from nareken_symbolic.core.primitives import BY_CASES
 from nareken_symbolic.core.trees import contains, fresh, layers, nodes, parts, substituted, symbols
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.domains.termwise import has_term
@@ -20,7 +20,7 @@ from nareken_symbolic.syntax.sentences import say
 def by_terms(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
     if not isinstance(goal, Signed) or goal.signs == logic.NONZERO or not parts(sp.Sum, goal.value):
         return None
-    if goal.signs == ZERO and not contains(KINKS, goal.value):
+    if goal.signs == ZERO and not contains(BY_CASES, goal.value):
         return None
     index = fresh("k", [*domain.box, goal.value], integer=True)
     for value in _deciding(domain, goal):

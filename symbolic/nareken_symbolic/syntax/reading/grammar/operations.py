@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -38,7 +39,7 @@ def combined(operation: Any, parts: list[sp.Expr]) -> sp.Expr:
         raise _too_many_digits()
     if operation is sp.Mul:
         _check_roots([factor for part in parts for factor in sp.Mul.make_args(part)])
-    return checked(operation(*parts))
+    return _keeping_poles(operation, parts, checked(operation(*parts)))
 
 
 def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
@@ -54,7 +55,25 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
         return sp.Pow(base, exponent, evaluate=False)
     if base is sp.E and isinstance(exponent, sp.log) and exponent.free_symbols:
         return sp.exp(exponent, evaluate=False)
-    return checked(base**exponent)
+    return _keeping_poles(sp.Pow, [base, exponent], checked(base**exponent))
+
+
+def _keeping_poles(operation: Any, parts: list[sp.Expr], value: sp.Expr) -> sp.Expr:
+    """As written, if sympy would cancel a part that can lack a value, as in x/x."""
+    is_whole = frozenset().union(*map(_limiting, parts)) <= _limiting(value)
+    return value if is_whole else operation(*parts, evaluate=False)
+
+
+@lru_cache(maxsize=10_000)
+def _limiting(value: sp.Basic) -> frozenset[sp.Basic]:
+    """The divisors in it, and what stands under its roots and logarithms, factor by factor."""
+    found = frozenset[sp.Basic]().union(*map(_limiting, value.args))
+    if isinstance(value, sp.log) or (
+        value.is_Pow and not (value.exp.is_Integer and value.exp >= 0)
+    ):
+        bases = (factor.as_base_exp()[0] for factor in sp.Mul.make_args(value.args[0]))
+        found |= {base.as_content_primitive()[1] for base in bases if base.free_symbols}
+    return found
 
 
 def derivative(of: sp.Expr, by: sp.Expr, is_partial: bool, system: System) -> sp.Expr:

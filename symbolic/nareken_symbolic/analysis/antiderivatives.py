@@ -3,13 +3,14 @@
 import sympy as sp
 
 from nareken_symbolic.algebra.calculus import derivative
-from nareken_symbolic.algebra.definedness import needs
 from nareken_symbolic.algebra.facts import POSITIVE
 from nareken_symbolic.algebra.normal import factored, is_zero
+from nareken_symbolic.algebra.obligations import needs
+from nareken_symbolic.core.primitives import SMOOTH_EVERYWHERE
 from nareken_symbolic.core.trees import is_rational_function, nodes, size, symbols
 from nareken_symbolic.domains.domain import Domain
 
-_CONTINUOUS = (sp.Symbol, sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log, sp.sin, sp.cos, sp.atan, sp.erf)
+_CONTINUOUS = (sp.Symbol, sp.Add, sp.Mul, sp.Pow, sp.log, *SMOOTH_EVERYWHERE)
 _LONGEST = 14  # sympy can take minutes over a longer term
 
 

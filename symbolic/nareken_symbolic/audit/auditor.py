@@ -1,0 +1,243 @@
+"""Trying a claim on points of its declared domain, and confirming a witness."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from enum import Enum
+from functools import cached_property
+from itertools import islice
+
+import sympy as sp
+
+from nareken_symbolic.audit import statements
+from nareken_symbolic.audit.arithmetic import (
+    CannotTell,
+    NoValue,
+    Number,
+    OutOfSteps,
+    Undefined,
+    effort,
+    working,
+)
+from nareken_symbolic.audit.interpreter import State
+from nareken_symbolic.audit.points import NoFunction, Search, state_at
+from nareken_symbolic.core import claims, limits
+from nareken_symbolic.core.claims import Claim
+from nareken_symbolic.core.system import System
+from nareken_symbolic.core.trees import nodes
+from nareken_symbolic.core.valuations import Valuation
+
+_TOO_LONG = "evaluating it by the definitions takes too long"
+_FAILURES = (CannotTell, NoValue, OutOfSteps, RecursionError)
+
+
+class Answer(Enum):
+    TRUE = "true"
+    FALSE = "false"
+    NO_VALUE = "no value"
+    EXCLUDED = "no value, on a whole part of the domain that a condition excludes"
+    EXCEPTION = "false, at a point that a condition excludes"
+    NOT_STATIONARY = "a first-order condition does not follow from its objective"
+    OTHER_VALUE = "another value"
+    OUTSIDE = "outside the domain"
+    CANNOT_TELL = "cannot tell"
+
+
+@dataclass(frozen=True)
+class Audit:
+    """On how many `points` the reference interpreter agrees with a verdict, or else the `reason`.
+
+    With a `disagreement`, it gives that answer `at` that point, and the verdict cannot stand.
+    """
+
+    points: int = 0
+    reason: str = ""
+    disagreement: Answer | None = None
+    at: Valuation | None = field(default=None, repr=False)
+    lacks_functions: bool = field(default=False, repr=False)
+
+
+@dataclass(frozen=True)
+class Auditor:
+    """For a number, `derived` is the value that one of the solutions has to give."""
+
+    system: System
+    claim: Claim
+    hints: Sequence[Valuation] = ()
+    derived: sp.Expr | None = None
+
+    def everywhere(
+        self, conditions: Sequence[sp.Basic] = (), steps: int = limits.AUDIT_STEPS
+    ) -> Audit:
+        """That the claim is false nowhere, and has a value where the conditions hold."""
+        points, reason = 0, "no point of the domain was found"
+        with working(limits.AUDIT_STEPS_AT_MOST):
+            try:
+                for point in self._points(conditions):
+                    answer, why = self._answer(point, conditions)
+                    if answer is Answer.TRUE:
+                        points += 1
+                    elif answer is Answer.CANNOT_TELL:
+                        reason = why
+                    elif answer is not Answer.OUTSIDE and self._is_sure(point, answer, conditions):
+                        return Audit(points, disagreement=answer, at=point)
+                    if points and limits.AUDIT_STEPS_AT_MOST - effort.steps > steps:
+                        break
+            except NoFunction as error:
+                return Audit(reason=str(error), lacks_functions=True)
+            except _FAILURES as error:
+                reason = str(error) if isinstance(error, CannotTell) else _TOO_LONG
+        return Audit(points, "" if points else reason)
+
+    def confirms(self, point: Valuation, *wanted: Answer) -> Audit:
+        """That the claim has one of these answers at a witness. A near tie gets more digits."""
+        point, found = self._completed(point), None
+        for accuracy in limits.WITNESS_BITS:
+            with working(limits.AUDIT_STEPS_AT_MOST, accuracy):
+                try:
+                    answer, why = self._answer(point, wanted=wanted)
+                except _FAILURES:
+                    answer, why = Answer.CANNOT_TELL, _TOO_LONG
+            if answer in wanted:
+                return Audit(1)
+            if why == _TOO_LONG:
+                break
+            found = found if answer is Answer.CANNOT_TELL else answer
+        return Audit(reason=why) if found is None else Audit(disagreement=found, at=point)
+
+    def value(self, point: Valuation, quantity: sp.Expr) -> sp.Expr | None:
+        """What a quantity comes to at the first solution."""
+        with working(limits.AUDIT_STEPS_AT_MOST, 2 * limits.AUDIT_BITS), suppress(*_FAILURES):
+            for state in state_at(self.system, self._completed(point)).solutions():
+                return state.value(quantity).as_sympy()
+        return None
+
+    @cached_property
+    def _search(self) -> Search:
+        claim, fixed = self.claim, Valuation()
+        if claim.at is not None or isinstance(claim.statement, claims.Number):
+            settings = {**self.system.settings, **dict(claim.at or ())}
+            moving = {symbol.name for symbol in claims.varied(claim.statement)}
+            fixed = fixed.with_settings({k: s for k, s in settings.items() if k not in moving})
+        box = getattr(claim.statement, "box", ())
+        inside = [relation for x, bounds in box for relation in bounds.relations(x)]
+        hints = [Valuation({x.name: _middle(b.low, b.high) for x, b in box})] if inside else []
+        stated = sp.Tuple(*claims.formulas(claim.statement))
+        return Search(self.system, fixed, stated, claim.given, [*hints, *self.hints])
+
+    def _completed(self, point: Valuation) -> Valuation:
+        """With some value for each parameter that it leaves open."""
+        missing = {x.name for x in self.system.parameters} - point.numbers.keys()
+        ranges = {name: self.system.lookup(name).range for name in missing}
+        return point.with_numbers({name: _middle(r.low, r.high) for name, r in ranges.items()})
+
+    def _points(self, conditions: Sequence[sp.Basic]) -> Iterator[Valuation]:
+        """Ordinary ones until two lie in the domain; then special and ordinary ones in turn."""
+        search, found = self._search, []
+        ordinary = search.ordinary()
+        for point in ordinary:
+            self._inside.clear()
+            yield point
+            found += [point] * bool(self._inside)
+            if found[1:]:
+                break
+        edges = [r.lhs - r.rhs for r in nodes(*conditions, skip=sp.Expr) if r.is_Relational]
+        finite = [edge for edge in edges if not edge.has(sp.oo, -sp.oo)]
+        for base in reversed(found):
+            for number, point in enumerate(search.special(base, finite)):
+                yield point
+                yield from islice(ordinary, number % 3 == 2)
+        yield from islice(ordinary, limits.AUDIT_POINTS)
+
+    @cached_property
+    def _inside(self) -> list[State]:
+        """The solutions at the point that was last tried."""
+        return []
+
+    def _answer(
+        self,
+        point: Valuation,
+        conditions: Sequence[sp.Basic] = (),
+        wanted: Sequence[Answer] = (Answer.FALSE, Answer.EXCEPTION, Answer.NO_VALUE),
+    ) -> tuple[Answer, str]:
+        """A wanted answer, if any solution gives one; and the reason if it cannot tell."""
+        try:
+            self._inside[:] = states = self._search.solutions(point, is_thorough=effort.strict)
+            if not all(state.is_stationary() for state in states):
+                return Answer.NOT_STATIONARY, ""
+            answers = [self._truth(state, point, conditions) for state in states]
+            if (
+                self.derived is not None
+                and {Answer.TRUE, Answer.FALSE} >= set(answers) > set()
+                and not any(self._gives_derived(s, point) for s in states)
+            ):
+                return Answer.OTHER_VALUE, ""
+        except NoValue:
+            return Answer.OUTSIDE, ""
+        except CannotTell as error:
+            return Answer.CANNOT_TELL, str(error)
+        return next(
+            (a for a in (*wanted, Answer.TRUE, *answers) if a in answers), Answer.OUTSIDE
+        ), ""
+
+    def _truth(self, state: State, point: Valuation, conditions: Sequence[sp.Basic]) -> Answer:
+        statement = self.claim.statement
+        try:
+            if isinstance(statement, claims.Number):
+                is_true = statements.rounds_to(state, self._number(state, point), statement)
+            else:
+                is_true = statements.truth(state, self.claim)
+        except NoValue as error:
+            if all(_is_met(state, condition) for condition in conditions):
+                return Answer.NO_VALUE
+            return Answer.OUTSIDE if isinstance(error, Undefined) else Answer.EXCLUDED
+        if is_true or all(_is_met(state, condition) for condition in conditions):
+            return Answer.TRUE if is_true else Answer.FALSE
+        return Answer.EXCEPTION
+
+    def _number(self, state: State, point: Valuation) -> Number:
+        statement, baseline = self.claim.statement, None
+        assert isinstance(statement, claims.Number)
+        if statement.minus is not None:
+            own = dict(self.claim.at or ())
+            settings = {**self.system.settings, **dict(statement.minus)}
+            kept = {k: s for k, s in settings.items() if k in own or k in dict(statement.minus)}
+            found = self._search.solutions(point.with_settings(kept))
+            if len(found) != 1:
+                raise CannotTell("no single solution was found at the baseline")
+            baseline = found[0]
+        return statements.number(state, statement, baseline)
+
+    def _gives_derived(self, state: State, point: Valuation) -> bool:
+        gap = self._number(state, point) - (derived := state.value(self.derived))
+        return gap.seems_zero or gap.size < derived.size - limits.AUDIT_BITS * 3 / 4
+
+    def _is_sure(self, point: Valuation, answer: Answer, conditions: Sequence[sp.Basic]) -> bool:
+        """With more digits and no benefit of the doubt. A condition may exclude a thin set only."""
+        if answer is Answer.EXCLUDED:
+            around = [point, *self._search.nudged(point)]
+            if any(self._answer(each, conditions)[0] is not answer for each in around[1:]):
+                return False
+            if not any(
+                not x.is_integer and x.name not in self._search.fixed.numbers
+                for x in self.system.parameters
+            ):
+                return False
+        with (
+            working(limits.AUDIT_STEPS_AT_MOST, 3 * limits.AUDIT_BITS, strict=True),
+            suppress(*_FAILURES),
+        ):
+            return self._answer(point, conditions)[0] is answer
+        return False
+
+
+def _is_met(state: State, condition: sp.Basic) -> bool:
+    with suppress(CannotTell):
+        return state.meets(condition)
+    return False
+
+
+def _middle(low: sp.Expr, high: sp.Expr) -> sp.Expr:
+    if low.is_finite and high.is_finite:
+        return sp.floor((low + high) / 2) if high - low > 1 else (low + high) / 2
+    return low + 1 if low.is_finite else high - 1 if high.is_finite else sp.S.One
