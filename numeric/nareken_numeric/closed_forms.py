@@ -8,7 +8,7 @@ from sympy.core.function import AppliedUndef
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import with_calls
-from nareken_symbolic.algebra.obligations import NONE, Kind, Obligations, needs
+from nareken_symbolic.algebra.obligations import NONE, Kind, Obligation, Obligations, needs
 from nareken_symbolic.core.calls import without_calls
 from nareken_symbolic.core.errors import OutputError, UnsupportedError, listed
 from nareken_symbolic.core.system import System, Variable
@@ -60,13 +60,13 @@ class ClosedForms:
         found = [_hidden_needs(quantity, closed, branch) for branch in self.solution.branches]
         exists = sp.And(
             _relation(logic.mapped(logic.either(*(need for need, _ in found)), sp.together)),
-            *(part for _, own in found for moves in own.moves for part in self._at(moves, closed)),
+            *(part for _, own in found for move in own.moves for part in self._at(move, closed)),
         )
         return closed if exists is sp.true else sp.Piecewise((closed, exists), (sp.nan, True))
 
-    def _at(self, moves: dict[sp.Symbol, sp.Expr], closed: sp.Expr) -> list[sp.Basic]:
+    def _at(self, move: Obligation, closed: sp.Expr) -> list[sp.Basic]:
         """That the point with other parameters lies in the domain, as far as there are data."""
-        system = self.solution.system
+        system, moves = self.solution.system, move.changes
         known = {*system.settings, *(x.name for x in symbols(sp.Tuple(closed, *moves.items())))}
 
         def can_be_checked(relation: sp.Basic) -> bool:
@@ -76,7 +76,10 @@ class ClosedForms:
         stated = [r for x in moves for r in system.by_symbol[x].range.relations(x)]
         stated += [c.relation for c in self.conditions if symbols(c.relation) & moves.keys()]
         values = {x: without_calls(value) for x, value in moves.items()}
-        return [substituted(relation, values) for relation in filter(can_be_checked, stated)]
+        return [
+            substituted(relation, values) | _relation(move.fact)
+            for relation in filter(can_be_checked, stated)
+        ]
 
 
 def _hidden_needs(

@@ -6,6 +6,10 @@ import nareken as nk
 GENEROUS = 120  # seconds for each claim, so that a busy machine cannot change a verdict
 
 
+def _trouble(result):
+    return "" if result.verdict in ("proved", "refuted") else result.reason
+
+
 @pytest.fixture
 def model():
     return nk.Model("Test model")
@@ -27,7 +31,7 @@ def check(paper):
 
     def checked(time_limit=GENEROUS):
         results = nk.check(paper, time_limit=time_limit, workers=1)
-        assert not [r.reason for r in results.values() if r.reason.startswith("a fault in")]
+        assert not [r.reason for r in results.values() if r.is_fault]
         return results
 
     return checked
@@ -40,7 +44,9 @@ def decide(check):
     def decided():
         results = check()
         assert results, "the test states no claim"
-        found = {id: f"{result.verdict} {result.reason}".strip() for id, result in results.items()}
+        found = {
+            id: f"{result.verdict} {_trouble(result)}".strip() for id, result in results.items()
+        }
         assert found == {id: "refuted" if id.startswith("false") else "proved" for id in results}
         return results
 

@@ -9,7 +9,7 @@ from sympy.core.function import AppliedUndef
 from nareken_symbolic.algebra.kinks import jump_tests, pieces
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.errors import UnsupportedError
-from nareken_symbolic.core.primitives import BY_CASES, PRIMITIVES, primitive
+from nareken_symbolic.core.primitives import BY_CASES, PRIMITIVES
 from nareken_symbolic.core.trees import Series, layers, rewritten, substituted, symbols
 
 
@@ -38,11 +38,14 @@ def derivative(expression: sp.Expr, variable: sp.Expr) -> sp.Expr:
         slopes = _slopes(expression.arguments, variable)
         return sp.Add(*(expression.differentiated(n) * slope for n, slope in slopes))
     if isinstance(expression, sp.Function):
-        row, arguments = primitive(expression), expression.args
-        if row.formula and (formula := row.formula(*arguments)) is not None:
+        row, arguments = PRIMITIVES.get(type(expression)), expression.args
+        if row and row.formula and (formula := row.formula(*arguments)) is not None:
             return derivative(formula, variable)
-        if row.slope and not arguments[1:]:
+        if row and row.slope and not arguments[1:]:
             return row.slope(*arguments) * derivative(arguments[0], variable)
+        return sp.Add(
+            *(expression.fdiff(n + 1) * slope for n, slope in _slopes(arguments, variable))
+        )
     raise UnsupportedError(f"the derivative of {type(expression).__name__} is not supported")
 
 

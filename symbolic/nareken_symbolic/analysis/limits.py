@@ -275,7 +275,7 @@ class Asymptotics:
         return Lead(sp.Sum(term, limits))
 
     def _of_continuous(self, node: sp.Expr) -> Lead:
-        if not isinstance(node, (Call, *SMOOTH_EVERYWHERE)):
+        if type(node) not in (Call, *SMOOTH_EVERYWHERE):
             raise UnsupportedError(f"the limit of {type(node).__name__} is not supported")
         ends = [self.limit(a) if self.far in symbols(a) else a for a in node.args]
         value = rebuilt(node, ends)

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
 from math import inf
-from typing import Any
+from typing import Any, cast
 
 import mpmath as mp
 import sympy as sp
@@ -30,13 +30,17 @@ class CannotTell(Exception):
     """The message says why."""
 
 
+class Tie(CannotTell):
+    """More digits may tell."""
+
+
 class OutOfSteps(Exception):
     """The work that was allowed has been done."""
 
 
 @dataclass
 class Effort:
-    """What the interpreter may still do. When `strict`, a number that seems zero settles nothing."""
+    """What the interpreter may still do. When `strict`, a near tie settles nothing."""
 
     steps: int = 0
     strict: bool = False
@@ -83,7 +87,7 @@ def bits() -> int:
 
 def magnitude(x: Any) -> float:
     """About the base-2 logarithm of its size."""
-    return mp.mag(x) if x else -inf  # type: ignore[no-any-return]
+    return cast(float, mp.mag(x)) if x else -inf
 
 
 class Number:
@@ -163,7 +167,8 @@ def sign(x: Number, scale: float = 0) -> int:
     if not x.seems_zero:
         return 1 if x.value > 0 else -1
     if not x.is_exact:
-        by_convention("two numbers are too close to tell apart")
+        if effort.strict:
+            raise Tie("two numbers are too close to tell apart")
         if x.noise > max(scale, 0) - 2 * _MARGIN_BITS:
             raise CannotTell("too many digits are lost")
     return 0
@@ -244,4 +249,4 @@ def _whole_power(base: Number, count: int) -> Number:
 
 
 def _rounding(x: Any) -> float:
-    return magnitude(x) - mp.mp.prec  # type: ignore[no-any-return]
+    return magnitude(x) - mp.mp.prec

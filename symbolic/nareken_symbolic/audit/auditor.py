@@ -15,11 +15,12 @@ from nareken_symbolic.audit.arithmetic import (
     NoValue,
     Number,
     OutOfSteps,
+    Tie,
     Undefined,
     effort,
     working,
 )
-from nareken_symbolic.audit.interpreter import State
+from nareken_symbolic.audit.interpreter import Ambiguous, State
 from nareken_symbolic.audit.points import NoFunction, Search, state_at
 from nareken_symbolic.core import claims, limits
 from nareken_symbolic.core.claims import Claim
@@ -40,7 +41,7 @@ class Answer(Enum):
     NOT_STATIONARY = "a first-order condition does not follow from its objective"
     OTHER_VALUE = "another value"
     OUTSIDE = "outside the domain"
-    CANNOT_TELL = "cannot tell"
+    AMBIGUOUS = "several values, as the model has several solutions at another point"
 
 
 @dataclass(frozen=True)
@@ -74,12 +75,14 @@ class Auditor:
         with working(limits.AUDIT_STEPS_AT_MOST):
             try:
                 for point in self._points(conditions):
-                    answer, why = self._answer(point, conditions)
-                    if answer is Answer.TRUE:
-                        points += 1
-                    elif answer is Answer.CANNOT_TELL:
-                        reason = why
-                    elif answer is not Answer.OUTSIDE and self._is_sure(point, answer, conditions):
+                    try:
+                        answer = self._answer(point, conditions)
+                    except CannotTell as error:
+                        answer, reason = Answer.OUTSIDE, str(error)
+                    points += answer is Answer.TRUE
+                    if answer not in (Answer.TRUE, Answer.OUTSIDE) and self._is_sure(
+                        point, answer, conditions
+                    ):
                         return Audit(points, disagreement=answer, at=point)
                     if points and limits.AUDIT_STEPS_AT_MOST - effort.steps > steps:
                         break
@@ -91,19 +94,24 @@ class Auditor:
 
     def confirms(self, point: Valuation, *wanted: Answer) -> Audit:
         """That the claim has one of these answers at a witness. A near tie gets more digits."""
-        point, found = self._completed(point), None
+        point, found = self._completed(point), Audit(reason=_TOO_LONG)
         for accuracy in limits.WITNESS_BITS:
-            with working(limits.AUDIT_STEPS_AT_MOST, accuracy):
-                try:
-                    answer, why = self._answer(point, wanted=wanted)
-                except _FAILURES:
-                    answer, why = Answer.CANNOT_TELL, _TOO_LONG
-            if answer in wanted:
-                return Audit(1)
-            if why == _TOO_LONG:
+            try:
+                with working(limits.AUDIT_STEPS_AT_MOST, accuracy):
+                    if (answer := self._answer(point, wanted=wanted)) in wanted:
+                        return Audit(1)
+                    found, effort.strict = Audit(disagreement=answer, at=point), True
+                    self._answer(point, wanted=wanted)
+                    return found
+            except Tie:
+                continue
+            except Ambiguous:
+                return Audit(disagreement=Answer.AMBIGUOUS, at=point)
+            except CannotTell as error:
+                return Audit(reason=str(error))
+            except _FAILURES:
                 break
-            found = found if answer is Answer.CANNOT_TELL else answer
-        return Audit(reason=why) if found is None else Audit(disagreement=found, at=point)
+        return found
 
     def value(self, point: Valuation, quantity: sp.Expr) -> sp.Expr | None:
         """What a quantity comes to at the first solution."""
@@ -159,26 +167,20 @@ class Auditor:
         point: Valuation,
         conditions: Sequence[sp.Basic] = (),
         wanted: Sequence[Answer] = (Answer.FALSE, Answer.EXCEPTION, Answer.NO_VALUE),
-    ) -> tuple[Answer, str]:
-        """A wanted answer, if any solution gives one; and the reason if it cannot tell."""
-        try:
-            self._inside[:] = states = self._search.solutions(point, is_thorough=effort.strict)
-            if not all(state.is_stationary() for state in states):
-                return Answer.NOT_STATIONARY, ""
-            answers = [self._truth(state, point, conditions) for state in states]
-            if (
-                self.derived is not None
-                and {Answer.TRUE, Answer.FALSE} >= set(answers) > set()
-                and not any(self._gives_derived(s, point) for s in states)
-            ):
-                return Answer.OTHER_VALUE, ""
-        except NoValue:
-            return Answer.OUTSIDE, ""
-        except CannotTell as error:
-            return Answer.CANNOT_TELL, str(error)
-        return next(
-            (a for a in (*wanted, Answer.TRUE, *answers) if a in answers), Answer.OUTSIDE
-        ), ""
+    ) -> Answer:
+        """A wanted answer, if any solution gives one."""
+        self._inside[:] = states = self._search.solutions(point, is_thorough=effort.strict)
+        if not all(state.is_stationary() for state in states):
+            return Answer.NOT_STATIONARY
+        answers = [self._truth(state, point, conditions) for state in states]
+        has_values = bool(answers) and set(answers) <= {Answer.TRUE, Answer.FALSE}
+        if (
+            self.derived is not None
+            and has_values
+            and not any(self._gives_derived(s, point) for s in states)
+        ):
+            return Answer.OTHER_VALUE
+        return next((a for a in (*wanted, Answer.TRUE, *answers) if a in answers), Answer.OUTSIDE)
 
     def _truth(self, state: State, point: Valuation, conditions: Sequence[sp.Basic]) -> Answer:
         statement = self.claim.statement
@@ -214,20 +216,17 @@ class Auditor:
 
     def _is_sure(self, point: Valuation, answer: Answer, conditions: Sequence[sp.Basic]) -> bool:
         """With more digits and no benefit of the doubt. A condition may exclude a thin set only."""
+        around = [point]
         if answer is Answer.EXCLUDED:
-            around = [point, *self._search.nudged(point)]
-            if any(self._answer(each, conditions)[0] is not answer for each in around[1:]):
+            free = (x for x in self.system.parameters if x.name not in self._search.fixed.numbers)
+            if all(x.is_integer for x in free):
                 return False
-            if not any(
-                not x.is_integer and x.name not in self._search.fixed.numbers
-                for x in self.system.parameters
-            ):
-                return False
+            around += self._search.nudged(point)
         with (
             working(limits.AUDIT_STEPS_AT_MOST, 3 * limits.AUDIT_BITS, strict=True),
             suppress(*_FAILURES),
         ):
-            return self._answer(point, conditions)[0] is answer
+            return all(self._answer(each, conditions) is answer for each in reversed(around))
         return False
 
 

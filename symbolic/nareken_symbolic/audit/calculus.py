@@ -13,7 +13,6 @@ import mpmath as mp
 
 from nareken_symbolic.audit.arithmetic import (
     HALF,
-    ONE,
     ZERO,
     CannotTell,
     NoValue,
@@ -45,7 +44,7 @@ def finer() -> Any:
 
 
 def slope(curve: Curve, scale: float = 0) -> Number:
-    """The derivative at 0, in steps small beside 2^scale; from one side if the other has no value."""
+    """The derivative at 0, in steps small beside 2^scale; from one side if it has to be."""
     h = Number.of(Fraction(2) ** int(min(scale, 0) - bits() // 2))
     tolerance = -bits() / 4
     with finer():
@@ -187,7 +186,8 @@ def tends_to(values: Sequence[Number], limit: Number | int) -> bool:
     changes = [b - a for a, b in pairwise(values)]
     is_exploding = all(b.size > a.size + 6 and not a.seems_zero for a, b in pairwise(values))
     if not isinstance(limit, Number):
-        if all(c.value * limit > 0 for c in changes) and changes[-1].size >= changes[0].size:
+        if all(c.value * limit > 0 for c in changes) and changes[-1].size >= changes[0].size - 1:
+            by_convention("it may still level off")
             return True
         if is_exploding or _has_settled(changes, max(values[-1].size, 0)):
             return False
@@ -196,7 +196,8 @@ def tends_to(values: Sequence[Number], limit: Number | int) -> bool:
         is_closing = all(b.size < a.size for a, b in pairwise(gaps))
         if gaps[-1].seems_zero and gaps[-1].noise < max(limit.size, 0) - 24:
             return True
-        if is_closing and gaps[-1].size < min(gaps[0].size - 2, (limit + ONE).size):
+        if is_closing and gaps[-1].size < min(gaps[0].size - 2, max(limit.size, 0)):
+            by_convention("it may stop short of the limit")
             return True
         if not gaps[-1].seems_zero and (is_exploding or _has_settled(changes, gaps[-1].size)):
             return False

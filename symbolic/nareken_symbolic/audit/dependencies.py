@@ -1,6 +1,6 @@
 """What depends on what in a declared model, and the order in which its equations are solved."""
 
-from collections.abc import Iterator
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -9,7 +9,8 @@ from sympy.core.function import AppliedUndef
 
 from nareken_symbolic.audit.arithmetic import CannotTell
 from nareken_symbolic.core.blocks import blocks
-from nareken_symbolic.core.operators import At, Expectation, Total
+from nareken_symbolic.core.errors import ModelError
+from nareken_symbolic.core.operators import Expectation
 from nareken_symbolic.core.primitives import PRIMITIVES
 from nareken_symbolic.core.system import Assumption, Equation, Function, Role, System, Variable
 from nareken_symbolic.core.trees import BINDERS, nodes
@@ -33,17 +34,16 @@ class Dependencies:
         self.defined = frozenset(symbol.name for symbol in system.definitions)
         self.recurrences = dict(filter(None, map(_recurrence, system.assumptions)))
         self._formulas = dict(formulas)
-        self._direct: dict[str, list[sp.Basic]] = {}
         self._names: dict[sp.Basic, Names] = {}
-        self.blocks = list(self._ordered())
+        self.blocks = self._ordered()
         self.block_of = {x.name: block for block in self.blocks for x in block.unknowns}
 
     def names(self, node: sp.Basic) -> Names:
         """All that the node's value may depend on, through definitions and equations."""
         if node not in self._names:
-            is_leaf = node.is_Symbol or isinstance(node, AppliedUndef | Expectation)
-            own = frozenset(_name(part) for part in self.parts(node)) if is_leaf else frozenset()
-            self._names[node] = (own - {""}).union(*map(self.names, node.args))
+            is_plain = node.args and not isinstance(node, (AppliedUndef, Expectation, *BINDERS))
+            found = map(self.names, node.args) if is_plain else [self._reached(node)]
+            self._names[node] = frozenset().union(*found)
         return self._names[node]
 
     def parts(self, *roots: sp.Basic, solved: bool = True) -> list[sp.Basic]:
@@ -112,56 +112,105 @@ class Dependencies:
             return [side for e in self.block_of[name].equations for side in _sides(e)]
         return []
 
-    def _ordered(self) -> Iterator[Block]:
-        for block in self._split(self.system.equations, self.system.unknowns):
-            totals = [e for e in block.equations if self._runs_over(e)]
-            if not totals:
-                yield block
-                continue
-            # Inside a total, the unknown that an equation is about moves; the others are fixed.
-            each = [e for e in block.equations if e not in totals]
-            moving = {e.choice or e.left for e in each} & {x.symbol for x in block.unknowns}
-            running = frozenset().union(*map(self._runs_over, totals))
-            if running.isdisjoint(self._free(*block.equations)):
-                yield block
-            elif len(moving) < len(each) or not running.isdisjoint(self._free(*totals)):
-                raise CannotTell("an unknown moves inside the total that determines it")
-            else:
-                yield Block(
-                    tuple(totals), tuple(x for x in block.unknowns if x.symbol not in moving)
-                )
-                yield from self._split(tuple(each), tuple(sorted(moving, key=str)))
+    def _reached(self, root: sp.Basic) -> Names:
+        found: set[str] = set()
+        seen, waiting = set(), [(root, frozenset[str]())]
+        while waiting:
+            node, bound = item = waiting.pop()
+            if item not in seen:
+                seen.add(item)
+                found |= {_name(node)} - bound
+                inner = bound | self._bound_by(node)
+                ends = (end for _, *ends in getattr(node, "limits", ()) for end in ends)
+                waiting += [(part, bound) for part in (*ends, *self._behind(node, True))]
+                waiting += [(part, inner) for part in node.args]
+        return frozenset(found - {""})
 
-    def _split(
-        self, equations: tuple[Equation, ...], unknowns: tuple[sp.Symbol, ...]
-    ) -> list[Block]:
-        by_name, wanted = {e.name: e for e in equations}, set(unknowns)
-        stated = {e.name: self.parts(e.left, e.right, solved=False) for e in equations}
-        uses = {name: [x for x in parts if x in wanted] for name, parts in stated.items()}
-        return [
-            Block(tuple(by_name[n] for n in names), tuple(self.system.by_symbol[x] for x in found))
-            for names, found in blocks(uses, unknowns)
+    def _bound_by(self, node: sp.Basic) -> Names:
+        """The parameters and indices that a mean or a series runs over."""
+        if isinstance(node, Expectation):
+            return frozenset(self.shocks)
+        own = frozenset(map(_name, node.variables if isinstance(node, BINDERS) else ()))
+        return own - self.defined - {x.name for x in self.system.unknowns} if own else own
+
+    def _ordered(self) -> list[Block]:
+        """Inside a total, the unknown that an equation is about moves; the others are fixed."""
+        equations, unknowns = self.system.equations, set(self.system.unknowns)
+        stated = {e: self.parts(e.left, e.right, solved=False) for e in equations}
+        uses = {e: set(map(_name, parts)) for e, parts in stated.items()}
+        order = self._split(uses, self.system.unknowns)
+        totals = {
+            e: [n for n in parts if self._bound_by(n) & self.parameters]
+            for e, parts in stated.items()
+        }
+        totals = {
+            e: own
+            for e, found in totals.items()
+            if (own := [n for n in found if unknowns & {*self.parts(n, solved=False)}])
+        }
+        moving = {name for own in totals.values() for n in own for name in self._bound_by(n)}
+        later: set[str] = set()
+        waiting: list[Equation] = []
+        for block in order if totals else ():
+            used, own = (
+                set().union(*(uses[e] for e in block.equations)),
+                {x.name for x in block.unknowns},
+            )
+            if used & later or not totals.keys().isdisjoint(block.equations):
+                later |= own
+                waiting += [
+                    e
+                    for e in block.equations
+                    if e not in totals and (e.choice or e.left) in unknowns
+                ]
+            elif used & moving:
+                moving |= own
+        inner: dict[str, Equation] = {}
+        for equation in waiting * len(waiting):
+            if (name := _name(equation.choice or equation.left)) not in moving and uses[
+                equation
+            ] & moving:
+                inner[name] = equation
+                moving.add(name)
+        for used in list(uses.values()) * len(inner):
+            used |= set().union(*(uses[e] for name, e in inner.items() if name in used))
+        if inner:
+            fixed = tuple(x for x in self.system.unknowns if x.name not in inner)
+            order = self._split(
+                {e: used for e, used in uses.items() if e not in inner.values()}, fixed
+            )
+        for block in order:
+            inside = (
+                self.parts(n, solved=False) for e in block.equations for n in totals.get(e, ())
+            )
+            reached = {name for parts in inside for name in map(_name, parts)}
+            reached = reached.union(*(uses[e] for name, e in inner.items() if name in reached))
+            outside = nodes(
+                *(s for e in block.equations for s in _sides(e)), skip=(Expectation, *BINDERS)
+            )
+            if reached & {x.name for x in block.unknowns} and moving & set(map(_name, outside)):
+                raise CannotTell("an unknown moves inside the total that determines it")
+        return order + [
+            Block((e,), (self.system.by_symbol[e.choice or e.left],)) for e in inner.values()
         ]
 
-    def _runs_over(self, equation: Equation) -> Names:
-        """The parameters that move inside those of its totals and means that hold an unknown."""
-        found: set[str] = set()
-        for node in self.parts(equation.left, equation.right, solved=False):
-            if isinstance(node, (Expectation, At, Total, *BINDERS)):
-                inside = self.parts(node.args[0], solved=False)
-                if not set(inside).isdisjoint(self.system.unknowns):
-                    own = {_name(x) for x in getattr(node, "variables", ())}
-                    found |= self.shocks.keys() if isinstance(node, Expectation) else own
-        return self.parameters & found
-
-    def _free(self, *equations: Equation) -> Names:
-        """The names that stand outside any total, or behind an unknown that does."""
-        outside = nodes(*(s for e in equations for s in _sides(e)), skip=(Expectation, *BINDERS))
-        found = self.parts(*(node for node in outside if node.is_Symbol), solved=False)
-        others = [e for e in self.system.equations if e not in equations and not self._runs_over(e)]
-        if behind := [e for e in others if (e.choice or e.left) in found and len(equations) > 1]:
-            return self._free(*equations, *behind)
-        return frozenset(map(_name, found))
+    def _split(
+        self, uses: Mapping[Equation, set[str]], unknowns: tuple[sp.Symbol, ...]
+    ) -> list[Block]:
+        by_name, named = {e.name: e for e in uses}, {x.name: x for x in unknowns}
+        own = {
+            e.name: [named[name] for name in sorted(used & named.keys())]
+            for e, used in uses.items()
+        }
+        try:
+            return [
+                Block(
+                    tuple(by_name[n] for n in names), tuple(self.system.by_symbol[x] for x in found)
+                )
+                for names, found in blocks(own, unknowns)
+            ]
+        except ModelError:
+            raise CannotTell("it cannot tell which equation gives which unknown") from None
 
 
 @lru_cache(maxsize=256)

@@ -1,6 +1,6 @@
 """Formulas to try for unspecified functions, and whether they meet what is assumed everywhere."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
 from itertools import islice, product
@@ -111,14 +111,10 @@ def _axis(model: Dependencies, x: sp.Symbol, is_dense: bool, is_far: bool) -> li
     return found if is_dense else found[:: len(found) // 4 + 1]
 
 
-def broken(
-    state: State, is_thorough: bool, only: Mapping[str, object] | None = None
-) -> Assumption | None:
-    """An assumption for all arguments that fails; with `only`, one about just those functions."""
+def broken(state: State, is_thorough: bool, latest: str = "") -> bool:
+    """Whether an assumption for all arguments fails; with `latest`, one that it has completed."""
     model = state.model
-    functions = {f.name for f in model.system.functions if f.body is None}
-    for assumption in (a for a in model.system.assumptions if a.for_all):
-        if only is None or model.names(assumption.relation) & functions <= only.keys():
-            if not meets_everywhere(state, assumption, is_thorough):
-                return assumption
-    return None
+    missing = {f.name for f in model.system.functions if f.body is None} - state.functions.keys()
+    stated = ((a, model.names(a.relation)) for a in model.system.assumptions if a.for_all)
+    ready = (a for a, names in stated if not names & missing and (not latest or latest in names))
+    return not all(meets_everywhere(state, assumption, is_thorough) for assumption in ready)

@@ -70,6 +70,10 @@ class OutOfRange(CannotTell):
     """The formula that stands in for a function is no fit."""
 
 
+class Ambiguous(CannotTell):
+    """The quantity has one value for each of several solutions."""
+
+
 def _no_guess(_: sp.Symbol) -> None:
     return None
 
@@ -99,7 +103,7 @@ class State:
             return found
         if node.is_Rational:
             return _constant(node.p, node.q)
-        effort.steps -= 1
+        effort.steps -= 1 + mp.mp.prec // 256
         if effort.steps < 0:
             raise OutOfSteps
         if self.parent and self.changed.isdisjoint(self.model.names(node)):
@@ -248,7 +252,7 @@ class State:
         if found[1:]:
             found = [state for state in found if state.is_inside(frozenset({symbol.name}))]
         if found[1:]:
-            raise CannotTell("the model has several solutions at another point")
+            raise Ambiguous("the model has several solutions at another point")
         if not found:
             by_convention("no solution was found at another point")
             raise Undefined
@@ -297,7 +301,11 @@ class State:
             elif all(start := [self.guess(x.symbol) for x in block.unknowns]):
                 return [roots.root_near(residuals, [x for x in start if x])]
             else:
-                found = roots.all_roots(residuals, [x.range for x in block.unknowns])
+                hints = (
+                    [self.inputs.get(name + marks) for name in names] for marks in ("''", "'''")
+                )
+                starts = [[x for x in start if x] for start in hints if all(start)]
+                found = roots.all_roots(residuals, [x.range for x in block.unknowns], starts)
         except NoValue:
             return []
         return [root for root in found if self.is_nearby or all(map(_fits, root, block.unknowns))]
@@ -348,7 +356,9 @@ class State:
         of, by = node.args
         rates = {x: self.value(by.coeff(x)) for x in sorted_symbols(by)}
         is_total = all(x.name in self.model.parameters for x in rates)
-        if not (is_total and any(x.is_integer for x in rates)):
+        if not (
+            is_total and any(self.model.system.lookup(x.name).symbol.is_integer for x in rates)
+        ):
             return self.slope(of, rates, adjusts=is_total)
         later = self.at({x.name: self.value(x) + rate for x, rate in rates.items()})
         return later.value(of) - (self.at({}) if self.held else self).value(of)

@@ -11,7 +11,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from nareken_symbolic.audit import functions, roots
-from nareken_symbolic.audit.arithmetic import CannotTell, NoValue, lenient, working
+from nareken_symbolic.audit.arithmetic import CannotTell, NoValue, OutOfSteps, lenient, working
 from nareken_symbolic.audit.dependencies import dependencies
 from nareken_symbolic.audit.interpreter import State
 from nareken_symbolic.core import limits
@@ -85,7 +85,7 @@ class Search:
             yield self._on_equations(point, number)
 
     def special(self, base: Valuation, edges: Sequence[sp.Expr]) -> Iterator[Valuation]:
-        """From a point of the domain: at the zeros of the edges, at ends, zeros and small numbers."""
+        """From a point of the domain: where an edge is zero, at ends, and at small numbers."""
         used = [x for x in self._free if x.name in self._relevant]
         values = [[(x, v) for v in _landmarks(self._range(x), x.is_integer)] for x in used]
         singles = ({x.name: v} for x, v in filter(None, chain(*zip_longest(*values))))
@@ -231,17 +231,16 @@ def _fitting(
             trial = {**dict(fixed), **chosen, name: body}
             state = state_at(system, Valuation(numbers, trial))
             if _is_in_range(state, rest[0]) and not any(
-                functions.broken(state, t, trial) for t in (False, True)
+                functions.broken(state, t, name) for t in (False, True)
             ):
                 yield from islice(extended(chosen | {name: body}, rest[1:]), 1)
 
-    with working(limits.AUDIT_STEPS_FOR_FUNCTIONS):
-        return list(
-            islice(
-                extended({}, calls),
-                _MOST_BODIES + 3 * any(isinstance(a.relation, sp.Eq) for a in system.assumptions),
-            )
-        )
+    found: list[dict[str, sp.Lambda]] = []
+    has_equations = any(isinstance(a.relation, sp.Eq) for a in system.assumptions)
+    with working(limits.AUDIT_STEPS_FOR_FUNCTIONS), suppress(OutOfSteps):
+        for chosen in islice(extended({}, calls), _MOST_BODIES * (2 if has_equations else 1)):
+            found.append(chosen)
+    return found
 
 
 def _is_in_range(state: State, call: AppliedUndef) -> bool:

@@ -68,9 +68,9 @@ def grid(bounds: Range) -> list[Fraction]:
     if low is not None and high is not None:
         found = [low, high, *((low + high * d) / (1 + d) for d in _DISTANCES)]
     elif low is not None:
-        found = [low + d for d in (0, *_DISTANCES)]
+        found = [low + d for d in (Fraction(0), *_DISTANCES)]
     elif high is not None:
-        found = [high - d for d in (0, *_DISTANCES)]
+        found = [high - d for d in (Fraction(0), *_DISTANCES)]
     else:
         found = [side * d for d in _DISTANCES[2:] for side in (-1, 1)]
     return sorted({x for x in (Fraction(0), *found) if sp.Rational(x) in bounds})
@@ -110,14 +110,17 @@ def root_near(residuals: Residuals, start: Vector, ranges: Sequence[Range] = ())
     raise CannotTell("Newton's method finds no root")
 
 
-def all_roots(residuals: Residuals, ranges: Sequence[Range]) -> list[Vector]:
-    """Those that a search finds."""
-    if len(ranges) == 1:
-        return [[x] for x in zeros(lambda x: residuals([x])[0], grid(ranges[0]))]
+def all_roots(
+    residuals: Residuals, ranges: Sequence[Range], starts: Sequence[Vector] = ()
+) -> list[Vector]:
+    """Those that a search finds, or Newton's method from these starts."""
     found: list[Vector] = []
-    for share in (0.5, 0.3, 0.7, 0.6):
+    if len(ranges) == 1:
+        found = [[x] for x in zeros(lambda x: residuals([x])[0], grid(ranges[0]))]
+    for share in (0.5, 0.3, 0.7) if ranges[1:] else ():
         places = [(grid(bounds), share + n % 3 / 16) for n, bounds in enumerate(ranges)]
-        start = [Number(values[int(place * len(values))]) for values, place in places]
+        starts = [*starts, [Number(values[int(place * len(values))]) for values, place in places]]
+    for start in starts:
         with suppress(NoValue, CannotTell):
             root = root_near(residuals, start, ranges)
             if not any(all(map(_is_same, root, other)) for other in found):
@@ -229,7 +232,7 @@ def _plain(residuals: Residuals, x: Vector) -> Vector | None:
 
 
 def _fraction(x: Number) -> Fraction:
-    return x.value if x.is_exact else Fraction(float(x.value))  # type: ignore[no-any-return]
+    return x.value if x.is_exact else Fraction(float(x.value))
 
 
 def _side(x: Number) -> bool:

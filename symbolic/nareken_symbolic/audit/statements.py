@@ -124,11 +124,10 @@ def _along(
         by_convention("a sum can only be followed to a few hundred terms")
     is_light = not any(isinstance(p, sp.Integral | sp.Sum) for p in state.model.parts(of))
     with precision(bits() + _BITS_ON_A_PATH * (order + 1) * is_light):
-        origin = State(state.model, state.functions, state.inputs)
-        return [
-            origin.moved(path(origin, Number(far))).value(of) * Number(far**order)
-            for far in (_SHORT if is_length else _FAR if is_light else _FAR_WITH_SUMS)
-        ]
+        origin, values = State(state.model, state.functions, state.inputs), []
+        for far in _SHORT if is_length else _FAR if is_light else _FAR_WITH_SUMS:
+            values.append(origin.moved(path(origin, Number(far))).value(of) * Number(far**order))
+        return values
 
 
 def _extremum(state: State, claim: claims.Extremum, given: sp.Basic | None) -> bool:

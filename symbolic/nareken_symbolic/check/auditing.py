@@ -60,7 +60,12 @@ def _audit(system: System, result: Result, hints: Sequence[Valuation]) -> Audit:
             )
         case claims.Effect(sign=Sign.BOTH) if result.sign:
             return stating(replace(said, sign=result.sign)).everywhere(result.conditions)
-    derived = result.value if isinstance(said, claims.Number) and not result.rounded_to else None
+    is_own = all(result.value in witness.values.values() for witness in result.witnesses)
+    derived = (
+        result.value
+        if isinstance(said, claims.Number) and not result.rounded_to and is_own
+        else None
+    )
     auditor = Auditor(system, claim, hints, derived)
     if is_proved:
         return auditor.everywhere(result.conditions)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import chain
 
@@ -42,6 +42,7 @@ class Case:
 
     problem: Problem
     relation: sp.Basic
+    _rejected: list[Point] = field(default_factory=list, init=False)
 
     @cached_property
     def goal(self) -> Fact:
@@ -106,11 +107,16 @@ class Case:
         )
 
     def _confirms(self, answers: tuple[Answer, ...], point: Point) -> bool:
+        """Where the audit cannot tell, a point stands, unless it has rejected another."""
         try:
             valuation = self.valuation(point)
         except FAILURES:
             return False
-        return self.auditor.confirms(valuation, *answers).disagreement is None
+        audit = self.auditor.confirms(valuation, *answers)
+        if audit.disagreement:
+            self._rejected.append(point)
+        # Only the audit can tell that a copy of an unknown is the one solution at its point.
+        return bool(audit.points) or not (self._rejected or self.problem.elaborator.copies)
 
     def _flat_pole(self) -> Gap | None:
         problem = self.problem

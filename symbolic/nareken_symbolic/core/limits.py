@@ -6,7 +6,7 @@ from fractions import Fraction
 AUDIT_BITS = 64
 WITNESS_BITS = (96, 400, 4000)
 AUDIT_STEPS = 2_000  # after which no further point is tried
-AUDIT_STEPS_AT_MOST = 250_000
+AUDIT_STEPS_AT_MOST = 120_000
 AUDIT_STEPS_FOR_FUNCTIONS = 150_000
 AUDIT_POINTS = 8  # ordinary ones, after the special ones
 

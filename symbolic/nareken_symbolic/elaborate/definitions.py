@@ -109,14 +109,16 @@ class Definitions:
 
     def counterfactuals(self, stated: sp.Basic) -> list[sp.Expr]:
         """The parts that need the solution at other parameters or shocks, and not just nearby."""
-        if not contains((*OPERATORS, *BINDERS), written := self.expanded(self.written(stated))):
+        if not contains(
+            (*OPERATORS, *BINDERS), written := self.expanded(self.written(_quantities(stated)))
+        ):
             return []
         return [node for node in nodes(written) if self._is_counterfactual(node)]
 
     def varied(self, stated: sp.Basic) -> set[sp.Symbol]:
         """The parameters that a derivative, a mean, a series or another value moves."""
         found: set[sp.Symbol] = set()
-        for node in nodes(self.expanded(self.written(stated))):
+        for node in nodes(self.expanded(self.written(_quantities(stated)))):
             found |= self.runs_over(node)
             if isinstance(node, Total):
                 found |= symbols(node.args[1])
@@ -225,6 +227,11 @@ class Definitions:
 @lru_cache(maxsize=64)
 def definitions_of(system: System) -> Definitions:
     return Definitions(system)
+
+
+def _quantities(stated: sp.Basic) -> sp.Tuple:
+    """Apart from their relations: sympy would turn x = x into true."""
+    return sp.Tuple(*(node for node in nodes(stated, skip=sp.Expr) if isinstance(node, sp.Expr)))
 
 
 def _with_index(term: sp.Expr, parameter: sp.Symbol, index: sp.Symbol) -> sp.Expr:

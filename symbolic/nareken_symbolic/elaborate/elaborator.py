@@ -96,11 +96,16 @@ class Elaborator(Terms):
         rates = self._rates(node)
         return change(self._movable(node.args[0], rates), rates)
 
-    def along(self, total: sp.Expr) -> Obligations:
-        """That the model holds at each point that a series or a mean runs through."""
+    def along(self, total: sp.Expr, assumed: bool = True) -> Obligations:
+        """That the model holds at each point that a series or a mean runs through.
+
+        Without `assumed`, only the solution has to exist there, within the ranges.
+        """
         found = NONE
         for binder, parameter in self._running(total):
-            wanted = [f for f in self._premises(total.args[0]) if parameter in logic.mentioned(f)]
+            wanted = [
+                f for f in self._premises(total.args[0], assumed) if parameter in logic.mentioned(f)
+            ]
             lasting = wanted if binder.index.is_integer else map(_but_for_points, wanted)
             found += Obligations.stating(Kind.DOMAIN, *lasting).for_all(binder, parameter)
         return found
@@ -166,7 +171,7 @@ class Elaborator(Terms):
         return isinstance(node, Total) and not symbols(node.args[1]) <= set(self.system.parameters)
 
     def _partial(self, of: sp.Expr, by: sp.Expr) -> sp.Expr:
-        """By an unknown or a definition, a derivative can only be that of the formula as written."""
+        """By an unknown or a definition, a derivative is that of the formula as written."""
         formula = self.definitions.expanded(self.definitions.written(of), symbols(by))
         if not by.is_Symbol or by not in symbols(formula) or contains(OPERATORS, formula):
             raise UnsupportedError(f"{by} is not a parameter, and {of} is no formula in it")
@@ -287,10 +292,12 @@ class Elaborator(Terms):
             if not all(holds_throughout(x, self.definitions.loose, premises) for x in wanted):
                 raise UnsupportedError(otherwise)
 
-    def _premises(self, term: sp.Expr) -> list[Fact]:
-        """What the closed forms of the term's unknowns rest on, and so holds at the model's point."""
+    def _premises(self, term: sp.Expr, assumed: bool = True) -> list[Fact]:
+        """What the closed forms of the term's unknowns rest on; it holds at the model's point."""
         definitions, steps = self.definitions, self.steps_behind(term)
-        stated = [definitions.expanded(relation) for _, relation in definitions.assumptions]
+        stated = [
+            definitions.expanded(relation) for _, relation in definitions.assumptions if assumed
+        ]
         stated = [
             r for r in stated if not definitions.counterfactuals(r) and not r.has(Expectation)
         ]

@@ -220,7 +220,7 @@ class Problem:
 
     @cached_property
     def _quantified(self) -> list[tuple[Domain, Kind, Fact]]:
-        """What is needed for each value of an index and is not known, on a domain with that index."""
+        """What is not known to hold for each value of an index, on a domain with that index."""
         wanted, stated = [*self.needs.quantified, *self.region.throughout], logic.values(self.goal)
         if self.elaborator.steps and contains(BINDERS, *stated):  # the equations brought some in
             integrals = (

@@ -169,7 +169,7 @@ class Region:
             return []
         stated = definitions.counterfactuals(definitions.sides())
         totals = (total for total in stated if isinstance(total, (Expectation, *BINDERS)))
-        wanted = (x for total in totals for x in self.elaborator.along(total))
+        wanted = (x for total in totals for x in self.elaborator.along(total, assumed=False))
         return [x for x in wanted if not holds_throughout(x, definitions.loose)]
 
     @cached_property

@@ -22,10 +22,8 @@ def changes_sign(residual: sp.Expr, x: sp.Symbol, domain: Domain) -> bool:
     span = domain.box[x]
     with suppress(NoValueError, UnsupportedError):
         if has_value(domain, residual):
-            ends = ((span.low, span.low_open, 1), (span.high, span.high_open, -1))
-            low, high = (
-                (_near(residual, x, domain, sp.S(end), *rest), rest[0]) for end, *rest in ends
-            )
+            low = _near(residual, x, domain, sp.S(span.low), span.low_open, 1), span.low_open
+            high = _near(residual, x, domain, sp.S(span.high), span.high_open, -1), span.high_open
             return any(
                 _has_side(domain, *low, side) and _has_side(domain, *high, -side)
                 for side in (1, -1)

@@ -92,14 +92,10 @@ class Quantity:
             for x in self.obligations
             if changing.isdisjoint(x.symbols) and x.kind is not Kind.SLOPE
         ]
-        if rest := [
-            x for x in self.obligations.quantified if x not in fixed and x.kind is Kind.REAL
-        ]:
-            if (
-                replace(inquiry.quietly, needing=Obligations.of(rest)).holds(sp.true).verdict
-                is not Verdict.PROVED
-            ):
-                raise UnsupportedError("a term may have no real value near the limit")
+        rest = [x for x in self.obligations.quantified if x not in fixed and x.kind is Kind.REAL]
+        all_the_way = replace(inquiry.quietly, needing=Obligations.of(rest))
+        if rest and all_the_way.holds(sp.true).verdict is not Verdict.PROVED:
+            raise UnsupportedError("a term may have no real value near the limit")
         return replace(inquiry, needing=Obligations.of(fixed))
 
     def far_along(self, witness: Witness) -> Point:

@@ -33,6 +33,8 @@ def check_limit(inquiry: Inquiry, limit: Limit) -> Result:
         raise UnsupportedError(f"the limit as printed still depends on {x}")
     known = _approachable(domain, x, to)
     results, asking = [], quantity.needing(inquiry, [x])
+    if asking.needing.real and (real := asking.quietly.holds(sp.true)).lacks_value:
+        return real
     sides = [1] if to.is_infinite else sorted(domain.signs(x - to) & NONZERO)
     for side in sides:
         path = partial(approach, symbol=x, to=to, side=side, far=quantity.far)

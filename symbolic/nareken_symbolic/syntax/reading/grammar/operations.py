@@ -71,9 +71,14 @@ def _limiting(value: sp.Basic) -> frozenset[sp.Basic]:
     if isinstance(value, sp.log) or (
         value.is_Pow and not (value.exp.is_Integer and value.exp >= 0)
     ):
-        bases = (factor.as_base_exp()[0] for factor in sp.Mul.make_args(value.args[0]))
-        found |= {base.as_content_primitive()[1] for base in bases if base.free_symbols}
+        found |= _factors(value.args[0])
     return found
+
+
+def _factors(value: sp.Expr) -> set[sp.Basic]:
+    if value.is_Mul or value.is_Pow:
+        return set().union(*map(_factors, value.args if value.is_Mul else [value.base]))
+    return {value.as_content_primitive()[1]} if value.free_symbols else set()
 
 
 def derivative(of: sp.Expr, by: sp.Expr, is_partial: bool, system: System) -> sp.Expr:
