@@ -9,10 +9,10 @@ from typing import Any, TypeAlias
 import sympy as sp
 
 from nareken_numeric.closed_forms import ClosedForms, Condition
-from nareken_symbolic.core.errors import ModelError, listed
+from nareken_symbolic.core.errors import ModelError, UnsupportedError, listed
 from nareken_symbolic.core.operators import At, Expectation, Total
 from nareken_symbolic.core.system import Input, System, Variable
-from nareken_symbolic.core.trees import UnsupportedError, contains, sorted_symbols
+from nareken_symbolic.core.trees import contains, sorted_symbols
 from nareken_symbolic.solve.stages import Stage, Stages
 from nareken_symbolic.solve.staging import Staging, staging, with_settings
 from nareken_symbolic.syntax import inputs

@@ -101,7 +101,8 @@ class Auditor:
                     if (answer := self._answer(point, wanted=wanted)) in wanted:
                         return Audit(1)
                     found, effort.strict = Audit(disagreement=answer, at=point), True
-                    self._answer(point, wanted=wanted)
+                    if answer is not Answer.TRUE or Answer.NO_VALUE not in wanted:
+                        self._answer(point, wanted=wanted)
                     return found
             except Tie:
                 continue

@@ -359,7 +359,7 @@ class State:
         if not (
             is_total and any(self.model.system.lookup(x.name).symbol.is_integer for x in rates)
         ):
-            return self.slope(of, rates, adjusts=is_total)
+            return (self.at({}) if is_total and self.held else self).slope(of, rates, is_total)
         later = self.at({x.name: self.value(x) + rate for x, rate in rates.items()})
         return later.value(of) - (self.at({}) if self.held else self).value(of)
 

@@ -5,7 +5,6 @@ from functools import reduce
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from nareken_symbolic.core.trees import nodes
 from nareken_symbolic.algebra.calculus import derivative, with_calls
 from nareken_symbolic.core.operators import At, Expectation, Total
 from nareken_symbolic.core.system import Role, System
@@ -15,6 +14,7 @@ from nareken_symbolic.core.trees import (
     contains,
     fresh,
     layers,
+    nodes,
     rebuilt,
     rewritten,
     substituted,
