@@ -35,7 +35,7 @@ def test_a_mean_runs_over_all_cases(model, output, claims, decide):
 
 def test_an_equation_with_a_mean_over_cases_is_refused(model, output):
     model.equation("belief", Eq(model.unknown("belief"), model.expectation(output)))
-    with pytest.raises(nk.NarekenError, match="several cases|some values of a normal"):
+    with pytest.raises(nk.NarekenError, match=r"several cases|some values of a normal"):
         nk.solve(model)
 
 

@@ -473,7 +473,8 @@ class State:
             return self._applied(function.body, call)
         given, arguments = self.functions.get(call.name), list(map(self.value, call.args))
         if isinstance(given, tuple):
-            return self._from_jets(given, arguments, function.range)
+            value = self._from_recurrence(call.name, arguments[0])
+            return value or self._from_jets(given, arguments, function.range)
         if isinstance(given, Tabulated):
             found = None if (index := whole(arguments[0])) is None else given.at(index)
             if found is None:
