@@ -97,7 +97,7 @@ class Lowering(AtPoint[Node]):
 
     def computed(self, expression: sp.Basic) -> Node:
         kind, args = expression.func, expression.args
-        if expression in (sp.true, sp.false):
+        if expression is sp.true or expression is sp.false:
             return graph.TRUE if expression else graph.FALSE
         if isinstance(expression, sp.Sum | sp.Product):
             return series.lowered(expression, self)

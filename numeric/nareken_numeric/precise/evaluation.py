@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Callable, Mapping
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import Any
 
 import mpmath
@@ -55,7 +55,11 @@ class Evaluation(AtPoint[Real]):
 
     def _value(self, expression: sp.Basic) -> Real:
         mp, kind, args = self.mp, expression.func, expression.args
-        if expression in (sp.true, sp.false):
+        if kind is sp.Mul:
+            return reduce(operator.mul, map(self, args))
+        if kind is sp.Add:
+            return self._sum(list(map(self, args)))
+        if expression is sp.true or expression is sp.false:
             return bool(expression)
         if expression.is_Rational:
             return mp.mpf(expression.p) / expression.q
@@ -87,6 +91,8 @@ class Evaluation(AtPoint[Real]):
             return _RELATIONS[kind](0 if left == right else self._sum([left, -right]), 0)
         if isinstance(expression, AppliedUndef):
             return self._looked_up(expression.name, values[0])
+        if kind is sp.Pow:
+            return self._power(*values)
         try:
             return self._function(kind)(*values)
         except ValueError:  # a pole of the gamma function
@@ -95,9 +101,6 @@ class Evaluation(AtPoint[Real]):
     def _function(self, kind: Any) -> Callable[..., Real]:
         mp, name = self.mp, kind.__name__
         own: dict[str, Callable[..., Real]] = {
-            "Add": lambda *terms: self._sum(list(terms)),
-            "Mul": lambda *factors: mp.fprod(factors),
-            "Pow": self._power,
             "exp": lambda x: self._power(+mp.e, x),
             "Min": min,
             "Max": max,
