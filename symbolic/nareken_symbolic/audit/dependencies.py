@@ -20,8 +20,11 @@ Names = frozenset[str]
 
 @dataclass(frozen=True)
 class Block:
+    """One that `is_inner` is solved anew at each point of a total, given what the total fixes."""
+
     equations: tuple[Equation, ...]
     unknowns: tuple[Variable, ...]
+    is_inner: bool = False
 
 
 class Dependencies:
@@ -93,7 +96,8 @@ class Dependencies:
             return (max if node.is_Add else sum)([self.degree(a, unknowns) for a in node.args])
         if node in self.system.definitions:
             return self.degree(self.system.definitions[node], unknowns)
-        if isinstance(node, sp.Sum) and self.names(sp.Tuple(*node.limits)).isdisjoint(unknowns):
+        ends = sp.Tuple(*getattr(node, "limits", ()))
+        if isinstance(node, sp.Sum | sp.Integral) and self.names(ends).isdisjoint(unknowns):
             return self.degree(node.function, unknowns)
         return 1 if node.is_Symbol and node.name in unknowns else 2
 
@@ -191,7 +195,7 @@ class Dependencies:
             if reached & {x.name for x in block.unknowns} and moving & set(map(_name, outside)):
                 raise CannotTell("an unknown moves inside the total that determines it")
         return order + [
-            Block((e,), (self.system.by_symbol[e.choice or e.left],)) for e in inner.values()
+            Block((e,), (self.system.by_symbol[e.choice or e.left],), True) for e in inner.values()
         ]
 
     def _split(

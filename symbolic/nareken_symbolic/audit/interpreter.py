@@ -288,13 +288,15 @@ class State:
         names = [x.name for x in block.unknowns]
 
         def residuals(values: roots.Vector) -> roots.Vector:
-            trial = self.moved(dict(zip(names, values, strict=True)))
+            trial = (self.holding if block.is_inner else self.moved)(
+                dict(zip(names, values, strict=True))
+            )
             return [trial.value(e.left) - trial.value(e.right) for e in block.equations]
 
         first = block.equations[0]
         is_alone = not names[1:] and first.left == block.unknowns[0].symbol
         try:
-            if is_alone and names[0] not in self.model.names(first.right):
+            if is_alone and (block.is_inner or names[0] not in self.model.names(first.right)):
                 found = [[self.value(first.right)]]
             elif self.model.is_linear(block):
                 found = [roots.linear_root(residuals, len(names))]
