@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 # Each name is loaded on first use, so that the command line starts without sympy.
 _HOMES = {
+    "Curve": "nareken_numeric.curves.curve",
     "Estimate": "nareken_symbolic.core.claims",
     "Life": "nareken_actuarial.life",
     "LifeTable": "nareken_numeric.life_tables.table",
@@ -42,6 +43,7 @@ if TYPE_CHECKING:
     from nareken.sensitivity import goal_seek as goal_seek
     from nareken.sensitivity import grid as grid
     from nareken_actuarial.life import Life as Life
+    from nareken_numeric.curves.curve import Curve as Curve
     from nareken_numeric.life_tables.table import LifeTable as LifeTable
     from nareken_symbolic.check.results import Verdict as Verdict
     from nareken_symbolic.core.claims import Estimate as Estimate

@@ -182,11 +182,17 @@ def evaluate(
     paper: PaperName,
     settings: Annotated[
         list[str] | None,
-        Option("--set", metavar="NAME=VALUE", help="A parameter, r=3%, or a life table, l=FILE."),
+        Option(
+            "--set", metavar="NAME=VALUE", help="A parameter, r=3%, or a table or curve, l=FILE."
+        ),
     ] = None,
     sex: Annotated[str | None, Option(help="Of the life table: male, female or both.")] = None,
     year: Annotated[str | None, Option(help="Of the life table: 2020 or 2018-2020.")] = None,
-    table: Annotated[str | None, Option(help="Any other label of the life table.")] = None,
+    born: Annotated[int | None, Option(help="Of the life table: a cohort's year of birth.")] = None,
+    table: Annotated[
+        list[str] | None, Option(help="Any other label of a life table or a curve.")
+    ] = None,
+    unit: Annotated[str | None, Option(help="Of the curve's rates: fraction, % or bp.")] = None,
     scenarios: Annotated[
         Path | None, Option("--input", metavar="FILE", help="A table with a scenario in each row.")
     ] = None,
@@ -199,9 +205,9 @@ def evaluate(
 ) -> None:
     """Compute one scenario, or a file of them."""
     from nareken.cli import computing
-    from nareken.cli.settings import TableChoice
+    from nareken.cli.data_files import TableChoice
 
-    choice = TableChoice(sex, year, table)
+    choice = TableChoice(sex, year, born, tuple(table or ()), unit)
     arguments = (paper, model, of or [], settings or [], choice, scenarios, output)
     _run("Computing", time_limit, computing.evaluate, *arguments)
 

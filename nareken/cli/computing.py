@@ -1,7 +1,7 @@
 """`nareken eval` and `nareken export`."""
 
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from nareken import selection
 from nareken.cli import settings
+from nareken.cli.data_files import TableChoice, with_data
 from nareken.cli.loading import load
 from nareken_numeric.exports import writing
 from nareken_numeric.functions import lambdify
@@ -17,9 +18,8 @@ from nareken_numeric.scenarios.evaluate import evaluate_file
 from nareken_reports.terminal import models
 from nareken_reports.terminal.lines import show
 from nareken_symbolic.core.errors import ModelError, NarekenError
-from nareken_symbolic.core.system import Input, Setting, System
+from nareken_symbolic.core.system import Input, Setting
 from nareken_symbolic.declare.paper import Outputs
-from nareken_symbolic.syntax import inputs
 
 
 def evaluate(
@@ -27,15 +27,14 @@ def evaluate(
     model: str | None,
     of: Sequence[str],
     assignments: Sequence[str],
-    choice: settings.TableChoice,
+    choice: TableChoice,
     scenarios: Path | None,
     output: Path | None,
 ) -> None:
     chosen = selection.outputs(load(name, output), model, of)
     given = settings.assignments(assignments)
-    files = settings.table_files(given, chosen.system, choice)
     numbers = settings.numbers(given, chosen.system)
-    chosen = replace(chosen, system=_with_tables(chosen.system, files, choice))
+    chosen = replace(chosen, system=with_data(chosen.system, given, choice))
     if scenarios is None:
         _one_scenario(chosen, numbers, output)
     else:
@@ -49,17 +48,6 @@ def evaluate(
 def export(name: str, model: str | None, of: Sequence[str], output: Path) -> None:
     chosen = selection.outputs(load(name, output), model, of)
     print(writing.export(chosen.system, chosen.quantities, output))
-
-
-def _with_tables(system: System, files: Mapping[str, Path], choice: settings.TableChoice) -> System:
-    calibration = dict(system.settings)
-    for name, file in files.items():
-        table = choice.read(file)
-        calibration |= inputs.settings({name: table}, system)
-        ages = f"ages {table.ages[0]} to {table.ages[-1]}"
-        print(f"{name} is the survivors of {file.name}, {ages}.", file=sys.stderr)
-        print(table.source, table.closure, file=sys.stderr)
-    return replace(system, calibration=tuple(calibration.items()))
 
 
 def _one_scenario(chosen: Outputs, numbers: dict[str, Setting], output: Path | None) -> None:

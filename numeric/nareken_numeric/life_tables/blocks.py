@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from nareken_numeric.life_tables.vocabulary import names_age, read_age, read_periods
+from nareken_numeric.life_tables.vocabulary import names_age, names_maturity, read_age, read_periods
 from nareken_symbolic.syntax.reading.grid import Row, Table, looks_numeric
 
 _SAMPLE_ROWS = 1000
@@ -117,6 +117,8 @@ def _values_alike(row: Row, other: Row, age_column: int) -> list[str]:
 def _counts_ages(block: Block) -> bool:
     ages = block.ages
     steps = [later - earlier for earlier, later in pairwise(ages) if later != earlier]
+    if any(names_maturity(row[block.age_column]) for row in block.headers[-1:]):
+        return block.is_named  # a yield curve also rises, and lies between 0 and 1
     if not steps or len(ages) <= len(block.rows) / 2:
         return False
     has_unit = any(letter.isalpha() for letter in block.rows[-1][block.age_column])

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
+from nareken_numeric.labels import fits, shortest_request
 from nareken_numeric.life_tables.columns import Column
-from nareken_numeric.life_tables.vocabulary import Kind, Period, folded, read_periods, read_sex
+from nareken_numeric.life_tables.vocabulary import Kind, Period, read_periods, read_sex
 from nareken_symbolic.core.errors import ReadError, listed
 
 
@@ -24,7 +25,8 @@ def narrowed(
     if year is not None and any(column.periods for column in chosen):
         chosen = _or_refuse(_in_year(chosen, year), f"{year=}", chosen, source)
     if table is not None:
-        chosen = _or_refuse(_labelled(chosen, str(table)), f'table="{table}"', chosen, source)
+        matching = [column for column in chosen if fits(str(table), _labels(column))]
+        chosen = _or_refuse(matching, f'table="{table}"', chosen, source)
     return chosen
 
 
@@ -46,12 +48,6 @@ def _in_year(columns: Sequence[Column], year: int | str) -> list[Column]:
         for column in columns
         if any(period.first <= year <= period.last for period in column.periods for year in years)
     ]
-
-
-def _labelled(columns: Sequence[Column], table: str) -> list[Column]:
-    """The columns that have the label, or every part of "label / label"."""
-    wanted = {folded(part.strip()) for part in table.split(" / ")}
-    return [column for column in columns if wanted <= set(map(folded, _labels(column)))]
 
 
 def _labels(column: Column) -> list[str]:
@@ -96,9 +92,4 @@ def _shortest_label(column: Column, columns: Sequence[Column]) -> str:
     rivals = [other for other in columns if other.origin != column.origin] or [
         other for other in columns if other is not column
     ]
-    parts = []
-    for label in _labels(column):
-        if len(remaining := [other for other in rivals if label in _labels(other)]) < len(rivals):
-            parts.append(label)
-            rivals = remaining
-    return " / ".join(parts) or column.heading
+    return shortest_request(_labels(column), list(map(_labels, rivals))) or column.heading

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
+from fractions import Fraction
 from functools import lru_cache
 from pathlib import Path
 
@@ -20,10 +21,7 @@ _FEW_LEFT = 0.01
 
 def read_cohort(path: Path, sex: str | None, table: str | None, born: int) -> Mortality:
     """q at age x is that of the year born + x; after the file's last year, that of the last."""
-    columns = file_columns(path)
-    chosen = without_expectancies(narrowed(columns, path.name, sex, None, table))
-    if len({column.sex for column in chosen}) > 1:
-        raise several_tables([replace(c, periods=frozenset()) for c in chosen], path.name)
+    columns, chosen = file_columns(path), _of_one_sex(path, sex, table)
     if all(column.is_cohort and column.periods for column in chosen):
         own = one_table(narrowed(columns, path.name, sex, born, table), columns, path.name)
         return replace(own, source=f"{own.source} Its years are years of birth.")
@@ -54,6 +52,23 @@ def read_cohort(path: Path, sex: str | None, table: str | None, born: int) -> Mo
     mortality = replace(closed(deaths, {}, {}), source=source)
     check_plausible(mortality)
     return _with_last_year(mortality, born, last, path.name)
+
+
+def read_projection(
+    path: Path, sex: str | None, table: str | None
+) -> dict[tuple[int, int], Fraction]:
+    """q by age and calendar year."""
+    years = _by_year(_of_one_sex(path, sex, table), path.name)
+    periods = {year: _period(columns, path.name) for year, columns in years.items()}
+    check_plausible(replace(closed(periods[min(years)], {}, {}), source=f"{path.name} gives q."))
+    return {(age, year): q.value for year, period in periods.items() for age, q in period.items()}
+
+
+def _of_one_sex(path: Path, sex: str | None, table: str | None) -> list[Column]:
+    chosen = without_expectancies(narrowed(file_columns(path), path.name, sex, None, table))
+    if len({column.sex for column in chosen}) > 1:
+        raise several_tables([replace(c, periods=frozenset()) for c in chosen], path.name)
+    return chosen
 
 
 def _by_year(columns: Sequence[Column], source: str) -> dict[int, tuple[Column, ...]]:

@@ -10,12 +10,12 @@ from typing import Any
 import sympy as sp
 
 from nareken_numeric.life_tables.closing import SURVIVOR_DIGITS, Mortality, closed
-from nareken_numeric.life_tables.cohorts import read_cohort
+from nareken_numeric.life_tables.cohorts import read_cohort, read_projection
 from nareken_numeric.life_tables.reader import read_mortality
 from nareken_numeric.life_tables.series import Point, Series, check_probabilities
 from nareken_numeric.life_tables.vocabulary import OLDEST_AGE
 from nareken_symbolic.core.errors import ModelError
-from nareken_symbolic.core.exact import exact
+from nareken_symbolic.core.exact import exact_fraction
 from nareken_symbolic.core.files import FileName, located
 from nareken_symbolic.core.system import Tabulated
 
@@ -62,6 +62,13 @@ class LifeTable:
             )
         return cls(read_cohort(located(path), sex, table, int(born)))
 
+    @staticmethod
+    def projection(
+        path: FileName, *, sex: str | None = None, table: str | None = None
+    ) -> dict[tuple[int, int], Fraction]:
+        """A projection's probabilities of death by (age, year), as data for a function q(x, t)."""
+        return read_projection(located(path), sex, table)
+
     @classmethod
     def from_q(cls, q: ByAge, *, first_age: int | None = None) -> "LifeTable":
         """From probabilities of death: a list from `first_age` (0) on, or a dict by age."""
@@ -80,7 +87,7 @@ class LifeTable:
 
         Needs c > 1, B > 0 and A >= -B. With A = 0 it is Gompertz's law.
         """
-        law = [sp.Rational(_number(name, x)) for name, x in (("A", A), ("B", B), ("c", c))]
+        law = [sp.Rational(exact_fraction(name, x)) for name, x in (("A", A), ("B", B), ("c", c))]
         A, B, c = map(float, law)
         if not (c > 1 and B > 0 and A >= -B):
             raise ModelError(
@@ -151,7 +158,7 @@ class LifeTable:
 
     def annuity_due(self, age: int, rate: float) -> float:
         """The sum over k >= 0 of l(age + k) / l(age) / (1 + rate)^k: 1 a year, in advance."""
-        growth = 1 + float(_number("The rate", rate))
+        growth = 1 + float(exact_fraction("The rate", rate))
         if growth <= 0:
             raise ModelError(f"The rate {rate} is not above -1.\nGive 2% as 0.02.")
         value = 0.0
@@ -199,13 +206,6 @@ def _makeham(A: sp.Rational, B: sp.Rational, c: sp.Rational) -> sp.Lambda:
     return sp.Lambda(age, 100_000 * sp.exp(-A * age - B * (c**age - 1) / sp.log(c)))
 
 
-def _number(name: str, value: Any) -> Fraction:
-    number = None if isinstance(value, str | None) else exact(value)
-    if number is None or not number.is_Rational:
-        raise ModelError(f"{name} is {value!r}, not a finite number.\nGive one such as 0.02.")
-    return Fraction(number.p, number.q)
-
-
 def _whole(age: Any) -> int:
     if not (isinstance(age, Real) and float(age) >= 0 and float(age).is_integer()):
         raise ModelError(f"{age!r} is not a whole age.\nGive one whole number, such as 65.")
@@ -225,4 +225,4 @@ def _series(name: str, values: Any, first_age: int | None) -> Series:
             "Give a list, with first_age= unless it starts at 0; or a dict by age."
         )
     places = {age: f"{name}({age})" for age in by_age}
-    return {x: Point(_number(places[x], by_age[x]), Fraction(0), places[x]) for x in by_age}
+    return {x: Point(exact_fraction(places[x], by_age[x]), Fraction(0), places[x]) for x in by_age}

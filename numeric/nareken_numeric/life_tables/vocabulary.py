@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from enum import Enum
 from functools import lru_cache
 
+from nareken_numeric.labels import folded
+
 OLDEST_AGE = 150
 HIGH_AGE = 90  # up to here, every population has most of its members survive each year
 _LONGEST_PERIOD = 10
@@ -130,12 +132,6 @@ class Period:
         return str(self.first) if self.first == self.last else f"{self.first}-{self.last}"
 
 
-def folded(text: str) -> str:
-    """The text in lower case and without accents; MaleQx becomes two words."""
-    letters = unicodedata.normalize("NFKD", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).casefold())
-    return "".join(letter for letter in letters if not unicodedata.combining(letter))
-
-
 @lru_cache(maxsize=4096)
 def read_age(cell: str) -> Age | None:
     """The age in 65, "65 jaar", 65-66, Y65, <1 or 105+."""
@@ -174,6 +170,10 @@ def names_cohort(headers: Sequence[str], titles: Sequence[str]) -> bool | None:
         return True
     is_unclear = re.search(rf"{_BIRTH}|{_COHORT}", far) and not re.search("period|calendar", far)
     return None if is_unclear else False
+
+
+def names_maturity(header: str) -> bool:
+    return bool(re.search(r"maturit|looptijd|laufzeit|tenor|echeance|^term\b", folded(header)))
 
 
 def names_age(header: str) -> bool:

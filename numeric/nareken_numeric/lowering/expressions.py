@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
 from functools import cached_property, reduce
 from typing import Self
 
@@ -9,9 +10,10 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from nareken_numeric import graph
-from nareken_numeric.graph import INFINITY, NAN, ONE, ZERO, Node, Table, apply, equal, select
+from nareken_numeric.graph import INFINITY, NAN, ONE, ZERO, Node, apply, equal, select
 from nareken_numeric.lowering import logarithms, polynomials, quadrature, series
 from nareken_numeric.lowering.bounds import bounds
+from nareken_numeric.lowering.lookups import looked_up
 from nareken_numeric.lowering.tails import Guarded, PowerTail, Tail
 from nareken_symbolic.core.errors import OutputError
 from nareken_symbolic.core.operators import At
@@ -263,19 +265,17 @@ class Lowering(AtPoint[Node]):
 
     def _lookup(self, call: AppliedUndef) -> Node:
         data = self.system.settings.get(call.name)
-        if not isinstance(data, Tabulated) or len(call.args) != 1:
+        if not isinstance(data, Tabulated) or len(call.args) != data.arity:
             raise OutputError(
                 f"The function {call.name} has no values, so {call} cannot be computed.\n"
                 f"Give it a table or an sp.Lambda with model.calibrate({call.name}=...)."
             )
-        if call.args[0].is_Integer:
-            value = data.at(int(call.args[0]))
+        if all(argument.is_Rational for argument in call.args):
+            value = data.at(*(Fraction(x.p, x.q) for x in call.args))
             return NAN if value is None else self(value)
-        position = self._for_steps(call.args[0] - data.first)
-        values = data.values if data.after is None else (*data.values, data.after)
-        if data.after is not None:
-            position = apply("min", position, len(data.values))
-        return apply("lookup", position, data=Table(call.name, tuple(map(float, values))))
+        starts = [*(data.rows or ())[:1], data.first]
+        positions = (self._for_steps(x - start) for x, start in zip(call.args, starts, strict=True))
+        return looked_up(call.name, data, *positions)
 
 
 class _Literal(Lowering):

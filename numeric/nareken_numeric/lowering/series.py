@@ -59,9 +59,10 @@ def parts(
         for call in (
             factor for factor in sp.Mul.make_args(term) if isinstance(factor, AppliedUndef)
         ):
-            data, offset = system.settings.get(call.name), call.args[0] - index
-            if isinstance(data, Tabulated) and data.after == 0 and not offset.has(index):
-                last = data.first + len(data.values) - 1 - offset
+            data, offset = system.settings.get(call.name), call.args[-1] - index
+            fixed = sp.Tuple(*call.args[:-1], offset)
+            if isinstance(data, Tabulated) and data.after == 0 and not fixed.has(index):
+                last = data.end - 1 - offset
     return term, index, first, last
 
 

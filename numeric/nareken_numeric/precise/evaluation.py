@@ -1,12 +1,14 @@
 """One evaluation of sympy expressions, at one point and one working precision."""
 
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
 from functools import lru_cache, reduce
 from typing import Any
 
 import mpmath
 import sympy as sp
+from mpmath.libmp import to_rational
 from sympy.core.function import AppliedUndef
 
 from nareken_numeric.lowering.series import MOST_TERMS, geometric_closed_form, parts, quiet_terms
@@ -90,7 +92,7 @@ class Evaluation(AtPoint[Real]):
             left, right = values
             return _RELATIONS[kind](0 if left == right else self._sum([left, -right]), 0)
         if isinstance(expression, AppliedUndef):
-            return self._looked_up(expression.name, values[0])
+            return self._looked_up(expression.name, values)
         if kind is sp.Pow:
             return self._power(*values)
         try:
@@ -139,13 +141,15 @@ class Evaluation(AtPoint[Real]):
                 return mp.nan if base < 0 else mp.inf if logarithm > 0 else mp.zero
         return mp.power(base, exponent)
 
-    def _looked_up(self, name: str, index: Real) -> Real:
-        data, index = self.system.settings.get(name), self._nearly_whole(index)
-        if not isinstance(data, Tabulated):
+    def _looked_up(self, name: str, arguments: Sequence[Real]) -> Real:
+        if not isinstance(data := self.system.settings.get(name), Tabulated):
             raise OutputError(f"The function {name} has no values.\nCalibrate it with a table.")
-        is_listed = self.mp.isint(index) or index > data.first + len(data.values)
-        value = data.at(int(index)) if is_listed and self.mp.isfinite(index) else None
-        return self.mp.nan if value is None else self(value)
+        if not all(map(self.mp.isfinite, arguments)):
+            return self.mp.nan
+        exact = (
+            Fraction(*to_rational(self.mp.mpf(self._nearly_whole(x))._mpf_)) for x in arguments
+        )
+        return self.mp.nan if (value := data.at(*exact)) is None else self(value)
 
     def _series(self, series: sp.Sum | sp.Product) -> Real:
         mp, is_sum = self.mp, isinstance(series, sp.Sum)

@@ -132,9 +132,10 @@ class Notation:
     def setting(self, setting: Setting) -> Text:
         """A calibrated value, and how far it can be trusted."""
         if isinstance(setting, Tabulated):
-            return phrase(
-                "data for {} to {}", setting.first, setting.first + len(setting.values) - 1
-            )
+            if rows := setting.rows:
+                ends = (rows[0], rows[-1], setting.first, setting.end - 1)
+                return phrase("data for {} to {}, by {} to {}", *ends)
+            return phrase("data for {} to {}", setting.first, setting.end - 1)
         if isinstance(setting, sp.Lambda):
             arguments = listing(((self.math(v),) for v in setting.variables), ", ")
             return (*arguments, " ", Math(r"\mapsto"), " ", self.math(setting.expr))

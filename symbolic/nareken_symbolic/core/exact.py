@@ -67,6 +67,14 @@ def exact(value: object) -> sp.Basic:
     )
 
 
+def exact_fraction(name: str, value: object) -> Fraction:
+    """A finite number that a user passes under this name."""
+    number = None if isinstance(value, str | None) else exact(value)
+    if number is None or not number.is_Rational:
+        raise ModelError(f"{name} is {value!r}, not a finite number.\nGive one such as 0.02.")
+    return Fraction(number.p, number.q)
+
+
 def _from_sympy(number: sp.Float) -> sp.Expr:
     is_double = number._prec <= 53 and sp.Float(float(number)) == number
     return exact_float(float(number)) if is_double else sp.Rational(str(number))

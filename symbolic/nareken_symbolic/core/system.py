@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from enum import StrEnum
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
@@ -166,17 +167,42 @@ class Dynamics:
 
 @dataclass(frozen=True)
 class Tabulated:
-    """A sequence given by data: `values` from index `first` on, then `after` if that is known."""
+    """A function given by data: `values` from index `first` on, then `after` if that is known.
+
+    With `rows`, it has an argument before that index, and `values` has such a run for each row,
+    with None for a gap. If it `is_linear`, it also has values between the whole numbers.
+    """
 
     first: int
-    values: tuple[sp.Rational, ...]
+    values: tuple[sp.Rational | None, ...]
     after: sp.Rational | None = None
+    rows: range | None = None
+    is_linear: bool = False
 
-    def at(self, index: int) -> sp.Rational | None:
-        if index < self.first:
+    @property
+    def arity(self) -> int:
+        return 2 if self.rows else 1
+
+    @property
+    def end(self) -> int:
+        """The first index that has no data."""
+        return self.first + len(self.values) // len(self.rows or [0])
+
+    def at(self, *arguments: int | Fraction) -> sp.Rational | None:
+        *row, index = arguments
+        if len(arguments) != self.arity or index < self.first:
             return None
-        offset = index - self.first
-        return self.values[offset] if offset < len(self.values) else self.after
+        if self.rows and (row[0] % 1 or int(row[0]) not in self.rows):
+            return None
+        if index >= self.end:
+            return self.after
+        if share := index % 1:
+            low, high = self.at(*row, index // 1), self.at(*row, index // 1 + 1)
+            if not self.is_linear or low is None or high is None:
+                return None
+            return low + sp.Rational(share) * (high - low)
+        start = self.rows.index(int(row[0])) * (self.end - self.first) if self.rows else 0
+        return self.values[start + int(index) - self.first]
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,9 @@ from sympy.utilities.iterables import connected_components
 from nareken_symbolic.core.errors import ModelError
 from nareken_symbolic.core.exact import exact
 from nareken_symbolic.core.operators import Approximately, Total
-from nareken_symbolic.core.system import Function, Input, Role, Setting, System, Tabulated, Variable
+from nareken_symbolic.core.system import Function, Input, Role, Setting, System, Variable
 from nareken_symbolic.core.trees import substituted
+from nareken_symbolic.syntax.function_data import tabulated
 from nareken_symbolic.syntax.reading.formulas import read_formula
 from nareken_symbolic.syntax.reading.manuscript import Excerpt
 from nareken_symbolic.syntax.reading.numbers import read_number
@@ -249,26 +250,9 @@ def _number_setting(declared: Variable, value: object, decimal: str | None) -> I
 def _function_setting(declared: Function, value: object, system: System) -> Setting:
     if hasattr(value, "formula") and _is_smooth(declared, system):
         value = value.formula()
-    if hasattr(value, "tabulated"):
-        value = value.tabulated()
     if isinstance(value, sp.Lambda):
         return sp.Lambda(value.variables, as_expression(value.expr, system, free=value.variables))
-    if isinstance(value, Mapping) and value and all(isinstance(key, int) for key in value):
-        indices = range(min(value), min(value) + len(value))
-        if all(index in value for index in indices):
-            value = Tabulated(indices[0], tuple(as_input(value[i], None).value for i in indices))
-    if not isinstance(value, Tabulated):
-        raise ModelError(
-            f"{declared.name} is a function, and this value is not one.\nGive a life table, "
-            "a dict from consecutive whole numbers to values, or a sp.Lambda."
-        )
-    for index, number in enumerate(value.values, value.first):
-        if number not in declared.range:
-            raise ModelError(
-                f"{declared.name}({index}) = {number} lies outside its range {declared.range}.\n"
-                "Change the data, or the range in the declaration."
-            )
-    return value
+    return tabulated(declared, value, lambda number: as_input(number, None).value)
 
 
 def _at_any_date(name: str, system: System) -> sp.Expr:

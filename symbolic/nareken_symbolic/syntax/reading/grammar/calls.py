@@ -54,7 +54,7 @@ def arity(function: Function, system: System) -> int | None:
     if isinstance(known, sp.Lambda):
         return len(known.variables)
     if isinstance(known, Tabulated):
-        return 1
+        return known.arity
     if slots := len(SLOT.findall(function.tex)):
         return slots
     calls = _used(AppliedUndef, system)

@@ -1,0 +1,1 @@
+"""Yield curves, from the files that supervisors publish or from two columns."""
