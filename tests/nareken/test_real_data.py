@@ -65,6 +65,7 @@ def test_claims(annuities):
     annuities["claims"].number("false", "a", f"{expected(1958)[0]:.8f}")
     results = nk.check(annuities["paper"], workers=1, time_limit=120)
     assert [result.verdict for result in results.values()] == ["proved"] * 5 + ["refuted"]
+    assert all(result.audit.points for result in results.values())
 
 
 def test_functions(annuities):

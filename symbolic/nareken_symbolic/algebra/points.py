@@ -124,10 +124,11 @@ class Point:
         term, index, _, _ = layers(node)
         ends = {}
         for call in parts(Call, term):
-            table, shift = self.data.get(call.name), call.arguments[0] - index
-            if table and table.after == 0 and index not in symbols(shift):
+            table, shift = self.data.get(call.name), call.arguments[-1] - index
+            fixed = sp.Tuple(*call.arguments[:-1], shift)
+            if table and table.after == 0 and index not in symbols(fixed):
                 offset = balls.whole(self._value(shift, known or {}))
-                ends[call] = table.first + len(table.values) - offset
+                ends[call] = table.end - offset
         beyond = substituted(term, dict.fromkeys(ends, sp.S.Zero))
         if not ends or not isinstance(node, sp.Sum) or sp.expand(beyond) != 0:
             raise UnsupportedError("an infinite sum or product has no closed form")
@@ -177,7 +178,7 @@ class Point:
         if isinstance(node, sp.Integral):
             return Quadrature(node, partial(self._value, known=known), self._terms).total()
         if isinstance(node, Call) and node.name in self.data and not node.order:
-            return self._tabulated(node, self._value(node.arguments[0], known))
+            return self._tabulated(node, [self._value(x, known) for x in node.arguments])
         return _constant(node)
 
     def _arguments(self, node: sp.Basic, known: _Known) -> list[Number]:
@@ -211,9 +212,11 @@ class Point:
                 total = arb(total)
         return total
 
-    def _tabulated(self, call: Call, argument: Number) -> Number:
-        value = self.data[call.name].at(int(argument.p)) if balls.is_whole(argument) else None
+    def _tabulated(self, call: Call, arguments: list[Number]) -> Number:
+        exact = [Fraction(int(x.p), int(x.q)) for x in arguments if isinstance(x, fmpq)]
+        value = self.data[call.name].at(*exact) if len(exact) == len(arguments) else None
         if value is None:
+            argument = ", ".join(map(str, arguments))
             raise UnsupportedError(f"the data for {call.name} have no value at {argument}")
         return fmpq(value.p, value.q)
 

@@ -478,7 +478,9 @@ class State:
             value = self._from_recurrence(call.name, arguments[0])
             return value or self._from_jets(given, arguments, function.range)
         if isinstance(given, Tabulated):
-            found = None if (index := whole(arguments[0])) is None else given.at(index)
+            exact = [x.value if type(x.value) is Fraction else whole(x) for x in arguments]
+            place = [x for x in exact if x is not None]
+            found = given.at(*place) if len(place) == len(arguments) else None
             if found is None:
                 raise CannotTell(f"the data for {call.name} do not reach that far")
             return self.value(found)

@@ -117,7 +117,7 @@ class Calibration:
         outer, *inner = wanted.binders
         last = outer.last
         if last is sp.oo:  # past the end of the data, nothing changes
-            last = outer.first + max(len(table.values) for table in self.tables.values())
+            last = outer.first + max(table.end - table.first for table in self.tables.values())
         if not (outer.index.is_integer and outer.first.is_Integer and last.is_Integer):
             raise UnsupportedError("a sum over data needs numbers for its ends")
         for at in ({outer.index: sp.Integer(k)} for k in range(outer.first, last + 1)):
