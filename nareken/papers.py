@@ -45,7 +45,7 @@ def find(name: str) -> EntryPoint | Path:
 def opened(source: EntryPoint | Path) -> Iterator[Paper]:
     """The paper. Within the block, a user's file has its own folder as the working folder,
     it can import its neighbours, and its errors come with their file and line."""
-    if isinstance(source, EntryPoint):
+    if not isinstance(source, Path):  # importlib_metadata, once imported, has its own EntryPoint
         yield _paper_of(source.load(), source.name)
         return
     code = read_text(source)

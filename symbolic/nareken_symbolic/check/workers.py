@@ -185,7 +185,9 @@ def _end_after(seconds: float) -> None:
 
 
 def can_fork() -> bool:
-    return sys.platform == "linux" and threading.active_count() == 1
+    """Only a lone thread can. Those of the numeric functions end by themselves before a fork."""
+    threads = [thread for thread in threading.enumerate() if not thread.name.startswith("nareken")]
+    return sys.platform == "linux" and len(threads) == 1
 
 
 def _forked(others: list[Any]) -> tuple[Any, Callable[[], None]]:
