@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PAPERS := doorsnee neutrality risk-sharing balance-sheet projection-rate
 
-.PHONY: demo test lint bench
+.PHONY: demo test soak lint bench
 .NOTPARALLEL:
 
 demo: $(PAPERS:%=demo-%)
@@ -14,6 +14,9 @@ demo-%: .venv/has-base
 
 test: .venv/has-dev
 	$(BIN)/pytest -n auto --dist worksteal
+
+soak: .venv/has-dev
+	PYTHONPATH=tests $(BIN)/python -m generator.soak
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .

@@ -138,6 +138,7 @@ class Auditor:
         """With some value for each parameter that it leaves open."""
         missing = {x.name for x in self.system.parameters} - point.numbers.keys()
         ranges = {name: self.system.lookup(name).range for name in missing}
+        point = replace(point, functions={**point.functions, **self._search.fixed.functions})
         return point.with_numbers({name: _middle(r.low, r.high) for name, r in ranges.items()})
 
     def _points(self, conditions: Sequence[sp.Basic]) -> Iterator[Valuation]:

@@ -28,6 +28,10 @@ from nareken_symbolic.prove.proof import Proof
 _DIGITS = 45  # of an irrational value, which is as far as a root is enclosed
 
 
+class DisagreementError(Exception):
+    """The engine and the reference interpreter differ, which is a fault."""
+
+
 @dataclass(frozen=True)
 class Gap:
     """A point of an open part of the domain where something has no value, as `need` fails."""
@@ -42,7 +46,7 @@ class Case:
 
     problem: Problem
     relation: sp.Basic
-    _rejected: list[Point] = field(default_factory=list, init=False)
+    _rejected: list[Answer] = field(default_factory=list, init=False)
 
     @cached_property
     def goal(self) -> Fact:
@@ -65,7 +69,9 @@ class Case:
                 doubt = doubt or outcome
         if gap := self._flat_pole():
             return gap
-        decided = self._decider(tell).decide()
+        earlier, decided = len(self._rejected), self._decider(tell).decide()
+        if isinstance(decided, Doubt) and Answer.TRUE in self._rejected[earlier:]:
+            raise DisagreementError("the audit finds it true at a point where it came out as false")
         if isinstance(decided, Proof) and doubt:
             reason = "it is proved where it has a real value, which may not be everywhere"
             return replace(doubt, reason=reason)
@@ -114,7 +120,7 @@ class Case:
             return False
         audit = self.auditor.confirms(valuation, *answers)
         if audit.disagreement:
-            self._rejected.append(point)
+            self._rejected.append(audit.disagreement)
         # Only the audit can tell that a copy of an unknown is the one solution at its point.
         return bool(audit.points) or not (self._rejected or self.problem.elaborator.copies)
 
