@@ -38,7 +38,8 @@ class Distribution:
 class Variable:
     """A declared symbol. A definition has a `value`; a shock has a `distribution`.
 
-    It has a `former_role` if `reclose` or `redefine` changed its role.
+    It has a `former_role` if `reclose` or `redefine` changed its role. An unknown with a
+    `start` means the solution that Newton's method reaches from there, whatever others exist.
     """
 
     symbol: sp.Symbol
@@ -49,6 +50,7 @@ class Variable:
     value: sp.Expr | None = None
     distribution: Distribution | None = None
     former_role: Role | None = None
+    start: sp.Rational | None = None
 
     @property
     def name(self) -> str:
@@ -86,11 +88,13 @@ class Function:
 class Path(Function):
     """An unknown at each date; with a `distribution`, a new draw at each date.
 
-    `initial` holds the values that are given, by date.
+    `initial` holds the values that are given, by date. `level` is its steady state, where the
+    model itself declares that, as a definition or an unknown.
     """
 
     initial: tuple[tuple[int, sp.Expr], ...] = ()
     distribution: Distribution | None = None
+    level: sp.Symbol | None = None
 
 
 @dataclass(frozen=True)
