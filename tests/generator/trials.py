@@ -90,6 +90,17 @@ def number(trial, of):
     trial.numbers[trial.state("number", of, "0.50")] = of
 
 
+def on_data(trial, _):
+    """A curve and a table by two arguments, also between and beyond their points."""
+    draft, count = trial.draft, len(trial.draft.model.system.functions)
+    rate, alive = (draft.model.function(f"{name}{count}") for name in ("rate", "alive"))
+    tables = {b: nk.LifeTable.from_q([0.1 * b, 0.5, 1], first_age=b // 2) for b in (1, 2, 3)}
+    draft.model.calibrate({rate: nk.Curve.from_rates({1: 0.01, 3: 0.04}), alive: tables})
+    age = draft.pick([0, 1, draft.n, draft.leaf()])
+    term = alive(draft.n, age + draft.k) / (1 + rate(draft.k + draft.leaf())) ** draft.k
+    number(trial, sp.Sum(term, (draft.k, 0, draft.pick([2, sp.oo]))))
+
+
 def limit(trial, of):
     draft = trial.draft
     x = draft.pick(draft.reals)
@@ -116,7 +127,7 @@ def approximation(trial, of):
     trial.state("approximation", of * x**2 + x, x, small=[x], order=trial.draft.pick([1, 2]))
 
 
-KINDS = [inequality, assumed_or_given, defined_or_inline, extremum, approximation]
+KINDS = [inequality, assumed_or_given, defined_or_inline, extremum, approximation, on_data]
 KINDS += [formula, effect, number, limit] * 2
 
 
