@@ -140,9 +140,9 @@ class TestFunctions:
     def test_a_calibration_moves_with_its_parameters(self, model, claims, decide):
         (g, x), u = model.parameters("g x", POSITIVE), model.function("u")
         model.calibrate(u=Lambda(z, g * log(z)), g=2, x=4)
-        claims.number("moved", model.at(u(x), {g: 3}), "4.159")
-        claims.number("slope", model.derivative(u(x), g), "1.386")
-        claims.number("own slope", u(g).diff(g), "1.000")
+        claims.number("moved", model.at(u(x), {g: 3}), "4.1589")
+        claims.number("slope", model.derivative(u(x), g), "1.3863")
+        claims.number("own slope", u(g).diff(g), "1.0")
         claims.sign("false", u(x), g, "0", at={})
         decide()
 
@@ -175,7 +175,7 @@ class TestFunctions:
     def test_no_sequence_falls_by_one_for_ever_and_stays_positive(self, model, claims, check):
         k, f = model.index("k", "[0, inf)"), model.function("f", POSITIVE)
         model.assume(f(k + 1) <= f(k) - 1)
-        claims.holds("vacuous", f(0) > 2)
+        claims.holds("vacuous", f(0) > f(1))
         assert check()["vacuous"].reason == "no function was found that meets the assumptions"
 
     def test_an_endless_sum_ends_with_its_table(self, model, claims, decide):

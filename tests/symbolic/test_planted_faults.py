@@ -147,7 +147,10 @@ def divergence_goes_unnoticed(b):
 
 @fault
 def lognormal_mean_without_the_variance(b):
-    swap(expectations._normal_moment, lambda right, law, *a: right(replace(law, deviation=0), *a))
+    swap(
+        expectations._normal_moment,
+        lambda right, law, *a: right(replace(law, deviation=sp.S.Zero), *a),
+    )
     e = b.model.shock("e", mean=b.z, deviation=b.v, normal=True)
     b.claims.formula("x", b.model.expectation(sp.exp(e)), sp.exp(b.z))
 
@@ -221,7 +224,7 @@ def wrong_first_order_condition(b):
 @fault
 def wrong_value_of_a_function(b):
     swap(balls.applied, lambda right, *args: right(*args) * 2)
-    b.claims.number("x", sp.log(b.a + sp.exp(b.v)), "3.34", at={b.a: 2, b.v: 0.5})
+    b.claims.number("x", sp.log(b.a), "1.39", at={b.a: 2})
 
 
 @fault

@@ -20,4 +20,5 @@ MOST_UNKNOWNS_LOCATED = 60  # in a witness, as a start for the audit's own solvi
 MOST_CONDITIONS_COMPARED = 12
 
 # Solving
+MOST_BALLS_FOR_ROOTS = 3000
 SAME_ROOT = Fraction(1, 10**12)  # roots this close, for their size, count as one

@@ -1,8 +1,10 @@
 """Verified roots: Newton's method finds one, and Krawczyk's test proves that it is there."""
 
+from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
-from itertools import pairwise
+from itertools import chain, pairwise
 from math import inf
 from typing import Any
 
@@ -12,6 +14,7 @@ from flint import arb, arb_mat, ctx, fmpq
 from nareken_symbolic.algebra.calculus import derivative
 from nareken_symbolic.algebra.intervals import Interval
 from nareken_symbolic.algebra.points import ImpreciseError, NoValueError, Point, Values
+from nareken_symbolic.core import limits
 
 _BITS = 256
 _RADIUS = 2.0**-160
@@ -32,14 +35,19 @@ class RootFinder:
         self._residuals, self._unknowns = residuals, unknowns
         self._slopes = [[derivative(r, unknown) for unknown in unknowns] for r in residuals]
 
-    def roots(self, values: Values) -> Iterator[dict[sp.Expr, Any]]:
-        """Some of the roots, at these values of the other variables: fractions or narrow balls."""
+    def roots(self, values: Values, near: Values | None = None) -> Iterator[dict[sp.Expr, Any]]:
+        """Some of the roots, at these values of the other variables: fractions or narrow balls.
+
+        The search starts at `near`, if that has a number for each unknown.
+        """
         found: list[list[arb]] = []
         for end in self._corners():
             if root := self._exact(values, [arb(float(end))]):
                 found.append([arb(float(end), 1e-15)])
                 yield root
-        for start in self._starts(values):
+        given = [(near or {}).get(unknown) for unknown in self._unknowns]
+        first = [arb(float(x)) for x in given if isinstance(x, sp.Basic) and x.is_number]
+        for start in chain([first] * (len(first) == len(given)), self._starts(values)):
             with ctx.workprec(_BITS):
                 try:
                     balls = self._verified(values, self._newton(values, start))
@@ -48,6 +56,24 @@ class RootFinder:
             if not any(all(map(arb.overlaps, balls, other)) for other in found):
                 found.append(balls)
                 yield self._exact(values, balls) or dict(zip(self._unknowns, balls, strict=True))
+
+    def isolated(self, values: Values) -> Iterator[sp.Rational]:
+        """For one unknown: a number near each simple root, by ever smaller balls."""
+        (interval,) = self._unknowns.values()
+        cells = deque(pairwise(_grid(interval)))
+        for _ in range(limits.MOST_BALLS_FOR_ROOTS):
+            if not cells:
+                return
+            low, high = cells.popleft()
+            middle, offset = (low + high) / 2, arb(0, (high - low) / 2)
+            with suppress(*_FAILURES):
+                slope = self._matrix(values, [middle + offset])[0, 0]
+                if not (self._column(values, [arb(middle)])[0, 0] + slope * offset).contains(0):
+                    continue
+                if not slope.contains(0):
+                    yield sp.Rational(self._bisected(values, low, high))
+                    continue
+            cells += [(low, middle), (middle, high)]
 
     def _corners(self) -> list[Fraction]:
         """For one unknown: its ends and zero, where a root escapes a test on a ball around it."""

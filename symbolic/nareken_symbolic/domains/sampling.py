@@ -9,6 +9,7 @@ from random import Random
 from typing import Any
 
 import sympy as sp
+from flint import arb
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.facts import FALSE, ZERO, Fact, Signed, Signs
@@ -75,12 +76,24 @@ class Sampler:
         with suppress(UnsupportedError):
             if not Point(chosen).lies_in({variable: self._box[variable] for variable in chosen}):
                 return
-            solutions = self._finder.roots(chosen) if self._rooted else [{}]
+            solutions = self._finder.roots(chosen, values) if self._rooted else [{}]
             for roots in solutions:
                 point = Point({**changes, **chosen, **roots}, terms=_MOST_TERMS)
                 is_inside = point.lies_in({variable: self._box[variable] for variable in roots})
                 if is_inside and all(map(point.holds, self._checked)):
                     yield point
+
+    def all_roots(self) -> list[Point]:
+        """The first points, and those at the other roots if one equation is left to solve."""
+        found = list(self.points(2))
+        if len(found) == 1 and len(self._rooted) == 1 and not self.is_dense:
+            (x,), values = self._rooted, {v: found[0].values[v] for v in self.free}
+            starts = (self.completed({**values, x: near}) for near in self._finder.isolated(values))
+            others = (point for points in starts for point in islice(points, 1))
+            found += islice(
+                (p for p in others if not arb(p.value(x)).overlaps(arb(found[0].value(x)))), 1
+            )
+        return found
 
     def varied(self, point: Point, random: Random) -> Iterator[Point]:
         """Points that differ from this one in a variable or two."""

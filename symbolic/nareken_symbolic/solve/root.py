@@ -89,7 +89,7 @@ class RootOf(sp.Expr):
     def _roots(self, domain: Domain) -> list[sp.Expr]:
         """None, two, or one that is then proved to be the only one."""
         x = self.unknown
-        found = [point.shown(x, _DIGITS) for point in domain.sampler.points(2)]
+        found = [point.shown(x, _DIGITS) for point in domain.sampler.all_roots()]
         if len(found) != 1:
             return found
         centre = sp.Rational(str(found[0].evalf(15)))
