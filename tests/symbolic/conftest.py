@@ -55,12 +55,19 @@ def decide(check):
 
 @pytest.fixture
 def never_wrong(check):
-    """Like `decide`, for claims that may stay open. Running out of time is no failure here."""
+    """Like `decide`, for claims that may stay open, though not for lack of time.
 
-    def checked():
-        results = check(time_limit=2)
+    Those named in `slow` get two seconds, as no method ends on them. They pass only if the search
+    got as far as finding them true on points, or else refuting them.
+    """
+
+    def checked(slow=()):
+        results = check(time_limit=3 if slow else GENEROUS)
         assert results, "the test states no claim"
         for id, result in results.items():
+            assert "time limit" not in result.reason or (
+                id in slow and result.verdict == "supported"
+            ), result
             assert result.verdict != ("proved" if id.startswith("false") else "refuted"), result
         return results
 

@@ -4,7 +4,7 @@ from openpyxl import Workbook
 from nareken_symbolic.core.errors import ReadError
 from nareken_symbolic.declare.model import Model
 from nareken_symbolic.syntax.reading.sign_cells import read_sign
-from nareken_symbolic.syntax.reading.sign_tables import read_sign_table
+from nareken_symbolic.syntax.sign_tables.reader import read_sign_table
 
 EXPECTED = {"t/p": "+", "t/R": "+/-", "alpha/p": "-", "alpha/R": "0"}
 

@@ -10,8 +10,8 @@ from typing import Any
 
 from nareken_symbolic.core.errors import ReadError, listed
 from nareken_symbolic.core.system import System
+from nareken_symbolic.syntax.headers import Headers
 from nareken_symbolic.syntax.reading.grid import looks_numeric, starts_note, tidy
-from nareken_symbolic.syntax.reading.headers import Headers
 from nareken_symbolic.syntax.reading.tables import RowStream, stream_tables
 from nareken_symbolic.syntax.reading.workbooks import cell_text
 

@@ -6,12 +6,11 @@ import sympy as sp
 from flint import arb, fmpq
 
 from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.limits import MOST_EXACT_BITS
 from nareken_symbolic.core.primitives import PRIMITIVES
 
 Number = Any
 """An exact `fmpq`, or an `arb` ball that holds the true value."""
-
-MOST_EXACT_BITS = 20_000
 
 
 class NoValueError(Exception):

@@ -11,14 +11,13 @@ from flint import arb, ctx, fmpq
 
 from nareken_symbolic.algebra.facts import Signs
 from nareken_symbolic.algebra.kinks import pieces
+from nareken_symbolic.core.limits import INTERVAL_BITS, LARGEST_EXPONENT
 from nareken_symbolic.core.primitives import BY_CASES, PRIMITIVES
 from nareken_symbolic.core.ranges import Range
 
 End = Fraction | float
 """A fraction; a float only for an infinite end."""
 
-_BITS = 96
-_LARGEST_EXPONENT = 2000
 _ZERO, _ONE = Fraction(0), Fraction(1)
 
 
@@ -111,7 +110,7 @@ class Interval(NamedTuple):
         return Interval(base.low**exponent, base.high**exponent, base.low_open, base.high_open)
 
     def exp(self) -> "Interval":
-        cap = Fraction(_LARGEST_EXPONENT)
+        cap = Fraction(LARGEST_EXPONENT)
         low = _ZERO if self.low < -cap else _bound(arb.exp, min(self.low, cap), -1)
         high = inf if self.high > cap else _bound(arb.exp, max(self.high, -cap), 1)
         return Interval(low, high, self.low_open or low == 0, self.high_open or high == inf)
@@ -201,7 +200,7 @@ def _extreme(pick: Callable[[list[End]], End], options: list[Interval]) -> Inter
 
 
 def _power(base: Interval, exponent: sp.Expr, exponents: Interval) -> Interval:
-    if exponent.is_Integer and abs(exponent) <= _LARGEST_EXPONENT:
+    if exponent.is_Integer and abs(exponent) <= LARGEST_EXPONENT:
         return base.power(int(exponent))
     if base.low < 0 and (exponent.is_Integer or not exponent.is_Rational):
         return Interval()
@@ -241,7 +240,7 @@ def _spanning(ends: list[tuple[End, bool]]) -> Interval:
 def _bound(function: Callable[[arb], arb], argument: End, side: int) -> Fraction:
     """A fraction just above (side 1) or below the function's value."""
     exact = Fraction(argument)
-    with ctx.workprec(_BITS):
+    with ctx.workprec(INTERVAL_BITS):
         ball = function(arb(fmpq(exact.numerator, exact.denominator)))
         mantissa, exponent = (ball.upper() if side > 0 else ball.lower()).man_exp()
     return int(mantissa) * Fraction(2) ** int(exponent)

@@ -9,11 +9,10 @@ from nareken_symbolic.algebra.facts import NEGATIVE, NONNEGATIVE, NONZERO, POSIT
 from nareken_symbolic.algebra.ratios import Ratio, coefficients, used
 from nareken_symbolic.algebra.ring import Factors, Power, Ring
 from nareken_symbolic.core.calls import Call
+from nareken_symbolic.core.limits import LARGEST_PRIME, MOST_FACTORIAL_STEPS
 from nareken_symbolic.core.trees import contains, is_arithmetic, nodes, rewritten, size
 
 _OPAQUE = (sp.Sum, sp.Product, sp.Integral, sp.Piecewise)
-_LARGEST_PRIME = 10**4
-_MOST_STEPS = 12
 
 
 def normal_forms(expressions: Sequence[sp.Expr], oracle: Oracle) -> tuple[Ring, list[Ratio]]:
@@ -140,7 +139,7 @@ def _stepped_down(function: type, argument: sp.Expr, oracle: Oracle) -> sp.Expr:
     """gamma(a + 1) as a gamma(a), and (n + 1)! as (n + 1) n!."""
     steps, rest = argument.as_coeff_Add()
     factor = argument - int(function is sp.gamma)
-    if rest == 0 or not 1 <= steps <= _MOST_STEPS or oracle.signs(factor) != POSITIVE:
+    if rest == 0 or not 1 <= steps <= MOST_FACTORIAL_STEPS or oracle.signs(factor) != POSITIVE:
         return function(argument)
     return factor * _stepped_down(function, argument - 1, oracle)
 
@@ -201,7 +200,7 @@ def _in_primes(base: sp.Expr) -> sp.Expr:
     """log(base), with that of a fraction written in the logarithms of primes."""
     if not base.is_Rational:
         return sp.log(base)
-    primes = sp.factorrat(base, limit=_LARGEST_PRIME).items()
+    primes = sp.factorrat(base, limit=LARGEST_PRIME).items()
     return sp.Add(*(times * sp.log(prime) for prime, times in primes))
 
 

@@ -20,7 +20,7 @@ from nareken_symbolic.algebra.facts import (
     every,
     signed,
 )
-from nareken_symbolic.core import limits
+from nareken_symbolic.core.limits import MOST_INSTANCES_WRITTEN_OUT
 from nareken_symbolic.core.primitives import primitive
 from nareken_symbolic.core.trees import BINDERS, layers, substituted, symbols
 
@@ -262,7 +262,7 @@ def _outside(x: Obligation, binder: Binder) -> Obligations:
 def _instances(x: Obligation, binder: Binder) -> Iterator[Obligation]:
     """Without the binder, if it has few values."""
     count = binder.last - binder.first + 1
-    if binder.index.is_integer and count.is_Integer and count <= limits.MOST_INSTANCES_WRITTEN_OUT:
+    if binder.index.is_integer and count.is_Integer and count <= MOST_INSTANCES_WRITTEN_OUT:
         for at in ({binder.index: binder.first + n} for n in range(count)):
             yield x.mapped(lambda value: substituted(value, at))  # noqa: B023
     else:

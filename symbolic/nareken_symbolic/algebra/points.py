@@ -18,19 +18,12 @@ from nareken_symbolic.algebra.kinks import cases
 from nareken_symbolic.algebra.quadrature import Quadrature
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.limits import MOST_EXACT_BITS, MOST_TERMS_AT_A_POINT, PRECISIONS
 from nareken_symbolic.core.primitives import BY_CASES
 from nareken_symbolic.core.system import Tabulated
 from nareken_symbolic.core.trees import Series, layers, parts, substituted, symbols
 
-__all__ = [
-    "FAILURES",
-    "MOST_TERMS",
-    "PRECISIONS",
-    "ImpreciseError",
-    "NoValueError",
-    "Point",
-    "Values",
-]
+__all__ = ["FAILURES", "ImpreciseError", "NoValueError", "Point", "Values"]
 
 Values = Mapping[sp.Expr, Any]
 _Known = dict[sp.Basic, Number]
@@ -46,9 +39,6 @@ FAILURES = (
 )
 """What evaluating at a point can raise."""
 
-PRECISIONS = (128, 512, 4096)
-MOST_TERMS = 200_000
-
 
 class Point:
     """Values for symbols and calls: numbers, balls, or formulas in the other ones.
@@ -57,7 +47,10 @@ class Point:
     """
 
     def __init__(
-        self, values: Values, data: Mapping[str, Tabulated] | None = None, terms: int = MOST_TERMS
+        self,
+        values: Values,
+        data: Mapping[str, Tabulated] | None = None,
+        terms: int = MOST_TERMS_AT_A_POINT,
     ) -> None:
         self.values = values
         self.data = data or {}
@@ -208,7 +201,7 @@ class Point:
         outer = {part: value for part, value in known.items() if index not in symbols(part)}
         for position in range(start, end + 1):
             total = combine(total, self._value(term, {**outer, index: fmpq(position)}))
-            if isinstance(total, fmpq) and total.height_bits() > balls.MOST_EXACT_BITS:
+            if isinstance(total, fmpq) and total.height_bits() > MOST_EXACT_BITS:
                 total = arb(total)
         return total
 

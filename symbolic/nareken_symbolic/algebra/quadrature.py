@@ -13,15 +13,17 @@ from nareken_symbolic.algebra.facts import leaves
 from nareken_symbolic.algebra.intervals import Interval, enclosure
 from nareken_symbolic.algebra.obligations import needs
 from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.limits import (
+    MOST_DOUBLINGS_OF_A_TAIL,
+    MOST_QUADRATURE_BITS,
+    QUADRATURE_POINTS_PER_TERM,
+    SPARE_QUADRATURE_BITS,
+)
 from nareken_symbolic.core.primitives import ENTIRE, primitive
 from nareken_symbolic.core.trees import sorted_symbols, symbols
 
 Integrand = Callable[[acb, bool], acb]
 """With the flag set, it must give nan where it is not analytic."""
-
-_MOST_BITS, _SPARE_BITS = 512, 80
-_MOST_DOUBLINGS = 24
-_POINTS_PER_TERM = 3
 
 
 class Quadrature:
@@ -31,17 +33,21 @@ class Quadrature:
         if len(integral.limits) != 1 or len(integral.limits[0]) != 3:
             raise UnsupportedError("a double or indefinite integral has no value here")
         self._term, (self._x, self._low, self._high) = integral.function, integral.limits[0]
-        self._value, self._points_left = value, _POINTS_PER_TERM * terms
+        self._value, self._points_left = value, QUADRATURE_POINTS_PER_TERM * terms
         self._integrand = self._compiled(self._term)
-        self._tolerance = arb(2) ** (_SPARE_BITS - ctx.prec)
+        self._tolerance = arb(2) ** (SPARE_QUADRATURE_BITS - ctx.prec)
 
     def total(self) -> arb:
-        if ctx.prec > _MOST_BITS:
+        if ctx.prec > MOST_QUADRATURE_BITS:
             raise ImpreciseError
         if self._low.is_infinite or self._high is -sp.oo:
             raise UnsupportedError("an integral from minus infinity has no closed form")
         start = arb(self._value(self._low))
-        stop = start + 2**_MOST_DOUBLINGS if self._high is sp.oo else arb(self._value(self._high))
+        stop = (
+            start + 2**MOST_DOUBLINGS_OF_A_TAIL
+            if self._high is sp.oo
+            else arb(self._value(self._high))
+        )
         # Seen at once, where integrating would use up all the work that is allowed.
         if not all(self._integrand(acb(end), False).is_finite() for end in (start, stop)):
             raise NoValueError
@@ -50,7 +56,7 @@ class Quadrature:
         if not self._tail(stop).is_finite():
             raise NoValueError
         total = arb(0)
-        for doublings in range(2, _MOST_DOUBLINGS):
+        for doublings in range(2, MOST_DOUBLINGS_OF_A_TAIL):
             stop = start + 2**doublings
             total, start = total + self._between(start, stop, total), stop
             if (tail := self._tail(start)) < self._tolerance * abs(total):

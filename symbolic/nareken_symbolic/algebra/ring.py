@@ -18,14 +18,12 @@ from nareken_symbolic.algebra.facts import NONNEGATIVE, NONZERO, POSITIVE, Oracl
 from nareken_symbolic.algebra.points import NoValueError
 from nareken_symbolic.algebra.ratios import Polynomial, Ratio, coefficients
 from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.limits import HIGH_POWER, HIGHEST_DEGREE_EXPANDED, LARGEST_PRIME
 from nareken_symbolic.core.trees import is_arithmetic, size
 
 Power = tuple[sp.Expr, sp.Expr]
 Factors = list[tuple[sp.Expr, int]]
 
-_LARGEST_PRIME = 10**4
-HIGH_POWER = 7
-_HIGHEST_DEGREE = 3000
 _NO_VALUES = frozenset({sp.nan, sp.zoo, sp.I, sp.oo, -sp.oo})
 
 
@@ -134,7 +132,7 @@ class Ring:
             return []
         base, exponent = node.as_base_exp()
         if base.is_Rational and base > 0:
-            primes = sp.factorrat(base, limit=_LARGEST_PRIME).items()
+            primes = sp.factorrat(base, limit=LARGEST_PRIME).items()
             return [(sp.Integer(prime), times * exponent) for prime, times in primes]
         signs = self._oracle.signs(base)
         if signs == POSITIVE or (exponent.is_Rational and signs <= NONNEGATIVE):
@@ -218,7 +216,7 @@ def _term(top: int, bottom: int, degrees: tuple[tuple[Power, int], ...]) -> sp.E
 
 
 def _raised(ratio: Ratio, exponent: int) -> Ratio:
-    if abs(exponent) > _HIGHEST_DEGREE and not (ratio.top * ratio.bottom).is_constant():
+    if abs(exponent) > HIGHEST_DEGREE_EXPANDED and not (ratio.top * ratio.bottom).is_constant():
         raise UnsupportedError(f"a power of {exponent} is too high to multiply out")
     return ratio**exponent
 

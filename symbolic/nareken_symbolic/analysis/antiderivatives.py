@@ -6,17 +6,17 @@ from nareken_symbolic.algebra.calculus import derivative
 from nareken_symbolic.algebra.facts import POSITIVE
 from nareken_symbolic.algebra.normal import factored, is_zero
 from nareken_symbolic.algebra.obligations import needs
+from nareken_symbolic.core.limits import LONGEST_INTEGRAND
 from nareken_symbolic.core.primitives import SMOOTH_EVERYWHERE
 from nareken_symbolic.core.trees import is_rational_function, nodes, size, symbols
 from nareken_symbolic.domains.domain import Domain
 
 _CONTINUOUS = (sp.Symbol, sp.Add, sp.Mul, sp.Pow, sp.log, *SMOOTH_EVERYWHERE)
-_LONGEST = 14  # sympy can take minutes over a longer term
 
 
 def verified(term: sp.Expr, x: sp.Symbol, path: Domain) -> sp.Expr | None:
     """sympy's suggestion, if it is continuous on the path and its derivative is the term."""
-    if size(term) > _LONGEST or not _is_continuous(term, x, path):
+    if size(term) > LONGEST_INTEGRAND or not _is_continuous(term, x, path):
         return None
     # Signs only guide the search: the answer is checked without them.
     hints = {s: sp.Dummy(s.name, positive=True) for s in sorted(symbols(term), key=str)}

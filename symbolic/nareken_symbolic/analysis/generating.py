@@ -17,10 +17,9 @@ from nareken_symbolic.algebra.facts import (
 )
 from nareken_symbolic.analysis.summing import Limits
 from nareken_symbolic.analysis.terms import common_ratio, power_and_rates
+from nareken_symbolic.core.limits import MOST_TERMS_SKIPPED
 from nareken_symbolic.core.trees import fresh, substituted
 from nareken_symbolic.domains.domain import Domain
-
-_MOST_SKIPPED = 10
 
 
 class _Series(NamedTuple):
@@ -40,7 +39,7 @@ def classical_sum(basic: sp.Expr, limits: Limits, domain: Domain) -> tuple[sp.Ex
         return None
     for series in _endless(k, x) if last is sp.oo else _binomial(k, last, x, domain):
         shape = power_and_rates(basic / series.weight, k)
-        if shape is None or not first.is_Integer or not series.first <= first <= _MOST_SKIPPED:
+        if shape is None or not first.is_Integer or not series.first <= first <= MOST_TERMS_SKIPPED:
             continue
         degree, ratio, total = shape[0], common_ratio(shape[1]), series.total
         if last is not sp.oo and not _is_regular(ratio, last - first + 1, domain):

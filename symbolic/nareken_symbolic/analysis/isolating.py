@@ -10,10 +10,9 @@ from nareken_symbolic.algebra.facts import NEGATIVE, NONNEGATIVE, NONZERO, POSIT
 from nareken_symbolic.algebra.normal import factored, normal_forms, positive_factors
 from nareken_symbolic.algebra.ratios import Polynomial, Ratio, coefficients, linear_parts, used
 from nareken_symbolic.algebra.ring import Ring
+from nareken_symbolic.core.limits import DEEPEST_ISOLATION
 from nareken_symbolic.core.trees import symbols
 from nareken_symbolic.domains.domain import Domain
-
-_DEEPEST = 6
 
 
 @dataclass(frozen=True)
@@ -29,7 +28,7 @@ class Root:
 def isolate(residual: sp.Expr, x: sp.Symbol, domain: Domain, depth: int = 0) -> list[Root] | None:
     """All real roots of the residual in x; None if they have no closed form here."""
     ring, (ratio,) = normal_forms([residual], domain)
-    if ratio.is_zero or depth > _DEEPEST:
+    if ratio.is_zero or depth > DEEPEST_ISOLATION:
         return None
     moving = [n for n in used(ratio.top) if x in symbols(ring.atom(n))]
     roots: list[Root] = []

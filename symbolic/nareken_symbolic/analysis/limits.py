@@ -19,6 +19,7 @@ from nareken_symbolic.analysis.bell_tails import limit_with_tails
 from nareken_symbolic.analysis.taylor import first_term
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.limits import MOST_CANCELLATIONS, MOST_PARTS_OF_A_LIMIT
 from nareken_symbolic.core.primitives import BY_CASES, NOT_SMOOTH, SMOOTH_EVERYWHERE
 from nareken_symbolic.core.trees import (
     BINDERS,
@@ -51,8 +52,6 @@ class Scale(NamedTuple):
 
 
 _FLAT, _LINEAR, _LOGARITHMIC = Scale(), Scale(power=sp.S.One), Scale(logs=sp.S.One)
-_MOST_CANCELLATIONS = 40
-_MOST_PARTS = 600
 _TOO_FAST = "an exponential grows at a rate that is not supported"
 
 
@@ -104,7 +103,7 @@ class Asymptotics:
 
     def lead(self, node: sp.Expr) -> Lead:
         if node not in self._leads:
-            if len(self._leads) > _MOST_PARTS:
+            if len(self._leads) > MOST_PARTS_OF_A_LIMIT:
                 raise UnsupportedError("the limit takes too many steps")
             self._leads[node] = self._lead(node)
         return self._leads[node]
@@ -159,7 +158,7 @@ class Asymptotics:
     def _after_cancellation(self, node: sp.Expr, scale: Scale) -> Lead:
         """The lead of a node that is small beside this scale."""
         self._cancellations += 1
-        if self._cancellations > _MOST_CANCELLATIONS:
+        if self._cancellations > MOST_CANCELLATIONS:
             raise UnsupportedError("too many terms of the limit cancel")
         if kinks := [kink for kink in parts(BY_CASES, node) if self.far in symbols(kink)]:
             return self.lead(substituted(node, {kinks[0]: self._final_piece(kinks[0])}))

@@ -17,6 +17,7 @@ from nareken_symbolic.analysis.integrals import Integrator
 from nareken_symbolic.analysis.summing import Limits, finite_sum, geometric_tail, telescoping_tail
 from nareken_symbolic.analysis.terms import Rates, common_ratio, power_and_rates, terms
 from nareken_symbolic.core.calls import Call
+from nareken_symbolic.core.limits import MOST_TERMS_WRITTEN_OUT
 from nareken_symbolic.core.primitives import BY_CASES
 from nareken_symbolic.core.trees import (
     BINDERS,
@@ -33,8 +34,6 @@ from nareken_symbolic.core.trees import (
 )
 from nareken_symbolic.domains.domain import Domain
 
-_MOST_WRITTEN_OUT = 130
-
 
 def written_out(expression: sp.Expr) -> sp.Expr:
     """With each short sum or product of known length as its terms. An empty sum is 0."""
@@ -44,7 +43,7 @@ def written_out(expression: sp.Expr) -> sp.Expr:
             return None
         term, index, first, last = layers(node)
         count = last - first + 1
-        if not count.is_Integer or count > _MOST_WRITTEN_OUT:
+        if not count.is_Integer or count > MOST_TERMS_WRITTEN_OUT:
             return None
         each = (written_out(substituted(term, {index: first + n})) for n in range(count))
         return (sp.Add if isinstance(node, sp.Sum) else sp.Mul)(*each)

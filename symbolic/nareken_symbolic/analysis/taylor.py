@@ -6,11 +6,11 @@ from nareken_symbolic.algebra.calculus import derivative
 from nareken_symbolic.algebra.facts import NONZERO, POSITIVE
 from nareken_symbolic.algebra.normal import factored
 from nareken_symbolic.core.calls import Call
+from nareken_symbolic.core.limits import HIGHEST_TAYLOR_ORDER
 from nareken_symbolic.core.primitives import ENTIRE
 from nareken_symbolic.core.trees import nodes, substituted, symbols
 from nareken_symbolic.domains.domain import Domain
 
-_HIGHEST_ORDER = 8
 _ENTIRE = (sp.Symbol, sp.Add, sp.Mul, Call, *ENTIRE)
 
 
@@ -18,7 +18,7 @@ def first_term(expression: sp.Expr, x: sp.Symbol, domain: Domain) -> tuple[sp.Ex
     """(c, k) for an expression that is c x^k plus higher powers; None unless it is smooth at 0."""
     if not all(_is_smooth(node, x, domain) for node in nodes(expression) if x in symbols(node)):
         return None
-    for order in range(_HIGHEST_ORDER + 1):
+    for order in range(HIGHEST_TAYLOR_ORDER + 1):
         value = factored(substituted(expression, {x: sp.S.Zero}), domain)
         if value != 0:
             return value / sp.factorial(order), order

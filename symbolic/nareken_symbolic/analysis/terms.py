@@ -7,13 +7,12 @@ import sympy as sp
 from nareken_symbolic.algebra.facts import NONZERO, POSITIVE, Oracle
 from nareken_symbolic.algebra.normal import factors
 from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.limits import MOST_BASIC_TERMS
 from nareken_symbolic.core.trees import symbols
 
 Running = frozenset[sp.Symbol]
 Rates = list[tuple[sp.Expr, sp.Expr]]
 """Each pair (b, m) stands for a factor b^(m x)."""
-
-_MOST_TERMS = 500
 
 
 def terms(expression: sp.Expr, running: Running, oracle: Oracle) -> dict[sp.Expr, sp.Expr]:
@@ -92,6 +91,6 @@ def _distributed(expression: sp.Expr, running: Running) -> list[sp.Expr]:
     found = [sp.S.One]
     for group in groups:
         found = [left * right for left, right in product(found, group)]
-        if len(found) > _MOST_TERMS:
+        if len(found) > MOST_BASIC_TERMS:
             raise UnsupportedError("a term is too long to multiply out")
     return found

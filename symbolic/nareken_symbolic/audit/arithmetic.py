@@ -10,7 +10,7 @@ from typing import Any, cast
 import mpmath as mp
 import sympy as sp
 
-from nareken_symbolic.core import limits
+from nareken_symbolic.core.limits import AUDIT_BITS
 
 _GUARD_BITS = 32
 _MARGIN_BITS = 12  # errors are estimated, not bounded
@@ -50,7 +50,7 @@ effort = Effort()
 
 
 @contextmanager
-def working(steps: int, accuracy: int = limits.AUDIT_BITS, strict: bool = False) -> Iterator[None]:
+def working(steps: int, accuracy: int = AUDIT_BITS, strict: bool = False) -> Iterator[None]:
     before = effort.steps, effort.strict
     effort.steps, effort.strict = steps, strict
     try:
@@ -249,4 +249,4 @@ def _whole_power(base: Number, count: int) -> Number:
 
 
 def _rounding(x: Any) -> float:
-    return magnitude(x) - mp.mp.prec
+    return magnitude(x) - int(mp.mp.prec)

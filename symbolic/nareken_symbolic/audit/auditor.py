@@ -22,8 +22,15 @@ from nareken_symbolic.audit.arithmetic import (
 )
 from nareken_symbolic.audit.interpreter import Ambiguous, State
 from nareken_symbolic.audit.points import NoFunction, Search, state_at
-from nareken_symbolic.core import claims, limits
+from nareken_symbolic.core import claims
 from nareken_symbolic.core.claims import Claim
+from nareken_symbolic.core.limits import (
+    AUDIT_BITS,
+    AUDIT_POINTS,
+    AUDIT_STEPS,
+    AUDIT_STEPS_AT_MOST,
+    WITNESS_BITS,
+)
 from nareken_symbolic.core.system import System
 from nareken_symbolic.core.trees import nodes
 from nareken_symbolic.core.valuations import Valuation
@@ -67,12 +74,10 @@ class Auditor:
     hints: Sequence[Valuation] = ()
     derived: sp.Expr | None = None
 
-    def everywhere(
-        self, conditions: Sequence[sp.Basic] = (), steps: int = limits.AUDIT_STEPS
-    ) -> Audit:
+    def everywhere(self, conditions: Sequence[sp.Basic] = (), steps: int = AUDIT_STEPS) -> Audit:
         """That the claim is false nowhere, and has a value where the conditions hold."""
         points, reason = 0, "no point of the domain was found"
-        with working(limits.AUDIT_STEPS_AT_MOST):
+        with working(AUDIT_STEPS_AT_MOST):
             try:
                 for point in self._points(conditions):
                     try:
@@ -84,7 +89,7 @@ class Auditor:
                         point, answer, conditions
                     ):
                         return Audit(points, disagreement=answer, at=point)
-                    if points and limits.AUDIT_STEPS_AT_MOST - effort.steps > steps:
+                    if points and AUDIT_STEPS_AT_MOST - effort.steps > steps:
                         break
             except NoFunction as error:
                 return Audit(reason=str(error), lacks_functions=True)
@@ -95,9 +100,9 @@ class Auditor:
     def confirms(self, point: Valuation, *wanted: Answer) -> Audit:
         """That the claim has one of these answers at a witness. A near tie gets more digits."""
         point, found = self._completed(point), Audit(reason=_TOO_LONG)
-        for accuracy in limits.WITNESS_BITS:
+        for accuracy in WITNESS_BITS:
             try:
-                with working(limits.AUDIT_STEPS_AT_MOST, accuracy):
+                with working(AUDIT_STEPS_AT_MOST, accuracy):
                     if (answer := self._answer(point, wanted=wanted)) in wanted:
                         return Audit(1)
                     found, effort.strict = Audit(disagreement=answer, at=point), True
@@ -116,7 +121,7 @@ class Auditor:
 
     def value(self, point: Valuation, quantity: sp.Expr) -> sp.Expr | None:
         """What a quantity comes to at the first solution."""
-        with working(limits.AUDIT_STEPS_AT_MOST, 2 * limits.AUDIT_BITS), suppress(*_FAILURES):
+        with working(AUDIT_STEPS_AT_MOST, 2 * AUDIT_BITS), suppress(*_FAILURES):
             for state in state_at(self.system, self._completed(point)).solutions():
                 return state.value(quantity).as_sympy()
         return None
@@ -157,7 +162,7 @@ class Auditor:
             for number, point in enumerate(search.special(base, finite)):
                 yield point
                 yield from islice(ordinary, number % 3 == 2)
-        yield from islice(ordinary, limits.AUDIT_POINTS)
+        yield from islice(ordinary, AUDIT_POINTS)
 
     @cached_property
     def _inside(self) -> list[State]:
@@ -214,7 +219,7 @@ class Auditor:
 
     def _gives_derived(self, state: State, point: Valuation) -> bool:
         gap = self._number(state, point) - (derived := state.value(self.derived))
-        return gap.seems_zero or gap.size < derived.size - limits.AUDIT_BITS * 3 / 4
+        return gap.seems_zero or gap.size < derived.size - AUDIT_BITS * 3 / 4
 
     def _is_sure(self, point: Valuation, answer: Answer, conditions: Sequence[sp.Basic]) -> bool:
         """With more digits and no benefit of the doubt. A condition may exclude a thin set only."""
@@ -225,7 +230,7 @@ class Auditor:
                 return False
             around += self._search.nudged(point)
         with (
-            working(limits.AUDIT_STEPS_AT_MOST, 3 * limits.AUDIT_BITS, strict=True),
+            working(AUDIT_STEPS_AT_MOST, 3 * AUDIT_BITS, strict=True),
             suppress(*_FAILURES),
         ):
             return all(self._answer(each, conditions) is answer for each in reversed(around))

@@ -1,30 +1,15 @@
-"""What depends on what in a declared model, and the order in which its equations are solved."""
+"""What depends on what in a declared model."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from nareken_symbolic.audit.arithmetic import CannotTell
-from nareken_symbolic.core.blocks import blocks
-from nareken_symbolic.core.errors import ModelError
+from nareken_symbolic.audit.equations import Block, Names, Uses, in_blocks
 from nareken_symbolic.core.operators import Expectation
 from nareken_symbolic.core.primitives import PRIMITIVES
-from nareken_symbolic.core.system import Assumption, Equation, Function, Role, System, Variable
+from nareken_symbolic.core.system import Assumption, Equation, Function, Role, System
 from nareken_symbolic.core.trees import BINDERS, nodes
-
-Names = frozenset[str]
-
-
-@dataclass(frozen=True)
-class Block:
-    """One that `is_inner` is solved anew at each point of a total, given what the total fixes."""
-
-    equations: tuple[Equation, ...]
-    unknowns: tuple[Variable, ...]
-    is_inner: bool = False
 
 
 class Dependencies:
@@ -38,7 +23,7 @@ class Dependencies:
         self.recurrences = dict(filter(None, map(_recurrence, system.assumptions)))
         self._formulas = dict(formulas)
         self._names: dict[sp.Basic, Names] = {}
-        self.blocks = self._ordered()
+        self.blocks = in_blocks(system, {e: self._uses(e) for e in system.equations})
         self.block_of = {x.name: block for block in self.blocks for x in block.unknowns}
 
     def names(self, node: sp.Basic) -> Names:
@@ -137,84 +122,18 @@ class Dependencies:
         own = frozenset(map(_name, node.variables if isinstance(node, BINDERS) else ()))
         return own - self.defined - {x.name for x in self.system.unknowns} if own else own
 
-    def _ordered(self) -> list[Block]:
-        """Inside a total, the unknown that an equation is about moves; the others are fixed."""
-        equations, unknowns = self.system.equations, set(self.system.unknowns)
-        stated = {e: self.parts(e.left, e.right, solved=False) for e in equations}
-        uses = {e: set(map(_name, parts)) for e, parts in stated.items()}
-        order = self._split(uses, self.system.unknowns)
-        totals = {
-            e: [n for n in parts if self._bound_by(n) & self.parameters]
-            for e, parts in stated.items()
-        }
-        totals = {
-            e: own
-            for e, found in totals.items()
-            if (own := [n for n in found if unknowns & {*self.parts(n, solved=False)}])
-        }
-        moving = {name for own in totals.values() for n in own for name in self._bound_by(n)}
-        later: set[str] = set()
-        waiting: list[Equation] = []
-        for block in order if totals else ():
-            used, own = (
-                set().union(*(uses[e] for e in block.equations)),
-                {x.name for x in block.unknowns},
-            )
-            if used & later or not totals.keys().isdisjoint(block.equations):
-                later |= own
-                waiting += [
-                    e
-                    for e in block.equations
-                    if e not in totals and (e.choice or e.left) in unknowns
-                ]
-            elif used & moving:
-                moving |= own
-        inner: dict[str, Equation] = {}
-        for equation in waiting * len(waiting):
-            if (name := _name(equation.choice or equation.left)) not in moving and uses[
-                equation
-            ] & moving:
-                inner[name] = equation
-                moving.add(name)
-        for used in list(uses.values()) * len(inner):
-            used |= set().union(*(uses[e] for name, e in inner.items() if name in used))
-        if inner:
-            fixed = tuple(x for x in self.system.unknowns if x.name not in inner)
-            order = self._split(
-                {e: used for e, used in uses.items() if e not in inner.values()}, fixed
-            )
-        for block in order:
-            inside = (
-                self.parts(n, solved=False) for e in block.equations for n in totals.get(e, ())
-            )
-            reached = {name for parts in inside for name in map(_name, parts)}
-            reached = reached.union(*(uses[e] for name, e in inner.items() if name in reached))
-            outside = nodes(
-                *(s for e in block.equations for s in _sides(e)), skip=(Expectation, *BINDERS)
-            )
-            if reached & {x.name for x in block.unknowns} and moving & set(map(_name, outside)):
-                raise CannotTell("an unknown moves inside the total that determines it")
-        return order + [
-            Block((e,), (self.system.by_symbol[e.choice or e.left],), True) for e in inner.values()
-        ]
+    def _uses(self, equation: Equation) -> Uses:
+        def names(*roots: sp.Basic) -> Names:
+            return frozenset(map(_name, self.parts(*roots, solved=False)))
 
-    def _split(
-        self, uses: Mapping[Equation, set[str]], unknowns: tuple[sp.Symbol, ...]
-    ) -> list[Block]:
-        by_name, named = {e.name: e for e in uses}, {x.name: x for x in unknowns}
-        own = {
-            e.name: [named[name] for name in sorted(used & named.keys())]
-            for e, used in uses.items()
-        }
-        try:
-            return [
-                Block(
-                    tuple(by_name[n] for n in names), tuple(self.system.by_symbol[x] for x in found)
-                )
-                for names, found in blocks(own, unknowns)
-            ]
-        except ModelError:
-            raise CannotTell("it cannot tell which equation gives which unknown") from None
+        unknowns, sides = {x.name for x in self.system.unknowns}, _sides(equation)
+        running = (
+            n for n in self.parts(*sides, solved=False) if self._bound_by(n) & self.parameters
+        )
+        totals = [total for total in running if names(total) & unknowns]
+        outside = frozenset(map(_name, nodes(*sides, skip=(Expectation, *BINDERS))))
+        moved = frozenset[str]().union(*map(self._bound_by, totals))
+        return Uses(names(*sides), names(*totals), outside, moved)
 
 
 @lru_cache(maxsize=256)

@@ -33,7 +33,8 @@ from nareken_symbolic.audit.arithmetic import (
     whole,
 )
 from nareken_symbolic.audit.calculus import Curve, total
-from nareken_symbolic.audit.dependencies import Block, Dependencies, Names
+from nareken_symbolic.audit.dependencies import Dependencies
+from nareken_symbolic.audit.equations import Block, Names
 from nareken_symbolic.core.operators import At, Expectation, Total
 from nareken_symbolic.core.primitives import PRIMITIVES
 from nareken_symbolic.core.ranges import Range
@@ -53,7 +54,7 @@ Numbers = Mapping[str, Number]
 
 _LONG_CHAIN = 60
 _ORDERS = {sp.Gt: {1}, sp.Ge: {0, 1}, sp.Lt: {-1}, sp.Le: {-1, 0}, sp.Eq: {0}, sp.Ne: {-1, 1}}
-_BY_CASES: dict[type, Callable[..., Number]] = {
+_BY_CASES: dict[Any, Callable[..., Number]] = {
     sp.Max: lambda *values: reduce(lambda a, b: _larger(a, b), values),
     sp.Min: lambda *values: -reduce(lambda a, b: _larger(a, b), (-x for x in values)),
     sp.sign: lambda x: Number.of(sign(x)),
@@ -109,7 +110,7 @@ class State:
         if self.parent and self.changed.isdisjoint(self.model.names(node)):
             found = self.parent.value(node)
         else:
-            found = _rule(type(node))(self, node)
+            found = _rule(node.__class__)(self, node)
         self.known[node] = found
         return found
 
@@ -591,7 +592,7 @@ _RULES: dict[Any, Callable[[State, Any], Number]] = {
 
 
 @lru_cache(maxsize=1000)
-def _rule(kind: type) -> Callable[[State, Any], Number]:
+def _rule(kind: Any) -> Callable[[State, Any], Number]:
     return next((rule for kinds, rule in _RULES.items() if issubclass(kind, kinds)), State._other)
 
 

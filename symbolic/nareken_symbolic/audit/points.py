@@ -14,7 +14,7 @@ from nareken_symbolic.audit import functions, roots
 from nareken_symbolic.audit.arithmetic import CannotTell, NoValue, OutOfSteps, lenient, working
 from nareken_symbolic.audit.dependencies import dependencies
 from nareken_symbolic.audit.interpreter import State
-from nareken_symbolic.core import limits
+from nareken_symbolic.core.limits import AUDIT_STEPS_FOR_FUNCTIONS
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.system import Function, System
 from nareken_symbolic.core.valuations import Valuation
@@ -237,7 +237,7 @@ def _fitting(
 
     found: list[dict[str, sp.Lambda]] = []
     has_equations = any(isinstance(a.relation, sp.Eq) for a in system.assumptions)
-    with working(limits.AUDIT_STEPS_FOR_FUNCTIONS), suppress(OutOfSteps):
+    with working(AUDIT_STEPS_FOR_FUNCTIONS), suppress(OutOfSteps):
         for chosen in islice(extended({}, calls), _MOST_BODIES * (2 if has_equations else 1)):
             found.append(chosen)
     return found

@@ -12,10 +12,10 @@ from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.facts import Fact, as_fact
 from nareken_symbolic.algebra.points import FAILURES, Point
 from nareken_symbolic.audit.auditor import Answer, Auditor
-from nareken_symbolic.core import limits
 from nareken_symbolic.core.calls import Call, without_calls
 from nareken_symbolic.core.claims import Claim, Holds
 from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.limits import MOST_UNKNOWNS_LOCATED, ROOT_DIGITS
 from nareken_symbolic.core.primitives import NOT_SMOOTH
 from nareken_symbolic.core.trees import contains
 from nareken_symbolic.core.valuations import Jet, Valuation
@@ -24,8 +24,6 @@ from nareken_symbolic.elaborate.problem import Problem
 from nareken_symbolic.elaborate.region import Source
 from nareken_symbolic.prove.decide import Decider, Doubt, Outcome
 from nareken_symbolic.prove.proof import Proof
-
-_DIGITS = 45  # of an irrational value, which is as far as a root is enclosed
 
 
 class DisagreementError(Exception):
@@ -90,14 +88,14 @@ class Case:
     def valuation(self, found: Point) -> Valuation:
         """The point as the audit takes it. The unknowns only tell it which solution is meant."""
         point, system = self.whole(found), self.problem.elaborator.system
-        numbers = {key.name: point.shown(key, _DIGITS) for key in point.values if key.is_Symbol}
-        for x in (*system.special, *system.unknowns[: limits.MOST_UNKNOWNS_LOCATED]):
+        numbers = {key.name: point.shown(key, ROOT_DIGITS) for key in point.values if key.is_Symbol}
+        for x in (*system.special, *system.unknowns[:MOST_UNKNOWNS_LOCATED]):
             with suppress(*FAILURES):
-                numbers[x.name] = point.shown(self.problem.closed(x), _DIGITS)
+                numbers[x.name] = point.shown(self.problem.closed(x), ROOT_DIGITS)
         jets = {f.name: list[Jet]() for f in system.functions if f.body is None}
         for call in (key for key in point.values if isinstance(key, Call)):
-            place = tuple(point.shown(argument, _DIGITS) for argument in call.arguments)
-            jets[call.name].append(Jet(place, call.orders, point.shown(call, _DIGITS)))
+            place = tuple(point.shown(argument, ROOT_DIGITS) for argument in call.arguments)
+            jets[call.name].append(Jet(place, call.orders, point.shown(call, ROOT_DIGITS)))
         functions = {name: tuple(found) for name, found in jets.items()}
         given = Valuation(numbers, functions).with_settings(self.problem.calibration.settings)
         return given.with_numbers(numbers)

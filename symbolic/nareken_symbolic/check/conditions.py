@@ -6,8 +6,8 @@ import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.facts import Fact
-from nareken_symbolic.core import limits
 from nareken_symbolic.core.calls import without_calls
+from nareken_symbolic.core.limits import MOST_CONDITIONS_COMPARED
 from nareken_symbolic.core.trees import BINDERS, nodes, rewritten
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.elaborate.problem import Problem
@@ -39,7 +39,7 @@ def minimal(facts: Sequence[Fact], declared: Domain) -> list[Fact]:
     """Without alternatives that cannot hold, and without what the rest implies."""
     plain = (logic.with_leaves(fact, lambda leaf: _decided(leaf, declared)) for fact in facts)
     kept = logic.informative(part for fact in plain for part in logic.conjuncts(fact))
-    for fact in reversed(kept[: limits.MOST_CONDITIONS_COMPARED]):
+    for fact in reversed(kept[:MOST_CONDITIONS_COMPARED]):
         rest = declared.given(*(other for other in kept if other != fact)).about(
             *logic.values(fact)
         )

@@ -15,6 +15,7 @@ from nareken_symbolic.algebra.facts import Fact
 from nareken_symbolic.algebra.points import NoValueError
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.limits import MOST_TRIAL_FUNCTIONS
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.trees import Series, nodes
 from nareken_symbolic.domains.constraints import within
@@ -53,7 +54,6 @@ _BENDS = (
     _X**3,
 )
 _CURVES = (*_BENDS, *(-bend for bend in _BENDS), 1 - sp.exp(-_X), _X / (1 + _X))
-_MOST_TRIED = 12
 
 
 def trial_functions(problem: Problem) -> Iterator[Bodies]:
@@ -75,7 +75,7 @@ def _fitting(calls: list[Call], problem: Problem) -> Iterator[Bodies]:
         return
     smooth = {c.name for c in calls if c.order or not c.arguments[0].is_integer}
     options = [list((_curves if n in smooth else _sequences)(n, problem.outer)) for n in names]
-    for chosen in islice(product(*options), _MOST_TRIED):
+    for chosen in islice(product(*options), MOST_TRIAL_FUNCTIONS):
         bodies = dict(zip(names, chosen, strict=True))
         if len(bodies) == 1 or _fits(bodies, problem.outer):
             yield bodies

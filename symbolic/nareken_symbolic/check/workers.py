@@ -267,7 +267,7 @@ def listen() -> None:
     """Where a new interpreter starts."""
     key = sys.stdin.readline().strip()
     _end_after(60)
-    import nareken_symbolic.check.runner  # noqa: F401  # loaded before any clock starts
+    import nareken_symbolic.check.judge  # noqa: F401  # loaded before any clock starts
 
     with Listener(sys.argv[1], authkey=key.encode()) as listener:
         connection = listener.accept()

@@ -20,7 +20,7 @@ from nareken_symbolic.syntax import inputs, scenarios
 from nareken_symbolic.syntax.inputs import Formula, quantities
 from nareken_symbolic.syntax.reading.manuscript import Excerpt
 from nareken_symbolic.syntax.reading.sign_cells import read_sign
-from nareken_symbolic.syntax.reading.sign_tables import read_sign_table
+from nareken_symbolic.syntax.sign_tables.reader import read_sign_table
 
 Several = Sequence[Formula] | Mapping[str, Formula]
 

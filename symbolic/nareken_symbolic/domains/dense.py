@@ -4,17 +4,16 @@ from collections.abc import Iterator
 
 from nareken_symbolic.algebra.facts import FALSE, values
 from nareken_symbolic.algebra.points import Point, Values
+from nareken_symbolic.core.limits import MANY_EQUATIONS
 from nareken_symbolic.core.trees import degree, is_rational_function
 from nareken_symbolic.domains import smt
 from nareken_symbolic.domains.constraints import Constraints
 from nareken_symbolic.domains.draws import plainest
 
-_MANY_EQUATIONS = 3
-
 
 def is_dense(domain: Constraints) -> bool:
     nonlinear = sum(degree(equation) > 1 for equation in domain.equations)
-    if domain.implicit or nonlinear < _MANY_EQUATIONS:
+    if domain.implicit or nonlinear < MANY_EQUATIONS:
         return False
     return all(map(is_rational_function, values(*domain.facts)))
 

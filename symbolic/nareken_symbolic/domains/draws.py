@@ -8,8 +8,8 @@ from random import Random
 import sympy as sp
 
 from nareken_symbolic.algebra.intervals import Interval
+from nareken_symbolic.core.limits import LONGEST_HORIZON
 
-LONGEST_HORIZON = 2000
 _PLAINEST_FIRST = """
     1 2 1/2 0 3 -1 1/4 3/4 4 1/3 2/3 3/2 -1/2 5 -2 1/5 1/10 10 9/10 -1/4 -3 1/20 1/100 100
 """

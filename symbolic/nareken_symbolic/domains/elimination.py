@@ -14,13 +14,12 @@ from nareken_symbolic.algebra.ratios import Polynomial, Ratio, linear_parts, use
 from nareken_symbolic.algebra.ring import Ring
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.limits import FEW_EQUATIONS
 from nareken_symbolic.core.trees import sorted_symbols, substituted, symbols
 from nareken_symbolic.domains.constraints import Constraints
 
 Changes = dict[sp.Expr, sp.Expr]
 AnyDomain = TypeVar("AnyDomain", bound=Constraints)
-
-_FEW = 4
 
 
 @dataclass
@@ -63,7 +62,9 @@ def eliminated(
             options = _easiest_first(equation, rest)
         except (NoValueError, UnsupportedError):
             options = []
-        signs = rest.interval_signs if generic or len(domain.equations) > _FEW else rest.signs
+        signs = (
+            rest.interval_signs if generic or len(domain.equations) > FEW_EQUATIONS else rest.signs
+        )
         allowed = (option for option in options if calls or option.variable.is_Symbol)
         safe = (option for option in allowed if signs(option.slope) <= NONZERO)
         chosen = next(safe, options[0] if generic and options else None)
@@ -76,7 +77,7 @@ def eliminated(
         change = {chosen.variable: chosen.value}
         domain = rest.given(signed(chosen.slope, NONZERO)).substituted(change)
         changes = {old: substituted(new, change) for old, new in changes.items()} | change
-        stuck &= set(domain.equations) if len(domain.equations) > _FEW else set()
+        stuck &= set(domain.equations) if len(domain.equations) > FEW_EQUATIONS else set()
     return domain, changes
 
 

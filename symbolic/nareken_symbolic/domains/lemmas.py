@@ -20,11 +20,10 @@ from nareken_symbolic.algebra.facts import (
 from nareken_symbolic.algebra.kinks import cases
 from nareken_symbolic.algebra.normal import split_powers
 from nareken_symbolic.algebra.obligations import needs
+from nareken_symbolic.core.limits import MOST_POWERS_PAIRED
 from nareken_symbolic.core.primitives import BY_CASES
 from nareken_symbolic.core.trees import BINDERS, is_arithmetic, nodes, parts
 from nareken_symbolic.domains.constraints import Constraints
-
-_MOST_PAIRED = 8
 
 
 def definitions(expressions: list[sp.Expr], domain: Constraints) -> list[Fact]:
@@ -47,7 +46,7 @@ def bounds(expressions: list[sp.Expr], domain: Constraints, tangents: bool) -> l
         or (node.is_Pow and not node.exp.is_Rational and domain.signs(node.base) == POSITIVE)
     ]
     facts = [same_sign(log, log.args[0] - 1) for log in logs]
-    for one, other in combinations(logs[:_MOST_PAIRED], 2):
+    for one, other in combinations(logs[:MOST_POWERS_PAIRED], 2):
         facts.append(same_sign(one - other, one.args[0] - other.args[0]))
     facts += _above_the_terms(logs, domain)
     for power, base, exponent in powers:
@@ -55,7 +54,7 @@ def bounds(expressions: list[sp.Expr], domain: Constraints, tangents: bool) -> l
         if base is not sp.E:
             facts.append(same_sign(power - base, (base - 1) * (exponent - 1)))
             facts.append(same_sign(power * base - 1, (base - 1) * (exponent + 1)))
-    for (x, a, m), (y, b, n) in combinations(powers[:_MOST_PAIRED], 2):
+    for (x, a, m), (y, b, n) in combinations(powers[:MOST_POWERS_PAIRED], 2):
         if a == b or m == n:
             facts.append(same_sign(x - y, (a - 1) * (m - n) if a == b else (a - b) * m))
         if m == -n:

@@ -10,10 +10,11 @@ import sympy as sp
 
 from nareken_symbolic.algebra.facts import FALSE, Fact, every, interior
 from nareken_symbolic.core.calls import Call, points_of
+from nareken_symbolic.core.limits import MOST_STEPS_OF_A_RECURRENCE
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.domains.functions import Theory
 from nareken_symbolic.domains.shapes import Arguments, in_range
-from nareken_symbolic.domains.universals import MOST_STEPS, Universal
+from nareken_symbolic.domains.universals import Universal
 
 
 def realisable(theory: Theory, calls: Sequence[Call]) -> Fact:
@@ -55,7 +56,9 @@ def _is_understood(theory: Theory, universal: Universal, points: set[Arguments])
         is_alone = all(other.trend or _bounds_the_level(other) for other in related)
         return is_alone and all(point[0].is_integer for point in points)
     if not universal.is_local:
-        is_near = all(point[0].is_Integer and point[0] <= MOST_STEPS for point in points)
+        is_near = all(
+            point[0].is_Integer and point[0] <= MOST_STEPS_OF_A_RECURRENCE for point in points
+        )
         return is_near and _is_free_recurrence(theory, universal)
     if universal.order == 0:
         return bool(universal.shapes) or all(other.order == 0 for other in related)

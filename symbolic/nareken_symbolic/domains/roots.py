@@ -14,13 +14,15 @@ from flint import arb, arb_mat, ctx, fmpq
 from nareken_symbolic.algebra.calculus import derivative
 from nareken_symbolic.algebra.intervals import Interval
 from nareken_symbolic.algebra.points import ImpreciseError, NoValueError, Point, Values
-from nareken_symbolic.core import limits
+from nareken_symbolic.core.limits import (
+    BISECTIONS,
+    LARGEST_PLAIN_DENOMINATOR,
+    MOST_BALLS_FOR_ROOTS,
+    NEWTON_STEPS,
+    ROOT_BITS,
+    ROOT_RADIUS,
+)
 
-_BITS = 256
-_RADIUS = 2.0**-160
-_BISECTIONS = 12
-_NEWTON_STEPS = 60
-_PLAIN_DENOMINATOR = 10**9
 _SCALES = [
     10.0**k
     for k in (-12, -8, -5, -3, -2, -1.5, -1, -0.6, -0.3, 0, 0.3, 0.6, 1, 1.5, 2, 3, 5, 8, 12)
@@ -48,7 +50,7 @@ class RootFinder:
         given = [(near or {}).get(unknown) for unknown in self._unknowns]
         first = [arb(float(x)) for x in given if isinstance(x, sp.Basic) and x.is_number]
         for start in chain([first] * (len(first) == len(given)), self._starts(values)):
-            with ctx.workprec(_BITS):
+            with ctx.workprec(ROOT_BITS):
                 try:
                     balls = self._verified(values, self._newton(values, start))
                 except _FAILURES:
@@ -61,7 +63,7 @@ class RootFinder:
         """For one unknown: a number near each simple root, by ever smaller balls."""
         (interval,) = self._unknowns.values()
         cells = deque(pairwise(_grid(interval)))
-        for _ in range(limits.MOST_BALLS_FOR_ROOTS):
+        for _ in range(MOST_BALLS_FOR_ROOTS):
             if not cells:
                 return
             low, high = cells.popleft()
@@ -97,7 +99,7 @@ class RootFinder:
 
     def _bisected(self, values: Values, low: float, high: float) -> float:
         at_low = self._is_above(values, low)
-        for _ in range(_BISECTIONS):
+        for _ in range(BISECTIONS):
             middle = (low + high) / 2
             if self._is_above(values, middle) == at_low:
                 low = middle
@@ -112,7 +114,7 @@ class RootFinder:
             return None
 
     def _newton(self, values: Values, guess: list[arb]) -> list[arb]:
-        for _ in range(_NEWTON_STEPS):
+        for _ in range(NEWTON_STEPS):
             residuals = self._column(values, guess).mid()
             step = self._matrix(values, guess).mid().solve(residuals).mid().entries()
             if all(map(_is_negligible, step, guess)):
@@ -132,7 +134,7 @@ class RootFinder:
 
     def _verified(self, values: Values, centre: list[arb]) -> list[arb]:
         """Balls around the centre that hold a root, as Krawczyk's map takes them inside."""
-        spreads = [arb(0, (_RADIUS * (abs(x) + _RADIUS)).upper()) for x in centre]
+        spreads = [arb(0, (ROOT_RADIUS * (abs(x) + ROOT_RADIUS)).upper()) for x in centre]
         balls = [x + spread for x, spread in zip(centre, spreads, strict=True)]
         self._column(values, balls)  # raises at a pole or a jump inside the balls
         slopes, count = self._matrix(values, balls), len(centre)
@@ -145,7 +147,9 @@ class RootFinder:
         return balls
 
     def _exact(self, values: Values, balls: list[arb]) -> dict[sp.Expr, Any] | None:
-        plain = [Fraction(float(ball)).limit_denominator(_PLAIN_DENOMINATOR) for ball in balls]
+        plain = [
+            Fraction(float(ball)).limit_denominator(LARGEST_PLAIN_DENOMINATOR) for ball in balls
+        ]
         root = dict(zip(self._unknowns, map(sp.Rational, plain), strict=True))
         point = Point({**values, **root})
         try:
@@ -162,12 +166,12 @@ class RootFinder:
 
     def _evaluated(self, rows: list[list[sp.Expr]], values: Values, at: list[arb]) -> arb_mat:
         point = Point({**values, **dict(zip(self._unknowns, at, strict=True))})
-        with ctx.workprec(_BITS):
-            return arb_mat([[point.value(entry, _BITS) for entry in row] for row in rows])
+        with ctx.workprec(ROOT_BITS):
+            return arb_mat([[point.value(entry, ROOT_BITS) for entry in row] for row in rows])
 
 
 def _is_negligible(step: arb, x: arb) -> bool:
-    return bool(abs(step) <= _RADIUS**1.2 * (abs(x) + _RADIUS))
+    return bool(abs(step) <= ROOT_RADIUS**1.2 * (abs(x) + ROOT_RADIUS))
 
 
 def _length(column: arb_mat) -> arb:

@@ -17,6 +17,12 @@ from nareken_symbolic.algebra.intervals import Interval
 from nareken_symbolic.algebra.points import NoValueError, Point, Values
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.limits import (
+    MOST_POINTS_PER_TRY,
+    MOST_TERMS_IN_A_SAMPLE,
+    TRIES_BEFORE_SOLVER,
+    TRIES_PER_POINT,
+)
 from nareken_symbolic.core.trees import contains, parts, sorted_symbols, substituted, symbols
 from nareken_symbolic.domains import dense, smt
 from nareken_symbolic.domains.constraints import Constraints
@@ -25,11 +31,6 @@ from nareken_symbolic.domains.elimination import Changes, eliminated
 from nareken_symbolic.domains.roots import RootFinder
 
 __all__ = ["Sampler", "Values"]
-
-_MOST_TERMS = 1200
-_TRIES_PER_POINT = 6
-_TRIES_BEFORE_SOLVER = 40
-_MOST_POINTS_PER_TRY = 8
 
 
 class Sampler:
@@ -78,7 +79,7 @@ class Sampler:
                 return
             solutions = self._finder.roots(chosen, values) if self._rooted else [{}]
             for roots in solutions:
-                point = Point({**changes, **chosen, **roots}, terms=_MOST_TERMS)
+                point = Point({**changes, **chosen, **roots}, terms=MOST_TERMS_IN_A_SAMPLE)
                 is_inside = point.lies_in({variable: self._box[variable] for variable in roots})
                 if is_inside and all(map(point.holds, self._checked)):
                     yield point
@@ -167,7 +168,7 @@ class Sampler:
             return self._tries > 0
         if self._is_blind or self._is_preparing or FALSE in self._domain.facts:
             return True
-        allowed = _TRIES_BEFORE_SOLVER + _TRIES_PER_POINT * min(count, 1 + 3 * len(self.found))
+        allowed = TRIES_BEFORE_SOLVER + TRIES_PER_POINT * min(count, 1 + 3 * len(self.found))
         return self._tries > 0 and (not self.free or self._tries > allowed)
 
     def _try_another(self) -> None:
@@ -184,7 +185,7 @@ class Sampler:
 
     def _guesses(self) -> Iterable[Point]:
         """Plain values, then random ones. If few fit: the solver's, or neighbours of a point."""
-        if self._tries == _TRIES_BEFORE_SOLVER and not self.found:
+        if self._tries == TRIES_BEFORE_SOLVER and not self.found:
             model = smt.example(self._reduced, FALSE, smt.NORMAL)
             return () if model is None else self.completed(model)
         if self.found and self.free and self._tries > 3 * len(self.found) and self._tries % 3:
@@ -203,7 +204,7 @@ class Sampler:
         return ()
 
     def _keep(self, points: Iterable[Point]) -> None:
-        for point in islice(points, _MOST_POINTS_PER_TRY):
+        for point in islice(points, MOST_POINTS_PER_TRY):
             if point.key not in self._seen:
                 self._seen.add(point.key)
                 self.found.append(point)

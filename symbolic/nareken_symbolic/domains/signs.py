@@ -23,6 +23,11 @@ from nareken_symbolic.algebra.points import NoValueError
 from nareken_symbolic.algebra.ring import Factors
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.limits import (
+    LARGEST_FACTOR_FOR_SOLVER,
+    MOST_FACTS_FOR_A_SIGN,
+    POINTS_FOR_A_SIGN,
+)
 from nareken_symbolic.core.trees import BINDERS, contains, parts, size
 from nareken_symbolic.domains import smt
 from nareken_symbolic.domains.constraints import Constraints, SignOracle
@@ -31,9 +36,6 @@ from nareken_symbolic.domains.slack import by_slack
 from nareken_symbolic.domains.termwise import termwise
 
 _GENERAL = (Call, *BINDERS)
-_SAMPLES = 8
-_MOST_FACTS = 60
-_LARGEST = 2000
 
 
 class SignFinder:
@@ -199,7 +201,7 @@ class SignFinder:
             found = self._algebraic.finding(factor)
             return replace(found, signs=(found.signs & best.signs) or best.signs)
         is_sampled = not is_general or bool(domain.sampler.found)
-        seen = domain.sampler.signs(factor, _SAMPLES) if is_sampled else frozenset()
+        seen = domain.sampler.signs(factor, POINTS_FOR_A_SIGN) if is_sampled else frozenset()
         if best.signs <= seen or seen >= NONZERO:
             return best
         if (plain := self.plainly(factor)) < best.signs:
@@ -213,7 +215,11 @@ class SignFinder:
         """Asks only about signs that agree with those `seen` at some points."""
         related = self._domain.related(factor)
         is_lone = not factor.is_Add and not related
-        if is_lone or len(related) > _MOST_FACTS or size(factor) > _LARGEST:
+        if (
+            is_lone
+            or len(related) > MOST_FACTS_FOR_A_SIGN
+            or size(factor) > LARGEST_FACTOR_FOR_SOLVER
+        ):
             return best
         for signs in (POSITIVE, POSITIVE | ZERO, NEGATIVE, NEGATIVE | ZERO):
             is_worth_asking = seen <= signs and _narrows(signs, best.signs)

@@ -23,11 +23,10 @@ from nareken_symbolic.algebra.ratios import (
 )
 from nareken_symbolic.algebra.ring import Ring
 from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.limits import MOST_POLYNOMIAL_TERMS
 from nareken_symbolic.core.trees import symbols
 from nareken_symbolic.domains.constraints import Constraints
 from nareken_symbolic.domains.sign_evidence import Move, Slack
-
-_MOST_TERMS = 3000
 
 
 def by_slack(domain: Constraints, factor: sp.Expr) -> Slack | None:
@@ -139,7 +138,7 @@ class _Substitution:
             return
         self.moves.append((position, top, bottom))
         for number, polynomial in enumerate(self.polynomials):
-            if len(polynomial) > _MOST_TERMS:
+            if len(polynomial) > MOST_POLYNOMIAL_TERMS:
                 raise UnsupportedError("too many terms")
             highest = int(polynomial.degrees()[position])
             if highest > 0:

@@ -15,6 +15,11 @@ from nareken_symbolic.algebra.points import NoValueError
 from nareken_symbolic.algebra.ratios import Polynomial, Ratio
 from nareken_symbolic.algebra.ring import Ring
 from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.limits import (
+    BOUND_DECIMALS,
+    HIGHEST_DEGREE_FOR_SOLVER,
+    MOST_POLYNOMIAL_TERMS,
+)
 from nareken_symbolic.core.trees import symbols
 from nareken_symbolic.domains import lemmas
 from nareken_symbolic.domains.constraints import Constraints
@@ -39,9 +44,6 @@ _OPERATORS = {
     logic.ZERO: "=",
     NONZERO: "distinct",
 }
-_MOST_TERMS = 3000
-_HIGHEST_DEGREE = 200
-_DECIMALS = 10**15
 
 
 class Query:
@@ -134,7 +136,10 @@ class Query:
 
     def _of_same_sign(self, ratio: Ratio) -> str:
         """A product of polynomials with the sign of the ratio, wherever that has a value."""
-        if len(ratio.top) > _MOST_TERMS or ratio.top.total_degree() > _HIGHEST_DEGREE:
+        if (
+            len(ratio.top) > MOST_POLYNOMIAL_TERMS
+            or ratio.top.total_degree() > HIGHEST_DEGREE_FOR_SOLVER
+        ):
             raise UnsupportedError("the polynomials are too large for the solver")
         (above, tops), (below, bottoms) = ratio.top.factor(), ratio.bottom.factor()
         number = above * below
@@ -216,8 +221,8 @@ def _bounds(term: str, interval: Interval) -> list[str]:
     """Assertions that the term lies in the interval, with very long fractions rounded outwards."""
     lines = []
     for end, is_open, side in interval.finite_ends:
-        if end.denominator > _DECIMALS**2:
-            end = side * Fraction(side * end * _DECIMALS // 1, _DECIMALS)
+        if end.denominator > BOUND_DECIMALS**2:
+            end = side * Fraction(side * end * BOUND_DECIMALS // 1, BOUND_DECIMALS)
         operator = (">" if side > 0 else "<") + ("" if is_open else "=")
         lines.append(f"(assert ({operator} {term} {numeral(end.numerator, end.denominator)}))")
     return lines

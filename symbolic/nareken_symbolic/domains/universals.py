@@ -11,12 +11,10 @@ from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import derivative
 from nareken_symbolic.algebra.facts import Fact, Signed, every, implies, signed
 from nareken_symbolic.core.calls import Call
+from nareken_symbolic.core.limits import MOST_INSTANCES, MOST_STEPS_OF_A_RECURRENCE
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.trees import is_arithmetic, nodes, parts, symbols
 from nareken_symbolic.domains.shapes import Shape, in_range, shapes_of
-
-MOST_STEPS = 30
-_MOST_INSTANCES = 400
 
 
 @dataclass(frozen=True)
@@ -98,7 +96,7 @@ class Universal:
             options = [earlier]
             fresh.update(earlier)
         forms = self._differentiated(max((call.order for call in new), default=0))
-        for chosen in islice(product(*options), _MOST_INSTANCES):
+        for chosen in islice(product(*options), MOST_INSTANCES):
             if fresh.isdisjoint(chosen):
                 continue
             point = dict(zip(self.running, chosen, strict=True))
@@ -169,7 +167,7 @@ class Universal:
         if not numbered:
             return []
         (bounds,) = self.running.values()
-        earlier = range(bounds.low, min(max(numbered), MOST_STEPS))
+        earlier = range(bounds.low, min(max(numbered), MOST_STEPS_OF_A_RECURRENCE))
         return list(dict.fromkeys([*map(sp.Integer, earlier), *indices]))
 
     def _differentiated(self, order: int) -> list[Fact]:

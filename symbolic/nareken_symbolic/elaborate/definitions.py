@@ -10,6 +10,7 @@ from nareken_symbolic.algebra.calculus import with_calls
 from nareken_symbolic.algebra.intervals import Interval, enclosure
 from nareken_symbolic.algebra.points import Point
 from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.limits import HIGHEST_PLAIN_POWER, LONGEST_DEFINITION_BOUNDED
 from nareken_symbolic.core.operators import At, Expectation, Total
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.system import Assumption, Input, Role, System, Variable
@@ -30,8 +31,6 @@ from nareken_symbolic.domains.functions import Theory, Universal
 from nareken_symbolic.elaborate.defined_functions import in_distributions, without_bodies
 
 OPERATORS = (At, Expectation, Total)
-_HIGHEST_PLAIN_POWER = 4
-_LONGEST = 60
 
 
 class Definitions:
@@ -199,9 +198,13 @@ class Definitions:
         box = dict(exact.box)
         for symbol in self._in_order(self.constants - self.bulky):
             value = self.expanded(symbol, self.bulky)
-            short = value if size(value) <= _LONGEST else self.formulas[symbol]
+            short = value if size(value) <= LONGEST_DEFINITION_BOUNDED else self.formulas[symbol]
             interval = enclosure(short, box).meet(self._interval(symbol))
-            if self.system.equations and len(interval.signs) > 1 and size(value) <= _LONGEST:
+            if (
+                self.system.equations
+                and len(interval.signs) > 1
+                and size(value) <= LONGEST_DEFINITION_BOUNDED
+            ):
                 interval = interval.meet(Interval.with_signs(exact.near(value).signs(value)))
             box[symbol] = interval
         return Domain(box, exact.facts, exact.theory).given(*self._facts(stated, self.constants))
@@ -248,7 +251,7 @@ def _with_index(term: sp.Expr, parameter: sp.Symbol, index: sp.Symbol) -> sp.Exp
 def _is_bulky(node: sp.Basic) -> bool:
     if not is_arithmetic(node):
         return bool(node.args)
-    return bool(node.is_Pow and abs(node.exp) > _HIGHEST_PLAIN_POWER)
+    return bool(node.is_Pow and abs(node.exp) > HIGHEST_PLAIN_POWER)
 
 
 def _primed(symbol: sp.Symbol) -> sp.Symbol:

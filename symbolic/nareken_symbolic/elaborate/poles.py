@@ -11,6 +11,7 @@ from nareken_symbolic.algebra.kinks import cases
 from nareken_symbolic.algebra.normal import factors, is_zero
 from nareken_symbolic.algebra.points import NoValueError, Point
 from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.limits import NUDGE, POINTS_FOR_A_FLAT_POLE
 from nareken_symbolic.core.primitives import BY_CASES, NOT_SMOOTH
 from nareken_symbolic.core.trees import (
     contains,
@@ -22,8 +23,6 @@ from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.prove.samples import is_pole, sample_of
 
 _SERIES = (sp.Sum, sp.Product)
-_POINTS_TRIED = 30
-_NUDGE = 10**6
 
 
 def unsettled(wanted: list[Fact], domain: Domain) -> list[Fact]:
@@ -70,8 +69,8 @@ def _by_factor(fact: Fact, domain: Domain) -> list[Fact]:
 def _flat_points(pole: Signed, domain: Domain) -> Iterator[Point]:
     """Where the denominator is zero, and at a close neighbour too."""
     real = [symbol for symbol in sorted_symbols(pole.value) if not symbol.is_integer]
-    nudges = {symbol: symbol + sp.Rational(1, _NUDGE + n) for n, symbol in enumerate(real)}
+    nudges = {symbol: symbol + sp.Rational(1, NUDGE + n) for n, symbol in enumerate(real)}
     nearby = logic.replaced(pole, nudges)
-    points = domain.about(pole.value).sampler.points(_POINTS_TRIED)
+    points = domain.about(pole.value).sampler.points(POINTS_FOR_A_FLAT_POLE)
     found = [point for point in points if point.holds(pole) is False and not point.holds(nearby)]
     return iter(sorted(found, key=lambda point: not _is_on_a_step(pole.value, point, domain)))

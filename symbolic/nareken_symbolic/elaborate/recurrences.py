@@ -6,9 +6,9 @@ import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import derivative
-from nareken_symbolic.core import limits
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.errors import UnsupportedError, listed
+from nareken_symbolic.core.limits import LONGEST_UNROLLED
 from nareken_symbolic.core.trees import contains, rewritten, substituted
 from nareken_symbolic.domains.universals import Universal
 
@@ -50,7 +50,7 @@ def _step_back(call: Call, recurrence: Universal) -> sp.Expr | None:
     position = call.arguments[0] - (latest.arguments[0] - index)
     if position not in bounds:
         return None
-    if position - bounds.low > limits.LONGEST_UNROLLED:
+    if position - bounds.low > LONGEST_UNROLLED:
         raise UnsupportedError(f"{call.name} would have to be unrolled too far")
     formula = -substituted(residual, {latest: sp.S.Zero}) / derivative(residual, latest)
     return substituted(formula, {index: position})

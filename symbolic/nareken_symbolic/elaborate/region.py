@@ -13,6 +13,7 @@ from nareken_symbolic.algebra.facts import NONZERO, ZERO, Fact, as_fact, signed
 from nareken_symbolic.algebra.intervals import Interval, enclosure
 from nareken_symbolic.algebra.obligations import Kind, Obligation, without_fractions
 from nareken_symbolic.core.errors import listed
+from nareken_symbolic.core.limits import FIRST_POINTS, MOST_FOR_A_DEEP_CLASH, MOST_TO_THIN_OUT
 from nareken_symbolic.core.operators import Expectation
 from nareken_symbolic.core.system import Variable
 from nareken_symbolic.core.trees import BINDERS, symbols
@@ -22,9 +23,6 @@ from nareken_symbolic.elaborate.binders import at_the_ends, holds_throughout
 from nareken_symbolic.elaborate.elaborator import Elaborator
 from nareken_symbolic.prove.prover import is_empty
 from nareken_symbolic.syntax.printing import plain
-
-_FIRST_POINTS = 16
-_MOST_FOR_DEEP_PROOF, _MOST_TO_THIN_OUT = 7, 40  # limitations
 
 
 class Source(Enum):
@@ -73,7 +71,7 @@ class Region:
     @cached_property
     def _explored(self) -> Domain:
         domain = self.within(self.limitations)
-        return replace(domain, hints=tuple(domain.sampler.points(_FIRST_POINTS)) or domain.hints)
+        return replace(domain, hints=tuple(domain.sampler.points(FIRST_POINTS)) or domain.hints)
 
     @cached_property
     def conditions(self) -> list[Limitation]:
@@ -114,10 +112,10 @@ class Region:
         if not extra and (names := self._impossible_functions()):
             return f"what is assumed of {listed(names)}"
         kept = [*self.limitations, *extra]
-        depth = 1 if len(kept) <= _MOST_FOR_DEEP_PROOF else 0
+        depth = 1 if len(kept) <= MOST_FOR_A_DEEP_CLASH else 0
         if not is_empty(self.within(kept) if extra else self.domain, depth):
             return None
-        if len(kept) <= _MOST_TO_THIN_OUT:
+        if len(kept) <= MOST_TO_THIN_OUT:
             kept = self._thinned_out(kept)
         used = logic.mentioned(*(limitation.fact for limitation in kept))
         ranged = [v for v in self.elaborator.system.variables if v.symbol in used and _has_range(v)]

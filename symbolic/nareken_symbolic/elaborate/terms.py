@@ -10,8 +10,14 @@ from nareken_symbolic.algebra.facts import Fact
 from nareken_symbolic.algebra.normal import product, tidy
 from nareken_symbolic.algebra.points import NoValueError
 from nareken_symbolic.algebra.ring import Ring
-from nareken_symbolic.core import limits
 from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.limits import (
+    HIGHEST_TIDIED,
+    LARGEST_FACTORED,
+    LONG_CHAIN,
+    LONGEST_CHAIN_AS_TYPED,
+    LONGEST_TIDIED,
+)
 from nareken_symbolic.core.steps import Step
 from nareken_symbolic.core.system import System
 from nareken_symbolic.core.trees import (
@@ -94,7 +100,7 @@ class Terms(SolvedForm):
             return self._values[symbol]
         sources = self.sources(symbol, self._values.keys() | self.definitions.bulky)
         chain = [source for source in sources if source in self.formulas]
-        is_long = len(chain) > (limits.LONG_CHAIN if self.steps else limits.LONGEST_CHAIN_AS_TYPED)
+        is_long = len(chain) > (LONG_CHAIN if self.steps else LONGEST_CHAIN_AS_TYPED)
         if is_long and all(is_rational_function(self.formulas[source]) for source in chain):
             self._values[symbol] = self._at_once(chain)
             return self._values[symbol]
@@ -113,15 +119,12 @@ class Terms(SolvedForm):
         oracle = Domain(self.definitions.loose.box)
         ring = Ring([], oracle, [*earlier, *formulas.items()])
         ratio = ring.ratio(chain[-1])
-        if (
-            max(len(ratio.top) + len(ratio.bottom), ratio.top.total_degree())
-            > limits.LARGEST_FACTORED
-        ):
+        if max(len(ratio.top) + len(ratio.bottom), ratio.top.total_degree()) > LARGEST_FACTORED:
             return ring.expression(ratio.top) / ring.expression(ratio.bottom)
         return product(*ring.factors(ratio), oracle)
 
     def _tidy(self, value: sp.Expr) -> sp.Expr:
-        if size(value) > limits.LONGEST_TIDIED or degree(value) > limits.HIGHEST_TIDIED:
+        if size(value) > LONGEST_TIDIED or degree(value) > HIGHEST_TIDIED:
             return value
         try:
             return tidy(value, self.definitions.loose.near(value))

@@ -14,6 +14,13 @@ from nareken_symbolic.algebra.points import NoValueError, Point
 from nareken_symbolic.analysis.sums import ClosedForms
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.errors import UnsupportedError, listed
+from nareken_symbolic.core.limits import (
+    FEW_POINTS,
+    FIRST_HORIZONS,
+    MANY_POINTS,
+    MOST_CANDIDATES,
+    MOST_VARIABLES_FOR_SOLVER,
+)
 from nareken_symbolic.core.trees import Series, contains, parts
 from nareken_symbolic.domains import smt
 from nareken_symbolic.domains.domain import Domain
@@ -24,10 +31,6 @@ from nareken_symbolic.prove.methods.solver import by_solver_with_tangents
 from nareken_symbolic.prove.proof import Proof
 from nareken_symbolic.prove.prover import Prover
 
-FEW, MANY = 16, 400
-_FIRST_HORIZONS = 3
-_MOST_FOR_SOLVER = 16  # variables at one horizon
-_MOST_CANDIDATES = 6
 _UNREALISABLE = "a point fails it, but no function may have those values"
 _UNCONFIRMED = "a point seems to fail it, but a second evaluation disagrees"
 
@@ -74,7 +77,7 @@ class Decider:
             lambda: Prover(0)(self.domain, self._stated),
             self._suggested,
             self._at_short_horizons,
-            lambda: self._among(self.domain.sampler.points(MANY // 4)),
+            lambda: self._among(self.domain.sampler.points(MANY_POINTS // 4)),
             lambda: self._among(search.at_centres(self.domain, self.goal)),
             lambda: self._among(search.far_out(self.domain, self.goal)),
             lambda: Prover(1)(self.domain, self._stated),
@@ -100,9 +103,9 @@ class Decider:
     def glance(self) -> Point | None:
         """Only the first few points."""
         if self._needs_lengths:
-            first = islice(horizons(self.domain, self.goal), _FIRST_HORIZONS)
+            first = islice(horizons(self.domain, self.goal), FIRST_HORIZONS)
             return self._at_horizons(first, with_solver=False)
-        return self._among(self.domain.sampler.points(FEW))
+        return self._among(self.domain.sampler.points(FEW_POINTS))
 
     @property
     def doubt(self) -> Doubt:
@@ -148,7 +151,7 @@ class Decider:
 
         inner = Decider(horizon.domain, horizon.goal, confirm, is_written_out=True)
         found = inner.glance()
-        if found is None and with_solver and len(horizon.domain.box) <= _MOST_FOR_SOLVER:
+        if found is None and with_solver and len(horizon.domain.box) <= MOST_VARIABLES_FOR_SOLVER:
             found = inner._suggested(smt.BRIEF)
         if found is not None:
             return completed(found)
@@ -169,9 +172,9 @@ class Decider:
     def _searched(self) -> Point | None:
         return (
             self._among(search.on_edges(self.domain, self.goal))
-            or self._among(self.domain.sampler.points(MANY))
+            or self._among(self.domain.sampler.points(MANY_POINTS))
             or self._among(search.at_extremes(self.domain))
-            or self._among(search.downhill(self.domain, self.goal, MANY))
+            or self._among(search.downhill(self.domain, self.goal, MANY_POINTS))
         )
 
     def _among(self, points: Iterable[Point]) -> Point | None:
@@ -194,7 +197,7 @@ class Decider:
         if weak == self.goal or not search.truth(point, weak):
             return search.plainer(self.domain, weak, point)
         suggested = search.from_solver(self.domain, weak, smt.BRIEF)
-        for other in chain(self.domain.sampler.points(FEW), suggested):
+        for other in chain(self.domain.sampler.points(FEW_POINTS), suggested):
             if search.truth(other, weak) is False:
                 return search.plainer(self.domain, weak, other)
         return search.plainer(self.domain, self.goal, point)
@@ -214,7 +217,7 @@ class Decider:
                 return
             if answer:
                 self._held.add(id(point))
-            elif answer is False and failures < _MOST_CANDIDATES:
+            elif answer is False and failures < MOST_CANDIDATES:
                 failures += 1
                 yield point
 

@@ -12,6 +12,14 @@ from nareken_symbolic.algebra.facts import Fact
 from nareken_symbolic.algebra.intervals import Interval
 from nareken_symbolic.analysis.sums import written_out
 from nareken_symbolic.core.calls import Call
+from nareken_symbolic.core.limits import (
+    LONG_HORIZONS,
+    LONGEST_HORIZON_WRITTEN_OUT,
+    MOST_COMBINED_HORIZONS,
+    MOST_EQUATIONS_AT_A_HORIZON,
+    MOST_HORIZONS,
+    SHORT_HORIZON,
+)
 from nareken_symbolic.core.primitives import BY_CASES
 from nareken_symbolic.core.trees import (
     Series,
@@ -23,13 +31,6 @@ from nareken_symbolic.core.trees import (
     symbols,
 )
 from nareken_symbolic.domains.domain import Domain
-
-_LONG = (7, 12, 25)
-_SHORT = 5
-_MOST = 24
-_MOST_EQUATIONS = 7
-_MOST_COMBINATIONS = 5000
-_LONGEST = 125
 
 
 @dataclass(frozen=True)
@@ -56,11 +57,11 @@ def horizons(domain: Domain, goal: Fact, *, only_short: bool = False) -> Iterato
         horizon = _at(domain, goal, lengths, is_long=_is_long(ranks))
         if horizon is None:
             continue
-        if len(horizon.domain.equations) > _MOST_EQUATIONS:
+        if len(horizon.domain.equations) > MOST_EQUATIONS_AT_A_HORIZON:
             return
         yield horizon
         found += 1
-        if found == _MOST:
+        if found == MOST_HORIZONS:
             return
 
 
@@ -82,17 +83,17 @@ def _ends(stated: list[sp.Expr]) -> list[sp.Expr]:
 def _thresholds(tests: list[sp.Expr]) -> list[int]:
     """The two largest whole numbers in the conditions: past those, another case may apply."""
     numbers = {abs(int(n)) for n in nodes(*tests, skip=(Call, sp.Sum)) if n.is_Integer}
-    return sorted(number for number in numbers if number < _LONGEST)[-2:]
+    return sorted(number for number in numbers if number < LONGEST_HORIZON_WRITTEN_OUT)[-2:]
 
 
 def _short_first(options: list[list[sp.Expr]]) -> list[tuple[int, ...]]:
     """Ways to take one from each list of options, by position."""
-    ranks = islice(product(*(range(len(values)) for values in options)), _MOST_COMBINATIONS)
+    ranks = islice(product(*(range(len(values)) for values in options)), MOST_COMBINED_HORIZONS)
     return sorted(ranks, key=lambda chosen: (_is_long(chosen), sum(chosen)))
 
 
 def _is_long(ranks: tuple[int, ...]) -> bool:
-    return any(rank >= _SHORT for rank in ranks)
+    return any(rank >= SHORT_HORIZON for rank in ranks)
 
 
 def _at(
@@ -112,7 +113,9 @@ def _at(
 
 def _lengths(interval: Interval, thresholds: list[int]) -> list[sp.Expr]:
     whole = interval.whole()
-    start = int(whole.low if isinstance(whole.low, Fraction) else min(0, whole.high - _SHORT))
-    values = [*range(start, start + _SHORT), *(start + length for length in _LONG)]
+    start = int(
+        whole.low if isinstance(whole.low, Fraction) else min(0, whole.high - SHORT_HORIZON)
+    )
+    values = [*range(start, start + SHORT_HORIZON), *(start + length for length in LONG_HORIZONS)]
     values += [-1, *(number + 1 for number in thresholds)]
     return [sp.Integer(value) for value in dict.fromkeys(values) if whole.holds(Fraction(value))]

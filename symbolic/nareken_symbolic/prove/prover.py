@@ -6,6 +6,7 @@ from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.facts import Fact
 from nareken_symbolic.algebra.points import NoValueError
 from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.limits import MOST_NESTED_GOALS
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.prove.methods.bisection import by_bisection
 from nareken_symbolic.prove.methods.cases import by_cases, by_enumeration
@@ -66,8 +67,6 @@ DEEP: tuple[Method, ...] = (
 )
 """Each use takes one level of the prover's depth."""
 
-_MOST_NESTED = 14
-
 
 @dataclass(frozen=True)
 class Prover:
@@ -80,7 +79,7 @@ class Prover:
         if goal == logic.TRUE or logic.FALSE in domain.facts:
             return Proof("arithmetic")
         domain = domain.about(*logic.values(goal))
-        if self.nested > _MOST_NESTED or (self.nested and is_false_somewhere(domain, goal)):
+        if self.nested > MOST_NESTED_GOALS or (self.nested and is_false_somewhere(domain, goal)):
             return None
         for method, depth in self._attempts(domain):
             try:

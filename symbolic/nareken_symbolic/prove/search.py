@@ -15,6 +15,23 @@ from nareken_symbolic.algebra.normal import factors, is_zero
 from nareken_symbolic.algebra.points import ImpreciseError, NoValueError, Point
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.limits import (
+    CLIMB_STEPS,
+    CLIMBS,
+    EDGE_POINTS,
+    EXTREME_DIGITS,
+    FAR_LENGTHS,
+    LARGEST_EXTREME_EXPONENT,
+    LONGEST_EDGE,
+    MOST_CENTRES,
+    MOST_EDGES,
+    MOST_PLAINER,
+    MOST_TIED,
+    NEAR_TIE,
+    PLAIN_DENOMINATORS,
+    PLAIN_TRIES,
+    POINTS_AT_A_GLANCE,
+)
 from nareken_symbolic.core.trees import (
     contains,
     degree,
@@ -29,19 +46,6 @@ from nareken_symbolic.domains import smt
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.domains.draws import plain_values
 from nareken_symbolic.domains.sampling import Values
-
-_GLANCE = 12
-_MOST_EDGE_SIZE = 60
-_CLIMBS, _CLIMB_STEPS = 3, 150
-_FAR_LENGTHS = (2500, 15_000)
-_EXTREME_DIGITS = (20, 60, 500)
-_MOST_CENTRES = 6
-_PLAIN_TRIES = 7
-_MOST_PLAINER = 40
-_MOST_EDGES, _EDGE_POINTS, _MOST_TIED = 24, 6, 6
-_DENOMINATORS = (10, 1000, 10**6)
-_TIE = 1e-11
-_LARGEST_EXPONENT = 200
 
 
 def truth(point: Point, fact: Fact) -> bool | None:
@@ -62,7 +66,9 @@ def is_false_somewhere(domain: Domain, goal: Fact) -> bool:
     if domain.calls and not all(u.is_local for u in domain.theory.universals):
         return False
     try:
-        return any(point.holds(goal) is False for point in domain.sampler.points(_GLANCE))
+        return any(
+            point.holds(goal) is False for point in domain.sampler.points(POINTS_AT_A_GLANCE)
+        )
     except UnsupportedError:
         return False
 
@@ -76,7 +82,7 @@ def from_solver(domain: Domain, goal: Fact, effort: smt.Effort) -> Iterator[Poin
         return
     around = next(domain.sampler.points(1), None)
     rest: Values = around.values if around else {}
-    denominators = () if domain.sampler.is_dense else _DENOMINATORS
+    denominators = () if domain.sampler.is_dense else PLAIN_DENOMINATORS
     for denominator in (*denominators, None):
         rounded = {v: _rounded(x, denominator) for v, x in model.items()}
         yield from domain.sampler.completed({**rest, **rounded})
@@ -91,11 +97,11 @@ def on_edges(domain: Domain, goal: Fact) -> Iterator[Point]:
         if 0 not in leaf.signs:
             candidates += _numerator_factors(leaf.value, domain)
     variables = [variable for variable in domain.box if variable in logic.mentioned(goal)]
-    pairs = product(variables[:_MOST_TIED], repeat=2)
+    pairs = product(variables[:MOST_TIED], repeat=2)
     candidates += [one - other for one, other in pairs if one.name < other.name]
-    for edge in list(dict.fromkeys(candidates))[:_MOST_EDGES]:
-        if 0 in domain.interval_signs(edge) and size(edge) <= _MOST_EDGE_SIZE:
-            yield from domain.given(signed(edge, ZERO)).sampler.points(_EDGE_POINTS)
+    for edge in list(dict.fromkeys(candidates))[:MOST_EDGES]:
+        if 0 in domain.interval_signs(edge) and size(edge) <= LONGEST_EDGE:
+            yield from domain.given(signed(edge, ZERO)).sampler.points(EDGE_POINTS)
 
 
 def downhill(domain: Domain, goal: Fact, count: int) -> Iterator[Point]:
@@ -105,11 +111,11 @@ def downhill(domain: Domain, goal: Fact, count: int) -> Iterator[Point]:
     random = Random(2)
     starts = sorted(domain.sampler.points(count), key=lambda point: _margin(point, goal))
     third = len(starts) // 3
-    for best in (*starts[:_CLIMBS], *starts[third :: third + 1]):
+    for best in (*starts[:CLIMBS], *starts[third :: third + 1]):
         margin = _margin(best, goal)
         if not domain.sampler.free or not 0 < margin < inf:
             continue
-        for _ in range(_CLIMB_STEPS):
+        for _ in range(CLIMB_STEPS):
             for point in domain.sampler.varied(best, random):
                 if (closer := _margin(point, goal)) < margin:
                     best, margin = point, closer
@@ -121,7 +127,7 @@ def at_centres(domain: Domain, goal: Fact) -> Iterator[Point]:
     found = parts((sp.Pow, sp.Abs), *logic.values(goal))
     insides = [n.args[0] for n in found if not n.is_Pow or (n.exp.is_Integer and n.exp.is_even)]
     centres = [i for i in insides if i.is_Add and degree(i) == 1 and 0 in domain.interval_signs(i)]
-    zeros = [signed(centre, ZERO) for centre in centres[:_MOST_CENTRES]]
+    zeros = [signed(centre, ZERO) for centre in centres[:MOST_CENTRES]]
     for fact in dict.fromkeys([*zeros, logic.every(*zeros)]):
         yield from domain.given(fact).sampler.points(4)
 
@@ -131,8 +137,8 @@ def at_extremes(domain: Domain) -> Iterator[Point]:
     sampler = domain.sampler
     if sampler.is_dense:
         return
-    real = [variable for variable in sampler.free if not variable.is_integer][:_MOST_CENTRES]
-    for start, digits, variable in product(sampler.points(1), _EXTREME_DIGITS, real):
+    real = [variable for variable in sampler.free if not variable.is_integer][:MOST_CENTRES]
+    for start, digits, variable in product(sampler.points(1), EXTREME_DIGITS, real):
         low, high = sampler.reduction[0].box[variable][:2]
         for end, inwards in ((low, 1), (high, -1)):
             huge = sp.Integer(10) ** digits
@@ -150,7 +156,7 @@ def far_out(domain: Domain, goal: Fact) -> Iterator[Point]:
     ):
         return
     lengths = sorted_symbols(*(s.limits[-1][2] for s in series))
-    for length in _FAR_LENGTHS:
+    for length in FAR_LENGTHS:
         for near in domain.sampler.points(1):
             point = Point({**near.values, **dict.fromkeys(lengths, sp.Integer(length))})
             if point.lies_in(domain.box) and all(map(point.holds, domain.facts)):
@@ -163,7 +169,7 @@ def plainer(domain: Domain, goal: Fact, point: Point) -> Point:
         return point
     free = domain.sampler.free
     are_numbers = all(getattr(point.values.get(variable), "is_number", False) for variable in free)
-    if not are_numbers or len(free) > _MOST_PLAINER:
+    if not are_numbers or len(free) > MOST_PLAINER:
         return point
     for variable in (*free, *free):  # a change in one may make room for another
         for new in _plainer_values(domain, variable, point.values[variable]):
@@ -177,9 +183,9 @@ def plainer(domain: Domain, goal: Fact, point: Point) -> Point:
 def is_near_a_tie(point: Point, goal: Fact) -> bool:
     """Whether an error in the last digits of a double could make the goal false here."""
     leaves = list(logic.leaves(goal))
-    if any(abs(_margin(point, leaf)) < _TIE for leaf in leaves):
+    if any(abs(_margin(point, leaf)) < NEAR_TIE for leaf in leaves):
         return True
-    return any(abs(point.shown(leaf.value)) < _TIE for leaf in leaves)
+    return any(abs(point.shown(leaf.value)) < NEAR_TIE for leaf in leaves)
 
 
 def _numerator_factors(value: sp.Expr, domain: Domain) -> list[sp.Expr]:
@@ -194,9 +200,9 @@ def _plainer_values(domain: Domain, variable: sp.Expr, old: sp.Expr) -> list[sp.
     """The values that read better than the old one, best first."""
     reduced, _ = domain.sampler.reduction
     plain = [sp.Rational(v) for v in plain_values(reduced.box[variable], bool(variable.is_integer))]
-    if old in plain[: 1 if domain.equations else _PLAIN_TRIES]:
+    if old in plain[: 1 if domain.equations else PLAIN_TRIES]:
         return []
-    options = [*plain[:_PLAIN_TRIES], _rounded(old, 10)]
+    options = [*plain[:PLAIN_TRIES], _rounded(old, 10)]
     if abs(old) < 1e300:
         options += [sp.Rational(f"{float(old):.{digits}e}") for digits in (0, 1, 2, 4, 7)]
     return list(takewhile(lambda new: new != old, options))
@@ -214,7 +220,7 @@ def _zero_or_same(value: sp.Expr, point: Point) -> sp.Expr:
     if point.sign(value) is not None:
         return value
     exponents = (n.exp for n in nodes(value) if n.is_Pow and not n.exp.is_Rational)
-    if any(abs(point.shown(exponent)) > _LARGEST_EXPONENT for exponent in exponents):
+    if any(abs(point.shown(exponent)) > LARGEST_EXTREME_EXPONENT for exponent in exponents):
         return value
     number = value
     for _ in range(3):  # eliminated variables are formulas in the free ones

@@ -16,15 +16,13 @@ from nareken_symbolic.algebra.ratios import Polynomial
 from nareken_symbolic.algebra.ring import Ring
 from nareken_symbolic.analysis.isolating import Root
 from nareken_symbolic.core.calls import Call
+from nareken_symbolic.core.limits import MOST_PIVOT_RETRIES, MOST_PIVOTS
 from nareken_symbolic.core.primitives import BY_CASES
 from nareken_symbolic.core.trees import parts, substituted, symbols
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.prove.prover import is_empty
 from nareken_symbolic.solve.linear import Row, eliminate, linear_row
 from nareken_symbolic.solve.pivots import Pivot, pivots
-
-_MOST_RETRIES = 4
-_MOST_PIVOTS = 3
 
 
 class NotUniqueError(Exception):
@@ -179,7 +177,7 @@ class BlockSolver:
         """Isolate one unknown and put it into the rest. Another choice may avoid a dead end."""
         fallback, fallback_nonzero = [_implicit(residuals)], []
         before = len(self.nonzero)
-        for pivot in islice(pivots(residuals, unknowns, domain), _MOST_PIVOTS):
+        for pivot in islice(pivots(residuals, unknowns, domain), MOST_PIVOTS):
             found = []
             for root in pivot.roots:
                 found += self._after(pivot, root, residuals, unknowns, domain)
@@ -191,7 +189,7 @@ class BlockSolver:
                 fallback, fallback_nonzero = found, self.nonzero[before:]
             del self.nonzero[before:]
             self._retries += 1
-            if self._retries > _MOST_RETRIES:
+            if self._retries > MOST_PIVOT_RETRIES:
                 break
         self.nonzero += fallback_nonzero
         return fallback

@@ -8,13 +8,11 @@ import sympy as sp
 from nareken_symbolic.algebra.facts import NONNEGATIVE, ZERO, as_fact, every, signed
 from nareken_symbolic.algebra.intervals import Interval
 from nareken_symbolic.algebra.points import Point
-from nareken_symbolic.core import limits
 from nareken_symbolic.core.errors import ModelError, UnsupportedError, listed
+from nareken_symbolic.core.limits import ROOT_DIGITS, SAME_ROOT
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.prove.decide import Decider, Doubt
-
-_DIGITS = 45
 
 
 class RootOf(sp.Expr):
@@ -89,18 +87,18 @@ class RootOf(sp.Expr):
     def _roots(self, domain: Domain) -> list[sp.Expr]:
         """None, two, or one that is then proved to be the only one."""
         x = self.unknown
-        found = [point.shown(x, _DIGITS) for point in domain.sampler.all_roots()]
+        found = [point.shown(x, ROOT_DIGITS) for point in domain.sampler.all_roots()]
         if len(found) != 1:
             return found
         centre = sp.Rational(str(found[0].evalf(15)))
-        room = (abs(centre) + limits.SAME_ROOT) * limits.SAME_ROOT
+        room = (abs(centre) + SAME_ROOT) * SAME_ROOT
         near = every(signed(x - centre + room, NONNEGATIVE), signed(centre + room - x, NONNEGATIVE))
         outcome = Decider(domain, near, lambda _: True).decide()
         if isinstance(outcome, Doubt):
             warnings.warn(
                 f"{x} = {found[0].evalf(6)} is a root, but there may be others.", stacklevel=2
             )
-        return [*found, outcome.shown(x, _DIGITS)] if isinstance(outcome, Point) else found
+        return [*found, outcome.shown(x, ROOT_DIGITS)] if isinstance(outcome, Point) else found
 
     def _sympystr(self, printer: Any) -> str:
         equations = ", ".join(f"{printer.doprint(residual)} = 0" for residual in self.residuals)

@@ -7,6 +7,7 @@ import sympy as sp
 from nareken_symbolic.core.blocks import Block as Ordered
 from nareken_symbolic.core.blocks import blocks
 from nareken_symbolic.core.errors import ModelError, UnsupportedError, listed
+from nareken_symbolic.core.limits import FEW_VARIABLES, MOST_BRANCHES
 from nareken_symbolic.core.operators import Expectation
 from nareken_symbolic.core.steps import Step
 from nareken_symbolic.core.system import System
@@ -21,9 +22,6 @@ from nareken_symbolic.solve.solution import Branch, Solution
 from nareken_symbolic.solve.steps import Block, Sides
 from nareken_symbolic.syntax.printing import plain
 
-MOST_BRANCHES = 256
-_FEW_VARIABLES = 40
-
 
 class EmptyDomainError(ModelError):
     """No parameter values meet the assumptions and have a solution."""
@@ -32,7 +30,7 @@ class EmptyDomainError(ModelError):
 @lru_cache(maxsize=64)
 def solve(system: System) -> Solution:
     """All solutions of the equations inside the unknowns' ranges."""
-    if len(system.variables) > _FEW_VARIABLES:
+    if len(system.variables) > FEW_VARIABLES:
         allow_deep_nesting()
     try:
         return _solved(system)

@@ -13,6 +13,7 @@ from nareken_symbolic.algebra.points import NoValueError
 from nareken_symbolic.analysis.sums import ClosedForms, written_out
 from nareken_symbolic.core.calls import without_calls
 from nareken_symbolic.core.errors import ModelError, UnsupportedError, listed
+from nareken_symbolic.core.limits import LONGEST_EQUATION_WRITTEN_OUT
 from nareken_symbolic.core.operators import At, Expectation, Total
 from nareken_symbolic.core.steps import Step
 from nareken_symbolic.core.system import Role, System
@@ -26,7 +27,6 @@ from nareken_symbolic.solve.means import consistent_means
 from nareken_symbolic.syntax.printing import plain
 
 Sides = tuple[sp.Expr, sp.Expr]
-_LONGEST_WRITTEN_OUT = 60
 
 
 class _UnprovedError(Exception):
@@ -203,7 +203,7 @@ class Block:
 
 def _written_out_if_short(residual: sp.Expr) -> sp.Expr:
     written = written_out(residual)
-    is_long = contains(sp.Sum, residual) and written.count_ops() >= _LONGEST_WRITTEN_OUT
+    is_long = contains(sp.Sum, residual) and written.count_ops() >= LONGEST_EQUATION_WRITTEN_OUT
     return residual if is_long else written
 
 

@@ -15,11 +15,11 @@ from nareken_symbolic.check.witnesses import witness
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.claims import Extremum
 from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.limits import FEW_POINTS
 from nareken_symbolic.core.operators import At, Total
 from nareken_symbolic.core.trees import contains, fresh, substituted, symbols
 from nareken_symbolic.domains.constraints import within
 from nareken_symbolic.elaborate.region import Source
-from nareken_symbolic.prove.decide import FEW
 from nareken_symbolic.prove.existence import changes_sign
 from nareken_symbolic.prove.prover import is_empty
 from nareken_symbolic.prove.samples import is_pole
@@ -130,7 +130,7 @@ def _on_an_equation(inquiry: Inquiry, extremum: Extremum) -> Result:
         return replace(result, conditions=(*result.conditions, extremum.where))
     if changes_sign(residual, x, domain):
         return result
-    for point in domain.sampler.points(FEW):
+    for point in domain.sampler.points(FEW_POINTS):
         fixed = {s: value for s, value in point.values.items() if s != x and value.is_Rational}
         if is_empty(domain.substituted(fixed).given(signed(substituted(residual, fixed), ZERO)), 2):
             truth = say("There {} has no solution in the domain.", extremum.where)

@@ -16,6 +16,7 @@ from nareken_symbolic.check.inquiry import Inquiry
 from nareken_symbolic.check.results import Result, Verdict, Witness
 from nareken_symbolic.core.calls import Call, without_calls
 from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.limits import MOST_SPLITS_OF_A_LIMIT
 from nareken_symbolic.core.trees import contains, fresh, substituted, symbols
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.domains.elimination import eliminated
@@ -28,7 +29,6 @@ Found = TypeVar("Found")
 Path = Callable[[sp.Expr], sp.Expr]
 """Puts the moving parameters in terms of a variable that grows without bound."""
 
-_MOST_SPLITS = 5
 _FAR = sp.Integer(10**40)
 _RANK = [Verdict.REFUTED, Verdict.UNDECIDED, Verdict.SUPPORTED, Verdict.PROVED]
 
@@ -138,7 +138,7 @@ class Quantity:
                 raise UnsupportedError("it has no real value near the limit")
             found = find(asymptotics, path(substituted(self.closed, changes)))
         except OpenSignError as error:
-            if len(known) >= _MOST_SPLITS:
+            if len(known) >= MOST_SPLITS_OF_A_LIMIT:
                 raise
             for sign in sorted(reduced.signs(error.expression)):
                 side = signed(error.expression, frozenset({sign}))
@@ -148,7 +148,7 @@ class Quantity:
         conditions = []
         for fact in generic:  # where it fails, the quantity may well have a value and a limit
             try:
-                if len(known) >= _MOST_SPLITS:
+                if len(known) >= MOST_SPLITS_OF_A_LIMIT:
                     raise UnsupportedError("the limit has too many special cases")
                 yield from list(self.along(path, find, (*known, logic.negation(fact)), moving))
             except (NoValueError, UnsupportedError):

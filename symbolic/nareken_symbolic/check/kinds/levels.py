@@ -13,17 +13,16 @@ from nareken_symbolic.check.results import Verdict
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.claims import Number
 from nareken_symbolic.core.errors import UnsupportedError, listed
+from nareken_symbolic.core.limits import NUMBER_DIGITS
 from nareken_symbolic.core.trees import nodes
 from nareken_symbolic.elaborate.calibration import Calibration
 from nareken_symbolic.elaborate.problem import Problem
 from nareken_symbolic.syntax.sentences import equal
 
-DIGITS = 100
-
 
 @dataclass(frozen=True)
 class Level:
-    """`formula` is closed, and `value` exact or good to `DIGITS`.
+    """`formula` is closed, and `value` exact or good to `NUMBER_DIGITS`.
 
     Unless the level `is_explicit`, it belongs to one solution of what may be several.
     """
@@ -77,7 +76,7 @@ def _directly(inquiry: Inquiry, quantity: sp.Expr) -> Level | None:
         is_inside = calibration.point.holds(logic.mapped(wanted, calibration.with_formulas))
         if any(x.kind is Kind.MOVE for x in obligations) or region.throughout or not is_inside:
             return None
-        value = calibration.point.shown(formula, DIGITS)
+        value = calibration.point.shown(formula, NUMBER_DIGITS)
     except (ImpreciseError, NoValueError, UnsupportedError):
         return None
     return Level(calibration, formula, value, True)
@@ -99,4 +98,4 @@ def _at_a_solution(problem: Problem, point: Point, quantity: sp.Expr) -> Level:
     if missing:
         raise UnsupportedError(f"the calibration has no value for {listed(sorted(missing))}")
     formula = sp.Tuple(elaborator.closed(quantity), *residuals)
-    return Level(problem.calibration, formula, point.shown(closed, DIGITS), False)
+    return Level(problem.calibration, formula, point.shown(closed, NUMBER_DIGITS), False)

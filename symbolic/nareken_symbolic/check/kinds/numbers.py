@@ -5,17 +5,18 @@ from dataclasses import replace
 import sympy as sp
 
 from nareken_symbolic.check.inquiry import Inquiry
-from nareken_symbolic.check.kinds.levels import DIGITS, Level, between, combined, level_of
+from nareken_symbolic.check.kinds.levels import Level, between, combined, level_of
 from nareken_symbolic.check.kinds.rounding import with_rounding
 from nareken_symbolic.check.results import Result, Verdict, Witness
 from nareken_symbolic.core.claims import Number
 from nareken_symbolic.core.errors import UnsupportedError, listed
+from nareken_symbolic.core.limits import NUMBER_DIGITS
 from nareken_symbolic.core.valuations import Valuation
 from nareken_symbolic.elaborate.calibration import Calibration
 from nareken_symbolic.syntax.sentences import say
 
 _SHOWN_DIGITS = 20
-_TIE = sp.Rational(1, 10 ** (DIGITS - 10))  # an irrational way to write a tie counts as one
+_TIE = sp.Rational(1, 10 ** (NUMBER_DIGITS - 10))  # an irrational way to write a tie counts as one
 
 
 def check_number(inquiry: Inquiry, number: Number) -> Result:

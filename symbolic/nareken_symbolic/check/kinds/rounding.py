@@ -15,14 +15,13 @@ from nareken_symbolic.check.kinds.levels import Level, combined
 from nareken_symbolic.check.results import Result, Verdict
 from nareken_symbolic.core.claims import Number
 from nareken_symbolic.core.errors import listed
+from nareken_symbolic.core.limits import ROUNDING_HALVINGS
 from nareken_symbolic.core.trees import sorted_symbols
 from nareken_symbolic.domains.constraints import within
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.elaborate.calibration import Calibration
 from nareken_symbolic.prove.prover import Prover
 from nareken_symbolic.syntax.sentences import equal, say
-
-_HALVINGS = 60
 
 
 def with_rounding(
@@ -73,7 +72,7 @@ def _towards(gap: sp.Expr, smooth: sp.Expr, calibration: Calibration) -> Iterato
         if not is_open and not symbol.is_integer:
             corner[symbol] = sp.Rational(Fraction(end))
     near, far = sp.S.Zero, sp.S.One
-    for _ in range(_HALVINGS):
+    for _ in range(ROUNDING_HALVINGS):
         share = (near + far) / 2
         point = Point({s: centre[s] + share * (corner[s] - centre[s]) for s in centre})
         yield point

@@ -12,12 +12,12 @@ from nareken_symbolic.check.kinds.conditions import at_calibration, exact_condit
 from nareken_symbolic.check.results import Result, Verdict, Witness
 from nareken_symbolic.core.claims import Effect
 from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.limits import FEW_POINTS
 from nareken_symbolic.core.operators import At, Total
 from nareken_symbolic.core.signs import Sign
 from nareken_symbolic.core.system import System
 from nareken_symbolic.core.trees import Series, contains, fresh, sorted_symbols, symbols
 from nareken_symbolic.elaborate.definitions import definitions_of
-from nareken_symbolic.prove.decide import FEW
 from nareken_symbolic.syntax.sentences import Sentence, say
 
 _STRICT = {1: Sign.POSITIVE, -1: Sign.NEGATIVE}
@@ -104,7 +104,7 @@ def _signs_at_a_glance(inquiry: Inquiry, value: Total) -> set[int]:
     seen: set[int] = set()
     for case in inquiry.cases(Sign.POSITIVE.relation(value)):
         if isinstance(case.goal, logic.Signed) and not contains(Series, case.goal.value):
-            seen |= case.problem.domain.sampler.signs(case.goal.value, FEW)
+            seen |= case.problem.domain.sampler.signs(case.goal.value, FEW_POINTS)
     return seen - {0}
 
 

@@ -7,10 +7,9 @@ import sympy as sp
 from nareken_symbolic.check.results import Result, Verdict
 from nareken_symbolic.core.claims import Claim, Estimate, Simulated
 from nareken_symbolic.core.errors import ModelError
+from nareken_symbolic.core.limits import STANDARD_ERRORS
 from nareken_symbolic.core.signs import Sign
 from nareken_symbolic.syntax.sentences import say
-
-STANDARD_ERRORS = 3
 
 
 def check_simulated(claim: Claim, simulated: Simulated, paths: int | None) -> Result:

@@ -12,6 +12,7 @@ from nareken_symbolic.algebra.facts import Fact, Signed
 from nareken_symbolic.algebra.intervals import End, Interval, enclosure
 from nareken_symbolic.algebra.obligations import needs
 from nareken_symbolic.core.calls import Call
+from nareken_symbolic.core.limits import BISECTION_WORK, DEEPEST_BISECTION, MOST_VARIABLES_BISECTED
 from nareken_symbolic.core.primitives import JUMPS
 from nareken_symbolic.core.trees import contains, nodes, sorted_symbols, symbols
 from nareken_symbolic.domains.domain import Domain
@@ -19,9 +20,6 @@ from nareken_symbolic.prove.proof import Proof, Prove
 from nareken_symbolic.syntax.sentences import say
 
 Box = dict[sp.Expr, Interval]
-_WORK = 60_000
-_MOST_VARIABLES = 6
-_DEEPEST = 45
 _OPAQUE = (Call, sp.Sum, sp.Product)
 
 
@@ -30,11 +28,11 @@ def by_bisection(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
     facts = domain.related(*logic.values(goal))
     stated = logic.values(goal, *facts)
     variables = sorted_symbols(*stated)
-    if len(variables) > _MOST_VARIABLES or contains(_OPAQUE, *logic.values(goal)):
+    if len(variables) > MOST_VARIABLES_BISECTED or contains(_OPAQUE, *logic.values(goal)):
         return None
     wanted = logic.either(goal, *map(logic.negation, facts))
     unbounded = sum(_is_unbounded(domain.box[variable]) for variable in variables)
-    most = _WORK // (len(nodes(*stated)) + 1) // (1 + 3 * unbounded)
+    most = BISECTION_WORK // (len(nodes(*stated)) + 1) // (1 + 3 * unbounded)
     waiting: deque[tuple[Box, int]] = deque([({v: domain.box[v] for v in variables}, 0)])
     for tried in range(most - 1):
         if not waiting:
@@ -46,7 +44,7 @@ def by_bisection(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
         if _is_certain(wanted, box, {}):
             continue
         splittable = [v for v in variables if box[v].low < box[v].high]
-        if not splittable or depth > _DEEPEST * len(variables):
+        if not splittable or depth > DEEPEST_BISECTION * len(variables):
             return None
         variable = splittable[depth % len(splittable)]
         halves = _halves(box[variable], bool(variable.is_integer))

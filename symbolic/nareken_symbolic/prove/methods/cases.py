@@ -9,13 +9,13 @@ from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.facts import NEGATIVE, POSITIVE, ZERO, Fact, signed
 from nareken_symbolic.algebra.kinks import cases
 from nareken_symbolic.algebra.normal import split_powers
+from nareken_symbolic.core.limits import MOST_VALUES_ENUMERATED
 from nareken_symbolic.core.primitives import BY_CASES
 from nareken_symbolic.core.trees import is_arithmetic, parts, sorted_symbols
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.prove.proof import Proof, Prove
 from nareken_symbolic.syntax.sentences import Sentence, say
 
-_MOST_VALUES = 130
 _Case = tuple[Fact, dict[sp.Expr, sp.Expr]]
 """A condition, and what may be replaced where it holds."""
 
@@ -49,7 +49,7 @@ def by_enumeration(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
         whole = domain.box[symbol].whole()
         low, high = whole.low, whole.high
         is_bounded = isinstance(low, Fraction) and isinstance(high, Fraction)
-        if not symbol.is_integer or not is_bounded or high - low >= _MOST_VALUES:
+        if not symbol.is_integer or not is_bounded or high - low >= MOST_VALUES_ENUMERATED:
             continue
         for value in range(int(low), int(high) + 1):
             changes = {symbol: sp.Integer(value)}

@@ -3,12 +3,12 @@
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.facts import Fact, Signed
 from nareken_symbolic.core.errors import listed
+from nareken_symbolic.core.limits import MOST_ALTERNATIVES
 from nareken_symbolic.core.trees import size
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.prove.proof import Proof, Prove, prove_all
 from nareken_symbolic.syntax.sentences import say
 
-_MOST_ALTERNATIVES = 4
 _LONGEST_SHOWN = 100
 
 
@@ -21,7 +21,7 @@ def by_connectives(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
         return Proof.joined(listed(dict.fromkeys(proof.method for proof in proofs)), *proofs)
     if isinstance(goal, Signed):
         return None
-    for part in goal.parts[::-1][:_MOST_ALTERNATIVES]:
+    for part in goal.parts[::-1][:MOST_ALTERNATIVES]:
         others = logic.every(*(logic.negation(other) for other in goal.parts if other != part))
         if proof := prove(domain.given(others), part):
             supposed = logic.as_relation(others)

@@ -9,7 +9,8 @@ from nareken_symbolic.algebra.facts import POSITIVE, Fact, Signed
 from nareken_symbolic.algebra.intervals import enclosure
 from nareken_symbolic.algebra.normal import normal_forms
 from nareken_symbolic.algebra.ratios import Polynomial, used
-from nareken_symbolic.algebra.ring import HIGH_POWER, Ring, rational
+from nareken_symbolic.algebra.ring import Ring, rational
+from nareken_symbolic.core.limits import HIGH_POWER
 from nareken_symbolic.core.trees import degree, fresh, is_rational_function
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.prove.proof import Proof, Prove

@@ -11,6 +11,7 @@ from nareken_symbolic.algebra.facts import NONNEGATIVE, Fact
 from nareken_symbolic.algebra.intervals import Interval
 from nareken_symbolic.algebra.obligations import needs
 from nareken_symbolic.analysis.sums import written_out
+from nareken_symbolic.core.limits import MOST_BASE_CASES
 from nareken_symbolic.core.trees import (
     Series,
     is_rational_function,
@@ -23,8 +24,6 @@ from nareken_symbolic.core.trees import (
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.prove.proof import Proof, Prove
 from nareken_symbolic.syntax.sentences import Sentence, equal, say
-
-_MOST_BASES = 3
 
 
 def by_induction(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
@@ -53,7 +52,7 @@ def _free_in(n: sp.Symbol, domain: Domain) -> Domain:
 def _on(n: sp.Symbol, low: int, domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
     """One more base case each time that the step fails."""
     bases: list[Proof | Sentence] = []
-    for first in range(low, low + _MOST_BASES):
+    for first in range(low, low + MOST_BASE_CASES):
         start = {n: sp.Integer(first)}
         at_start = logic.mapped(logic.replaced(goal, start), written_out)
         base = prove(domain.substituted(start), at_start)

@@ -6,14 +6,12 @@ from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.facts import NEGATIVE, POSITIVE, Fact, Signed, signed
 from nareken_symbolic.algebra.normal import normal_forms, split_powers
 from nareken_symbolic.algebra.ratios import coefficients, used
+from nareken_symbolic.core.limits import HIGHEST_POWER_FROM_LOGARITHMS, MOST_FACTS_IN_LOGARITHMS
 from nareken_symbolic.core.trees import BINDERS, contains, is_rational_function, parts
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.prove.methods.factoring import core
 from nareken_symbolic.prove.proof import Proof, Prove
 from nareken_symbolic.syntax.sentences import say
-
-_HIGHEST_POWER = 12
-_MOST_FACTS = 6
 
 
 def by_two_powers(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
@@ -39,7 +37,9 @@ def _compared(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
     if smaller is None:
         return None
     related = domain.related(*logic.values(goal))
-    facts = [f for f in related if isinstance(f, Signed) and f.signs != logic.ZERO][:_MOST_FACTS]
+    facts = [f for f in related if isinstance(f, Signed) and f.signs != logic.ZERO][
+        :MOST_FACTS_IN_LOGARITHMS
+    ]
     known = list(filter(None, (_in_logarithms(domain.keeping(()), fact) for fact in facts)))
     if proof := prove(domain.given(*known) if known else domain, smaller):
         step = say("In logarithms, this is {}.", logic.as_relation(smaller))
@@ -79,7 +79,9 @@ def by_exponentials(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
         return None
     unit = min(map(abs, logs.values()))
     powers = {term.args[0]: times / unit for term, times in logs.items()}
-    if not all(abs(power.p) + power.q <= _HIGHEST_POWER for power in powers.values()):
+    if not all(
+        abs(power.p) + power.q <= HIGHEST_POWER_FROM_LOGARITHMS for power in powers.values()
+    ):
         return None
     product = sp.exp(terms.get(sp.S.One, 0) / unit) * sp.Mul(*(b**e for b, e in powers.items()))
     smaller = signed(product - 1, goal.signs)

@@ -27,6 +27,7 @@ from nareken_symbolic.analysis.isolating import isolate
 from nareken_symbolic.analysis.limits import Asymptotics, approach
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.limits import MOST_LIMITS_AS_A_START, MOST_MONOTONE_ATTEMPTS
 from nareken_symbolic.core.primitives import NOT_SMOOTH, WITH_POLES
 from nareken_symbolic.core.trees import (
     Series,
@@ -46,8 +47,6 @@ from nareken_symbolic.prove.proof import Proof, Prove
 from nareken_symbolic.prove.search import is_false_somewhere
 from nareken_symbolic.syntax.sentences import Sentence, equal, say
 
-_MOST_ATTEMPTS = 6
-_MOST_LIMITS = 24
 _BREAKS = (*NOT_SMOOTH, *(kind for kind in WITH_POLES if kind is not sp.log))
 
 
@@ -66,7 +65,7 @@ def by_monotonicity(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
     if not isinstance(goal, Signed) or not sum(goal.signs) or is_rational_function(goal.value):
         return None
     signs = POSITIVE | (goal.signs & ZERO)
-    for plan in islice(_plans(domain, sum(goal.signs) * goal.value, signs), _MOST_ATTEMPTS):
+    for plan in islice(_plans(domain, sum(goal.signs) * goal.value, signs), MOST_MONOTONE_ATTEMPTS):
         steps: list[Proof | Sentence] = []
         for task in plan:
             if (proof := prove(task.domain, task.goal)) is None:
@@ -85,7 +84,7 @@ def _plans(domain: Domain, value: sp.Expr, signs: logic.Signs) -> Iterator[_Plan
             later.append((form, x, anchor))
         elif plan := _plan(domain, form, x, anchor, signs):
             yield plan
-    for form, x, anchor in later[:_MOST_LIMITS]:
+    for form, x, anchor in later[:MOST_LIMITS_AS_A_START]:
         if plan := _plan(domain, form, x, anchor, signs):
             yield plan
 

@@ -15,14 +15,13 @@ from nareken_symbolic.algebra.facts import (
     Signs,
     signed,
 )
+from nareken_symbolic.core.limits import MOST_TERMS_PAIRED
 from nareken_symbolic.core.trees import fresh, layers, parts, substituted
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.domains.termwise import has_value
 from nareken_symbolic.prove.methods.factoring import core
 from nareken_symbolic.prove.proof import Proof, Prove
 from nareken_symbolic.syntax.sentences import Sentence, say
-
-_MOST_TERMS = 12
 
 
 def by_pairs(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
@@ -103,7 +102,7 @@ def _terms(domain: Domain, goal: Fact) -> tuple[sp.Expr, ...]:
     if len(parts(sp.Sum, goal.value)) < 2:
         return ()
     terms = sp.Add.make_args(core(domain, goal.value).expression)
-    return tuple(terms) if 1 < len(terms) <= _MOST_TERMS * len(parts(sp.Sum, *terms)) else ()
+    return tuple(terms) if 1 < len(terms) <= MOST_TERMS_PAIRED * len(parts(sp.Sum, *terms)) else ()
 
 
 def _split(terms: tuple[sp.Expr, ...], series: sp.Sum) -> tuple[sp.Expr, sp.Expr]:

@@ -16,10 +16,9 @@ from nareken_symbolic.algebra.facts import (
 )
 from nareken_symbolic.analysis.terms import terms
 from nareken_symbolic.core.calls import Call
+from nareken_symbolic.core.limits import MOST_JOINING_TERMS
 from nareken_symbolic.core.trees import fresh, layers, parts, substituted, symbols
 from nareken_symbolic.domains.domain import Domain
-
-_MOST_JOINING_TERMS = 12
 
 
 @dataclass(frozen=True)
@@ -132,4 +131,4 @@ def _leading_argument(term: sp.Expr, index: sp.Symbol) -> sp.Expr:
 
 def _is_close(one: sp.Expr, other: sp.Expr) -> bool:
     gap = one - other
-    return bool(one == other or (gap.is_Integer and abs(gap) <= _MOST_JOINING_TERMS))
+    return bool(one == other or (gap.is_Integer and abs(gap) <= MOST_JOINING_TERMS))

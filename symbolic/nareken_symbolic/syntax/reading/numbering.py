@@ -5,9 +5,9 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from string import ascii_lowercase
 
+from nareken_symbolic.syntax.headers import Headers
 from nareken_symbolic.syntax.reading.grid import Table
-from nareken_symbolic.syntax.reading.headers import Headers
-from nareken_symbolic.syntax.reading.sign_layout import is_mostly_signs
+from nareken_symbolic.syntax.sign_tables.layout import is_mostly_signs
 
 _SERIES = (
     [str(k) for k in range(1, 200)],

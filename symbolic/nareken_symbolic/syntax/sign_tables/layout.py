@@ -9,9 +9,9 @@ import sympy as sp
 from nareken_symbolic.core.errors import ModelError, ReadError, listed, suggestion
 from nareken_symbolic.core.signs import Sign
 from nareken_symbolic.core.system import System
+from nareken_symbolic.syntax.headers import Headers
 from nareken_symbolic.syntax.inputs import direction
 from nareken_symbolic.syntax.reading.grid import Row, Table, starts_note
-from nareken_symbolic.syntax.reading.headers import Headers
 from nareken_symbolic.syntax.reading.sign_cells import read_sign
 
 _REMARKS = re.compile(r"(?i)(remark|note|comment|source|proof|reference|opmerking)(s|en)?")

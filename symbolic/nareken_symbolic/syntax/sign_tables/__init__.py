@@ -1,0 +1,1 @@
+"""Tables of comparative statics, read over a model's symbols."""
