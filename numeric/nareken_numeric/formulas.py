@@ -10,11 +10,12 @@ import sympy as sp
 
 from nareken_numeric.closed_forms import ClosedForms, Condition
 from nareken_symbolic.core.errors import ModelError, UnsupportedError, listed
-from nareken_symbolic.core.operators import At, Expectation, Total
+from nareken_symbolic.core.operators import At, Total
 from nareken_symbolic.core.system import Input, System, Variable
 from nareken_symbolic.core.trees import contains, sorted_symbols
+from nareken_symbolic.elaborate.calibrated_functions import require_fit
 from nareken_symbolic.solve.stages import Stage, Stages
-from nareken_symbolic.solve.staging import Staging, staging, with_settings
+from nareken_symbolic.solve.staging import Staging, needs_closed_form, staging, with_settings
 from nareken_symbolic.syntax import inputs
 from nareken_symbolic.syntax.inputs import Formula
 
@@ -111,6 +112,7 @@ class Formulas:
 
     @cached_property
     def _calibrated(self) -> System:
+        require_fit(self.system, self.system.calibration)
         return with_settings(self.system, self.system.settings)
 
     @cached_property
@@ -138,7 +140,7 @@ class Formulas:
     @property
     def _can_be_staged(self) -> bool:
         parts = self._parts_as_written
-        return parts is not None and not contains((Expectation, sp.Integral), *parts)
+        return parts is not None and not any(map(needs_closed_form, parts))
 
     @property
     def _has_moves(self) -> bool:

@@ -1,7 +1,8 @@
 """The unknowns of a block of equations that is not linear, as searches."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 import sympy as sp
 
@@ -36,7 +37,12 @@ class Search:
                 f"Cannot search for {listed(block.unknowns)} numerically.\n"
                 "A root finder needs real unknowns, and one equation for each."
             )
-        self.root, self.is_ambiguous = self._jointly() if block.unknowns[1:] else self._alone()
+        if all(variable.start is not None for variable in self._variables):
+            starts = [lowering(variable.start) for variable in self._variables]
+            self.root = self._by_newton(lambda _: starts, graph.node(roots.STEPS_PER_START))
+            self.is_ambiguous = graph.FALSE  # the start defines the root
+        else:
+            self.root, self.is_ambiguous = self._jointly() if block.unknowns[1:] else self._alone()
 
     def is_in_ranges(self, point: Vector) -> Node:
         return graph.every(map(in_range, point, self._variables))
@@ -82,25 +88,28 @@ class Search:
                         span = span.cut(self._lowering(-rest * x / term), is_low=term / x > 0)
         return span
 
-    def _jointly(self) -> tuple[Vector, Node]:
+    def _by_newton(self, start: Callable[[Node], Vector], steps: Node) -> Vector:
         def newton(point: Vector, values: Vector) -> Vector:
             slopes = jacobian(self._block, self._at(point), derivative)
             moves = linear.solved(slopes, [-value for value in values], self._has_matrices)
             return moves[: len(point)]
 
-        def search(leanings: Sequence[Node], steps: Node) -> Vector:
-            return roots.common_root(
-                [variable.name for variable in self._variables],
-                [variable.range for variable in self._variables],
-                lambda point: list(map(self._at(point), self._block.residuals)),
-                newton,
-                leanings,
-                steps,
-            )
+        return roots.common_root(
+            [variable.name for variable in self._variables],
+            [variable.range for variable in self._variables],
+            lambda point: list(map(self._at(point), self._block.residuals)),
+            newton,
+            start,
+            steps,
+        )
 
+    def _jointly(self) -> tuple[Vector, Node]:
+        ranges = [variable.range for variable in self._variables]
         return uniqueness.from_all_corners(
             [variable.name for variable in self._variables],
-            search,
+            lambda leanings, steps: self._by_newton(
+                partial(roots.scattered, ranges, leanings), steps
+            ),
             lambda point: self.is_in_ranges(point) & self._is_assumed(point),
         )
 

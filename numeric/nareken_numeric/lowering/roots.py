@@ -110,28 +110,30 @@ def bracket(span: Span, residual: Function) -> Vector:
     return [select(found > 0, value, NAN) for value in last]
 
 
+def scattered(ranges: Sequence[Range], leanings: Vector, attempt: Node) -> Vector:
+    """A start for each attempt. `leanings` move it away from the middle of the ranges."""
+    # Multiples of irrational numbers scatter the starts and keep the unknowns apart.
+    turns = [(attempt + 1) * (j + 2) ** 0.51 for j in range(len(ranges))]
+    positions = [(turn - apply("floor", turn) - 0.5) * (attempt + 1) for turn in turns]
+    return [
+        Span.of(bounds).at(at + leaning)
+        for bounds, at, leaning in zip(ranges, positions, leanings, strict=True)
+    ]
+
+
 def common_root(
     names: Sequence[str],
     ranges: Sequence[Range],
     residuals: Callable[[Vector], Vector],
     newton_move: Callable[[Vector, Vector], Vector],
-    leanings: Vector,
+    start: Callable[[Node], Vector],
     steps: Node,
 ) -> Vector:
     """Damped Newton steps that stay in the ranges, from a new start whenever they stall.
 
-    `leanings` move the starts of each unknown away from the middle of its range.
+    `start` gives the first point of each attempt.
     """
     size = len(names)
-
-    def start(attempt: Node) -> Vector:
-        # Multiples of irrational numbers scatter the starts and keep the unknowns apart.
-        turns = [(attempt + 1) * (j + 2) ** 0.51 for j in range(size)]
-        positions = [(turn - apply("floor", turn) - 0.5) * (attempt + 1) for turn in turns]
-        return [
-            Span.of(bounds).at(at + leaning)
-            for bounds, at, leaning in zip(ranges, positions, leanings, strict=True)
-        ]
 
     def step(count: Node, age: Node, best: Node, stride: Node, done: Node, *rest: Node) -> Vector:
         attempt, point, move = rest[0], rest[1 : size + 1], rest[size + 1 :]

@@ -14,6 +14,7 @@ from nareken_reports.language import (
     phrase,
     words,
 )
+from nareken_symbolic.check.at_calibration import is_large
 from nareken_symbolic.check.time_limits import optional
 from nareken_symbolic.core.errors import LimitError, ModelError
 from nareken_symbolic.core.steps import Step
@@ -29,6 +30,11 @@ _LONGEST_CLOSED_FORM = 30  # operations
 
 
 def derivation(solution: Solution | None, model: Presentation) -> Iterator[Block]:
+    if solution is None and is_large(model.shown.system):
+        yield Paragraph(
+            phrase("The model is too large for closed forms, and is computed as it is written.")
+        )
+        return
     if solution is None:
         yield Paragraph(
             phrase("Solving the equations reached the time limit, so nothing is drawn.")

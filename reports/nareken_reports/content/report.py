@@ -18,6 +18,7 @@ from nareken_reports.language import (
     phrase,
     words,
 )
+from nareken_symbolic.check.at_calibration import is_large
 from nareken_symbolic.check.results import Result, Results, Verdict
 from nareken_symbolic.core.claims import Effect
 from nareken_symbolic.core.signs import Sign
@@ -72,9 +73,10 @@ def _sections(results: Results, keys: Mapping[str, str]) -> Iterator[Block]:
             yield Heading(2, words("Claims"))
         for group in by_table(checked):
             yield from _claims(group, model.notation, keys, firsts)
-        if solution is None:
-            continue  # drawing would solve the model again, with no time limit
-        yield from _maps(checked, solution, model.notation, mapped)
+        if solution is not None:
+            yield from _maps(checked, solution, model.notation, mapped)
+        elif not is_large(part.system):
+            continue  # drawing would wait for the closed forms again
         if part.exhibits:
             yield Heading(2, words("Drawn from the model"))
             yield from exhibits(part.exhibits, model.notation)
@@ -147,7 +149,9 @@ def _unchecked(results: Results, keys: Mapping[str, str]) -> Iterator[Block]:
 
 def _solved_outputs(results: Results) -> dict[str, Outputs]:
     parts = zip(results.document.parts, results.solutions, strict=True)
-    unsolved = [part.system for part, solution in parts if solution is None]
+    unsolved = [
+        part.system for part, solution in parts if solution is None and not is_large(part.system)
+    ]
     return {n: o for n, o in results.document.outputs.items() if o.system not in unsolved}
 
 

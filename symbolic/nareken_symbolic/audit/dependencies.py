@@ -23,6 +23,7 @@ class Dependencies:
         self.recurrences = dict(filter(None, map(_recurrence, system.assumptions)))
         self._formulas = dict(formulas)
         self._names: dict[sp.Basic, Names] = {}
+        self.block_of: dict[str, Block] = {}
         self.blocks = in_blocks(system, {e: self._uses(e) for e in system.equations})
         self.block_of = {x.name: block for block in self.blocks for x in block.unknowns}
 
@@ -30,6 +31,8 @@ class Dependencies:
         """All that the node's value may depend on, through definitions and equations."""
         if node not in self._names:
             is_plain = node.args and not isinstance(node, (AppliedUndef, Expectation, *BINDERS))
+            if (block := self.block_of.get(_name(node))) and node != block.unknowns[0].symbol:
+                return self.names(block.unknowns[0].symbol)
             found = map(self.names, node.args) if is_plain else [self._reached(node)]
             self._names[node] = frozenset().union(*found)
         return self._names[node]
@@ -98,7 +101,10 @@ class Dependencies:
         if declared is not None and declared.value is not None:
             return [declared.value]
         if declared is not None and declared.role is Role.UNKNOWN and solved:
-            return [side for e in self.block_of[name].equations for side in _sides(e)]
+            block = self.block_of[name]
+            if name != block.unknowns[0].name:
+                return [block.unknowns[0].symbol]
+            return [side for e in block.equations for side in _sides(e)]
         return []
 
     def _reached(self, root: sp.Basic) -> Names:
@@ -106,7 +112,9 @@ class Dependencies:
         seen, waiting = set(), [(root, frozenset[str]())]
         while waiting:
             node, bound = item = waiting.pop()
-            if item not in seen:
+            if not bound and node.is_Symbol and node in self._names:
+                found |= self._names[node]
+            elif item not in seen:
                 seen.add(item)
                 found |= {_name(node)} - bound
                 inner = bound | self._bound_by(node)

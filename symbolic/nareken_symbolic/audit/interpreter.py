@@ -35,6 +35,7 @@ from nareken_symbolic.audit.arithmetic import (
 from nareken_symbolic.audit.calculus import Curve, total
 from nareken_symbolic.audit.dependencies import Dependencies
 from nareken_symbolic.audit.equations import Block, Names
+from nareken_symbolic.core.limits import LARGEST_BLOCK_SOLVED_AGAIN
 from nareken_symbolic.core.operators import At, Expectation, Total
 from nareken_symbolic.core.primitives import PRIMITIVES
 from nareken_symbolic.core.ranges import Range
@@ -299,6 +300,8 @@ class State:
         try:
             if is_alone and (block.is_inner or names[0] not in self.model.names(first.right)):
                 found = [[self.value(first.right)]]
+            elif len(names) > LARGEST_BLOCK_SOLVED_AGAIN:
+                found = [self._given_root(block, residuals)]
             elif self.model.is_linear(block):
                 found = [roots.linear_root(residuals, len(names))]
             elif all(start := [self.guess(x.symbol) for x in block.unknowns]):
@@ -312,6 +315,14 @@ class State:
         except NoValue:
             return []
         return [root for root in found if self.is_nearby or all(map(_fits, root, block.unknowns))]
+
+    def _given_root(self, block: Block, residuals: roots.Residuals) -> roots.Vector:
+        root = [x for unknown in block.unknowns if (x := self.guess(unknown.symbol))]
+        if self.parent or self.is_nearby or len(root) < len(block.unknowns):
+            raise CannotTell("it has too many simultaneous equations")
+        if not all(residual.seems_zero for residual in residuals(root)):
+            raise CannotTell("the solution that it was given does not meet the equations")
+        return root
 
     def _power(self, node: sp.Pow) -> Number:
         base = self.value(node.base)

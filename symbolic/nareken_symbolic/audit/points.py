@@ -14,7 +14,7 @@ from nareken_symbolic.audit import functions, roots
 from nareken_symbolic.audit.arithmetic import CannotTell, NoValue, OutOfSteps, lenient, working
 from nareken_symbolic.audit.dependencies import dependencies
 from nareken_symbolic.audit.interpreter import State
-from nareken_symbolic.core.limits import AUDIT_STEPS_FOR_FUNCTIONS
+from nareken_symbolic.core.limits import AUDIT_STEPS_FOR_FUNCTIONS, LARGEST_BLOCK_SOLVED_AGAIN
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.system import Function, System
 from nareken_symbolic.core.valuations import Valuation
@@ -28,7 +28,10 @@ def state_at(system: System, point: Valuation) -> State:
     model = dependencies(system, tuple((name, f) for name, f in formulas if f.free_symbols))
     empty = State(model, point.functions, {})
     numbers = {name: empty.value(value) for name, value in point.numbers.items()}
-    guesses = {name: numbers.pop(name) for name in model.block_of if name in numbers}
+    guesses = {
+        v.name: empty.value(sp.Float(v.start)) for v in system.variables if v.start is not None
+    }
+    guesses |= {name: numbers.pop(name) for name in model.block_of if name in numbers}
     inputs = {name: x for name, x in numbers.items() if name not in model.defined}
     return State(model, point.functions, inputs, guess=lambda symbol: guesses.get(symbol.name))
 
@@ -77,6 +80,8 @@ class Search:
                     for k, v in calibration.numbers.items()
                     if k in drawn and random.random() < 0.7
                 }
+            if self.hints and not self._free:
+                drawn |= self._large_roots(self.hints[0])
             chosen = choices[number % len(choices)]
             scales = {functions.scale_of(name).name: sp.S.One for name in chosen}
             point = Valuation(
@@ -106,6 +111,12 @@ class Search:
                 for n, x in enumerate(self._free, 1)
             )
             yield point.with_numbers({x.name: point.numbers[x.name] + side * h for x, h in steps})
+
+    def _large_roots(self, hint: Valuation) -> dict[str, sp.Expr]:
+        """Its values for the unknowns of blocks that are too large to solve again."""
+        blocks = (block.unknowns for block in dependencies(self.system).blocks)
+        large = (x.name for own in blocks if own[LARGEST_BLOCK_SOLVED_AGAIN:] for x in own)
+        return {name: hint.numbers[name] for name in large if name in hint.numbers}
 
     @cached_property
     def _free(self) -> list[sp.Symbol]:

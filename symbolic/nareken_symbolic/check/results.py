@@ -141,7 +141,8 @@ class Result:
 class Results(Mapping[str, Result]):
     """Each claim's result by id, in the paper's order.
 
-    `solutions` has one for each of the document's parts; None where solving ran out of time.
+    `solutions` has one for each of the document's parts; None where solving ran out of time, or
+    where the model is large and no claim needed closed forms.
     """
 
     document: Document

@@ -1,7 +1,7 @@
 """Checking a whole paper, or deriving a whole sign table, within time limits."""
 
 import os
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from itertools import product
@@ -9,6 +9,7 @@ from typing import Any
 
 import sympy as sp
 
+from nareken_symbolic.check.at_calibration import is_about_one_point, is_large, judge_at_calibration
 from nareken_symbolic.check.judge import derive, judge
 from nareken_symbolic.check.kinds.simulations import check_simulated
 from nareken_symbolic.check.results import Result, Results, SignTable, Verdict
@@ -26,6 +27,7 @@ SOLVING_SHARE = 3
 """Solving a model may take this many times the longest time limit of its claims."""
 
 _CLAIMS_PER_WORKER = 4
+_Judge = Callable[[Solution, Claim, Any], Result]
 _Work = dict[System, list[Claim]]
 
 
@@ -100,7 +102,7 @@ def _collected(
 
 def _results(
     work: _Work,
-    function: Callable[[Solution, Claim, Any], Result],
+    function: _Judge,
     solutions: dict[System, Solution],
     time_limit: float,
     workers: int | None,
@@ -108,29 +110,83 @@ def _results(
     """Solve each system, fill in `solutions`, and then judge its claims."""
     count = sum(map(len, work.values()))
     with Pool(workers or min(_cores(), 1 + count // _CLAIMS_PER_WORKER)) as pool:
-        for system, claims in work.items():
-            longest = max((claim.time_limit or time_limit for claim in claims), default=time_limit)
-            pool.waiting.append(
-                Job(_solved, system, None, SOLVING_SHARE * max(longest, time_limit))
-            )
+        models = {
+            system: _Model(system, claims, pool, function, time_limit)
+            for system, claims in work.items()
+        }
         for ended in pool.run():
-            if ended.job.function is not _solved:
-                yield _result(ended)
-            elif ended.stopped:
-                reason = f"the model was not solved: {ended.stopped}"
-                yield from (
-                    Result(c, Verdict.UNDECIDED, reason=reason) for c in work[ended.job.shared]
-                )
+            shared = ended.job.shared
+            model = models[shared.system if isinstance(shared, Solution) else shared]
+            yield from model.after(ended)
+            if model.solution is not None:
+                solutions[model.system] = model.solution
+
+
+class _Model:
+    """The jobs for the claims on one model.
+
+    A claim about one point does not wait for closed forms that are large or not found in time.
+    """
+
+    def __init__(
+        self, system: System, claims: list[Claim], pool: Pool, function: _Judge, time_limit: float
+    ) -> None:
+        self.system = system
+        self.solution: Solution | None = None
+        self._pool, self._function, self._time_limit = pool, function, time_limit
+        self._waiting = list(claims)
+        self._attempts: dict[str, Result] = {}  # at the point, where that did not settle the claim
+        self._failure = ""
+        self._is_solving = False
+        self._solve(unless_large=function is judge)
+
+    def after(self, ended: Ended) -> Iterator[Result]:
+        """The results that are ready once this job has ended."""
+        claim, value = ended.job.argument, ended.value
+        if ended.job.function is _solved:
+            self._is_solving, self.solution = False, value
+            self._failure = ended.stopped and f"the model was not solved: {ended.stopped}"
+        elif ended.job.function is not judge_at_calibration:
+            yield self._better(_result(ended))
+        elif ended.stopped or value.is_final:
+            yield (
+                Result(claim, Verdict.UNDECIDED, reason=ended.stopped)
+                if ended.stopped
+                else value.result
+            )
+        else:
+            self._attempts[claim.id] = value.result
+            self._waiting.append(claim)
+        if not self._is_solving:
+            yield from self._hand_out()
+
+    def _hand_out(self) -> Iterator[Result]:
+        claims, self._waiting = self._waiting, []
+        for claim in claims:
+            limit = claim.time_limit or self._time_limit
+            if self.solution is not None:
+                self._pool.waiting.append(Job(self._function, self.solution, claim, limit))
+            elif is_about_one_point(self.system, claim) and claim.id not in self._attempts:
+                self._pool.waiting.append(Job(judge_at_calibration, self.system, claim, limit))
+            elif self._failure:
+                yield self._better(Result(claim, Verdict.UNDECIDED, reason=self._failure))
             else:
-                solution = solutions[ended.job.shared] = ended.value
-                claims = work[ended.job.shared]
-                pool.waiting += (
-                    Job(function, solution, c, c.time_limit or time_limit) for c in claims
-                )
+                self._waiting.append(claim)
+        if self._waiting:
+            self._solve(unless_large=False)
+
+    def _solve(self, unless_large: bool) -> None:
+        longest = max([self._time_limit, *(claim.time_limit or 0 for claim in self._waiting)])
+        self._is_solving = True
+        self._pool.waiting.append(Job(_solved, self.system, unless_large, SOLVING_SHARE * longest))
+
+    def _better(self, result: Result) -> Result:
+        is_open = result.verdict is Verdict.UNDECIDED and not result.is_fault
+        return self._attempts.get(result.id, result) if is_open else result
 
 
-def _solved(system: System, _: None, tell: Any) -> Solution:
-    return solve(system)
+def _solved(system: System, unless_large: bool, tell: Any) -> Solution | None:
+    return None if unless_large and is_large(system) else solve(system)
 
 
 def _result(ended: Ended) -> Result:

@@ -8,6 +8,7 @@ WITNESS_BITS = (96, 400, 4000)
 AUDIT_STEPS = 2_000  # after which no further point is tried
 AUDIT_STEPS_AT_MOST = 120_000
 AUDIT_STEPS_FOR_FUNCTIONS = 150_000
+LARGEST_BLOCK_SOLVED_AGAIN = 20  # unknowns; of more, a given solution is put into the equations
 AUDIT_POINTS = 8  # ordinary ones, after the special ones
 
 # Elaboration
@@ -18,6 +19,16 @@ MOST_INSTANCES_WRITTEN_OUT = 6  # of a condition for each value of an index
 LONGEST_UNROLLED = 100  # steps of a recurrence
 MOST_UNKNOWNS_LOCATED = 60  # in a witness, as a start for the audit's own solving
 MOST_CONDITIONS_COMPARED = 12
+
+# Large models. Beyond these a closed form is slow to find, and its terms cancel.
+LONGEST_CLOSED_CHAIN = 12  # formulas that build on each other
+LARGEST_CLOSED_FORM = 2000  # symbols and numbers, with all earlier formulas put in
+LARGEST_CLOSED_BLOCK, LARGEST_CLOSED_LINEAR_BLOCK = 40, 20  # uses of an unknown in an equation
+
+# Solving at a point
+POINT_BITS = (192, 1024, 8192, 32768)  # a ball may widen with each step of a recursion
+MOST_BOXES = 400  # in the proof that a root is the only one
+MOST_INTERVALS = 300_000  # for parts of formulas, in all those boxes together
 
 # Solving
 MOST_BALLS_FOR_ROOTS = 3000

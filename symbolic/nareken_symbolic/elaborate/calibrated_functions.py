@@ -22,6 +22,8 @@ from nareken_symbolic.syntax.printing import plain
 @lru_cache(maxsize=256)
 def require_fit(system: System, settings: tuple[tuple[str, Setting], ...]) -> None:
     """An error that names the assumption and an argument at which the calibration breaks it."""
+    if not any(assumption.for_all for assumption in system.assumptions):
+        return
     calibration = Calibration(system, dict(settings))
     stated = (assumption for assumption in system.assumptions if assumption.for_all)
     for assumption, universal in zip(stated, definitions_of(system).universals, strict=True):

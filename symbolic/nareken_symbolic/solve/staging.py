@@ -12,6 +12,12 @@ from nareken_symbolic.algebra.calculus import with_calls
 from nareken_symbolic.core import blocks as ordering
 from nareken_symbolic.core.calls import without_calls
 from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.limits import (
+    LARGEST_CLOSED_BLOCK,
+    LARGEST_CLOSED_FORM,
+    LARGEST_CLOSED_LINEAR_BLOCK,
+    LONGEST_CLOSED_CHAIN,
+)
 from nareken_symbolic.core.operators import At, Expectation, Total
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.system import Role, Setting, System, Variable
@@ -19,6 +25,7 @@ from nareken_symbolic.core.trees import (
     BINDERS,
     contains,
     layers,
+    nodes,
     rewritten,
     sorted_symbols,
     substituted,
@@ -30,10 +37,6 @@ from nareken_symbolic.solve.stages import Provided, Stage, Stages, unfolded_size
 from nareken_symbolic.syntax.printing import plain
 
 _OPERATORS = (At, Expectation, Total)
-# Beyond these, a closed form is slow to find, and its terms cancel when it is computed.
-_LONGEST_CHAIN = 12  # formulas that build on each other
-_LARGEST_FORMULA = 2000  # symbols and numbers, with all earlier formulas put in
-_LARGEST_BLOCK, _LARGEST_LINEAR_BLOCK = 40, 20  # uses of an unknown in an equation
 _TERMS = 10  # a guess at the length of a sum
 _LONG_SUM = 8  # unknowns
 
@@ -88,6 +91,9 @@ class Staging:
 
     @cached_property
     def is_large(self) -> bool:
+        """Also if an unknown is defined by where its search starts."""
+        if any(variable.start is not None for variable in self.system.variables):
+            return True
         depths: dict[sp.Symbol, int] = {}
         sizes: dict[sp.Basic, int] = {}
         for stage in self.stages.in_order:
@@ -98,7 +104,10 @@ class Staging:
                     return True
             else:
                 sizes[stage.unknowns[0]] = unfolded_size(stage.formula, sizes)
-            if depth > _LONGEST_CHAIN or sizes.get(stage.unknowns[0], 0) > _LARGEST_FORMULA:
+            if (
+                depth > LONGEST_CLOSED_CHAIN
+                or sizes.get(stage.unknowns[0], 0) > LARGEST_CLOSED_FORM
+            ):
                 return True
             depths |= dict.fromkeys(stage.unknowns, depth)
         return False
@@ -113,10 +122,10 @@ class Staging:
         for stage in self.stages.inside(block):
             sizes[stage.unknowns[0]] = unfolded_size(stage.formula, sizes, _TERMS)
             held[stage.unknowns[0]] = unknowns_in(stage.formula)
-        most = _LARGEST_LINEAR_BLOCK if self.stages.is_linear(block) else _LARGEST_BLOCK
+        most = LARGEST_CLOSED_LINEAR_BLOCK if self.stages.is_linear(block) else LARGEST_CLOSED_BLOCK
         return (
             sum(len(unknowns_in(residual)) for residual in block.residuals) > most
-            or sum(unfolded_size(r, sizes, _TERMS) for r in block.residuals) > _LARGEST_FORMULA
+            or sum(unfolded_size(r, sizes, _TERMS) for r in block.residuals) > LARGEST_CLOSED_FORM
         )
 
     def _blocks(self, sides: Mapping[str, tuple[sp.Expr, ...]]) -> Iterator[Stage]:
@@ -153,7 +162,7 @@ class Staging:
         """With an index of its own for each sum over a parameter."""
 
         def rule(series: sp.Basic) -> sp.Basic | None:
-            if not isinstance(series, sp.Sum | sp.Product):
+            if not isinstance(series, BINDERS) or len(series.limits[-1]) != 3:
                 return None
             term, index, *ends = layers(series)
             declared = self.system.declared.get(index.name)
@@ -162,7 +171,7 @@ class Staging:
                     raise UnsupportedError(f"it runs over {index}, which is no parameter")
                 term, index = (
                     substituted(term, {index: declared.symbol}),
-                    sp.Dummy(index.name, integer=True),
+                    sp.Dummy(index.name, **index.assumptions0),
                 )
                 term = self._moved(term, declared.symbol, index)
             return series.func(self._bound(term), (index, *map(self._bound, ends)))
@@ -176,7 +185,7 @@ class Staging:
         adjusts = defined.rests_on(term, self.system.unknowns)
         if (
             (adjusts and defined.rests_on(self._equations, [parameter]))
-            or len(behind) > _LONGEST_CHAIN
+            or len(behind) > LONGEST_CLOSED_CHAIN
             or contains(_OPERATORS, term, *(stage.formula for stage in behind))
         ):
             return At(term, sp.Tuple(parameter, value))
@@ -207,6 +216,14 @@ def staging(system: System) -> Staging | None:
         return Staging(system)
     except UnsupportedError:
         return None
+
+
+def needs_closed_form(formula: sp.Basic) -> bool:
+    """Whether it holds a mean, a probability or the like, which no value at a point can give."""
+    usual = (sp.Add, sp.Mul, sp.Pow, sp.Function, sp.Max, sp.Min, At, Total, *BINDERS)
+    return any(
+        isinstance(p, sp.Expr) and p.args and not isinstance(p, usual) for p in nodes(formula)
+    )
 
 
 def in_range(variable: Variable) -> sp.Basic:
