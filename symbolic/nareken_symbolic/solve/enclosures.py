@@ -87,12 +87,14 @@ class Enclosures(AtPoint[Number]):
         for unknown in system.unknowns:
             if not moved or self.stages.rests_on(unknown, moved):
                 self(unknown)
-        stated = [(in_range(system.by_symbol[x]), f"{x} is in its range") for x in moved]
+        ranged = (system.by_symbol[x] for x in moved)
+        stated = [(in_range(v), f"{v.name} in {v.range}") for v in ranged]
         for relation, label in (*stated, *self.staging.conditions):
             is_asked = not moved or self.stages.is_moved_by(relation, moved)
             if is_asked and not self.holds(relation):
-                place = "the other parameters" if moved else "the calibration"
-                raise OutsideError(f"{label} does not hold at {place}")
+                if moved:
+                    raise OutsideError(f"{label} does not hold at the other parameters")
+                raise OutsideError(f"{label} does not hold at the calibration")
 
     def solved(self, block: Stage) -> Sequence[Number]:
         if self.stages.is_linear(block):

@@ -9,10 +9,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
+from itertools import pairwise
 from math import inf
 
 import sympy as sp
-from flint import arb, fmpq
+from flint import arb, fmpq, fmpq_mat
 
 from nareken_symbolic.algebra.balls import ImpreciseError, NoValueError, Number
 from nareken_symbolic.algebra.facts import All, Fact, Signed, as_fact
@@ -27,6 +28,7 @@ from nareken_symbolic.solve.jacobians import Row, jacobian
 from nareken_symbolic.solve.stages import AtPoint, Stage
 
 _BITS = 64
+_MOST_SIDES = 4  # of a box that is worth cutting
 
 
 def is_only_root(block: Stage, point: Enclosures) -> bool:
@@ -36,7 +38,7 @@ def is_only_root(block: Stage, point: Enclosures) -> bool:
     boxes = [[Interval.of(system.by_symbol[unknown].range) for unknown in block.unknowns]]
     spent = [0]
     with suppress(ImpreciseError, NoValueError, UnsupportedError):
-        for _ in range(MOST_BOXES):
+        for _ in range(MOST_BOXES if len(root) <= _MOST_SIDES else 1):
             box = boxes.pop()
             inside = _Intervals(block, point, box, spent)
             wider = [side.hull(x) for side, x in zip(box, root, strict=True)]
@@ -107,13 +109,14 @@ class _Intervals(AtPoint[_Span]):
         return any(map(_Intervals(self._block, self._point, sides, self._spent)._fails, conditions))
 
     def is_one_to_one(self) -> bool:
-        """By the mean value theorem, if elimination meets no pivot that may be zero."""
+        """By the mean value theorem, if no matrix of slopes in the box is singular."""
         zero = _Span.of(fmpq(0))
         with suppress(ZeroDivisionError, _NowhereRealError):
             for residual in self._block.residuals:
                 self(residual)
             if not self._breaks:
-                return bool(sparse.eliminated(jacobian(self._block, self), _surest_first, zero))
+                slopes = jacobian(self._block, self)
+                return _is_definite(slopes) or bool(sparse.eliminated(slopes, _surest_first, zero))
         return False
 
     def computed(self, expression: sp.Basic) -> _Span:
@@ -195,6 +198,32 @@ class _NowhereRealError(Exception):
 
 
 _NOT_NEGATIVE = Interval(Fraction(0), inf, False)
+
+
+def _is_definite(rows: Sequence[Row]) -> bool:
+    """Whether the symmetric part of every such matrix is, as for firms with convex costs.
+
+    That holds if it does with the diagonal nearest zero, less what the other entries can vary.
+    """
+    size, nothing = len(rows), _Span.of(fmpq(0))
+    if sum(map(len, rows)) < size * size // 2:  # elimination does better on a sparse matrix
+        return False
+    flips = rows[0].get(0, nothing).interval.signs == {-1}
+    matrix = [[fmpq(0)] * size for _ in rows]
+    for i, row in enumerate(rows):
+        for j, entry in row.items():
+            low, high, *_ = (-entry if flips else entry).interval
+            if isinstance(low, float) or (i != j and isinstance(high, float)):
+                return False
+            ends = [
+                fmpq(*Fraction(end).as_integer_ratio()) for end in (low, low if i == j else high)
+            ]
+            for a, b in ((i, j), (j, i)):
+                matrix[a][b] += ends[1] + ends[0]
+                matrix[a][a] -= ends[1] - ends[0]
+    # Its eigenvalues are real, so they are positive if the signs of this polynomial alternate.
+    coefficients = fmpq_mat(matrix).charpoly().coeffs()
+    return all(a * b < 0 for a, b in pairwise(coefficients))
 
 
 def _surest_first(rows: list[Row], column: int) -> None:
