@@ -161,8 +161,6 @@ def _is_trivial(statement: claims.Statement) -> bool:
 
 def _judged(inquiry: Inquiry) -> Result:
     statement = inquiry.claim.statement
-    if inquiry.solution.system.dynamics:
-        raise UnsupportedError("claims on paths are not supported")
     inexact = [] if isinstance(statement, claims.Number) else _inexact_inputs(inquiry)
     result = CHECKS[type(statement)](inquiry.quietly if inexact else inquiry, statement)
     if not inexact or result.verdict is not Verdict.REFUTED:

@@ -10,8 +10,8 @@ from typing import Any
 import sympy as sp
 
 from nareken_symbolic.check.at_calibration import is_about_one_point, is_large, judge_at_calibration
-from nareken_symbolic.check.judge import derive, judge
 from nareken_symbolic.check.kinds.simulations import check_simulated
+from nareken_symbolic.check.paths.judging import derive, judge, solved
 from nareken_symbolic.check.results import Result, Results, SignTable, Verdict
 from nareken_symbolic.check.workers import Ended, Job, Pool
 from nareken_symbolic.core.claims import Claim, Effect, Simulated, Uncheckable
@@ -20,7 +20,6 @@ from nareken_symbolic.core.signs import Sign
 from nareken_symbolic.core.system import System
 from nareken_symbolic.declare.paper import Document
 from nareken_symbolic.solve.solution import Solution
-from nareken_symbolic.solve.solver import solve
 from nareken_symbolic.syntax.printing.layout import is_too_long
 
 SOLVING_SHARE = 3
@@ -186,7 +185,7 @@ class _Model:
 
 
 def _solved(system: System, unless_large: bool, tell: Any) -> Solution | None:
-    return None if unless_large and is_large(system) else solve(system)
+    return None if unless_large and not system.dynamics and is_large(system) else solved(system)
 
 
 def _result(ended: Ended) -> Result:

@@ -143,7 +143,7 @@ class Plan:
     """A choice of paths that maximises the sum or integral of `discount` * `reward`.
 
     Each of the `constraints` is a multiplier with what it keeps at zero, in current value. Under
-    the transversality condition, each of `vanishing` tends to zero.
+    the transversality condition, each price times its stock in `vanishing` tends to zero.
     """
 
     name: str
@@ -151,7 +151,7 @@ class Plan:
     reward: sp.Expr
     choices: tuple[str, ...]
     constraints: tuple[tuple[sp.Expr, sp.Expr], ...]
-    vanishing: tuple[sp.Expr, ...]
+    vanishing: tuple[tuple[sp.Expr, sp.Expr], ...]
 
 
 @dataclass(frozen=True)

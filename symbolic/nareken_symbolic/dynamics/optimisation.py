@@ -8,6 +8,7 @@ import sympy as sp
 from nareken_symbolic.core.errors import ModelError
 from nareken_symbolic.core.operators import Expectation
 from nareken_symbolic.core.paths import Calendar, Forecast, calendar_of, without_forecasts
+from nareken_symbolic.core.primitives import NOT_SMOOTH
 from nareken_symbolic.core.system import Law, Path, Plan, System
 from nareken_symbolic.core.trees import layers, nodes, substituted, symbols
 
@@ -50,7 +51,7 @@ def with_plan(
         added.append(Law(f"{name}: {choice.name}", left, right, "", first + is_given, last - span))
         if leads[1:] or (calendar.is_continuous and leads[-1]):
             stock = calendar.value(choice, 0 if calendar.is_continuous else leads[-1])
-            vanishing.append(-discount * slopes[leads[-1]] * stock)
+            vanishing.append((-discount * slopes[leads[-1]], stock))
     plan = Plan(
         name, discount, reward, tuple(c.name for c in choices), tuple(kept), tuple(vanishing)
     )
@@ -169,9 +170,7 @@ def _merged_powers(slope: sp.Expr) -> sp.Expr:
 
 def _refuse_kinks(calendar: Calendar, lagrangian: sp.Expr, choices: Sequence[Path]) -> None:
     for node in nodes(lagrangian):
-        is_rough = isinstance(
-            node, (sp.Abs, sp.Max, sp.Min, sp.Piecewise, sp.Sum, sp.Product, sp.Integral)
-        )
+        is_rough = isinstance(node, (*NOT_SMOOTH, sp.Sum, sp.Product, sp.Integral))
         if is_rough and any(calendar.path_of(value) in choices for value in calendar.values(node)):
             raise ModelError(
                 f"A choice stands in {node}, where a first-order condition does not apply.\n"

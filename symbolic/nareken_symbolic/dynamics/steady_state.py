@@ -84,14 +84,15 @@ def steady_state(system: System) -> System:
     )
 
 
-def linearised(system: System, logs: Collection[str] = ()) -> System:
+def linearised(system: System, logs: Collection[str] = (), known: Levels | None = None) -> System:
     """Each path now stands for its deviation, in logarithms if it is in `logs`.
 
-    The levels that the coefficients need are unknowns, such as k_ss.
+    The levels that the coefficients need are unknowns, such as k_ss, unless they are `known`.
     """
     calendar = calendar_of(system)
     require_square(system)
-    levels = {p.name: sp.Symbol(_level_name(p, system), real=True) for p in calendar.unknowns}
+    names = {p.name: sp.Symbol(_level_name(p, system), real=True) for p in calendar.unknowns}
+    levels = names if known is None else known
 
     def first_order(formula: sp.Expr) -> sp.Expr:
         terms = []
@@ -117,7 +118,7 @@ def linearised(system: System, logs: Collection[str] = ()) -> System:
     ]
     added = [
         Variable(levels[p.name], Role.UNKNOWN, p.range, rf"\bar{{{_undated(p.tex)}}}", p.about)
-        for p in calendar.unknowns
+        for p in (calendar.unknowns if known is None else ())
     ]
     kept = [v for v in system.variables if not calendar.values(calendar.opened(v.symbol))]
     functions = [
@@ -130,7 +131,7 @@ def linearised(system: System, logs: Collection[str] = ()) -> System:
         title=f"{system.title}, linearised",
         variables=(*kept, *added),
         functions=tuple(functions),
-        equations=(*system.equations, *_equations(calendar, levels)),
+        equations=(*system.equations, *(_equations(calendar, levels) if known is None else ())),
         dynamics=Dynamics(calendar.time, tuple(laws), no_bubbles=calendar.dynamics.no_bubbles),
     )
 

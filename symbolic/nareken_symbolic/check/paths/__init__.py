@@ -1,0 +1,1 @@
+"""Claims on paths, each decided by putting ordinary claims to the judge."""
