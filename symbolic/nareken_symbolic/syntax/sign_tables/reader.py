@@ -14,9 +14,9 @@ from nareken_symbolic.core.system import System
 from nareken_symbolic.syntax.headers import EffectHeaders
 from nareken_symbolic.syntax.inputs import Formula
 from nareken_symbolic.syntax.reading.grid import Table, tidy
-from nareken_symbolic.syntax.reading.numbering import without_numbering
 from nareken_symbolic.syntax.reading.tables import read_tables, text_tables
 from nareken_symbolic.syntax.sign_tables.layout import SignLayout, has_sign, is_mostly_signs
+from nareken_symbolic.syntax.sign_tables.numbering import without_numbering
 
 
 class Excerpt(Protocol):
