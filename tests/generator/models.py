@@ -1,6 +1,7 @@
 """Random models and quantities that cross the features of the language."""
 
 from dataclasses import dataclass, field
+from random import Random
 
 import sympy as sp
 from hypothesis import strategies as st
@@ -16,7 +17,7 @@ z, s = sp.Symbol("z", real=True), sp.Symbol("s", real=True)
 class Draft:
     """A model under construction. `leaves` are the quantities that formulas are built from."""
 
-    draw: object
+    random: Random
     model: nk.Model = field(default_factory=nk.Model)
     reals: list = field(default_factory=list)
     leaves: list = field(default_factory=list)
@@ -25,8 +26,7 @@ class Draft:
     features: list = field(default_factory=list)
 
     def pick(self, options):
-        options = list(options)
-        return options[self.draw(st.integers(0, len(options) - 1))]
+        return self.random.choice(list(options))
 
     def leaf(self, *extra):
         return sp.S(self.pick([*self.leaves, *self.leaves, *extra, *extra, self.pick(NUMBERS)]))
@@ -282,7 +282,7 @@ FEATURES = [
 
 def drafted(draw):
     """Three real parameters and a whole one, with up to three features on top."""
-    draft = Draft(draw)
+    draft = Draft(draw(st.randoms(use_true_random=True)))  # else most examples differ in one choice
     for name in "abc":
         bounds = draft.pick(RANGES)
         draft.reals.append(draft.model.parameter(name, bounds))

@@ -9,7 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 from generator.trials import Tally, tally
 
-BATCH, TIME_LIMIT, LEAST_DECIDED = 250, 3, 0.6
+BATCH, TIME_LIMIT, LEAST_DECIDED = 250, 2, 0.6
 
 
 def batch(start):

@@ -6,10 +6,6 @@ import nareken as nk
 GENEROUS = 120  # seconds for each claim, so that a busy machine cannot change a verdict
 
 
-def _trouble(result):
-    return "" if result.verdict in ("proved", "refuted") else result.reason
-
-
 @pytest.fixture
 def model():
     return nk.Model("Test model")
@@ -39,36 +35,19 @@ def check(paper):
 
 @pytest.fixture
 def decide(check):
-    """Checks the paper: claims with ids that start with "false" are refuted, all others proved."""
+    """Checks the paper: claims with ids that start with "false" are refuted, all others proved.
 
-    def decided():
-        results = check()
+    A claim may stay open only for a reason that holds one of the phrases in `unless`.
+    """
+
+    def decided(unless=(), time_limit=GENEROUS):
+        results = check(time_limit)
         assert results, "the test states no claim"
-        found = {
-            id: f"{result.verdict} {_trouble(result)}".strip() for id, result in results.items()
-        }
-        assert found == {id: "refuted" if id.startswith("false") else "proved" for id in results}
+        for id, result in results.items():
+            if result.verdict in ("proved", "refuted"):
+                assert result.verdict == ("refuted" if id.startswith("false") else "proved"), result
+            else:
+                assert any(phrase in result.reason for phrase in unless), (id, result.reason)
         return results
 
     return decided
-
-
-@pytest.fixture
-def never_wrong(check):
-    """Like `decide`, for claims that may stay open, though not for lack of time.
-
-    Those named in `slow` get two seconds, as no method ends on them. They pass only if the search
-    got as far as finding them true on points, or else refuting them.
-    """
-
-    def checked(slow=()):
-        results = check(time_limit=3 if slow else GENEROUS)
-        assert results, "the test states no claim"
-        for id, result in results.items():
-            assert "time limit" not in result.reason or (
-                id in slow and result.verdict == "supported"
-            ), result
-            assert result.verdict != ("proved" if id.startswith("false") else "refuted"), result
-        return results
-
-    return checked

@@ -113,13 +113,13 @@ def test_a_total_does_not_use_what_is_assumed_of_one_point(model):
     assert nk.solve(model)[p] == 2
 
 
-def test_the_range_of_an_unknown_does_not_cut_off_a_normal_shock(model, claims, never_wrong):
+def test_the_range_of_an_unknown_does_not_cut_off_a_normal_shock(model, claims, decide):
     a, e = model.parameter("a", "(0, inf)"), model.shock("e", deviation=1, normal=True)
     y, size = model.unknown("y", "(0, inf)"), model.unknown("size")
     model.equation("level", Eq(y, a + e))
     model.equation("size", Eq(size, sp.Abs(y)))
     claims.formula("false", model.expectation(size), a)
-    never_wrong()
+    decide(unless=["no solution for some"])
 
 
 class TestEffort:
@@ -162,13 +162,13 @@ class TestEffort:
         with pytest.raises(nk.NarekenError, match="wage moves in it"):
             nk.solve(model)
 
-    def test_another_effort_has_another_mean(self, model, effort, claims, never_wrong):
+    def test_another_effort_has_another_mean(self, model, effort, claims, decide):
         pay = model.expectation(model.shock("output", mean=effort))
         value = model.define("value", pay - effort**2 / 2, of=effort)
         model.maximise("agent", value(effort), effort)
         claims.holds("false", value(0) > value(effort))
         claims.formula("false area", Integral(pay, (effort, 0, effort)), effort**2)
-        never_wrong()
+        decide(unless=["is no parameter"])
 
     def test_an_equation_sees_it_behind_a_mean(self, model, effort, claims, decide):
         k, wage = model.parameter("k"), model.unknown("wage")
@@ -177,10 +177,10 @@ class TestEffort:
         claims.formula("wage", wage, 2 * k)
         decide()
 
-    def test_it_cannot_itself_be_random(self, model, effort, claims, never_wrong):
+    def test_it_cannot_itself_be_random(self, model, effort, claims, decide):
         model.equation("mood", Eq(effort, model.shock("mood")))
         claims.formula("false", model.expectation(model.shock("output", mean=effort)), effort)
-        never_wrong()
+        decide(unless=["depends on a shock"])
 
 
 def test_a_price_alone_on_its_side_does_not_make_a_total_constant(model, market):
@@ -217,7 +217,7 @@ def test_precautionary_saving(model, claims, decide):
     decide()
 
 
-def test_a_choice_of_the_last_type(model, claims, never_wrong):
+def test_a_choice_of_the_last_type(model, claims, decide):
     """The last one who is served is worth a - n, and costs k n."""
     a, k = model.parameters("a k", "(0, inf)")
     i, (worth, n) = model.parameter("i"), model.unknowns("worth n")
@@ -227,7 +227,7 @@ def test_a_choice_of_the_last_type(model, claims, never_wrong):
     assert nk.solve(model)[n] == a / (1 + k)
     model.define("total", total)
     claims.formula("false", r"\frac{\partial total}{\partial n}", a - i)
-    never_wrong()
+    decide(unless=["holds a total"])
 
 
 def test_a_price_under_an_integral_over_a_spare_parameter(model):

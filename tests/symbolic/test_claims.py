@@ -190,12 +190,12 @@ def test_a_coarser_step_of_a_rounded_input_is_in_its_own_unit(model, claims, dec
     decide()
 
 
-def test_rounding_cannot_take_an_input_outside_the_assumptions(model, claims, never_wrong):
+def test_rounding_cannot_take_an_input_outside_the_assumptions(model, claims, decide):
     r, g = model.parameters("r g")
     model.assume(r > g)
     model.calibrate(r=nk.rounded("0.03"), g=0.029)
     claims.number("false", r - g, "-0.003")
-    never_wrong()
+    decide(unless=["rounding"])
 
 
 def test_a_mismatch_on_an_unprinted_input_is_no_fault_of_the_paper(model, claims, check):
@@ -219,14 +219,14 @@ def test_a_number_without_its_inputs_is_undecided(model, claims, check):
     assert "no value for r" in result.reason
 
 
-def test_numbers_survive_cancellation_and_near_ties(model, claims, never_wrong):
+def test_numbers_survive_cancellation_and_near_ties(model, claims, decide):
     y = model.parameter("y")
     model.calibrate(y=400)
     one = (sp.exp(y) + 1) ** 2 - sp.exp(2 * y) - 2 * sp.exp(y)
     claims.number("true", one, "1")
     claims.number("false", one, "0")
     claims.number("false/tie", Rational(1, 2) + sp.sqrt(y + 1) / 10**36, "0")
-    never_wrong()
+    decide()
 
 
 def test_limits(market, claims, decide):
@@ -342,11 +342,11 @@ def test_an_unprinted_input_counts_however_indirectly_it_acts(model, claims, che
         ((2 * a) ** 0.3, "(2*a)^0.3"),
     ],
 )
-def test_what_python_worked_out_in_floats_refutes_nothing(model, claims, never_wrong, typed, meant):
+def test_what_python_worked_out_in_floats_refutes_nothing(model, claims, decide, typed, meant):
     model.parameter("a", POSITIVE)
     try:
         claims.formula("true", typed, meant)
-        never_wrong()
+        decide(unless=["rounding"])
     except nk.NarekenError as error:
         assert "float" in str(error)
 

@@ -14,7 +14,7 @@ def quadratic(model):
     return a, t, x
 
 
-def test_a_parameter_that_is_set_to_a_pole_can_still_vary(model, quadratic, claims, never_wrong):
+def test_a_parameter_that_is_set_to_a_pole_can_still_vary(model, quadratic, claims, decide):
     a, t, x = quadratic
     slope = model.define("slope", model.derivative(x + t, t))
     claims.formula("false integral", Integral(x, (t, 0, 1)), a, at={t: 0})
@@ -24,7 +24,7 @@ def test_a_parameter_that_is_set_to_a_pole_can_still_vary(model, quadratic, clai
     claims.formula("false slope", slope, 1, at={t: 0})
     claims.formula("false elsewhere", model.at(x, {t: 1}), a, at={t: 0})
     claims.maximum("largest at the pole", x, t, 0)
-    never_wrong()
+    decide(unless=["from a pole", "outside the domain", "may have a pole"])
 
 
 def test_other_parameters_vary_freely_at_a_pole(model, quadratic, claims, decide):
@@ -35,12 +35,12 @@ def test_other_parameters_vary_freely_at_a_pole(model, quadratic, claims, decide
     decide()
 
 
-def test_a_shock_that_is_set_to_a_pole_keeps_its_mean(model, claims, never_wrong):
+def test_a_shock_that_is_set_to_a_pole_keeps_its_mean(model, claims, decide):
     e, y = model.shock("e", "[0, inf)", mean=1, deviation=1), model.unknown("y", "(0, inf)")
     model.equation("root", Eq(e * y**2 + y, 1))
     claims.formula("false", y + model.expectation(e), 1, at={e: 0})
     claims.formula("true", y + model.expectation(e), 2, at={e: 0})
-    never_wrong()
+    decide(unless=["from a pole"])
 
 
 def test_a_pole_of_one_branch_loses_no_solution(model, claims, decide):
@@ -66,14 +66,14 @@ def test_a_place_equation_that_holds_everywhere_names_no_maximum(model, claims, 
     decide()
 
 
-def test_a_condition_excludes_only_a_thin_set(model, claims, never_wrong):
+def test_a_condition_excludes_only_a_thin_set(model, claims, decide):
     b, v = model.parameter("b", "[0, inf)"), model.parameter("v", "(0, 1)")
     n, k = model.parameter("n", "[1, inf)", integer=True), model.index("k")
     claims.limit("false limit", v / (v + sp.floor(b)), v, 0, 0)
     claims.formula("false sum", Sum(1 / (k - b), (k, 1, n)), 0, given=Eq(b, 1))
     claims.formula("false slope", model.derivative(Sum(b**k, (k, 0, n)), b), 0, given=Eq(b, 0))
     claims.holds("false kink", Sum(1 / sp.Max(k - b, 0), (k, 1, n)) > 0)
-    never_wrong()
+    decide(unless=["special case", "may divide by zero", "could be evaluated"])
 
 
 def test_only_one_branch_has_to_exist(model, claims, decide):

@@ -60,17 +60,17 @@ def test_a_pole_is_a_condition_and_an_open_gap_refutes(model, claims, decide):
     assert all(result.witness[x] < 0 for id, result in results.items() if id != "true")
 
 
-def test_a_step_function_that_is_zero_is_no_thin_pole(model, claims, never_wrong):
+def test_a_step_function_that_is_zero_is_no_thin_pole(model, claims, decide):
     x = model.parameter("x", "(0, 3)")
     claims.holds("false", 1 / sp.floor(x) > 0)
-    never_wrong()
+    decide()
 
 
-def test_a_function_outside_its_real_domain_proves_nothing(model, claims, never_wrong):
+def test_a_function_outside_its_real_domain_proves_nothing(model, claims, decide):
     x = model.parameter("x")
     claims.formula("false/asin", sp.asin(x) * (x + 1), sp.asin(x) * x + sp.asin(x))
     claims.holds("false/lambert", sp.LambertW(x) ** 2 >= 0)
-    never_wrong()
+    decide()
 
 
 def test_zero_and_negative_bases(model, claims, decide):
@@ -87,7 +87,7 @@ def test_zero_and_negative_bases(model, claims, decide):
     assert (y**n).subs(results["false/odd"].witness) < 0
 
 
-def test_a_whole_exponent_is_whole_however_it_is_given(model, claims, never_wrong):
+def test_a_whole_exponent_is_whole_however_it_is_given(model, claims, decide):
     r, e = model.parameters("r e")
     n = model.parameter("n", "[1, inf)", integer=True)
     T = model.define("T", n + 1)
@@ -95,10 +95,10 @@ def test_a_whole_exponent_is_whole_however_it_is_given(model, claims, never_wron
     claims.holds("true/triangle", r ** (n * (n + 1) / 2) <= Abs(r ** (n * (n + 1) / 2)))
     claims.holds("true/calibrated", r**e > 0, at={r: -2, e: 2})
     claims.holds("true/given", r**e >= 0, given=Eq(e, 2))
-    never_wrong()
+    decide(unless=["where it has a real value"])
 
 
-def test_a_guarded_formula_need_not_be_real_outside_its_guard(model, claims, never_wrong):
+def test_a_guarded_formula_need_not_be_real_outside_its_guard(model, claims, decide):
     x = model.parameter("x")
     y = model.define("y", x / model.parameter("b", POSITIVE))
     claims.holds("true/implies", sp.Implies(x > 0, log(x) < x))
@@ -108,13 +108,13 @@ def test_a_guarded_formula_need_not_be_real_outside_its_guard(model, claims, nev
     claims.holds("true/not", sp.Not((x > 0) & (log(x) > x)))
     claims.iff("true/iff", (x > 0) & (log(x) > 0), x > 1)
     claims.holds("false/too-wide", sp.Implies(x > -1, log(x) < x))
-    never_wrong()
+    decide()
 
 
-def test_a_pole_in_one_piece_does_not_remove_the_other_piece(model, claims, never_wrong):
+def test_a_pole_in_one_piece_does_not_remove_the_other_piece(model, claims, decide):
     x, pole = model.parameter("x"), Rational(123, 1000)
     claims.holds("false", Piecewise((sqrt(1 + 1 / (x - pole) ** 2), Ne(x, pole)), (-1, True)) > 0)
-    never_wrong()
+    decide()
 
 
 def test_a_pole_of_the_solution_is_no_assumption(model, claims, check):
@@ -168,12 +168,12 @@ def test_a_claim_must_hold_on_every_solution(model, claims, decide):
     assert witness[x] == -sqrt(witness[a])
 
 
-def test_a_steady_state_at_zero_counts_if_the_range_holds_it(model, claims, never_wrong):
+def test_a_steady_state_at_zero_counts_if_the_range_holds_it(model, claims, decide):
     alpha, (k, y) = model.parameter("alpha", "(0, 1)"), model.unknowns("k y", NONNEGATIVE)
     model.equation("output", Eq(y, k**alpha))
     model.equation("steady", Eq(k, y / 2))
     claims.holds("false", k > 0)
-    never_wrong()
+    decide()
 
 
 def test_claims_on_a_solution_with_no_closed_form(model, claims, decide):
@@ -212,11 +212,11 @@ def test_kinks_are_split_into_cases(model, claims, decide):
     assert all((y < allowance).subs(results[id].witness) for id in ("false", "false/strict"))
 
 
-def test_a_kink_inside_a_kink_is_no_pole(model, claims, never_wrong):
+def test_a_kink_inside_a_kink_is_no_pole(model, claims, decide):
     y, a, t = model.parameters("y a t", POSITIVE)
     claims.sign("true", Max(0, t * Max(0, y - a)), y, ">=0")
     claims.sign("false", Max(0, t * Max(0, y - a)), y, "+")
-    never_wrong()
+    decide()
 
 
 def test_a_jump_is_never_passed_over_in_silence(model, claims, check):
@@ -237,14 +237,14 @@ def test_whole_numbers_are_whole(model, claims, decide):
     assert decide()["false/distant"].witness[n] in (1000, -1001)
 
 
-def test_steps_of_a_whole_number_stay_inside_its_range(model, claims, never_wrong):
+def test_steps_of_a_whole_number_stay_inside_its_range(model, claims, decide):
     n = model.parameter("n", "[0, 3]", integer=True)
     claims.sign("true", Min(n, 3), n, "+")
     claims.sign("true/second", model.derivative(Min(n, 3), n), n, "0")
-    never_wrong()
+    decide()
 
 
-def test_a_limit_holds_in_each_case_of_the_other_parameters(model, claims, never_wrong):
+def test_a_limit_holds_in_each_case_of_the_other_parameters(model, claims, decide):
     a, x = model.parameter("a", NONNEGATIVE), model.parameter("x", POSITIVE)
     q, y = model.parameter("q", "(0, 1]"), model.parameter("y")
     claims.limit("false/power", q**x, x, oo, 0)
@@ -255,14 +255,14 @@ def test_a_limit_holds_in_each_case_of_the_other_parameters(model, claims, never
     claims.limit("true/kink", sp.sign(a * x + 1), x, oo, 1)
     claims.limit("false/two-sides", 1 / y, y, 0, oo)
     claims.limit("true/one-side", 1 / x, x, 0, oo)
-    never_wrong()
+    decide(unless=["special case"])
 
 
-def test_a_limit_is_taken_where_the_assumptions_allow_it(model, claims, never_wrong):
+def test_a_limit_is_taken_where_the_assumptions_allow_it(model, claims, decide):
     r, g = model.parameter("r", POSITIVE), model.parameter("g")
     model.assume(g < r)
     claims.limit("true", Abs(g) + r, r, 0, -g)
-    never_wrong()
+    decide()
 
 
 @pytest.mark.parametrize(("to", "value"), [(oo, 0), (-2, -0.5)])
@@ -280,12 +280,12 @@ def test_an_extremum_at_the_calibration_still_moves_its_parameter(model, claims,
     decide()
 
 
-def test_an_extremum_is_over_what_is_given(model, claims, never_wrong):
+def test_an_extremum_is_over_what_is_given(model, claims, decide):
     t = model.parameter("t")
     claims.maximum("true", t**3 - 3 * t, t, Eq(t**2, 1), given=t < 0)
     claims.maximum("false/outside", t * (4 - t), t, 3, given=t < 1)
     claims.maximum("false/local", t**3 - 3 * t, t, -1)
-    never_wrong()
+    decide()
 
 
 def test_the_place_of_an_extremum_must_exist(model, claims, check):
@@ -305,18 +305,18 @@ def test_the_order_of_a_logarithm(model, claims, check):
     assert [result.verdict for result in check(time_limit=30).values()] == ["proved", "refuted"]
 
 
-def test_an_order_is_judged_under_what_is_given_or_calibrated(model, claims, never_wrong):
+def test_an_order_is_judged_under_what_is_given_or_calibrated(model, claims, decide):
     r, g = model.parameters("r g", POSITIVE)
     model.calibrate(r=0.03, g=0.01)
     claims.approximation("false", r + r * g, g, small=[r, g], order=2, given=Eq(r, g))
     claims.approximation("true", (1 + r) / (1 + g) - 1, r - g, small=[r, g], at={})
-    never_wrong()
+    decide()
 
 
-def test_the_mean_of_a_shock_lies_in_its_range(model, claims, never_wrong):
+def test_the_mean_of_a_shock_lies_in_its_range(model, claims, decide):
     e = model.shock("e", POSITIVE, mean=model.parameter("mu"))
     claims.holds("true", model.expectation(e) > 0)
-    never_wrong()
+    decide()
 
 
 def test_a_positive_shock_cannot_have_mean_zero(model, claims, check):
@@ -325,11 +325,11 @@ def test_a_positive_shock_cannot_have_mean_zero(model, claims, check):
         check()
 
 
-def test_an_extremum_with_several_solutions_does_not_stop_the_check(model, claims, never_wrong):
+def test_an_extremum_with_several_solutions_does_not_stop_the_check(model, claims, decide):
     t, y = model.parameter("t", POSITIVE), model.unknown("y")
     model.equation("e", Eq(y**2, 1))
     claims.maximum("false", y * t * (2 - t), t, 1)
-    never_wrong()
+    decide(unless=["several solutions"])
 
 
 def test_a_whole_parameter_cannot_be_moved_to_a_fraction(model, claims, check):

@@ -33,11 +33,11 @@ def test_an_implicit_solution_at_two_points(model, claims, decide):
     decide()
 
 
-def test_two_points_are_not_taken_from_different_solutions(model, claims, never_wrong):
+def test_two_points_are_not_taken_from_different_solutions(model, claims, decide):
     n, x = model.parameter("n", "[3, inf)", integer=True), model.unknown("x")
     model.equation("even", sp.Eq(sp.exp(x) + sp.exp(-x) + x**2, n))
     claims.sign("on the positive branch", x, n, "+", given=x > 0)
-    never_wrong()
+    decide(unless=["several solutions"])
 
 
 def test_a_root_beside_a_trivial_one(model, claims, decide):

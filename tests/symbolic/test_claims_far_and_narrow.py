@@ -93,9 +93,9 @@ def test_a_tail_times_what_grows(model, claims, decide):
     decide()
 
 
-def test_a_tail_is_not_dropped_beside_its_inverse(model, claims, never_wrong):
+def test_a_tail_is_not_dropped_beside_its_inverse(model, claims, decide):
     z = model.parameter("z", "(0, inf)")
     mills = z * sp.exp(z**2) * (1 - sp.erf(z))
     claims.limit("ratio", mills, z, sp.oo, 1 / sp.sqrt(sp.pi))
     claims.limit("false", mills, z, sp.oo, 0)
-    never_wrong()
+    decide(unless=["not on a path"])

@@ -50,19 +50,19 @@ def test_an_assumption_at_one_point_says_nothing_of_another(model, claims, decid
     assert witness[x] != witness[y]
 
 
-def test_a_root_of_a_function_does_not_make_it_zero_everywhere(model, claims, never_wrong):
+def test_a_root_of_a_function_does_not_make_it_zero_everywhere(model, claims, decide):
     f, (a, b) = model.function("f"), model.parameters("a b")
     model.assume(Eq(f(a), 0), everywhere=False)
     claims.formula("false", f(b), 0)
-    never_wrong()
+    decide()
 
 
-def test_assumptions_chain_from_one_function_to_the_next(model, claims, never_wrong):
+def test_assumptions_chain_from_one_function_to_the_next(model, claims, decide):
     f, g, h = map(model.function, "fgh")
     x, a = model.parameters("x a")
     model.assume(f(x) > g(x), g(x) > h(x), h(x) > 0)
     claims.holds("true", f(a) > 0)
-    never_wrong()
+    decide()
 
 
 @pytest.mark.parametrize(
@@ -78,13 +78,13 @@ def test_assumptions_chain_from_one_function_to_the_next(model, claims, never_wr
     ],
 )
 def test_values_that_no_function_has_refute_nothing(
-    model, claims, never_wrong, values, arguments, assumed, claim, given
+    model, claims, decide, values, arguments, assumed, claim, given
 ):
     model.function("f", values)
     model.parameter("x", arguments)
     model.assume(*assumed)
     claims.holds("true", claim, given=given)
-    never_wrong()
+    decide(unless=["no function may have"])
 
 
 def test_a_falling_sequence(model, claims, decide):
@@ -99,22 +99,22 @@ def test_a_falling_sequence(model, claims, decide):
     assert witness[l(n + 1)] == witness[l(n)]
 
 
-def test_a_strictly_falling_sequence_never_reaches_its_bounds(model, claims, never_wrong):
+def test_a_strictly_falling_sequence_never_reaches_its_bounds(model, claims, decide):
     l, k = model.function("l", "[0, 1]"), model.index("k", "[0, inf)")
     model.assume(l(k + 1) < l(k))
     claims.holds("true/floor", l(5) > 0)
     claims.holds("true/ceiling", l(5) < 1)
-    never_wrong()
+    decide(unless=["no function may have"])
 
 
-def test_an_assumption_on_a_sequence_applies_at_any_whole_number(model, claims, never_wrong):
+def test_an_assumption_on_a_sequence_applies_at_any_whole_number(model, claims, decide):
     l, k = model.function("l"), model.index("k", "[0, inf)")
     n = model.parameter("n", "[0, inf)", integer=True)
     model.assume(l(k) > 0)
     claims.holds("true/triangle", l(n * (n + 1) / 2) > 0)
     claims.holds("true/power", l(2**n) > 0)
     claims.holds("false/before", l(n - 1) > 0)
-    never_wrong()
+    decide(unless=["no function may have"])
 
 
 def test_assumptions_that_no_function_meets_prove_nothing(model, claims, check):
@@ -137,13 +137,13 @@ def test_a_sequence_from_data(model, claims, decide):
     decide()
 
 
-def test_a_recurrence_ties_a_sequence_to_its_start(model, claims, never_wrong):
+def test_a_recurrence_ties_a_sequence_to_its_start(model, claims, decide):
     x, k = model.function("x"), model.index("k", "[0, inf)")
     model.assume(Eq(x(k + 1), x(k) / 2 + 1), Eq(x(0), 0))
     claims.formula("true", x(3), sp.Rational(7, 4))
     claims.holds("true/far", x(40) < 2)
     claims.holds("false", x(3) < 1.5)
-    never_wrong()
+    decide(unless=["could be evaluated"])
 
 
 def test_a_derivative_of_a_function_of_an_unknown_is_total(model, claims, decide):
@@ -164,10 +164,10 @@ def test_prudence_raises_saving(model, claims, decide):
     decide()
 
 
-def test_a_function_may_run_off_at_an_open_end(model, claims, never_wrong):
+def test_a_function_may_run_off_at_an_open_end(model, claims, decide):
     """The logarithm fails both."""
     c, u = model.parameter("c", "(0, inf)"), model.function("u")
     model.assume(u(c).diff(c) > 0, u(c).diff(c, 2) < 0)
     claims.limit("false gain", u(2 * c) - u(c), c, 0, 0)
     claims.limit("false share", c * u(c).diff(c), c, 0, 0)
-    never_wrong()
+    decide(unless=["at the end of its range"])

@@ -37,7 +37,7 @@ def test_hours_as_other_income_vanishes(model, claims, decide):
     decide()
 
 
-def test_the_pace_of_the_root_is_not_guessed(model, claims, never_wrong):
+def test_the_pace_of_the_root_is_not_guessed(model, claims, decide):
     a, x = model.parameter("a", "(0, inf)"), model.unknown("x", "(0, inf)")
     model.equation("root", Eq(x**5 + 2 * x, a))
     claims.limit("ratio", x / a, a, 0, sp.Rational(1, 2))
@@ -45,19 +45,19 @@ def test_the_pace_of_the_root_is_not_guessed(model, claims, never_wrong):
     claims.limit("false one", x / a, a, 0, 1)
     claims.limit("false power", x**a, a, 0, 0)
     claims.limit("false slope", (x - 1) / (a - 3), a, 3, 0)
-    never_wrong()
+    decide(unless=["pace of an implicit"])
 
 
-def test_a_root_that_leaves_its_range_has_no_limit_at_the_end(model, claims, never_wrong):
+def test_a_root_that_leaves_its_range_has_no_limit_at_the_end(model, claims, decide):
     a, x = model.parameter("a", "(0, inf)"), model.unknown("x", "(0, 1)")
     model.equation("root", Eq(x**5 + x, a))
     claims.limit("false", x, a, oo, 1)
-    never_wrong()
+    decide(unless=["where it settles"])
 
 
-def test_several_roots_have_no_one_limit(model, claims, never_wrong):
+def test_several_roots_have_no_one_limit(model, claims, decide):
     a, x = model.parameter("a", "(0, 1/10)"), model.unknown("x")
     model.equation("three roots", Eq(x**5 - x, a))
     for value in (-1, 0, 1):
         claims.limit(f"false {value}", x, a, 0, value)
-    never_wrong()
+    decide(unless=["where it settles"])

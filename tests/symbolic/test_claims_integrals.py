@@ -38,11 +38,11 @@ def test_integrals_in_closed_form(model, claims, decide):
     decide()
 
 
-def test_no_primitive_is_taken_across_a_pole(claims, never_wrong):
+def test_no_primitive_is_taken_across_a_pole(claims, decide):
     claims.formula("false square", Integral(1 / x**2, (x, -1, 1)), -2)
     claims.formula("false tail", Integral(1 / (1 + x), (x, 0, oo)), 0)
     claims.holds("false positive tail", Integral(log(x) / x, (x, 1, oo)) < 1)
-    never_wrong()
+    decide(unless=["may have a pole"])
 
 
 def test_a_continuous_life_annuity_has_a_value(model, claims, decide):
@@ -98,13 +98,13 @@ def test_terms_that_diverge_apart(model, claims, decide):
     decide()
 
 
-def test_terms_that_cancel_at_some_parameters(model, claims, never_wrong):
+def test_terms_that_cancel_at_some_parameters(model, claims, decide):
     a, b = model.parameters("a b", "(0, inf)")
     c, k = model.parameter("c"), model.index("k")
     claims.formula("equal rates", Sum(a**k - b**k, (k, 0, oo)), 0, given=sp.Eq(a, b))
     claims.formula("no payment", Sum(c * a**k, (k, 0, oo)), 0, given=sp.Eq(c, 0))
     claims.formula("no width", Integral(x**-a, (x, 0, 0)), 0)
-    never_wrong()
+    decide(unless=["where it has a real value"])
 
 
 def test_from_minus_infinity_and_of_a_derivative(model, claims, decide):
@@ -126,7 +126,7 @@ def test_a_band_between_two_jumps(model, claims, decide):
     decide()
 
 
-def test_an_integral_with_no_closed_form_needs_a_value(model, claims, never_wrong):
+def test_an_integral_with_no_closed_form_needs_a_value(model, claims, decide):
     a, f = model.parameter("a", "(0, inf)"), model.function("f")
     share = Integral(sp.Piecewise((1, f(x) < a), (0, True)), (x, 0, 1))
     not_real = Integral(log(x - 1) ** 2 * exp(x**3), (x, 0, a))
@@ -136,4 +136,4 @@ def test_an_integral_with_no_closed_form_needs_a_value(model, claims, never_wron
     claims.sign("false slope", Integral(exp(x) / x, (x, 0, a)), a, "+")
     claims.sign("false pole", Integral(1 / x**2, (x, -1, a)), a, "+")
     claims.holds("false logarithm", sp.Ge(not_real, 0, evaluate=False))
-    never_wrong()
+    decide(unless=["a jump in an integrand", "may have a pole"])

@@ -48,11 +48,11 @@ def test_a_parameter_runs_over_all_cases(model, claims, decide):
     assert nk.solve(model)[model.at(q, {c: -2})] == -2
 
 
-def test_an_implicit_unknown_is_no_constant_in_a_sum(model, claims, never_wrong):
+def test_an_implicit_unknown_is_no_constant_in_a_sum(model, claims, decide):
     n, q = model.parameter("n", "[1, inf)", integer=True), model.unknown("q", "(0, inf)")
     model.equation("root", Eq(q + log(q) + q**5, n))
     claims.formula("false", Sum(q, (n, 1, 2)), 2 * q)
-    never_wrong()
+    decide(unless=["needs a closed form"])
 
 
 def test_an_unknown_moves_in_the_sum_of_a_later_equation(model, claims, decide):
@@ -170,7 +170,7 @@ class TestAParameterThatChangesItsRole:
         model.equation("height", Eq(model.unknown("height"), a * t))
         return model.define("area", Integral(model["height"], (t, 0, 1)))
 
-    def test_an_integral_keeps_its_meaning(self, model, area, claims, never_wrong):
+    def test_an_integral_keeps_its_meaning(self, model, area, claims, decide):
         base = model.at(model["height"], {"t": 1})
         marginal = model.derivative(model["t"] * model["height"], "t")
         model.redefine(model["t"], 2 * model.parameter("g", "(0, inf)"))
@@ -178,34 +178,34 @@ class TestAParameterThatChangesItsRole:
         claims.formula("false", area, model["height"])
         claims.formula("base", base, model["a"])
         claims.formula("false marginal", marginal, model["height"])
-        never_wrong()
+        decide(unless=["is no parameter", "no longer a parameter"])
 
-    def test_a_derivative_keeps_its_meaning(self, model, area, paper, never_wrong):
+    def test_a_derivative_keeps_its_meaning(self, model, area, paper, decide):
         height, t = model["height"], model["t"]
         marginal = model.derivative(t * height, t)
         claims = paper.section("Given the height", model.reclose(fix=height, free=t))
         claims.formula("false", marginal, height)
-        never_wrong()
+        decide(unless=["no longer a parameter"])
 
     def test_a_freed_parameter_does_not_move_inside_the_integral(self, model, area):
         assert nk.solve(model.reclose(fix=area, free=model["a"]))[model["a"]] == 2 * area
 
 
-def test_a_total_derivative_under_an_integral_over_an_unknown(model, claims, never_wrong):
+def test_a_total_derivative_under_an_integral_over_an_unknown(model, claims, decide):
     a, p = model.parameter("a"), model.unknown("p")
     model.equation("price", Eq(p, a / 2))
     claims.formula("false", Integral(model.derivative(p, a), (p, 0, 1)), 0)
-    never_wrong()
+    decide(unless=["is no parameter"])
 
 
-def test_a_series_stays_where_the_model_has_a_solution(model, claims, never_wrong):
+def test_a_series_stays_where_the_model_has_a_solution(model, claims, decide):
     t, u = model.parameters("t u")
     square, one = model.unknown("square", "[0, inf)"), model.unknown("one")
     model.equation("none below 1", Eq(sp.sqrt(square) + 1, t))
     model.equation("free at 1", Eq(one * (u - 1), u - 1))
     claims.formula("false integral", Integral(square, (t, -1, 1)), Rational(8, 3))
     claims.formula("false sum", Sum(one, (u, 0, 2)), 3, at={u: 5})
-    never_wrong()
+    decide(unless=["outside the domain"])
 
 
 def test_a_closed_form_that_needs_an_assumption_is_not_used_beyond_it(model, claims, check):
@@ -221,24 +221,24 @@ def test_a_closed_form_that_needs_an_assumption_is_not_used_beyond_it(model, cla
     assert verdicts == ["proved", "proved", "undecided", "undecided"]
 
 
-def test_an_assumption_does_not_cut_off_a_normal_shock(model, claims, never_wrong):
+def test_an_assumption_does_not_cut_off_a_normal_shock(model, claims, decide):
     v = model.shock("v", deviation=1, normal=True)
     model.assume(v > 0)
     claims.formula("false", model.expectation(sp.Abs(v)), 0)
-    never_wrong()
+    decide(unless=["rules out values"])
 
 
-def test_a_limit_does_not_follow_a_closed_form_into_divergence(model, claims, never_wrong):
+def test_a_limit_does_not_follow_a_closed_form_into_divergence(model, claims, decide):
     r, g = model.parameters("r g", "(0, inf)")
     model.assume(r > g)
     price = model.unknown("price")
     model.equation("price", Eq(price, Sum(((1 + g) / (1 + r)) ** k, (k, 1, oo))))
     claims.limit("false", price, r, 0, -(1 + g) / g)
     claims.limit("false growth", price, g, oo, -1)
-    never_wrong()
+    decide(unless=["may leave the domain"])
 
 
-def test_a_path_does_not_carry_a_case_beyond_the_domain(model, claims, never_wrong):
+def test_a_path_does_not_carry_a_case_beyond_the_domain(model, claims, decide):
     a, t = model.parameters("a t", "(0, inf)")
     n, last = model.parameters("n last", "[1, inf)", integer=True)
     model.assume(n <= last)
@@ -249,10 +249,10 @@ def test_a_path_does_not_carry_a_case_beyond_the_domain(model, claims, never_wro
     claims.limit("false sum", Sum(paid, (k, 1, n)), n, oo, 1)
     claims.limit("false size", size, t, oo, -oo)
     claims.approximation("false order", size, a - t, small=[a])
-    never_wrong()
+    decide(unless=["may leave the domain"])
 
 
-def test_a_limit_stays_where_an_integral_and_a_solution_exist(model, claims, never_wrong):
+def test_a_limit_stays_where_an_integral_and_a_solution_exist(model, claims, decide):
     r, g, t = model.parameters("r g t", "(0, inf)")
     model.assume(r > g)
     gap, root = model.unknowns("gap root", "(0, inf)")
@@ -260,4 +260,4 @@ def test_a_limit_stays_where_an_integral_and_a_solution_exist(model, claims, nev
     model.equation("root", Eq(root**2, gap**2))
     claims.limit("false value", Integral(exp((g - r) * x), (x, 0, oo)), r, 0, -1 / g)
     claims.limit("false root", root, t, oo, -oo)
-    never_wrong()
+    decide(unless=["may leave the domain", "cannot approach"])

@@ -59,16 +59,16 @@ def test_an_empty_sum_is_zero_and_an_empty_product_one(model, k, claims, decide)
     assert all(results[f"false/{id}"].witness[m] < 0 for id in ("sum", "product", "peeled"))
 
 
-def test_short_horizons_prove_nothing(k, n, claims, never_wrong):
+def test_short_horizons_prove_nothing(k, n, claims, decide):
     claims.holds("false", Sum(1 / k, (k, 1, n)) < 20)  # fails from n = 272,400,600 on
-    never_wrong()
+    decide(unless=["it holds at"], time_limit=4)
 
 
-def test_induction_does_not_freeze_an_assumption_on_the_length(model, k, n, claims, never_wrong):
+def test_induction_does_not_freeze_an_assumption_on_the_length(model, k, n, claims, decide):
     a = model.function("a")
     model.assume(a(k) <= n)
     claims.holds("false", Sum(a(k), (k, 1, n)) <= n * (n + 1) / 2 + 1000)  # a(k) = n = 46
-    never_wrong()
+    decide(unless=["it holds at"], time_limit=4)
 
 
 def test_a_geometric_series_needs_its_convergence(model, k, claims, decide):
@@ -142,19 +142,19 @@ def test_integrals(model, claims, decide):
     assert decide()["false/diverges"].witness[r] < 0
 
 
-def test_an_integral_across_a_pole_has_no_value(model, claims, never_wrong):
+def test_an_integral_across_a_pole_has_no_value(model, claims, decide):
     x, b = model.parameter("x"), model.parameter("b", POSITIVE)
     claims.formula("false", Integral(x**-2, (x, -b, b)), -2 / b)
-    never_wrong()
+    decide(unless=["may have a pole"])
 
 
-def test_a_sum_that_has_a_value_is_not_refuted_for_having_none(model, k, n, claims, never_wrong):
+def test_a_sum_that_has_a_value_is_not_refuted_for_having_none(model, k, n, claims, decide):
     q, a = model.parameter("q", POSITIVE), model.parameter("a")
     claims.holds("true/boundary", Sum(q**k / k**2, (k, 1, oo)) > 0, at={q: 1})
     claims.holds("true/ends", Sum(sp.Max(0, q - k), (k, 0, oo)) > 0)
     claims.holds("true/piece", sp.Piecewise((Sum(q**k, (k, 0, oo)), q < 1), (1, True)) > 0)
     claims.holds("true/guard", sp.Implies(a < 1, Sum(sp.sqrt(k - a), (k, 1, n)) > 0))
-    never_wrong()
+    decide()
 
 
 def test_endless_sums_over_any_survivors(model, claims, decide):
@@ -170,17 +170,17 @@ def test_endless_sums_over_any_survivors(model, claims, decide):
     assert l(k) in decide()["false with the rate"].witness
 
 
-def test_a_formula_for_a_sequence_meets_the_assumptions(model, claims, never_wrong):
+def test_a_formula_for_a_sequence_meets_the_assumptions(model, claims, decide):
     k, f = model.index("k", "[0, inf)"), model.function("f", "(0, inf)")
     model.assume(4 * f(k + 1) <= f(k))
     claims.holds("a geometric bound", 3 * sp.Sum(f(k), (k, 0, sp.oo)) <= 4 * f(0))
-    never_wrong()
+    decide(unless=["could be evaluated"])
 
 
-def test_a_sum_of_differences_keeps_its_limit(model, claims, never_wrong):
+def test_a_sum_of_differences_keeps_its_limit(model, claims, decide):
     k, f = model.index("k", "[0, inf)"), model.function("f", "(0, 1]")
     claims.formula("false unless f dies out", sp.Sum(f(k) - f(k + 1), (k, 0, sp.oo)), f(0))
-    never_wrong()
+    decide()
 
 
 def test_powers_of_a_negative_base(model, claims, decide):
@@ -193,12 +193,12 @@ def test_powers_of_a_negative_base(model, claims, decide):
     decide()
 
 
-def test_a_swinging_power_has_no_limit(model, claims, never_wrong):
+def test_a_swinging_power_has_no_limit(model, claims, decide):
     b, n = model.parameter("b", "(-inf, -1]"), model.parameter("n", "[1, inf)", integer=True)
     claims.limit("false zero", b**n, n, sp.oo, 0)
     claims.limit("false one", (-1) ** n, n, sp.oo, 1)
     claims.limit("false without bound", b**n * n, n, sp.oo, sp.oo)
-    never_wrong()
+    decide(unless=["keeps changing"])
 
 
 def test_an_annuity_to_first_order(model, claims, decide):
@@ -223,11 +223,11 @@ def test_the_aaron_condition(model, claims, decide):
     decide()
 
 
-def test_no_slope_is_followed_across_the_pole_of_a_term(model, claims, never_wrong):
+def test_no_slope_is_followed_across_the_pole_of_a_term(model, claims, decide):
     a, b = model.parameter("a", "(0, 1)"), model.parameter("b", "(1, 1.000000001)")
     n, k = model.parameter("n", "[1, inf)", integer=True), model.index("k")
     claims.holds("false", Sum(1 / (k - a), (k, 1, n)) < Sum(1 / (k - b), (k, 1, n)))
-    never_wrong()
+    decide()
 
 
 def test_duration_falls_with_the_rate(model, claims, decide):

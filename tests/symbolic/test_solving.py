@@ -170,11 +170,11 @@ def test_no_root_is_lost_and_none_is_made_up(model, equation, range, roots):
     assert {branch.closed(x) for branch in nk.solve(model, several=True).branches} == roots
 
 
-def test_a_whole_exponent_may_have_a_negative_base(model, claims, never_wrong):
+def test_a_whole_exponent_may_have_a_negative_base(model, claims, decide):
     n = model.unknown("n", integer=True)
     state(model, Eq((-2) ** n, -8))
     claims.formula("true", n, 3)
-    never_wrong()
+    decide(unless=["it holds at"])
 
 
 def test_several_solutions_are_named_but_what_they_share_is_given(model):

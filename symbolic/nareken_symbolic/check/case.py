@@ -117,6 +117,8 @@ class Case:
         except FAILURES:
             return False
         audit = self.auditor.confirms(valuation, *answers)
+        if audit.disagreement is Answer.AMBIGUOUS:
+            raise UnsupportedError("it compares points that have several solutions")
         if audit.disagreement:
             self._rejected.append(audit.disagreement)
         # Only the audit can tell that a copy of an unknown is the one solution at its point.

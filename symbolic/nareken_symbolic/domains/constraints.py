@@ -115,6 +115,8 @@ class Constraints(ABC):
         return widened._narrowed(facts)
 
     def with_variable(self, symbol: sp.Symbol, interval: Interval) -> Self:
+        if interval.is_empty:
+            return self._with(box={**self.box, symbol: Interval()}, facts=(*self.facts, FALSE))
         return self._with(box={**self.box, symbol: interval})
 
     def inside(self, index: sp.Symbol, first: sp.Expr, last: sp.Expr) -> Self:

@@ -164,6 +164,8 @@ class Sampler:
         return contains(Call, *parts((sp.Sum, sp.Product), *logic.values(*self._domain.facts)))
 
     def _is_exhausted(self, count: int) -> bool:
+        if any(interval.is_empty for interval in self._domain.box.values()):
+            return True
         if self.is_dense:
             return self._tries > 0
         if self._is_blind or self._is_preparing or FALSE in self._domain.facts:
