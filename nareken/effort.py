@@ -1,9 +1,11 @@
 """How much work a check may do."""
 
 import numbers
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import sympy as sp
 
@@ -14,6 +16,9 @@ from nareken_symbolic.core.system import System
 from nareken_symbolic.declare.paper import Document
 from nareken_symbolic.syntax import inputs
 from nareken_symbolic.syntax.inputs import Formula
+
+if TYPE_CHECKING:
+    from nareken_symbolic.check.steps.results import ManuscriptResults
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,23 @@ class Effort:
                 time_limit=self.time_limit,
                 workers=self.workers,
                 paths=self.paths,
+                progress=advance,
+            )
+
+    def check_manuscript(
+        self, file: Path, *, section: str | None, ids: Sequence[str] = (), progress: bool
+    ) -> "ManuscriptResults":
+        from nareken_reports.terminal.progress import progress_bar
+        from nareken_symbolic.check.steps.results import check_manuscript
+        from nareken_symbolic.manuscript.reading import read_manuscript
+
+        with progress_bar(file.name, enabled=progress) as advance:
+            return check_manuscript(
+                read_manuscript(file, advance),
+                section=section,
+                ids=ids,
+                time_limit=self.time_limit,
+                workers=self.workers,
                 progress=advance,
             )
 

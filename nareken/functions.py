@@ -23,6 +23,7 @@ from nareken_symbolic.declare.paper import Paper
 from nareken_symbolic.solve.solution import Solution
 from nareken_symbolic.syntax import inputs
 from nareken_symbolic.syntax.inputs import Formula
+from nareken_symbolic.syntax.reading.manuscript import Manuscript
 
 if TYPE_CHECKING:
     from nareken_numeric.exports.writing import Export
@@ -50,8 +51,9 @@ def _solved(system: System, several: bool) -> Solution:
 
 
 def check(
-    paper: Paper,
+    paper: Paper | Manuscript,
     *,
+    section: str | None = None,
     time_limit: float = 10,
     workers: int | None = None,
     paths: int | None = None,
@@ -62,7 +64,14 @@ def check(
     A claim that takes more than `time_limit` seconds is undecided. `workers` processes share the
     claims, by default one for each core. `paths` overrides the number of paths of each
     simulation. With `progress`, a long run shows a bar on a terminal.
+
+    Of a manuscript, each step is a claim. `section` names one heading, by its title or number.
     """
+    if isinstance(paper, Manuscript):
+        effort = Effort(time_limit, workers, paths)
+        return effort.check_manuscript(paper.path, section=section, progress=progress)
+    if section is not None:
+        raise ModelError("section= is for a manuscript.\nLeave it out for an nk.Paper.")
     if not isinstance(paper, Paper):
         raise _wrong_kind(paper, "check", "a paper", "State the claims in an nk.Paper(title).")
     return Effort(time_limit, workers, paths).check(paper.document, progress=progress)
@@ -132,7 +141,7 @@ def export(
 
 
 def report(
-    paper: Paper | Results,
+    paper: Paper | Manuscript | Results,
     path: FileName,
     *,
     brief: bool = False,
@@ -147,11 +156,11 @@ def report(
     """
     from nareken_reports.writing import write_report
 
-    if not isinstance(paper, Paper | Results):
+    if not isinstance(paper, Paper | Manuscript | Results):
         raise _wrong_kind(paper, "report", "a paper", "Give an nk.Paper, or nk.check(paper).")
     file = ReportFile(Path(checked_file_name(path, "report")), bool(brief), language)
     require_unread(file.path)
-    results = check(paper, time_limit=time_limit) if isinstance(paper, Paper) else paper
+    results = paper if isinstance(paper, Results) else check(paper, time_limit=time_limit)
     return write_report(results, file, time_limit)
 
 

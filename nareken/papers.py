@@ -13,6 +13,8 @@ from nareken.mistakes import explained
 from nareken_symbolic.core.errors import ReadError, listed, suggestion
 from nareken_symbolic.declare.model import Model
 from nareken_symbolic.declare.paper import Paper
+from nareken_symbolic.manuscript.formats import READERS
+from nareken_symbolic.syntax.reading.manuscript import Manuscript
 from nareken_symbolic.syntax.reading.text import read_text
 
 
@@ -21,12 +23,24 @@ def bundled() -> dict[str, EntryPoint]:
     return {entry.name: entry for entry in entry_points(group="nareken.papers")}
 
 
+def manuscript(name: str) -> Path | None:
+    """The file, if it is a document to check as it stands."""
+    path = Path(name).expanduser()
+    is_document = path.suffix.lower() in (*READERS, ".pdf", ".doc", ".lyx")
+    return Manuscript(path).path if is_document else None
+
+
 def find(name: str) -> EntryPoint | Path:
     """The bundled paper with this name, or else the Python file."""
     if name in bundled():
         return bundled()[name]
     path = Path(name).expanduser()
     file = path / "__init__.py" if path.is_dir() and name else path
+    if manuscript(name):
+        raise ReadError(
+            f"{name} is a manuscript, and this command needs a model.\n"
+            f"Write a paper file with `nareken new paper.py --from {name}`, and name that."
+        )
     if not file.is_file():
         neighbours = [str(other) for other in path.parent.glob("*.py")]
         raise ReadError(

@@ -72,7 +72,7 @@ def _nareken(
 ) -> None:
     """Check the mathematics of economics and pension papers.
 
-    Start with `nareken new paper.py`, then `nareken check paper.py`.
+    Start with `nareken check paper.tex`; or, for a model of your own, `nareken new paper.py`.
     """
 
 
@@ -80,11 +80,17 @@ def _nareken(
 def check(
     papers: Annotated[
         list[str] | None,
-        Argument(metavar="PAPER", help=".py files or bundled papers; by default all bundled."),
+        Argument(
+            metavar="PAPER",
+            help="Manuscripts, .py files or bundled papers; by default all bundled.",
+        ),
     ] = None,
     claim: Annotated[
         list[str] | None,
         Option(metavar="ID", help="Check only this claim or table, and show its whole argument."),
+    ] = None,
+    section: Annotated[
+        str | None, Option(metavar="TITLE", help="Check only this section of a manuscript.")
     ] = None,
     as_json: AsJson = False,
     strict: Strict = False,
@@ -112,7 +118,7 @@ def check(
         raise typer.BadParameter("--brief and --language shape a report: add --report FILE.")
     effort = Effort(time_limit, workers, paths)
     file = None if report is None else ReportFile(report, brief, language)
-    checked = checking.check(papers or [], claim or [], effort, as_json, file, smt)
+    checked = checking.check(papers or [], claim or [], effort, as_json, file, smt, section)
     raise typer.Exit(checking.status(checked, strict))
 
 
@@ -286,11 +292,17 @@ def export(
 
 
 @app.command()
-def new(file: Annotated[Path, Argument(metavar="FILE", help="A new .py file.")]) -> None:
+def new(
+    file: Annotated[Path, Argument(metavar="FILE", help="A new .py file.")],
+    manuscript: Annotated[
+        Path | None,
+        Option("--from", metavar="MANUSCRIPT", help="Take the premises and steps from this."),
+    ] = None,
+) -> None:
     """Write a working paper file to start from."""
     from nareken.cli import starting
 
-    starting.new(file)
+    starting.new(file, manuscript)
 
 
 @app.command("list")

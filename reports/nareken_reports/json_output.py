@@ -10,6 +10,8 @@ import sympy as sp
 
 from nareken_reports.findings import findings
 from nareken_symbolic.check.results import Result, Results
+from nareken_symbolic.check.steps.results import ManuscriptResults
+from nareken_symbolic.core.claims import Step
 from nareken_symbolic.core.files import Location
 from nareken_symbolic.syntax.printing import plain
 from nareken_symbolic.syntax.printing.layout import is_too_long
@@ -42,6 +44,28 @@ def _paper(results: Results) -> Json:
             {"label": equation.label, "location": _location(equation.location)}
             for equation in document.uncovered
         ],
+        **(_manuscript(results) if isinstance(results, ManuscriptResults) else {}),
+    }
+
+
+def _manuscript(results: ManuscriptResults) -> Json:
+    return {
+        "displays": [
+            {"location": _location(d.location), "read": d.is_read, "reason": d.reason or None}
+            for d in results.displays
+        ],
+        "problems": list(results.reading.text.problems),
+    }
+
+
+def _step(step: Step) -> Json:
+    return {
+        "premises": [
+            _location(place) for place in dict.fromkeys(p.location for p in step.premises)
+        ],
+        "undecided_premises": [_location(p.location) for p in step.premises if p.is_undecided],
+        "reading": _formula(step.relation),
+        "corrected": step.corrected or None,
     }
 
 
@@ -90,6 +114,7 @@ def _claim(result: Result, section: str) -> Json:
         },
         "sign": result.sign,
         "positive_if": _formula(result.positive_if),
+        **(_step(claim.statement) if isinstance(claim.statement, Step) else {}),
     }
 
 

@@ -8,11 +8,13 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from nareken_reports.blocks import Report
+from nareken_reports.content.manuscript import manuscript_report
 from nareken_reports.content.report import letter, report
 from nareken_reports.formats import ReportFile
 from nareken_reports.language import localised
 from nareken_reports.typesetting import html, latex, markdown, pdf
 from nareken_symbolic.check.results import Results
+from nareken_symbolic.check.steps.results import ManuscriptResults
 from nareken_symbolic.check.time_limits import optional_parts
 from nareken_symbolic.core.files import whole_file, write_text
 
@@ -24,8 +26,14 @@ def write_report(results: Results, target: ReportFile, time_limit: float = 10) -
     """
     file = target.path.expanduser()
     with localised(results.document, target.language), optional_parts(time_limit):
-        _WRITERS[target.suffix](letter(results) if target.brief else report(results), file)
+        _WRITERS[target.suffix](_content(results, target), file)
     return file
+
+
+def _content(results: Results, target: ReportFile) -> Report:
+    if isinstance(results, ManuscriptResults):
+        return manuscript_report(results, target.brief, has_text=target.suffix == ".html")
+    return letter(results) if target.brief else report(results)
 
 
 def _write_tex(content: Report, file: Path) -> None:

@@ -125,6 +125,26 @@ class Uncheckable:
     reason: str
 
 
+@dataclass(frozen=True)
+class Citation:
+    """An earlier statement of a manuscript, by the name that a reader knows it by."""
+
+    name: str
+    location: Location
+    is_undecided: bool = False
+
+
+@dataclass(frozen=True)
+class Step:
+    """A step of a manuscript: as `printed` in LaTeX, read as the `relation`, and put right."""
+
+    kind: ClassVar = "step"
+    printed: str
+    relation: sp.Basic
+    premises: tuple[Citation, ...] = ()
+    corrected: str = ""
+
+
 Statement = (
     Identity
     | Number
@@ -137,6 +157,7 @@ Statement = (
     | Approximation
     | Simulated
     | Uncheckable
+    | Step
 )
 
 

@@ -73,7 +73,7 @@ def statement_of(statement: claims.Statement) -> Sentence:
             return _approximation(statement)
         case claims.Simulated(quantity, _, value):
             return say("{} is {}", quantity, value.word if isinstance(value, Sign) else value.text)
-        case claims.Uncheckable(text):
+        case claims.Uncheckable(text) | claims.Step(text):
             return say("{}", text)
 
 

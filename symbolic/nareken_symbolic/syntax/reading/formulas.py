@@ -1,12 +1,15 @@
 """Formulas as papers print them."""
 
+from collections.abc import Sequence
+
 import sympy as sp
 
 from nareken_symbolic.core.errors import ReadError
 from nareken_symbolic.core.system import System
 from nareken_symbolic.syntax.reading.grammar.building import Builder
-from nareken_symbolic.syntax.reading.grammar.lexemes import lexemes_of
+from nareken_symbolic.syntax.reading.grammar.lexemes import lexemes_in, lexemes_of
 from nareken_symbolic.syntax.reading.grammar.source import Source
+from nareken_symbolic.syntax.reading.grammar.tokens import Token
 from nareken_symbolic.syntax.reading.grammar.trees import parse
 from nareken_symbolic.syntax.reading.manuscript import Excerpt
 from nareken_symbolic.syntax.reading.numbers import check_decimal
@@ -23,3 +26,8 @@ def read_formula(text: str | Excerpt, system: System, decimal: str | None = None
         return Builder(source, system).build(parse(source, lexemes_of(source, system)))
     except RecursionError:
         raise source.too_deep(0) from None
+
+
+def read_tokens(source: Source, tokens: Sequence[Token]) -> sp.Basic:
+    """A part of the source, in which each name and number has been given its meaning."""
+    return Builder(source, System("")).build(parse(source, lexemes_in(source, tokens)))

@@ -5,10 +5,11 @@ from functools import cached_property
 
 from nareken_symbolic.core.errors import ReadError, listed, suggestion
 from nareken_symbolic.core.files import FileName, Location, located
-from nareken_symbolic.syntax.reading.grammar.source import Quotation
-from nareken_symbolic.syntax.reading.tex.expansion import expanded
+from nareken_symbolic.syntax.reading.grammar.source import quoted
+from nareken_symbolic.syntax.reading.tex.expansion import Expansion
 from nareken_symbolic.syntax.reading.tex.labels import Kind, Labelled, labelled
 from nareken_symbolic.syntax.reading.tex.scanner import error, joined
+from nareken_symbolic.syntax.reading.text import check_size
 
 
 @dataclass(frozen=True)
@@ -22,15 +23,16 @@ class Excerpt:
 
 
 class Manuscript:
-    """A .tex file. `manuscript["eq:price"]` is the formula or table with that label."""
+    """A document for `nk.check`. In LaTeX, `manuscript["eq:price"]` is what has that label."""
 
     def __init__(self, path: FileName) -> None:
         self.path = located(path)
-        if self.path.suffix.lower() in (".pdf", ".doc", ".docx", ".lyx"):
-            raise ReadError(f"{self.path.name} is not LaTeX.\nName the manuscript's .tex file.")
-        self._uses: dict[str, list[Labelled]] = {}
-        for item in labelled(expanded(self.path)):
-            self._uses.setdefault(item.name, []).append(item)
+        if self.path.suffix.lower() in (".pdf", ".doc", ".lyx"):
+            raise ReadError(
+                f"{self.path.name} is not LaTeX, Markdown, a notebook or a .docx file.\n"
+                "Name the manuscript's source, or save it in one of these formats."
+            )
+        check_size(self.path)
 
     def __repr__(self) -> str:
         return f"Manuscript({str(self.path)!r})"
@@ -40,9 +42,13 @@ class Manuscript:
 
     def __getitem__(self, label: str) -> Excerpt:
         if label not in self._uses:
-            raise ReadError(
-                f"{self.path.name} has no label {label}.{suggestion(str(label), self._uses)}\n"
-                "Give the text inside \\label{...} of an equation or a table."
+            raise (
+                self._expansion.problems[0]
+                if self._expansion.problems
+                else ReadError(
+                    f"{self.path.name} has no label {label}.{suggestion(str(label), self._uses)}\n"
+                    "Give the text inside \\label{...} of an equation or a table."
+                )
             )
         item, *others = self._uses[label]
         if others:
@@ -66,7 +72,22 @@ class Manuscript:
         items = (item for uses in self._uses.values() for item in uses)
         return tuple(self._excerpt(item) for item in items if item.kind is Kind.EQUATION)
 
+    @cached_property
+    def _expansion(self) -> Expansion:
+        if self.path.suffix.lower() in (".docx", ".ipynb"):
+            raise ReadError(f"{self.path.name} is not LaTeX.\nOnly a .tex file has labels.")
+        expansion = Expansion(self.path)
+        expansion.read_file(self.path)
+        return expansion
+
+    @cached_property
+    def _uses(self) -> dict[str, list[Labelled]]:
+        uses: dict[str, list[Labelled]] = {}
+        for item in labelled(self._expansion.tokens):
+            uses.setdefault(item.name, []).append(item)
+        return uses
+
     def _excerpt(self, item: Labelled) -> Excerpt:
-        text = Quotation(joined(item.content).removesuffix("\\\\").rstrip())
-        text.location = (item.content[0] if item.content else item.label).location
+        start = (item.content[0] if item.content else item.label).location
+        text = quoted(joined(item.content).removesuffix("\\\\").rstrip(), start)
         return Excerpt(text, text.location, item.name, self)

@@ -19,7 +19,7 @@ from nareken_symbolic.syntax.reading.grammar.juxtaposition import (
     check_sum,
     check_term,
 )
-from nareken_symbolic.syntax.reading.grammar.operations import OPERATIONS, Refused
+from nareken_symbolic.syntax.reading.grammar.operations import OPERATIONS, Operation, Refused
 from nareken_symbolic.syntax.reading.grammar.source import MAX_NESTING, Source
 from nareken_symbolic.syntax.reading.grammar.trees import (
     Node,
@@ -272,12 +272,14 @@ class Builder:
             raise self._error(node, "This divides by zero.")
         return [operations.power(factor, sp.S.NegativeOne) for factor in factors]
 
-    def _applied(self, name: str, nodes: list[Node]) -> sp.Basic:
+    def _applied(self, name: str | Operation, nodes: list[Node]) -> sp.Basic:
         arguments = [self.build(node) for node in nodes]
         sorts = "".join("q" if isinstance(argument, sp.Expr) else "s" for argument in arguments)
-        if not re.fullmatch(OPERATIONS[name].takes, sorts):
-            raise Refused(f"These are not the arguments that {name} takes.")
-        result = OPERATIONS[name].apply(*arguments)
+        operation = OPERATIONS[name] if isinstance(name, str) else name
+        if not re.fullmatch(operation.takes, sorts):
+            called = name if isinstance(name, str) else "it"
+            raise Refused(f"These are not the arguments that {called} takes.")
+        result = operation.apply(*arguments)
         return operations.checked(result) if isinstance(result, sp.Expr) else result
 
     def _quantities(self, node: Node) -> list[sp.Expr]:

@@ -25,7 +25,7 @@ from nareken_symbolic.syntax.reading.grammar.groups import group_lexemes
 from nareken_symbolic.syntax.reading.grammar.names import Vocabulary
 from nareken_symbolic.syntax.reading.grammar.notation import GREEK, RELATIONS, UNSUPPORTED
 from nareken_symbolic.syntax.reading.grammar.numerals import numeral
-from nareken_symbolic.syntax.reading.grammar.operations import OPERATIONS
+from nareken_symbolic.syntax.reading.grammar.operations import OPERATIONS, Operation
 from nareken_symbolic.syntax.reading.grammar.paths import (
     MOMENTS,
     dated_moment,
@@ -99,6 +99,11 @@ def lexemes_of(source: Source, system: System) -> Lexemes:
     return stream.read(without_for_all(stream, trimmed(stream)))
 
 
+def lexemes_in(source: Source, tokens: Sequence[Token]) -> Lexemes:
+    """For tokens whose names have a meaning already."""
+    return Stream(source, System(""), Vocabulary(()), _translate, []).read(tokens)
+
+
 def _translate(stream: Stream) -> Lexemes:
     if len(halves := split(stream.tokens, "\\over")) == 2:
         bare = [h[0].inner if len(h) == 1 and h[0].text == "{" else h for h in halves]
@@ -121,6 +126,11 @@ def _translate(stream: Stream) -> Lexemes:
 
 def _next(stream: Stream, previous: str) -> Lexemes:
     token = stream.peek()
+    if isinstance(token.meaning, Operation):
+        call = Lexeme("BUILT_IN", stream.take().start, token.meaning)
+        return [call, *stream.enclosed(token, *split(stream.take().inner, ";"))]
+    if token.meaning is not None:
+        return [Lexeme("CONSTANT", stream.take().start, token.meaning)]
     if token.kind is Kind.WORD and token.text == "d" and stream.peek(1).text != "_":
         return [Lexeme("D", stream.take().start, "d")]
     is_script = previous == "CARET"

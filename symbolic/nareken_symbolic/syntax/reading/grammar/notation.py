@@ -31,8 +31,8 @@ ACCENTS = _table(
         "\u0300": "\\grave \u0300",
         "\u0332": "\\underline \\underbar \u0332",
         "\u20d7": "\\vec \u20d7",
-        "<bold>": r"\mathbf \boldsymbol \bm \pmb \symbf",
-        "<script>": r"\mathcal \mathscr",
+        "<bold>": r"\mathbf \boldsymbol \bm \pmb \symbf \bf \mathbfit",
+        "<script>": r"\mathcal \mathscr \cal",
         "<double-struck>": r"\mathbb \mathds \mathbbm",
         "<fraktur>": r"\mathfrak",
     }

@@ -1,11 +1,12 @@
 """Numbers inside a formula."""
 
 import re
+from collections.abc import Sequence
 
 from nareken_symbolic.core.errors import ReadError
 from nareken_symbolic.syntax.reading.grammar.source import Source
 from nareken_symbolic.syntax.reading.grammar.stream import Lexeme, Lexemes, Stream
-from nareken_symbolic.syntax.reading.grammar.tokens import Kind, key, run_end
+from nareken_symbolic.syntax.reading.grammar.tokens import Kind, Token, key, run_end
 from nareken_symbolic.syntax.reading.numbers import read_number
 
 _MONEY = re.compile(r"€|\\(?:text)?euro|\\EUR")
@@ -45,6 +46,16 @@ def numeral(stream: Stream, is_script: bool) -> Lexemes:
         return [Lexeme("NUMBER", where.start, read_number(text, decimal).value)]
     except ReadError as error:
         raise stream.error(where, str(error).replace("\n", " ")) from None
+
+
+def numeral_at(source: Source, tokens: Sequence[Token], start: int) -> tuple[str, int]:
+    """The text of the number that starts at this token, and the token at which it ends."""
+    found = _NUMBER.match(source.formula, tokens[start].start, tokens[-1].end)
+    if found is None or not found[0]:
+        end = run_end(tokens, start, Kind.DIGIT)
+        return key(tokens[start:end]), end
+    inside = (n for n in range(start + 1, len(tokens)) if tokens[n].start >= found.end())
+    return found[0], next(inside, len(tokens))
 
 
 def _decimal_mark(source: Source, text: str) -> str | None:

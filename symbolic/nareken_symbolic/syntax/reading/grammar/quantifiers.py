@@ -45,6 +45,8 @@ def bound_of(tokens: Sequence[Token]) -> list[Token] | None:
     r"""The condition in the tokens, with t = 1, 2, \ldots, T as 1 ≤ t ≤ T; None for bare names."""
     name, *values = split(tokens, "=")
     items = split(values[0], ",") if len(values) == 1 else []
+    if items and at(items[-1], 0).text == "…":  # 1, 2, ...T
+        items[-1:] = [items[-1][:1], items[-1][1:]]
     if any(key(item) == "…" for item in items[1:]) and name and items[0]:
         low = [*items[0], sign(name[0], "≤"), *name]
         is_endless = key(items[-1]) in ("…", "", "∞")

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 
 from nareken_symbolic.core.errors import ReadError
 from nareken_symbolic.core.files import Location
@@ -31,6 +32,12 @@ class Quotation(str):
     """Text from a manuscript, which is therefore LaTeX, and the line where it starts."""
 
     location: Location
+
+
+def quoted(text: str, location: Location | None = None) -> Quotation:
+    quotation = Quotation(text)
+    quotation.location = location or Location(Path(), 1)
+    return quotation
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,10 @@ class Space(IntEnum):
 
 @dataclass(frozen=True, slots=True)
 class Token:
-    """`space` is what comes before it. A group's `text` is its opening bracket."""
+    """`space` is what comes before it. A group's `text` is its opening bracket.
+
+    A reader that knows more than the grammar gives it a `meaning`: a value or an operation.
+    """
 
     kind: Kind
     text: str
@@ -30,6 +33,7 @@ class Token:
     space: Space = Space.NONE
     inner: tuple["Token", ...] = ()
     closer: str = ""
+    meaning: object = None
 
     @property
     def key(self) -> str:

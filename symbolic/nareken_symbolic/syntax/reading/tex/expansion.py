@@ -1,61 +1,97 @@
 """A manuscript as one run of tokens, with its files read in and its macros written out."""
 
+import os
 import re
-from contextlib import suppress
+from functools import cached_property
+from itertools import islice
 from pathlib import Path
 
 from nareken_symbolic.core.errors import ReadError
-from nareken_symbolic.syntax.reading.tex.macros import DEFINERS, Macro, Macros
+from nareken_symbolic.core.files import Location
+from nareken_symbolic.syntax.reading.tex.macros import CHOICES, DEFINERS, Macro, Macros
+from nareken_symbolic.syntax.reading.tex.packages import KNOWN_PACKAGES
 from nareken_symbolic.syntax.reading.tex.scanner import Scanner, Token, error, scanned
 from nareken_symbolic.syntax.reading.text import read_text
 
 MAX_CHARACTERS = 5_000_000
-MAX_MACRO_TOKENS = 500_000
+MAX_MACRO_TOKENS = 3_000_000
+MAX_LINE_TOKENS = 100_000
 MAX_MACRO_DEPTH = 50
 MAX_FILE_DEPTH = 20
 MAX_FILES = 2000
 
+_MOST_FOLDERS = 500
+_PACKAGES = {"\\usepackage": ".sty", "\\RequirePackage": ".sty", "\\documentclass": ".cls"}
 _INPUTS = ("\\input", "\\include", "\\subfile", "\\import", "\\subimport")
 _PART_OF_TEX = ("glyphtounicode", "tcilatex", "xy", "xypic", "epsf", "psfig", "amssym", "pdfcolor")
 _CONDITIONAL = re.compile(r"\\if(?!f$|thenelse|toggle|bool|str|blank|empty|(?:cs|un)?def$)[\w@]*")
 
 
-def expanded(path: Path) -> list[Token]:
-    r"""The tokens that TeX would typeset. \begin{name} and \label{name} are one token each."""
-    expansion = _Expansion(path.parent)
-    expansion.read(path, read_text(path))
-    return expansion.tokens
+class TooLargeError(ReadError):
+    """The manuscript as a whole is past a limit."""
 
 
-class _Expansion:
-    def __init__(self, folder: Path) -> None:
+class Expansion:
+    r"""`tokens` are those that TeX would typeset; \begin{name} and \label{name} are one each.
+
+    What cannot be followed is noted in `problems`, and the reading goes on after it.
+    """
+
+    def __init__(self, main: Path) -> None:
         self.tokens: list[Token] = []
-        self._folder = folder
+        self.problems: list[ReadError] = []
+        self.texts: dict[Path, str] = {}
+        self._main = main
         self._open_files: list[Path] = []
         self._macros = Macros()
         self._switches = {"\\iftrue": True, "\\iffalse": False, "\\ifmmode": True}
         self._conditions: list[bool] = []  # for each open \if, whether its outcome is known
-        self._files = self._characters = self._macro_tokens = 0
+        self._files = self._characters = self._macro_tokens = self._line_tokens = 0
+        self._line: Location | None = None
 
-    def read(self, path: Path, text: str) -> None:
-        self._files += 1
+    def read(self, path: Path, text: str, line: int = 1) -> list[Token]:
+        """Follow a file, or a part of one that starts at the line. Returns the new tokens."""
         self._characters += len(text)
         if self._characters > MAX_CHARACTERS or self._files > MAX_FILES:
-            raise ReadError(
+            raise TooLargeError(
                 f"With {path.name}, the manuscript passes the limit of {MAX_CHARACTERS} characters "
                 f"or {MAX_FILES} files.\nName the file that holds the equations."
             )
-        self._open_files.append(path.resolve())
-        open_conditions = len(self._conditions)
-        scanner = Scanner(scanned(text, path))
-        try:
-            for token in scanner:
+        self._open_files.append(path)
+        open_conditions, start = len(self._conditions), len(self.tokens)
+        scanner = Scanner(scanned(text, path, line))
+        for token in scanner:
+            try:
                 self._follow(token, scanner)
-        finally:
-            del self._conditions[open_conditions:]
-            self._open_files.pop()
+            except TooLargeError:
+                raise
+            except ReadError as problem:
+                self.problems.append(problem)
+        del self._conditions[open_conditions:]
+        self._open_files.pop()
+        return self.tokens[start:]
+
+    def read_file(self, path: Path) -> list[Token]:
+        self._files += 1
+        self.texts[path] = read_text(path)
+        return self.read(path, self.texts[path])
+
+    @cached_property
+    def _nearby(self) -> dict[str, Path]:
+        """The files in and under the manuscript's folder, by their name in lower case."""
+        found: dict[str, Path] = {}
+        for folder, others, names in islice(os.walk(self._main.parent), _MOST_FOLDERS):
+            others[:] = sorted(name for name in others if not name.startswith("."))
+            for name in sorted(names):
+                path = Path(folder, name)
+                found.setdefault(path.relative_to(self._main.parent).as_posix().lower(), path)
+                if name.endswith((".sty", ".cls")):
+                    found.setdefault(name.lower(), path)
+        return found
 
     def _follow(self, token: Token, scanner: Scanner) -> None:
+        if token.text.startswith("\\label") and (own := self._macros.get(token.text)):
+            token = token if own.is_simple else token._replace(text="\\label")  # \labelsafe
         if token.text in ("\\begin", "\\end", "\\label"):
             scanner.option()
             token = token._replace(text=f"{token.text}{{{self._name(scanner)}}}")
@@ -68,7 +104,7 @@ class _Expansion:
             self._macros.define(token, scanner, all(self._conditions))
         elif text in _INPUTS:
             self._input(token, scanner)
-        elif text in ("\\usepackage", "\\RequirePackage"):
+        elif text in _PACKAGES:
             self._packages(token, scanner)
         elif text in ("\\endinput", "\\end{document}"):
             scanner.stop()
@@ -77,6 +113,11 @@ class _Expansion:
         elif text == "\\IfFileExists":
             found, branches = self._find(self._name(scanner)), [scanner.argument() for _ in "yn"]
             scanner.put_back(branches[found is None])
+        elif text == "\\setboolean":
+            name = self._name(scanner)
+            self._switches[f"\\if{name}"] = self._name(scanner).lower() == "true"
+        elif text in CHOICES:
+            self._choose(token, scanner)
         elif not self._branch(token, scanner):
             self._keep(token)
 
@@ -89,15 +130,36 @@ class _Expansion:
 
     def _replace(self, call: Token, macro: Macro, scanner: Scanner) -> None:
         replacement = macro.replacement(call, scanner)
+        if call.location != self._line:
+            self._line, self._line_tokens = call.location, 0
+        self._line_tokens += len(replacement) + 1
         self._macro_tokens += len(replacement) + 1
-        if call.depth > MAX_MACRO_DEPTH or self._macro_tokens > MAX_MACRO_TOKENS:
-            raise error(
-                call.location,
+        if call.depth > MAX_MACRO_DEPTH or self._line_tokens > MAX_LINE_TOKENS:
+            cause = (
                 f"{call.text} expands past the limit of {MAX_MACRO_DEPTH} levels or "
-                f"{MAX_MACRO_TOKENS} tokens.",
-                "Look for a macro that uses itself.",
+                f"{MAX_LINE_TOKENS} tokens."
+            )
+            self._macros.forget(call.text)
+            self._line_tokens = 0
+            self.tokens.append(call._replace(fault=cause))
+            raise error(call.location, cause, "Look for a macro that uses itself.")
+        if self._macro_tokens > MAX_MACRO_TOKENS:
+            raise TooLargeError(
+                f"{call.location}: The macros expand past the limit of {MAX_MACRO_TOKENS} tokens."
+                "\nName the file that holds the equations."
             )
         scanner.put_back(replacement)
+
+    def _choose(self, command: Token, scanner: Scanner) -> None:
+        r"""Take the branch of \IfNoValueTF and its kin, or of \ifthenelse on a known switch."""
+        test = "".join(token.text for token in scanner.argument())
+        is_met, outcomes = CHOICES[command.text](test, self._switches)
+        branches = {outcome: scanner.argument() for outcome in outcomes}
+        if is_met is None:
+            fault = f"The test of {command.text} cannot be followed."
+            self.tokens.append(command._replace(fault=fault))
+        else:
+            scanner.put_back(branches.get("T" if is_met else "F", []))
 
     def _name(self, scanner: Scanner) -> str:
         """The name of a label, file or environment, which may hold macros."""
@@ -142,7 +204,7 @@ class _Expansion:
             raise error(
                 command.location,
                 f"There is no file {name} to {command.text}.",
-                f"Put it beside {self._open_files[0].name}, or make this line a comment.",
+                f"Put it beside {self._main.name}, or make this line a comment.",
             )
         if path is not None:
             self._include(path, command)
@@ -151,29 +213,33 @@ class _Expansion:
         """Authors keep their macros in a package beside the manuscript."""
         scanner.option()
         for name in self._name(scanner).split(","):
-            path = self._find(f"{name.strip()}.sty")
-            if path is not None and path.resolve() not in self._open_files:
-                printed = len(self.tokens)
-                with suppress(ReadError):  # a journal's package may use any trick of TeX
-                    self._include(path, command)
-                del self.tokens[printed:]
+            path = self._find(name.strip() + _PACKAGES[command.text])
+            printed, problems = len(self.tokens), len(self.problems)
+            if path is not None and path not in self.texts:
+                self._include(path, command)
+            elif name.strip() in KNOWN_PACKAGES:
+                self.read(command.location.file, KNOWN_PACKAGES[name.strip()])
+            # A journal's package may use any trick of TeX.
+            del self.tokens[printed:], self.problems[problems:]
 
     def _find(self, name: str) -> Path | None:
-        folders = (self._folder, self._open_files[-1].parent)
+        folders = (self._main.parent, self._open_files[-1].parent)
         paths = (folder / f"{name}{suffix}" for folder in folders for suffix in (".tex", ""))
         try:
-            return next((path for path in paths if path.is_file()), None)
+            found = next((path for path in paths if path.is_file()), None)
+            spelled = Path(name).as_posix().lower()  # on Windows and macOS, case does not matter
+            return found or self._nearby.get(f"{spelled}.tex") or self._nearby.get(spelled)
         except (OSError, ValueError):
             return None
 
     def _include(self, path: Path, command: Token) -> None:
-        if path.resolve() in self._open_files or len(self._open_files) > MAX_FILE_DEPTH:
+        if any(map(path.samefile, self._open_files)) or len(self._open_files) > MAX_FILE_DEPTH:
             raise error(
                 command.location,
                 f"{path.name} includes itself, or lies more than {MAX_FILE_DEPTH} files deep.",
                 f"Remove this {command.text}.",
             )
-        self.read(path, read_text(path))
+        self.read_file(path)
 
 
 def _skip_branch(scanner: Scanner) -> str:

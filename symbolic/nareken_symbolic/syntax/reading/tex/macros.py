@@ -1,15 +1,17 @@
 """The macros that a manuscript defines, in each way that LaTeX offers."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 from nareken_symbolic.syntax.reading.tex.scanner import Scanner, Token, Tokens, joined
 
 _PROGRAMMING = re.compile(
-    r"\\(?:.*@.*|expandafter|noexpand|csname|futurelet|the|if(?:x|num|dim|case|thenelse)?|If\w+)"
+    r"\\(?:.*@.*|expandafter|noexpand|csname|futurelet|the|if(?:x|num|dim|case)?"
+    r"|If(?!(?:NoValue|Value|Boolean)[TF])\w+)"
 )
+_NO_VALUE = "-NoValue-"
 _STRUCTURE = [
     r"\\",
     r"\[",
@@ -27,12 +29,13 @@ _STRUCTURE = [
 class Macro:
     """`defaults` has one entry for each argument: None where it must be given.
 
+    `kinds` has xparse's letter for each, where they are not all plain.
     Without a `body`, it does more than replace text and cannot be followed.
     """
 
     body: Tokens | None
     defaults: tuple[Tokens | None, ...] = ()
-    takes_star: bool = False
+    kinds: str = ""
 
     @cached_property
     def is_simple(self) -> bool:
@@ -47,13 +50,19 @@ class Macro:
             text = "#" if token.text == "##" else token.text
             return token._replace(text=text, location=call.location, depth=call.depth + 1)
 
-        if self.takes_star:
-            scanner.accept("*")
         arguments = {}
         for number, default in enumerate(self.defaults, 1):
-            given = scanner.argument() if default is None else scanner.option()
+            given = _taken(self.kinds[number - 1 : number], default is None, scanner)
             arguments[f"#{number}"] = list(map(moved, default or ())) if given is None else given
         return [new for old in self.body for new in arguments.get(old.text, [moved(old)])]
+
+
+def _taken(kind: str, is_required: bool, scanner: Scanner) -> list[Token] | None:
+    if kind == "s":
+        return scanner.take() if scanner.peek() == "*" else None
+    if kind in ("g", "G"):
+        return scanner.argument() if scanner.peek() == "{" else None
+    return scanner.argument() if is_required else scanner.option(is_nested=bool(kind))
 
 
 class Macros:
@@ -65,6 +74,9 @@ class Macros:
 
     def get(self, name: str) -> Macro | None:
         return self._known.get(name)
+
+    def forget(self, name: str) -> None:
+        self._known[name] = Macro(None)
 
     def open_group(self) -> None:
         self._hidden.append({})
@@ -89,6 +101,8 @@ class Macros:
 
 
 Defined = dict[str, Macro]
+Choice = Callable[[str, Mapping[str, bool]], tuple[bool | None, str]]
+"""From a test and the switches: whether it is met, if known, and the branches that follow it."""
 
 
 def _command(name: str, _: Token, scanner: Scanner, __: Macros) -> Defined:
@@ -104,14 +118,16 @@ def _environment(name: str, command: Token, scanner: Scanner, macros: Macros) ->
     return {f"\\begin{{{name}}}": opening, f"\\end{{{name}}}": closing} if is_wrapper else {}
 
 
-def _document_command(name: str, _: Token, scanner: Scanner, __: Macros) -> Defined:
+def _document_command(name: str, command: Token, scanner: Scanner, __: Macros) -> Defined:
     kinds, body = Scanner(scanner.argument()), scanner.argument()
     defaults: list[Tokens | None] = []
+    letters, absent = "", [command._replace(text=_NO_VALUE)]
     while kind := kinds.name():
-        if kind not in ("m", "O"):
+        if kind not in tuple("mOGogs"):
             return {name: Macro(None)}
-        defaults.append(kinds.argument() if kind == "O" else None)
-    return {name: Macro(body, tuple(defaults))}
+        letters += kind
+        defaults.append(kinds.argument() if kind in "OG" else None if kind == "m" else absent)
+    return {name: Macro(body, tuple(defaults), letters)}
 
 
 def _primitive(name: str, command: Token, scanner: Scanner, macros: Macros) -> Defined:
@@ -138,14 +154,31 @@ def _operator(name: str, command: Token, scanner: Scanner, _: Macros) -> Defined
 
 
 def _delimiters(name: str, command: Token, scanner: Scanner, _: Macros) -> Defined:
-    body = [*scanner.argument(), command._replace(text="#2"), *scanner.argument()]
-    return {name: Macro(body, ((), None), takes_star=True)}
+    body = [*scanner.argument(), command._replace(text="#3"), *scanner.argument()]
+    return {name: Macro(body, ((), (), None), "sOm")}
 
 
 def _meaning(macro: Macro) -> tuple[str, ...]:
     return tuple(token.text for token in macro.body or ())
 
 
+def _on_value(is_given: bool, outcomes: str) -> Choice:
+    return lambda test, _: ((test != _NO_VALUE) == is_given, outcomes)
+
+
+def _on_switch(test: str, switches: Mapping[str, bool]) -> tuple[bool | None, str]:
+    named = re.fullmatch(r"\s*\\boolean\{(\w+)\}\s*", test)
+    return switches.get(f"\\if{named[1]}") if named else None, "TF"
+
+
+CHOICES: dict[str, Choice] = {
+    "\\ifthenelse": _on_switch,
+    **{
+        f"\\If{test}{outcomes}": _on_value(test != "NoValue", outcomes)
+        for test in ("NoValue", "Value", "Boolean")
+        for outcomes in ("TF", "T", "F")
+    },
+}
 _SPELLED: dict[str, Callable[[str, Token, Scanner, Macros], Defined]] = {
     "newcommand renewcommand providecommand DeclareRobustCommand": _command,
     "newenvironment renewenvironment": _environment,

@@ -15,7 +15,7 @@ _TOKEN = re.compile(
             (?s:.*?)(?:\\end\{(?P=name)\}|\Z)
         |\\(?:verb\*?|lstinline)(?P<fence>[^A-Za-z{\[\n]).*?(?P=fence)
         |\\(?:url|href)\{[^{}\n]*\})
-    |\\[A-Za-z@]+ | \\. | \#[1-9\#] | \s+ | [^\\%{}\[\]\#&*=\s]+ | (?s:.)
+    |\\[A-Za-z@]+ | \\. | \#[1-9\#] | \s+ | [^\\%{}\[\]\#&*=$\s]+ | (?s:.)
     """,
     re.VERBOSE,
 )
@@ -38,9 +38,9 @@ class Token(NamedTuple):
 Tokens = Sequence[Token]
 
 
-def scanned(text: str, file: Path) -> Iterator[Token]:
+def scanned(text: str, file: Path, line: int = 1) -> Iterator[Token]:
     """Commands, brackets and runs of other characters, without comments and verbatim text."""
-    location = Location(file, 1)
+    location = Location(file, line)
     for found in _TOKEN.finditer(text):
         if not found["unread"]:
             yield Token(" " if found[0].isspace() else found[0], location)
@@ -88,6 +88,10 @@ class Scanner:
         """The next token that is not a space."""
         return next((token.text for token in reversed(self._pending) if token.text != " "), "")
 
+    def follows(self, text: str) -> bool:
+        """Whether this token comes next, with no space before it."""
+        return bool(self._pending) and self._pending[-1].text == text
+
     def accept(self, text: str) -> bool:
         """Take the next token if it is this one."""
         if self.peek() != text:
@@ -111,18 +115,20 @@ class Scanner:
         self._pending.append(first._replace(text=first.text[1:]))
         return [first._replace(text=first.text[0])]
 
-    def option(self) -> list[Token] | None:
-        """An argument in square brackets, if one follows."""
-        return self._until("]", self.take()[0]) if self.peek() == "[" else None
+    def option(self, is_nested: bool = False) -> list[Token] | None:
+        """An argument in square brackets, if one follows. Only for xparse do these nest."""
+        return self._until("]", self.take()[0], is_nested) if self.peek() == "[" else None
 
     def name(self) -> str:
         return " ".join(joined(self.argument()).split())
 
-    def _until(self, closer: str, opener: Token) -> list[Token]:
+    def _until(self, closer: str, opener: Token, is_nested: bool = False) -> list[Token]:
         inside, depth = list[Token](), 0
         for token in self:
             if depth == 0 and token.text == closer:
                 return inside
             depth += (token.text == "{") - (token.text == "}")
+            depth += is_nested * ((token.text == "[") - (token.text == "]"))
             inside.append(token)
+        self.put_back(inside)
         raise error(opener.location, f"This {opener.text} is never closed.", f"Add the {closer}.")
