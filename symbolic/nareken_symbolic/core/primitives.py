@@ -70,7 +70,7 @@ def _entire(name: str, slope: Callable[[sp.Expr], sp.Expr], bounds: str | None =
 
 def _arc(name: str, side: int, bounds: str) -> Primitive:
     return Primitive(
-        f"{name} arc{name[1:]}",
+        name,
         Smoothness.ANALYTIC,
         name,
         real=lambda x: _le(x**2, 1),
@@ -136,7 +136,7 @@ PRIMITIVES: dict[type, Primitive] = {
         slope=lambda x: 1 - sp.tanh(x) ** 2,
     ),
     sp.atan: Primitive(
-        "atan arctan",
+        "atan",
         Smoothness.ANALYTIC,
         "atan",
         bounds=Range.read("(-1.5708, 1.5708)"),

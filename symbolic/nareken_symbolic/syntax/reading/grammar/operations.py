@@ -10,6 +10,7 @@ from sympy.core.function import AppliedUndef
 
 from nareken_symbolic.core.operators import Approximately, Expectation, Total
 from nareken_symbolic.core.paths import Forecast
+from nareken_symbolic.core.primitives import PRIMITIVES, Primitive
 from nareken_symbolic.core.system import System
 
 MAX_POWER = 10_000
@@ -212,20 +213,19 @@ def _comparison(sign: str) -> Operation:
     return Operation(lambda left, right: relation(sign, left, right), "qq")
 
 
-_TRIGONOMETRY = ("sin", "cos", "tan", "sinh", "cosh", "tanh", "asin", "acos", "atan", "erf")
+def _of_primitive(function: Any, row: Primitive) -> Operation:
+    apply = _on_modest_numbers(function) if row.is_smooth else _exactly(function)
+    return Operation(apply, "qq+" if function in (sp.Min, sp.Max) else "q")
+
+
 _SPELLED = {
+    **{row.spellings: _of_primitive(function, row) for function, row in PRIMITIVES.items()},
     "exp": Operation(lambda value: power(sp.E, value)),
     "ln": Operation(_logarithm),
     "log": Operation(_logarithm, "qq?"),
     "sqrt": Operation(lambda value: power(value, sp.S.Half)),
     "root": Operation(lambda value, degree: power(value, checked(1 / degree)), "qq"),
     "abs Abs": Operation(_absolute),
-    "sign sgn": Operation(_exactly(sp.sign)),
-    "floor": Operation(_exactly(sp.floor)),
-    "ceil ceiling": Operation(_exactly(sp.ceiling)),
-    "min Min": Operation(_exactly(sp.Min), "qq+"),
-    "max Max": Operation(_exactly(sp.Max), "qq+"),
-    "factorial": Operation(_on_modest_numbers(sp.factorial)),
     "binomial": Operation(_on_modest_numbers(_exactly(sp.binomial)), "qq"),
     "Rational": Operation(lambda top, bottom: top / bottom, "qq"),
     "Piecewise": Operation(_cases, "(?:qs)+"),
@@ -242,6 +242,5 @@ _SPELLED = {
     "Not": Operation(sp.Not, "s"),
     "Implies": Operation(sp.Implies, "ss"),
     "Equivalent": Operation(sp.Equivalent, "ss"),
-    **{name: Operation(_on_modest_numbers(getattr(sp, name))) for name in _TRIGONOMETRY},
 }
 OPERATIONS = {name: operation for names, operation in _SPELLED.items() for name in names.split()}
