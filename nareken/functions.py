@@ -44,6 +44,10 @@ def solve(model: Model, *, several: bool = False, time_limit: float | None = Non
 def _solved(system: System, several: bool) -> Solution:
     from nareken_symbolic.solve import solver
 
+    if system.dynamics is not None:
+        from nareken_symbolic.check.paths import computing, judging
+
+        return computing.PathSolution(system, judging.solved(system).branches)
     solution = solver.solve(system)
     for unknown in solution.system.unknowns if solution.branches[1:] and not several else ():
         solution.closed(unknown)

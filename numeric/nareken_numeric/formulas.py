@@ -9,8 +9,10 @@ from typing import Any, TypeAlias
 import sympy as sp
 
 from nareken_numeric.closed_forms import ClosedForms, Condition
+from nareken_symbolic.check.paths.computing import ordinary
 from nareken_symbolic.core.errors import ModelError, UnsupportedError, listed
 from nareken_symbolic.core.operators import At, Total
+from nareken_symbolic.core.paths import Stable
 from nareken_symbolic.core.system import Input, System, Variable
 from nareken_symbolic.core.trees import contains, sorted_symbols
 from nareken_symbolic.elaborate.calibrated_functions import require_fit
@@ -41,13 +43,11 @@ class Formulas:
         derivatives: Formula | Sequence[Formula] = (),
         elasticities: Formula | Sequence[Formula] = (),
     ) -> "Formulas":
-        levels = _named(outputs, system)
-        quantities = list(levels)
-        for by in (inputs.direction(by, system) for by in inputs.several(derivatives)):
-            quantities += [(f"d{name}_d{by}", Total(of, by)) for name, of in levels]
-        for by in (inputs.parameter(by, system) for by in inputs.several(elasticities)):
-            quantities += [(f"elasticity_{n}_{by}", Total(of, by) * by / of) for n, of in levels]
-        return cls(system, tuple(dict.fromkeys(quantities)))
+        named = named_quantities(system, outputs, derivatives, elasticities)
+        if system.dynamics or contains(Stable, *(quantity for _, quantity in named)):
+            system, plain = ordinary(system, [quantity for _, quantity in named])
+            return cls(system, tuple((n, x) for (n, _), x in zip(named, plain, strict=True)))
+        return cls(system, tuple(named))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Formulas, (replace(self.system), self.quantities)
@@ -181,6 +181,21 @@ def ambiguity_problem(step: Stage) -> str:
     return f"The declared range is too wide: it holds several solutions for {listed(step.unknowns)}"
 
 
+def named_quantities(
+    system: System,
+    outputs: Outputs,
+    derivatives: Formula | Sequence[Formula],
+    elasticities: Formula | Sequence[Formula],
+) -> list[tuple[str, sp.Expr]]:
+    levels = _named(outputs, system)
+    quantities = list(levels)
+    for by in (inputs.direction(by, system) for by in inputs.several(derivatives)):
+        quantities += [(f"d{name}_d{by}", Total(of, by)) for name, of in levels]
+    for by in (inputs.parameter(by, system) for by in inputs.several(elasticities)):
+        quantities += [(f"elasticity_{n}_{by}", Total(of, by) * by / of) for n, of in levels]
+    return list(dict.fromkeys(quantities))
+
+
 def is_single(outputs: object) -> bool:
     return isinstance(outputs, str | sp.Basic) or not isinstance(outputs, Iterable)
 
@@ -190,7 +205,17 @@ def _named(outputs: Outputs, system: System) -> list[tuple[str, sp.Expr]]:
         named = [(str(name), inputs.as_expression(q, system)) for name, q in outputs.items()]
     else:
         quantities = [inputs.as_expression(output, system) for output in inputs.several(outputs)]
-        named = [(str(q) if q.is_Symbol else f"output_{n}", q) for n, q in enumerate(quantities, 1)]
+        named = [(_name(q, system) or f"output_{n}", q) for n, q in enumerate(quantities, 1)]
     if not named:
         raise ModelError("There is nothing to compute.\nList the outputs, such as [p, R].")
     return named
+
+
+def _name(quantity: sp.Expr, system: System) -> str:
+    """That of a symbol; F for the path F(t), and F_10 for F(10)."""
+    if system.dynamics is None or getattr(quantity, "name", "") not in system.paths:
+        return str(quantity) if quantity.is_Symbol else ""
+    date = quantity.args[0]
+    if date == system.dynamics.time:
+        return str(quantity.name)
+    return f"{quantity.name}_{date}" if date.is_Integer and date >= 0 else ""

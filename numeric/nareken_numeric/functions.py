@@ -11,10 +11,12 @@ from typing import Any, Literal
 import numpy as np
 
 from nareken_numeric.arrays import ArrayFunction, as_array, defined_in, require_same_rows
-from nareken_numeric.formulas import Formulas, Outputs, is_single
+from nareken_numeric.formulas import Formulas, Outputs, is_single, named_quantities
 from nareken_numeric.languages.header import description
 from nareken_numeric.languages.python import Scalar, python_name
 from nareken_numeric.lowering.assembly import lower
+from nareken_numeric.paths import PathFunction
+from nareken_symbolic.check.paths.computing import NoClosedFormError
 from nareken_symbolic.core.errors import ModelError, listed, suggestion
 from nareken_symbolic.core.system import System
 from nareken_symbolic.syntax.inputs import Formula
@@ -30,7 +32,7 @@ def lambdify(
     elasticities: Formula | Sequence[Formula] = (),
     outside: Literal["raise", "nan"] = "raise",
     digits: int | None = None,
-) -> "NumericFunction":
+) -> "NumericFunction | PathFunction":
     """A function from parameters, by keyword, to a named tuple of the outputs.
 
     The calibration fills the parameters that a call leaves out. One output that is not in a list
@@ -42,7 +44,21 @@ def lambdify(
         raise ModelError(f'outside={outside!r} is not a choice.\nUse "raise" or "nan".')
     if digits is not None and not (isinstance(digits, numbers.Integral) and digits > 0):
         raise ModelError(f"digits={digits!r} is not a precision.\nGive a whole number, such as 50.")
-    formulas = Formulas.of(system, outputs, derivatives, elasticities)
+    try:
+        formulas = Formulas.of(system, outputs, derivatives, elasticities)
+    except NoClosedFormError:
+        if digits or system.dynamics is None:
+            raise
+        names, quantities = zip(
+            *named_quantities(system, outputs, derivatives, elasticities), strict=True
+        )
+        fields = tuple(map(python_name, names))
+        packed = (
+            itemgetter(0)
+            if is_single(outputs) and not names[1:]
+            else partial(_unpickled_outputs, fields)
+        )
+        return PathFunction(system, quantities, packed, outside == "nan")
     is_bare = is_single(outputs) and len(formulas.quantities) == 1
     return _function(formulas, is_bare, outside == "nan", digits and int(digits))
 
@@ -151,5 +167,5 @@ def _outputs(fields: tuple[str, ...]) -> Any:
     return type("Outputs", (plain,), {"__slots__": (), "__reduce__": recipe})
 
 
-def _unpickled_outputs(fields: tuple[str, ...], values: tuple[Any, ...]) -> Any:
+def _unpickled_outputs(fields: tuple[str, ...], values: Sequence[Any]) -> Any:
     return _outputs(fields)(*values)

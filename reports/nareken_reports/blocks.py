@@ -151,6 +151,7 @@ class Regions:
     values: Numbers
     mark: tuple[float, float]
     mark_label: str
+    sides: tuple[str, str] | None = None  # in place of positive and negative
 
 
 @dataclass(frozen=True, eq=False)

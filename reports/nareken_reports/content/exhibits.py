@@ -14,7 +14,7 @@ import sympy as sp
 from nareken_numeric.functions import lambdify
 from nareken_reports import blocks
 from nareken_reports.blocks import Block, Math, Numbers, Paragraph, Plot, Strong, Text
-from nareken_reports.content import sensitivity
+from nareken_reports.content import paths, sensitivity
 from nareken_reports.content.notation import Notation, decimal
 from nareken_reports.language import (
     own,
@@ -28,7 +28,9 @@ from nareken_symbolic.core.exhibits import (
     Exhibit,
     Figure,
     GoalSeek,
+    ImpulseResponse,
     Quantities,
+    Region,
     Tornado,
     TwoWayTable,
     ValueTable,
@@ -104,6 +106,8 @@ def _exhibit(exhibit: Exhibit, notation: Notation) -> list[Block | Plot]:
             return [Paragraph(caption, introduces=True), table, plot]
         if isinstance(exhibit, GoalSeek):
             return [Paragraph((*caption, " — ", *sensitivity.sought(exhibit, notation)))]
+        if isinstance(exhibit, ImpulseResponse | Region):
+            return [_in_time(exhibit, caption, notation)]
         if isinstance(exhibit, Figure):
             return [_figure(exhibit, caption, notation)]
         return [_chart(exhibit, caption)]
@@ -148,6 +152,18 @@ def _figure(figure: Figure, caption: Text, notation: Notation) -> Plot:
     )
     curves = blocks.Curves(series, float(x[-1]) if is_marked and math.isfinite(x[-1]) else None)
     return Plot(caption, curves, axis_label(figure.against, notation), y_label, figure.unit == "%")
+
+
+def _in_time(exhibit: ImpulseResponse | Region, caption: Text, notation: Notation) -> Plot:
+    system = notation.system
+    if isinstance(exhibit, Region):
+        found = optional("a map of a region", partial(paths.regions, exhibit, system))
+        return Plot(caption, found, *(axis_label(symbol, notation) for symbol, _ in exhibit.axes))
+    labels = _labels(exhibit.curves, notation)
+    curves = optional(
+        "an impulse response", partial(paths.response_curves, exhibit, system, labels)
+    )
+    return Plot(caption, curves, (words("dates after the shock"),), (words("deviation"),))
 
 
 def _cut_at_poles(y: Numbers) -> Numbers:

@@ -15,8 +15,18 @@ from nareken_reports.language import (
     translated,
     words,
 )
+from nareken_symbolic.core.paths import NoBubbles
 from nareken_symbolic.core.ranges import Range
-from nareken_symbolic.core.system import Assumption, Equation, Function, Role, System, Variable
+from nareken_symbolic.core.system import (
+    Assumption,
+    Equation,
+    Function,
+    Law,
+    Path,
+    Role,
+    System,
+    Variable,
+)
 from nareken_symbolic.syntax.sentences import equal
 
 Symbol = Variable | Function
@@ -72,7 +82,7 @@ class Presentation:
                 words("Assumptions"),
                 [self._assumptions(list(run)) for _, run in groupby(assumed, _topic)],
             ),
-            (words("Equations"), [self._equation(e) for e in new if isinstance(e, Equation)]),
+            (words("Equations"), [self._equation(e) for e in new if isinstance(e, Equation | Law)]),
         ):
             if equations:
                 yield Paragraph((blocks.Strong(title),), introduces=True)
@@ -115,15 +125,16 @@ class Presentation:
         setting = self._system.settings.get(symbol.name)
         value: Text = () if setting is None else self.notation.setting(setting)
         kind, is_whole = words("function"), False
+        if isinstance(symbol, Path):
+            starts = (self.notation.math(equal(symbol.symbol(d), x)) for d, x in symbol.initial)
+            kind, value = words("path"), joined(((start,) for start in starts), ", ")
         if isinstance(symbol, Variable):
             kind, is_whole = translated(str(symbol.role)), symbol.integer
-            if (law := symbol.distribution) is not None:
-                kind = words("normal shock") if law.normal else words("shock")
-                moments = {words("mean "): law.mean, words("deviation "): law.deviation}
-                described = [
-                    (n, self.notation.math(m)) for n, m in moments.items() if m is not None
-                ]
-                value = joined([value, *described], ", ")
+        if isinstance(symbol, Variable | Path) and (law := symbol.distribution) is not None:
+            kind = words("normal shock") if law.normal else words("shock")
+            moments = {words("mean "): law.mean, words("deviation "): law.deviation}
+            described = [(n, self.notation.math(m)) for n, m in moments.items() if m is not None]
+            value = joined([value, *described], ", ")
         name = self.notation.name(symbol.name)
         return (name,), (own(symbol.about),), (kind,), _range(symbol.range, is_whole), value
 
@@ -152,8 +163,11 @@ class Presentation:
             return (self.notation.math(symbol),)
         return (self.notation.math(symbol), " in ", interval(declared.range))
 
-    def _equation(self, equation: Equation) -> blocks.Equation:
-        formula = (self.notation.math(equal(equation.left, equation.right)),)
+    def _equation(self, equation: Equation | Law) -> blocks.Equation:
+        formula: Text = (self.notation.math(equal(equation.left, equation.right)),)
+        if isinstance(equation, Law) and (equation.first or equation.last is not sp.oo):
+            ends = (self.notation.math(sp.S(end)) for end in (equation.first, equation.last))
+            formula = phrase("{}, from date {} to {}", formula, *ends)
         name = ": ".join(map(own, filter(None, (equation.name, equation.about))))
         return self.numbered(equation, formula, name)
 
@@ -161,7 +175,14 @@ class Presentation:
 def _items(system: System) -> dict[Hashable, None]:
     """In order: each symbol with its calibration, each assumption and each equation."""
     symbols = ((symbol, system.settings.get(name)) for name, symbol in system.declared.items())
-    return dict.fromkeys([*symbols, *system.assumptions, *system.equations])
+    in_time: list[Hashable] = []
+    if dynamics := system.dynamics:
+        in_time += [
+            *dynamics.bounds,
+            *[Assumption(NoBubbles())] * dynamics.no_bubbles,
+            *dynamics.laws,
+        ]
+    return dict.fromkeys([*symbols, *system.assumptions, *system.equations, *in_time])
 
 
 def _most_similar(items: dict[Hashable, None], earlier: list[Shown]) -> Shown | None:
@@ -172,7 +193,8 @@ def _most_similar(items: dict[Hashable, None], earlier: list[Shown]) -> Shown | 
         formulas = [
             item
             for item in theirs
-            if isinstance(item, Equation) or (isinstance(item, tuple) and _is_defined(item[0]))
+            if isinstance(item, Equation | Law)
+            or (isinstance(item, tuple) and _is_defined(item[0]))
         ]
         is_related = not formulas or not items.keys().isdisjoint(formulas)
         return len(theirs & items) - len(theirs - items) if is_related else 0

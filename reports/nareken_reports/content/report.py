@@ -73,7 +73,7 @@ def _sections(results: Results, keys: Mapping[str, str]) -> Iterator[Block]:
             yield Heading(2, words("Claims"))
         for group in by_table(checked):
             yield from _claims(group, model.notation, keys, firsts)
-        if solution is not None:
+        if solution is not None and part.system.dynamics is None:
             yield from _maps(checked, solution, model.notation, mapped)
         elif not is_large(part.system):
             continue  # drawing would wait for the closed forms again

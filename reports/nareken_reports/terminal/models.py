@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from rich.text import Text
 
 from nareken_reports.terminal.lines import BLANK, Line, columns, paragraph, text
-from nareken_symbolic.core.system import Function, Input, Role, System, Variable
+from nareken_symbolic.core.system import Function, Input, Path, Role, System, Variable
 from nareken_symbolic.declare.paper import Outputs
 from nareken_symbolic.syntax.printing import plain
 
@@ -45,6 +45,8 @@ def scenario(
 
 
 def _role(item: Variable | Function) -> str:
+    if isinstance(item, Path):
+        return "shock" if item.distribution else "path"
     if isinstance(item, Function):
         return "function"
     if item.distribution is not None:

@@ -163,9 +163,10 @@ def _regions(axes: Axes, regions: Regions) -> dict[Any, str]:
     axes.contourf(*grid, [-extreme, 0, extreme], colors=[_NEGATIVE, _POSITIVE], hatches=["///", ""])
     axes.contour(*grid, [0], colors="black", linewidths=0.9)
     (point,) = axes.plot(*regions.mark, "o", color="black", markersize=4, clip_on=False)
+    above, below = regions.sides or (words("positive"), words("negative"))
     return {
-        Patch(facecolor=_POSITIVE): words("positive"),
-        Patch(facecolor=_NEGATIVE, hatch="///"): words("negative"),
+        Patch(facecolor=_POSITIVE): above,
+        Patch(facecolor=_NEGATIVE, hatch="///"): below,
         point: regions.mark_label,
     }
 

@@ -92,4 +92,28 @@ class GoalSeek:
     at: Settings
 
 
-Exhibit = Figure | Chart | ValueTable | TwoWayTable | Tornado | GoalSeek
+@dataclass(frozen=True)
+class ImpulseResponse:
+    """The deviations from the steady state up to `dates`, after a shock of this size at date 0."""
+
+    id: str
+    caption: str
+    curves: Quantities
+    shock: str
+    size: sp.Expr
+    dates: int
+    at: Settings
+
+
+@dataclass(frozen=True)
+class Region:
+    """Where a relation holds, in the plane of two parameters."""
+
+    id: str
+    caption: str
+    relation: sp.Basic
+    axes: tuple[tuple[sp.Symbol, tuple[float, float]], ...]
+    at: Settings
+
+
+Exhibit = Figure | Chart | ValueTable | TwoWayTable | Tornado | GoalSeek | ImpulseResponse | Region

@@ -96,7 +96,11 @@ class Paper:
         if not offered and self.sections:
             model = self.sections[0].model
             symbols = (*model.system.unknowns, *model.system.definitions)
-            offered = {"model": (model, {symbol.name: symbol for symbol in symbols})}
+            named = {symbol.name: symbol for symbol in symbols}
+            if dynamics := model.system.dynamics:
+                paths = (path for path in model.system.paths.values() if not path.distribution)
+                named |= {path.name: path.symbol(dynamics.time) for path in paths}
+            offered = {"model": (model, named)}
         return {name: Outputs(model.system, named) for name, (model, named) in offered.items()}
 
     @property

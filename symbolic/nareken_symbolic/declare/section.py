@@ -9,7 +9,16 @@ from nareken_symbolic.core import claims
 from nareken_symbolic.core.claims import Cell, Estimate
 from nareken_symbolic.core.errors import ModelError, listed
 from nareken_symbolic.core.exact import exact
-from nareken_symbolic.core.exhibits import Chart, Figure, GoalSeek, Tornado, TwoWayTable, ValueTable
+from nareken_symbolic.core.exhibits import (
+    Chart,
+    Figure,
+    GoalSeek,
+    ImpulseResponse,
+    Region,
+    Tornado,
+    TwoWayTable,
+    ValueTable,
+)
 from nareken_symbolic.core.files import FileName
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.signs import Sign
@@ -230,6 +239,48 @@ class Section(Ledger):
         axis = moving if against is None else self._expression(against)
         curves, ends = quantities(of, self.model.system), (exact(span[0]), exact(span[1]))
         self._show(Figure(id, caption, curves, moving, ends, axis, self._settings(at or {}), unit))
+
+    def impulse_response(
+        self,
+        id: str,
+        caption: str,
+        of: Several,
+        shock: Any,
+        *,
+        dates: int = 20,
+        size: Formula | None = None,
+        at: Values | None = None,
+    ) -> None:
+        """Curves of the linearised paths after one shock, by default of one standard deviation."""
+        system = self.model.system
+        path = system.paths.get(getattr(shock, "name", shock))
+        if path is None or path.distribution is None or not (isinstance(dates, int) and dates > 0):
+            raise ModelError(
+                f"{id} needs a shock over time and a number of dates.\n"
+                "Give one that was declared with model.shock(..., over=t), and dates=20 or so."
+            )
+        size = path.distribution.deviation if size is None else self._expression(size)
+        curves, settings = quantities(of, system), self._settings(at or {})
+        own = sp.S.One if size is None else size
+        self._show(ImpulseResponse(id, caption, curves, path.name, own, dates, settings))
+
+    def region(
+        self,
+        id: str,
+        caption: str,
+        relation: Formula,
+        over: Mapping[Any, tuple[float, float]],
+        *,
+        at: Values | None = None,
+    ) -> None:
+        """A map of where a relation such as `model.stable()` holds, as two parameters move."""
+        if not isinstance(over, Mapping) or len(over) != 2:
+            raise ModelError(f"{id} needs two parameters.\nGive over={{a: (0, 2), b: (0, 1)}}.")
+        axes = tuple(
+            (inputs.parameter(key, self.model.system), (float(low), float(high)))
+            for key, (low, high) in over.items()
+        )
+        self._show(Region(id, caption, self._relation(relation), axes, self._settings(at or {})))
 
     def chart(
         self,

@@ -37,18 +37,18 @@ class Computed:
     how: Sentence
     levels: Mapping[str, float] | None = None
 
+    def number(self, formula: sp.Expr, changed: Mapping[Call, float] | None = None) -> float:
+        values = {value: self.read(value) for value in self.model.timeline.values(formula)}
+        numbers = {value: sp.Float(x) for value, x in {**values, **(changed or {})}.items()}
+        return self.model.number(substituted(formula, numbers))
+
     def value(self, formula: sp.Expr) -> tuple[float, float]:
-        """The value, and by how much an error in the paths could change it."""
-        timeline, model = self.model.timeline, self.model
-        values = {value: self.read(value) for value in timeline.values(formula)}
-
-        def at(changed: Mapping[Call, float]) -> float:
-            numbers = {value: sp.Float(x) for value, x in {**values, **changed}.items()}
-            return model.number(substituted(formula, numbers))
-
-        middle = at({})
-        moves = (at({v: x + _CLEAR_GAP * (abs(x) + 1e-3)}) - middle for v, x in values.items())
-        return middle, sum(map(abs, moves)) + _CLEAR_GAP * abs(middle) / 1000
+        """The number, and by how much an error in the paths could change it."""
+        values = {value: self.read(value) for value in self.model.timeline.values(formula)}
+        nudged = ({v: x + _CLEAR_GAP * (abs(x) + 1e-3)} for v, x in values.items())
+        middle = self.number(formula)
+        moves = (abs(self.number(formula, changed) - middle) for changed in nudged)
+        return middle, sum(moves) + _CLEAR_GAP * abs(middle) / 1000
 
     def truth(self, relation: sp.Basic) -> bool | None:
         """None where the sides are too close to tell."""
@@ -77,10 +77,15 @@ def computed_paths(question: Question, timeline: Timeline, until: float) -> Iter
                     yield Computed(model, model.forward(start, until), free, how)
     if can_jump(timeline):
         with suppress(UnsupportedError, ModelError):
-            found = determinacy_at(question, Stable(timeline.system), needs_levels=True)
-            if found.spectrum.is_determinate:
-                how = say("This is the path that converges to the steady state, found numerically.")
-                yield Computed(model, model.converging(found.levels), {}, how, found.levels)
+            yield converging(question, model)
+
+
+def converging(question: Question, model: Numerical) -> Computed:
+    found = determinacy_at(question, Stable(model.timeline.system), needs_levels=True)
+    if not found.spectrum.is_determinate:
+        raise UnsupportedError("there is not just one path that converges")
+    how = say("This is the path that converges to the steady state, found numerically.")
+    return Computed(model, model.converging(found.levels), {}, how, found.levels)
 
 
 def numerically(question: Question) -> Result | None:

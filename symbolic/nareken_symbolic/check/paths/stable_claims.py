@@ -90,6 +90,16 @@ def with_stability(system: System, claim: Claim, tell: Tell, judge: Judge) -> Re
     return found
 
 
+def in_conditions(system: System, claim: Claim) -> tuple[System, Claim]:
+    """With the exact conditions in place of `stable`."""
+    if not (stables := stables_in(system, claim)):
+        return system, claim
+    spelled = _spelled_out(Question(timeline_of(stables[0].system), claim, (system, claim)))
+    if not spelled.is_exact:
+        raise UnsupportedError("its rank condition is not known")
+    return spelled.system, spelled.claim
+
+
 def _at_point(
     system: System, claim: Claim, settings: Mapping[str, Setting], judge: Judge
 ) -> Result:

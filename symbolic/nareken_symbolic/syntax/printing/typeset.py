@@ -35,6 +35,7 @@ class _Typeset(Layout, LatexPrinter):
     def __init__(self, system: System) -> None:
         super().__init__()
         self._declared = system.declared
+        self._dynamics, self._paths = system.dynamics, system.paths
         self._tex = {name: declared.tex.strip() for name, declared in system.declared.items()}
 
     def brackets(self, text: str) -> str:
@@ -120,6 +121,12 @@ class _Typeset(Layout, LatexPrinter):
 
     def _print_AppliedUndef(self, call: AppliedUndef) -> str:
         first, *rest = SLOT.split(self._spelled(call.name))
+        if (
+            not rest
+            and call.name in self._paths
+            and not (self._dynamics and self._dynamics.is_continuous)
+        ):
+            first, rest = f"{{{first}}}_" if "_" in first else f"{first}_", [""]
         if len(rest) != len(call.args):
             return super()._print_AppliedUndef(call)
         for argument, following in zip(call.args, rest, strict=True):
