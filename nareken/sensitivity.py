@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ from nareken.functions import Several, checked_file_name, checked_system
 from nareken_numeric import sensitivity
 from nareken_numeric.goal_seek import goal_seek as seek
 from nareken_numeric.sensitivity import Elasticities, Grid
+from nareken_symbolic.check.time_limits import limited
 from nareken_symbolic.core.files import FileName
 from nareken_symbolic.core.system import System
 from nareken_symbolic.declare.model import Model
@@ -25,6 +27,7 @@ def grid(
     columns: Mapping[Any, Iterable[float | str]],
     *,
     at: Values | None = None,
+    time_limit: float | None = None,
 ) -> Grid:
     """A quantity as two parameters move: `grid(model, P, {i: [0.01, 0.02]}, {g: ["0%", "1%"]})`.
 
@@ -32,7 +35,8 @@ def grid(
     """
     system = _system(model, "grid", at)
     axes = scenarios.axes(rows, columns, system)
-    return sensitivity.grid(system, inputs.as_expression(of, system), *axes)
+    computing = partial(sensitivity.grid, system, inputs.as_expression(of, system), *axes)
+    return limited("Computing", time_limit, computing)
 
 
 def elasticities(
@@ -41,6 +45,7 @@ def elasticities(
     by: Several | Mapping[Any, Any] = (),
     *,
     at: Values | None = None,
+    time_limit: float | None = None,
     tornado: FileName | None = None,
 ) -> Elasticities:
     """The effect of each parameter at the calibration: `elasticities(model, P)[i].elasticity`.
@@ -50,7 +55,8 @@ def elasticities(
     """
     system = _system(model, "elasticities", at)
     quantity = inputs.as_expression(of, system)
-    table = sensitivity.elasticities(system, quantity, scenarios.spans(by, system))
+    computing = partial(sensitivity.elasticities, system, quantity, scenarios.spans(by, system))
+    table = limited("Computing", time_limit, computing)
     if tornado is not None:
         from nareken_reports.charts import write_tornado
 
@@ -66,6 +72,7 @@ def goal_seek(
     *,
     within: tuple[float | str, float | str] | None = None,
     at: Values | None = None,
+    time_limit: float | None = None,
 ) -> float:
     """The value of a parameter at which a quantity hits a target: `goal_seek(model, P, "20%", i)`.
 
@@ -74,7 +81,8 @@ def goal_seek(
     system = _system(model, "goal_seek", at)
     quantity, parameter = inputs.as_expression(of, system), inputs.parameter(by, system)
     span = None if within is None else scenarios.span(within)
-    return seek(system, quantity, float(scenarios.number(target)), parameter, span)
+    seeking = partial(seek, system, quantity, float(scenarios.number(target)), parameter, span)
+    return limited("Seeking", time_limit, seeking)
 
 
 def _system(model: Model, function: str, at: Values | None) -> System:

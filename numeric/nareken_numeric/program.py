@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import sympy as sp
+
 from nareken_numeric.graph import NAN, Node, Table, every, select, walk
-from nareken_symbolic.core.system import Variable
+from nareken_symbolic.core.system import System, Variable
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class Output:
     name: str
     node: Node
     about: str = ""
+    quantity: sp.Expr | None = None
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,7 @@ class Check:
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """`labels` holds the model's own names for intermediate results."""
+    """`labels` holds the model's own names for intermediate results; `system` is the model."""
 
     title: str
     parameters: tuple[Parameter, ...]
@@ -52,6 +55,7 @@ class Program:
     checks: tuple[Check, ...]
     labels: Mapping[Node, str]
     assumptions: tuple[str, ...]
+    system: System = field(default=System(""))
 
     @cached_property
     def nodes(self) -> tuple[Node, ...]:

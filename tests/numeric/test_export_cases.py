@@ -10,8 +10,10 @@ from functools import cache
 from importlib.metadata import entry_points
 
 import numpy as np
+import openpyxl
 import pytest
 import sympy as sp
+from python_calamine import CalamineWorkbook
 
 import nareken as nk
 from nareken_numeric.arrays import defined_in
@@ -149,6 +151,19 @@ def life_table():
     value = sp.Sum(v**k * l(x + k) / l(x), (k, 0, 100 - x))
     known = [({"x": 98}, [1.25, 50]), ({"x": 60, "v": 1}, [20.5, 1000]), ({"x": 59}, [NAN, NAN])]
     return model, [value, l(x)], known
+
+
+@case
+def cohorts_on_a_table():
+    model = nk.Model()
+    x = model.parameter("x", "[60, 62]", integer=True)
+    nk.Life(model, model.parameter("i", "[0, 1]"))
+    model.calibrate(l=nk.LifeTable.from_survivors([8, 4, 2, 1], first_age=60), i=1, x=61)
+    model.define("price", r"-v^2 + \ddot a_x", of=x)
+    mean = model.unknown("mean")
+    model.equation("pooling", "3 mean = sum(price(y), y = 60..62)")
+    prices = [85 / 64 - 1 / 4, 21 / 16 - 1 / 4, 1]
+    return model, [mean, "price(x)", "A_x"], [({}, [sum(prices) / 3, prices[1], 11 / 32])]
 
 
 @case
@@ -319,3 +334,25 @@ def test_every_case_in_every_language(suffix, needs, program, tmp_path, monkeypa
         jobs.append(replace(job, points=trial.points))
     most_passes = LONG_LOOP_ROWS if suffix == ".xlsx" else math.inf  # it refuses a longer sum
     assert_right(zip(trials(), target.run(jobs), strict=True), most_passes)
+
+
+def test_a_workbook_stores_the_values_of_its_formulas(tmp_path):
+    """At the first known point, without any spreadsheet program."""
+    for trial in (trial for trial in trials() if trial.known):
+        program = trial.for_spreadsheets
+        there = zip(program.parameters, trial.points[0].tolist(), strict=True)
+        program = replace(program, parameters=tuple(replace(p, default=x) for p, x in there))
+        job = TARGETS[".xlsx"].job(program, "stored", tmp_path)
+        page = CalamineWorkbook.from_path(job.file).get_sheet_by_name("Model").to_python()
+        stored = {name: value for name, value, *_ in page}
+        found = [stored[name] if stored[name] != "" else NAN for name in job.printer.fields]
+        assert found == pytest.approx(trial.expected[0].tolist(), rel=1e-9, nan_ok=True), trial.name
+
+
+def test_a_workbook_on_a_table_has_a_row_for_each_age(tmp_path):
+    (trial,) = (trial for trial in trials() if trial.name == "cohorts_on_a_table")
+    book = openpyxl.load_workbook(TARGETS[".xlsx"].job(trial.program, "ages", tmp_path).file)
+    _, headings, *rows = book["By_y"].values
+    assert [row[0] for row in rows] == [60, 61, 62]
+    assert rows[0][headings.index("price(y)")] == "=D3-(v^2)"
+    assert headings[3] == "ä_y"

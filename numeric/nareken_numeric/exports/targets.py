@@ -10,6 +10,7 @@ import numpy as np
 from nareken_numeric.arrays import Array
 from nareken_numeric.exports import native, office, runners
 from nareken_numeric.exports.jobs import Job, RunError
+from nareken_numeric.exports.workbook import write_workbook
 from nareken_numeric.languages.c import C
 from nareken_numeric.languages.matlab import Matlab
 from nareken_numeric.languages.printer import Printer
@@ -77,8 +78,6 @@ def _write_library(printer: C, file: Path, header: str) -> None:
 
 
 def _write_workbook(printer: Spreadsheet, file: Path, _: str) -> None:
-    from nareken_numeric.exports.workbook import write_workbook  # openpyxl is slow to import
-
     write_workbook(printer, file)
 
 

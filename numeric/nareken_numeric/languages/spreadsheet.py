@@ -11,6 +11,7 @@ from nareken_numeric.languages import printer
 from nareken_numeric.languages.names import Names, ascii_name
 from nareken_numeric.languages.printer import ATOM, CHOICE, Printer, call
 from nareken_numeric.program import Program
+from nareken_numeric.workbooks.xlsx import column_letters
 
 LONGEST_INLINE = 100  # characters; this also keeps brackets within Excel's 64 levels
 FIRST_ROW = 3  # of a loop's sheet, under its title and headings
@@ -218,12 +219,6 @@ class Spreadsheet(Printer):
             return f"{home.name}!{home.address(column, row // (sheet.height // home.height))}"
 
         return _PLACEHOLDER.sub(address, text)
-
-
-def column_letters(column: int) -> str:
-    """A for 0, and AA for 26."""
-    earlier, last = divmod(column, 26)
-    return (column_letters(earlier - 1) if earlier else "") + chr(ord("A") + last)
 
 
 def _spelling(text: str) -> str:

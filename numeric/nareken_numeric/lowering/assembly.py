@@ -22,6 +22,7 @@ from nareken_symbolic.core.operators import At
 from nareken_symbolic.core.system import Input, Role, System
 from nareken_symbolic.solve.jacobians import jacobian
 from nareken_symbolic.solve.stages import Stage, Stages
+from nareken_symbolic.syntax.printing.plain_text import label
 
 MOST_SHOWN = 12  # parameters in the message of a check
 
@@ -38,7 +39,7 @@ def lower(formulas: Formulas, labelled: bool = True, has_matrices: bool = True) 
     inputs = {symbol: parameter.node for symbol, parameter in parameters.items()}
     lowering = _Solving(formulas, stable.stages, inputs, has_matrices)
     outputs = tuple(
-        Output(name, lowering(form), _about(name, quantity, system))
+        Output(name, lowering(form), _about(name, quantity, system), quantity)
         for (name, quantity), form in zip(formulas.quantities, forms, strict=True)
     )
     checks: dict[Node, Check] = {}
@@ -53,6 +54,7 @@ def lower(formulas: Formulas, labelled: bool = True, has_matrices: bool = True) 
         tuple(checks.values()),
         dict(_labels(stable, lowering)) if labelled else {},
         tuple(str(assumption.relation) for assumption in system.assumptions),
+        system,
     )
 
 
@@ -128,7 +130,7 @@ def _parameter(symbol: sp.Symbol, formulas: Formulas) -> Parameter:
 def _about(name: str, quantity: sp.Expr, system: System) -> str:
     if quantity in system.by_symbol and system.by_symbol[quantity].about:
         return system.by_symbol[quantity].about
-    return "" if str(quantity) == name else str(quantity)
+    return "" if label(quantity) == name else label(quantity)
 
 
 def _labels(stable: StableForms, lowering: Lowering) -> Iterator[tuple[Node, str]]:

@@ -1,16 +1,17 @@
 """Results as CSV or as a workbook, in which the user's text never becomes a formula."""
 
-import math
 import re
 import shutil
 import sys
 import tempfile
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any, TextIO
 
 import numpy as np
 
+from nareken_numeric.workbooks import xlsx
 from nareken_symbolic.core.errors import OutputError
 from nareken_symbolic.core.files import FileName, whole_file
 from nareken_symbolic.syntax.reading.grid import looks_numeric
@@ -18,8 +19,6 @@ from nareken_symbolic.syntax.reading.grid import looks_numeric
 Columns = Sequence[Any]
 """For each column of a batch: an array of numbers, or the cells that pass through."""
 
-SHEET_ROWS = 1_048_576
-CELL_CHARACTERS = 32_767
 _FORMULA_START = re.compile(r"\s*[-+=@]")
 _NEEDS_QUOTES = re.compile(r'[",;\t\n\r]')  # some spreadsheets also split at ; and tab
 _NEEDS_CARE = re.compile(r'[-+=@",;\t\n\r]')
@@ -70,35 +69,14 @@ def _csv_cell(cell: object) -> str:
 
 
 def _write_workbook(header: Sequence[str], batches: Iterable[Columns], path: Path) -> None:
-    from openpyxl import Workbook
-
-    workbook = Workbook(write_only=True)
-    sheet = workbook.create_sheet("Scenarios")
-    sheet.freeze_panes = "A2"
-    try:
-        sheet.append([_sheet_cell(name, sheet) for name in header])
-        height = 1
-        for columns in batches:
-            if (height := height + len(columns[0])) > SHEET_ROWS:
-                raise OutputError(f"A sheet holds {SHEET_ROWS:,} rows.\nWrite a .csv file instead.")
-            lists = [c.tolist() if isinstance(c, np.ndarray) else c for c in columns]
-            for row in zip(*lists, strict=True):
-                sheet.append([_sheet_cell(cell, sheet) for cell in row])
-    finally:
-        workbook.save(path)  # also after an error: this removes openpyxl's temporary file
+    rows = (row for columns in batches for row in zip(*map(_sheet_column, columns), strict=True))
+    cells = chain([map(xlsx.cell, header)], rows)
+    xlsx.write(path, [xlsx.Sheet("Scenarios", map("".join, cells), frozen=1)])
 
 
-def _sheet_cell(value: object, sheet: Any) -> object:
-    if isinstance(value, float) and not math.isfinite(value):
-        return "#NUM!"
-    if not isinstance(value, str) or not value:
-        return None if value == "" else value
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, Cell
-
-    if len(value) > CELL_CHARACTERS:
-        raise OutputError(
-            f"The text {value[:20]!r}... is too long for a cell.\nWrite a .csv file instead."
-        )
-    cell = Cell(sheet, 1, 1, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value))
-    cell.data_type = "s"
-    return cell
+def _sheet_column(cells: Any) -> list[str]:
+    if not isinstance(cells, np.ndarray):
+        return list(map(xlsx.cell, cells))
+    if np.isfinite(cells).all():
+        return [f"<c><v>{number!r}</v></c>" for number in cells.tolist()]
+    return list(map(xlsx.cell, cells.tolist()))

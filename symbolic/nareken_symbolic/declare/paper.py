@@ -13,6 +13,7 @@ from nareken_symbolic.core.system import System
 from nareken_symbolic.declare.model import Model
 from nareken_symbolic.declare.section import Section
 from nareken_symbolic.syntax.inputs import Formula, quantities
+from nareken_symbolic.syntax.printing.plain_text import label
 from nareken_symbolic.syntax.reading.manuscript import Excerpt
 
 
@@ -80,7 +81,7 @@ class Paper:
         """Name quantities for `nareken eval`, `export` and `signs`. The first is the default."""
         if name in self._offered:
             raise ModelError(f"The paper already offers {name!r}.\nUse another name.")
-        named = {label or str(value): value for label, value in quantities(of, model.system)}
+        named = {own or label(value): value for own, value in quantities(of, model.system)}
         self._offered[name] = (model, named)
 
     def translate(self, language: str, texts: Mapping[str, str]) -> None:

@@ -14,10 +14,15 @@ from nareken_symbolic.syntax.printing.layout import POWER, PRODUCT, SUM, Layout
 
 def plain(expression: sp.Basic) -> str:
     """The formula as one line that `model.parse` can read: (a + d*t)/(1 - d)^2."""
-    return str(_Plain({"full_prec": False}).doprint(expression))
+    return str(PlainText({"full_prec": False}).doprint(expression))
 
 
-class _Plain(Layout, StrPrinter):
+def label(quantity: sp.Expr) -> str:
+    """The name of an output that was given none: as Python shows it, unless that has slots."""
+    return plain(quantity) if SLOT in str(quantity) else str(quantity)
+
+
+class PlainText(Layout, StrPrinter):
     words: ClassVar = {
         **{sign: sign for sign in ("!=", "<", "<=", ">", ">=")},
         **{"==": "=", "And": "and", "Or": "or", "Not": "not", "Implies": "=>", "Equivalent": "<=>"},

@@ -1,0 +1,1 @@
+"""Workbooks: their cells, the values of their formulas, and the .xlsx file."""
