@@ -1,7 +1,6 @@
 """Realistic cases, which are tried first as counterexamples."""
 
 from collections.abc import Callable, Iterator, Mapping
-from itertools import product
 
 import sympy as sp
 
@@ -12,7 +11,7 @@ from nareken_symbolic.core.trees import sorted_symbols
 
 _X, _R = sp.symbols("age years", real=True)
 _Q = sp.Rational
-_RATE = _Q(1, 20)
+_RATES = (_Q(1, 20), _Q(0), _Q(-1, 200))
 NEVER_RISE = "survivors never rise"
 _CASES = (
     {"x": 65, "y": 60, "n": 20, "h": 15, "u": 10, "t": 5, "r": 1, "m": 12},
@@ -23,9 +22,8 @@ _CASES = (
 
 
 def makeham(age: sp.Expr, childhood: sp.Expr = sp.S.Zero) -> sp.Expr:
-    """The law of the Standard Ultimate Life Table, and mortality in childhood if that is given."""
-    c = _Q(281, 250)
-    ageing = _Q(27, 10**7) * (c**age - 1) / sp.log(c)
+    """The Standard Ultimate Life Table to three digits, with any mortality in childhood."""
+    ageing = _Q(231, 10**7) * (_Q(281, 250) ** age - 1)
     return 100_000 * sp.exp(-_Q(22, 10**5) * age - ageing - childhood * (1 - _Q(1, 5) ** age))
 
 
@@ -50,12 +48,17 @@ def examples(
                     is_first = argument.free_symbols.isdisjoint(kinds) or letter not in "xy"
                     is_second_life = is_first and letter == "x" and "x" in kinds.values()
                     kinds[parameter] = "y" if is_second_life else letter if is_first else "t"
-    rate = {basis.i.name: Input(_RATE)} if _may_be(system, basis.i, _RATE) else {}
-    for childhood, case in product((sp.S.Zero, _Q(1, 200)), _CASES):
-        # A select life is as healthy as one who is two years younger.
-        tables = {l.name: sp.Lambda(_X, makeham(_X, childhood))}
+    rates = [{basis.i.name: Input(i)} for i in _RATES if _may_be(system, basis.i, i)] or [{}]
+    trials = [(makeham(_X), case, rates[0]) for case in _CASES[:2]]
+    trials += [(makeham(_X), _CASES[0], rate) for rate in rates[1:]]
+    trials.append((makeham(_X, childhood=_Q(1, 200)), _CASES[2], rates[0]))
+    if basis.fractional != "law":  # De Moivre's table, at its last age
+        trials.append((1000 * sp.Max(0, 100 - _X), {**_CASES[1], "x": 99}, rates[0]))
+    for law, case, rate in trials:
+        tables = {l.name: sp.Lambda(_X, law)}
         if l_select.name in system.declared.keys():  # noqa: SIM118  # only if it was used
-            tables[l_select.name] = sp.Lambda((_X, _R), makeham(_X + _R - 2, childhood))
+            # A select life is as healthy as one who is two years younger.
+            tables[l_select.name] = sp.Lambda((_X, _R), law.subs(_X, _X + _R - 2))
         values = {x: _typical(system, x, case[kind]) for x, kind in kinds.items()}
         numbers = {x.name: Input(value) for x, value in values.items() if value is not None}
         yield {**tables, **rate, **numbers}

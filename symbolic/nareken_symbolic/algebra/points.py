@@ -16,12 +16,19 @@ from nareken_symbolic.algebra.facts import All, Fact, Signed
 from nareken_symbolic.algebra.intervals import Interval
 from nareken_symbolic.algebra.kinks import cases
 from nareken_symbolic.algebra.quadrature import Quadrature
+from nareken_symbolic.algebra.tails import tail
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.errors import UnsupportedError
-from nareken_symbolic.core.limits import MOST_EXACT_BITS, MOST_TERMS_AT_A_POINT, PRECISIONS
+from nareken_symbolic.core.limits import (
+    MOST_EXACT_BITS,
+    MOST_TERMS_AT_A_POINT,
+    MOST_TERMS_OF_A_TAIL,
+    PRECISIONS,
+    TERMS_BETWEEN_BOUNDS,
+)
 from nareken_symbolic.core.primitives import BY_CASES
 from nareken_symbolic.core.system import Tabulated
-from nareken_symbolic.core.trees import Series, layers, parts, substituted, symbols
+from nareken_symbolic.core.trees import Series, contains, layers, parts, substituted, symbols
 
 __all__ = ["FAILURES", "ImpreciseError", "NoValueError", "Point", "Values"]
 
@@ -191,6 +198,8 @@ class Point:
     def _series(self, node: sp.Expr, known: _Known) -> Number:
         term, index, first, last = layers(node)
         start = balls.whole(self._value(first, known))
+        if last is sp.oo and isinstance(node, sp.Sum) and not contains(Call, term):
+            return self._endless(term, index, start, known)
         end = (
             self.last_index(node, known) if last is sp.oo else balls.whole(self._value(last, known))
         )
@@ -204,6 +213,20 @@ class Point:
             if isinstance(total, fmpq) and total.height_bits() > MOST_EXACT_BITS:
                 total = arb(total)
         return total
+
+    def _endless(self, term: sp.Expr, index: sp.Symbol, start: int, known: _Known) -> arb:
+        """Term by term, until the rest is too small to matter or the work runs out."""
+        outer = {part: value for part, value in known.items() if index not in symbols(part)}
+        total, rest = arb(0), None
+        for position in range(start, start + MOST_TERMS_OF_A_TAIL + 1):
+            here: _Known = {**outer, index: fmpq(position)}
+            if position > 0 and (position - start) % TERMS_BETWEEN_BOUNDS == 0:
+                rest = tail(term, index, lambda part: arb(self._value(part, here)))  # noqa: B023
+                is_last = position - start == MOST_TERMS_OF_A_TAIL
+                if rest is not None and (is_last or rest <= abs(total) * arb(2) ** -ctx.prec):
+                    return total + arb(0, rest)
+            total += self._value(term, here)
+        raise UnsupportedError("an infinite sum or product has no closed form")
 
     def _tabulated(self, call: Call, arguments: list[Number]) -> Number:
         exact = [Fraction(int(x.p), int(x.q)) for x in arguments if isinstance(x, fmpq)]

@@ -12,6 +12,8 @@ from nareken_symbolic.algebra.intervals import Interval
 from nareken_symbolic.algebra.kinks import cases
 from nareken_symbolic.algebra.normal import factored, is_zero, split_powers
 from nareken_symbolic.analysis.convergence import comparison_test, ratio_test
+from nareken_symbolic.analysis.decay import converges
+from nareken_symbolic.analysis.double_sums import interchanged
 from nareken_symbolic.analysis.generating import classical_sum
 from nareken_symbolic.analysis.integrals import Integrator
 from nareken_symbolic.analysis.summing import Limits, finite_sum, geometric_tail, telescoping_tail
@@ -57,12 +59,14 @@ class ClosedForms:
 
     `convergence` collects, for the infinite sums and integrals, exactly when they have a value.
     With `finite=False`, finite sums only lose their fixed factors. With `rewriting`, equations
-    that hold for every index are put into the terms.
+    that hold for every index are put into the terms. With `apart`, an infinite sum is split if each
+    of its parts converges.
     """
 
     domain: Domain
     finite: bool = True
     rewriting: bool = False
+    apart: bool = False
     convergence: list[Fact] = field(default_factory=list)
 
     def closed(self, expression: sp.Expr) -> sp.Expr:
@@ -94,6 +98,8 @@ class ClosedForms:
             split = self._without_a_kink(kind, term, limits, inside)
             if split is not None:
                 return self.closed(split)
+        if self.apart and kind is sp.Sum and (swapped := interchanged(term, limits, self.domain)):
+            return self.closed(swapped)
         if self.rewriting:
             term = _with_equations(term, index, inside)
         term = self._closed_term(term, index, inside)
@@ -105,7 +111,7 @@ class ClosedForms:
 
     def _closed_term(self, term: sp.Expr, index: sp.Symbol, inside: Domain) -> sp.Expr:
         """It stays as it is if its convergence depends on the index."""
-        inner = ClosedForms(inside, self.finite, self.rewriting)
+        inner = ClosedForms(inside, self.finite, self.rewriting, self.apart)
         closed = inner.closed(term)
         wanted = [fact for fact in inner.convergence if not inside.knows(fact)]
         if index in logic.mentioned(*wanted):
@@ -188,6 +194,10 @@ class ClosedForms:
         ):
             self.convergence += [condition for _, condition in closed]
             return sp.Add(*(s * v for s, (v, _) in zip(split.values(), closed, strict=True)))
+        if len(split) > 1 and self.apart:
+            each = {b: scale for b, scale in split.items() if not is_zero(scale, self.domain)}
+            if all(converges(sp.Sum(basic, limits), self.domain) for basic in each):
+                return sp.Add(*(s * self._infinite_sum(b, limits, inside) for b, s in each.items()))
         if len(split) > 1:
             return self._left_open(term, limits)
         ((basic, scale),) = split.items()

@@ -217,6 +217,8 @@ def applied(function: Callable[..., Any], *arguments: Number) -> Number:
     """The error follows from a second value, with the arguments moved by theirs."""
     values = [argument.real for argument in arguments]
     if function is not mp.log and magnitude(values[-1]) > _LARGEST_ARGUMENT_BITS:
+        if function is mp.exp and values[0] < 0 and not arguments[0].seems_zero:
+            return Number(mp.mpf(0), -(_LARGEST_ARGUMENT_BITS**2))
         raise CannotTell("a number grows too large")
     errors = (max(a.noise, _rounding(x)) for a, x in zip(arguments, values, strict=True))
     moved = [

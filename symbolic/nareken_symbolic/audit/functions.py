@@ -13,7 +13,7 @@ from nareken_symbolic.audit.arithmetic import CannotTell, NoValue, Number, lenie
 from nareken_symbolic.audit.dependencies import Dependencies
 from nareken_symbolic.audit.interpreter import OutOfRange, State
 from nareken_symbolic.core.ranges import Range
-from nareken_symbolic.core.system import Assumption
+from nareken_symbolic.core.system import Assumption, Function
 
 _X, _Y = sp.Symbol("x'", real=True), sp.Symbol("y'", real=True)
 _Q = sp.Rational
@@ -51,6 +51,7 @@ _SURFACES = [
 ]
 _WHOLE = [0, 1, 2, 3, 5, 8, 20, 70, 150, -1, -2, -9]
 _MOST_INSTANCES = 60
+_FAR, _TINY = 2000, -60  # an argument, and the power of 2 that a value there stays below
 
 
 def scale_of(name: str) -> sp.Symbol:
@@ -117,4 +118,16 @@ def broken(state: State, is_thorough: bool, latest: str = "") -> bool:
     missing = {f.name for f in model.system.functions if f.body is None} - state.functions.keys()
     stated = ((a, model.names(a.relation)) for a in model.system.assumptions if a.for_all)
     ready = (a for a, names in stated if not names & missing and (not latest or latest in names))
+    decaying = (f for f in model.system.functions if f.decays and latest in ("", f.name))
+    if not all(_decays(state, function) for function in decaying):
+        return True
     return not all(meets_everywhere(state, assumption, is_thorough) for assumption in ready)
+
+
+def _decays(state: State, function: Function) -> bool:
+    """Far out, a formula has to be smaller than any modest power of its argument."""
+    if isinstance(formula := state.functions.get(function.name), sp.Lambda):
+        far = function.symbol(*[1] * (len(formula.variables) - 1), _FAR)
+        with suppress(NoValue, CannotTell):
+            return state.value(far).size < _TINY
+    return True

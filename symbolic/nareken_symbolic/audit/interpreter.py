@@ -324,6 +324,17 @@ class State:
             raise CannotTell("the solution that it was given does not meet the equations")
         return root
 
+    def _product(self, node: sp.Mul) -> Number:
+        """A call outside its domain counts for nothing beside one that is zero."""
+        try:
+            return reduce(mul, map(self.value, node.args))
+        except NoValue:
+            for call in filter(self.model.system.has_domain, node.args):
+                with suppress(NoValue):
+                    if (value := self.value(call)).is_exact and not value.value:
+                        return ZERO
+            raise
+
     def _power(self, node: sp.Pow) -> Number:
         base = self.value(node.base)
         if base.value < 0 and not node.exp.is_integer and not node.exp.is_Rational:
@@ -586,7 +597,7 @@ _RULES: dict[Any, Callable[[State, Any], Number]] = {
     sp.Symbol: State._symbol,
     sp.Float: State._float,
     sp.Add: lambda state, node: reduce(Number.__add__, map(state.value, node.args)),
-    sp.Mul: lambda state, node: reduce(mul, map(state.value, node.args)),
+    sp.Mul: State._product,
     sp.Pow: State._power,
     sp.Abs: State._absolute,
     sp.Piecewise: State._piecewise,

@@ -80,6 +80,14 @@ class Case:
         decider = self._decider(lambda _: None)
         return decider.counterexample(thorough=effort > 1) if effort else decider.glance()
 
+    def fails_at(self, point: Point) -> bool:
+        """Whether this point is a confirmed counterexample."""
+        domain = self.problem.domain
+        if not (domain.box.keys() <= point.values.keys() and point.lies_in(domain.box)):
+            return False
+        is_false = all(map(point.holds, domain.facts)) and point.holds(self.goal) is False
+        return is_false and self._confirms((Answer.FALSE,), point)
+
     def whole(self, point: Point) -> Point:
         """The point with the calibrated parameters put back."""
         calibration = self.problem.calibration

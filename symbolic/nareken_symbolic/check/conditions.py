@@ -6,9 +6,10 @@ import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.facts import Fact
+from nareken_symbolic.analysis.decay import converges
 from nareken_symbolic.core.calls import without_calls
 from nareken_symbolic.core.limits import MOST_CONDITIONS_COMPARED
-from nareken_symbolic.core.trees import BINDERS, nodes, rewritten
+from nareken_symbolic.core.trees import BINDERS, nodes, parts, rewritten
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.elaborate.problem import Problem
 from nareken_symbolic.prove.prover import Prover
@@ -57,8 +58,9 @@ def _decided(leaf: logic.Signed, domain: Domain) -> Fact:
 
 
 def _convergence(problems: Sequence[Problem]) -> list[sp.Basic]:
-    """That each infinite sum or integral without a closed form has a value."""
-    stated = nodes(*logic.values(*(problem.goal for problem in problems)))
+    """That each infinite sum or integral without a closed form has a value, unless it must."""
+    outer = ((p, n) for p in problems for n in parts(BINDERS, *logic.values(p.goal)))
+    stated = nodes(*(n for p, n in outer if not (n.has(sp.oo) and converges(n, p.domain))))
     endless = (n for n in stated if isinstance(n, BINDERS) and n.limits[-1][-1] is sp.oo)
     return [sp.Lt(sp.Abs(node, evaluate=False), sp.oo, evaluate=False) for node in endless]
 

@@ -13,6 +13,7 @@ from nareken_symbolic.algebra.points import FAILURES, NoValueError, Point
 from nareken_symbolic.analysis.isolating import isolate
 from nareken_symbolic.check import evidence
 from nareken_symbolic.check.case import Case, Gap
+from nareken_symbolic.check.examples import failing_examples
 from nareken_symbolic.check.results import Result, Verdict, Witness
 from nareken_symbolic.check.trial_functions import trial_functions
 from nareken_symbolic.check.witnesses import witness
@@ -207,7 +208,14 @@ class Inquiry:
         self, relation: sp.Basic, given: sp.Basic = sp.true
     ) -> tuple[Case, Point] | None:
         """A counterexample in which each unspecified function has a formula."""
-        for bodies in trial_functions(self.cases(relation, given)[0].problem):
+        problem = self.cases(relation, given)[0].problem
+        for settings, typical in failing_examples(problem):
+            with suppress(*FAILURES):
+                calibration = replace(self.calibration, settings=settings)
+                for case in replace(self, calibration=calibration).cases(relation, given):
+                    if case.fails_at(typical):
+                        return case, typical
+        for bodies in trial_functions(problem):
             calibration = replace(
                 self.calibration, settings={**self.calibration.settings, **bodies}
             )

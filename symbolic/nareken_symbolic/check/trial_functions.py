@@ -13,6 +13,7 @@ from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import with_functions
 from nareken_symbolic.algebra.facts import Fact
 from nareken_symbolic.algebra.points import NoValueError
+from nareken_symbolic.analysis.decay import converges
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.errors import UnsupportedError
 from nareken_symbolic.core.limits import MOST_TRIAL_FUNCTIONS
@@ -83,7 +84,12 @@ def _fitting(calls: list[Call], problem: Problem) -> Iterator[Bodies]:
 
 def functions_exist(problem: Problem) -> bool:
     """Whether some functions are known to meet all that is assumed for every argument."""
-    theory = problem.outer.theory
+    theory, system = problem.outer.theory, problem.elaborator.system
+    examples = (x for family in system.families for x in family.examples(system, sp.true))
+    if (typical := next(examples, None)) and all(
+        u.names <= typical.keys() for u in theory.universals
+    ):
+        return True
     calls = [call for universal in theory.universals for call in universal.calls]
     if all(universal.is_local and not universal.order for universal in theory.universals):
         return True  # a value at one argument does not bind that at another
@@ -121,6 +127,12 @@ def _fits(bodies: Bodies, domain: Domain) -> bool:
     parameters = Domain({s: interval for s, interval in domain.box.items() if s.is_Symbol})
     anywhere = sp.Symbol("k'", real=True)
     calls = (Call.of(name, anywhere) for name in bodies)
+    for name in bodies.keys() & domain.theory.decaying:
+        far = with_functions(Call.of(name, _K), bodies)
+        if not converges(
+            sp.Sum(far.args[0].expr if far.is_Piecewise else far, (_K, 0, sp.oo)), parameters
+        ):
+            return False
     wanted: list[tuple[Domain, Fact]] = [
         (parameters, within(call, domain.theory.range(call))) for call in calls
     ]

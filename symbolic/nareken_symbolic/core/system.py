@@ -318,6 +318,11 @@ class System:
     def with_family(self, added: Family) -> "System":
         return replace(self, families=(*self.families, added))
 
+    def has_domain(self, part: sp.Basic) -> bool:
+        """Whether it is a call of a function that has a `domain`."""
+        function = self.declared.get(part.name) if isinstance(part, AppliedUndef) else None
+        return isinstance(function, Function) and function.domain is not None
+
     def calls(self, *stated: sp.Basic) -> list[AppliedUndef]:
         """Those in the formulas and in the definitions that they use, but not inside functions."""
         found, seen, pending = set[AppliedUndef](), set[sp.Basic](), list(stated)

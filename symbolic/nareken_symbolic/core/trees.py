@@ -85,6 +85,8 @@ def rebuilt(node: sp.Basic, arguments: list[sp.Basic]) -> sp.Basic:
         return sp.nan
     if isinstance(node, sp.Max | sp.Min) and _any_unreal(arguments):
         return sp.nan
+    if isinstance(node, sp.frac) and contains(sp.Sum, *arguments):  # sympy would try to add it up
+        return node.func(*arguments, evaluate=False)
     if node.is_Relational or isinstance(node, sp.Max | sp.Min):
         is_plain = len(set(arguments)) == 1 or all(a.is_Rational for a in arguments)
         if not is_plain:

@@ -24,6 +24,7 @@ class Theory:
 
     ranges: Mapping[str, Range] = field(default_factory=dict)
     universals: tuple[Universal, ...] = ()
+    decaying: frozenset[str] = frozenset()
 
     @cached_property
     def shapes(self) -> list[Shape]:

@@ -64,6 +64,8 @@ def has_term(
     """Whether some term has these signs: at an end, or where the domain speaks of a call in it."""
     if not signs:
         return False
+    if last is sp.oo and _has_a_fall(domain, term, index, first, signs):
+        return True
     named = [
         known.arguments[0] - (call.arguments[0] - index)
         for call in parts(Call, term)
@@ -78,4 +80,28 @@ def has_term(
         is_inside = all(domain.finder.plainly(gap) <= NONNEGATIVE for gap in gaps)
         if is_inside and domain.signs(substituted(term, {index: position})) <= signs:
             return True
+    return False
+
+
+def _has_a_fall(
+    domain: Constraints, term: sp.Expr, index: sp.Symbol, first: sp.Expr, signs: Signs
+) -> bool:
+    """A sequence that decays from a positive value has to fall somewhere: f(k) - f(k + 1) > 0."""
+    for call in parts(Call, term):
+        later = substituted(call, {index: index + 1})
+        if (
+            call.name in domain.theory.decaying
+            and not call.order
+            and call != later
+            and term.has(later)
+        ):
+            drop = fresh("drop", [*domain.box, term])
+            falling = domain.inside(index, first, sp.oo).about(drop).given(signed(drop, POSITIVE))
+            if (
+                later.arguments[-1] - call.arguments[-1] == 1
+                and call.arguments[:-1] == later.arguments[:-1]
+                and domain.signs(substituted(call, {index: first})) == POSITIVE
+                and falling.signs(substituted(term, {call: later + drop})) <= signs
+            ):
+                return True
     return False

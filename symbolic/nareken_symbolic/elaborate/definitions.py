@@ -179,7 +179,9 @@ class Definitions:
     def ranges(self) -> Domain:
         """The parameters in their ranges."""
         variables = [v for v in self.system.variables if v.role is Role.PARAMETER]
-        theory = Theory({f.name: f.range for f in self.system.functions}, self.universals)
+        functions = self.system.functions
+        decaying = frozenset(f.name for f in functions if f.decays)
+        theory = Theory({f.name: f.range for f in functions}, self.universals, decaying)
         calibration = {}
         for variable in variables:
             if isinstance(setting := self.system.settings.get(variable.name), Input):

@@ -123,6 +123,12 @@ class Elaborator(Terms):
         if isinstance(node, AppliedUndef):
             body = without_bodies(self.system, node, unevaluated)
             return Obligations.of(*map(of, node.args)) if body == node else of(body)
+        if node.is_Mul and sum(map(self.system.has_domain, node.args)) > 1:
+            # A call outside its domain needs no value if the factor that makes it so cancels it.
+            calls = [factor for factor in node.args if self.system.has_domain(factor)]
+            rest = (part for f in node.args for part in (f.args if f in calls else [f]))
+            together = without_bodies(self.system, sp.Mul(*calls))
+            return Obligations.of(*map(of, (*rest, together)))
         if isinstance(node, sp.Derivative | sp.Subs):
             return of(self.definitions.written(node))
         if isinstance(node, sp.Abs) and (formula := with_calls(node)).func is not sp.Abs:

@@ -15,6 +15,7 @@ from nareken_symbolic.prove.methods.deflation import by_roots
 from nareken_symbolic.prove.methods.factoring import by_factors
 from nareken_symbolic.prove.methods.identity import by_normal_form
 from nareken_symbolic.prove.methods.induction import by_induction
+from nareken_symbolic.prove.methods.integration import by_integration
 from nareken_symbolic.prove.methods.logarithms import (
     by_exponentials,
     by_logarithms,
@@ -24,6 +25,7 @@ from nareken_symbolic.prove.methods.mean_value import by_two_rates, by_whole_ste
 from nareken_symbolic.prove.methods.monotonicity import by_monotonicity
 from nareken_symbolic.prove.methods.several_sums import by_end_terms, by_leaving_out, by_pairs
 from nareken_symbolic.prove.methods.solver import by_solver, by_solver_with_tangents
+from nareken_symbolic.prove.methods.steffensen import by_steffensen
 from nareken_symbolic.prove.methods.substitution import (
     by_substituting_calls,
     by_substituting_symbols,
@@ -43,7 +45,9 @@ QUICK: tuple[Method, ...] = (
     by_connectives,
     by_terms,
     by_two_rates,
+    by_steffensen,
     by_summation,
+    by_integration,
     by_pairs,
     by_leaving_out,
     by_end_terms,

@@ -76,8 +76,17 @@ class _Span:
             levels += [sp.Rational(end) for end, *_ in self.inside.theory.range(call).finite_ends]
         for level in levels:
             signs = self.inside.signs(call - level)
+            if self._falls_below(call, level) and signs == logic.NONPOSITIVE:
+                signs = NEGATIVE
             if not signs >= logic.NONZERO:
                 yield self._unless_empty(self._total(basic) - level * weights, signs)
+
+    def _falls_below(self, call: Call, level: sp.Expr) -> bool:
+        """A sequence that decays ends up below any positive level."""
+        is_decaying = call.name in self.inside.theory.decaying and not call.order
+        runs_on = self.last is sp.oo and call.arguments[-1] == self.subranges.index
+        is_alone = not any(place.has(self.subranges.index) for place in call.arguments[:-1])
+        return is_decaying and runs_on and is_alone and self.inside.signs(level) == POSITIVE
 
     def against_the_first_term(self) -> Iterator[Fact]:
         """Terms of one sign add up to more than the first of them."""

@@ -11,11 +11,13 @@ from nareken_symbolic.algebra.facts import (
     signed,
 )
 from nareken_symbolic.analysis.sums import ClosedForms
-from nareken_symbolic.core.trees import layers, parts, substituted
+from nareken_symbolic.core.calls import Call
+from nareken_symbolic.core.trees import contains, layers, parts, substituted
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.prove.methods.identity import by_normal_form
 from nareken_symbolic.prove.methods.subrange_bounds import bounds
 from nareken_symbolic.prove.methods.subranges import Subranges
+from nareken_symbolic.prove.methods.termwise import by_terms
 from nareken_symbolic.prove.proof import Proof, Prove
 from nareken_symbolic.syntax.sentences import equal, say
 
@@ -25,18 +27,29 @@ def by_summation(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
     series = parts((sp.Sum, sp.Product), *stated)
     if not series:
         return None
-    proof = _by_subranges(domain, goal, prove, series, ClosedForms(domain))
-    if proof is None and any(universal.is_equation for universal in domain.theory.universals):
-        return _by_subranges(domain, goal, prove, series, ClosedForms(domain, rewriting=True))
-    return proof
+    closers = [ClosedForms(domain)]
+    if any(
+        contains(Call, node) and (node.has(sp.oo) or node.function.has(sp.Sum) or node.limits[1:])
+        for node in series
+    ):
+        # Taking sums apart helps an equation, but may hide that their terms have one sign.
+        is_equation = isinstance(goal, Signed) and goal.signs == ZERO
+        closers.insert(not is_equation, ClosedForms(domain, apart=True))
+    if any(universal.is_equation for universal in domain.theory.universals):
+        closers.append(ClosedForms(domain, rewriting=True))
+    tried: list[dict[sp.Expr, sp.Expr]] = []
+    for closer in closers:
+        closed = {node: closer.closed(node) for node in series}
+        if closed not in tried and all(map(domain.knows, closer.convergence)):
+            tried.append(closed)
+            if proof := _by_subranges(domain, goal, prove, closed, closer.apart):
+                return proof
+    return None
 
 
 def _by_subranges(
-    domain: Domain, goal: Fact, prove: Prove, series: list[sp.Expr], closer: ClosedForms
+    domain: Domain, goal: Fact, prove: Prove, closed: dict[sp.Expr, sp.Expr], closed_apart: bool
 ) -> Proof | None:
-    closed = {node: closer.closed(node) for node in series}
-    if not all(map(domain.knows, closer.convergence)):
-        return None
     remaining = parts(sp.Sum, *closed.values())
     subranges = Subranges(domain, [node for node in remaining if _is_plain(node, domain)])
     changes = {node: substituted(value, subranges.values) for node, value in closed.items()}
@@ -46,10 +59,12 @@ def _by_subranges(
     proof = (
         Proof("normal form") if smaller == logic.TRUE else by_normal_form(domain, smaller, prove)
     )
+    if proof is None and closed_apart:
+        proof = by_terms(domain, logic.replaced(smaller, subranges.names), prove)
     if proof is None:
         known = []
         if not (isinstance(goal, Signed) and goal.signs == ZERO):
-            known = [signed(changes[node], domain.signs(node)) for node in series]
+            known = [signed(changes[node], domain.signs(node)) for node in closed]
             known += bounds(subranges, len(parts(sp.Sum, *logic.values(goal))) == 1)
         proof = prove(domain.substituted(changes).given(*known), smaller)
     if proof is None:
