@@ -48,10 +48,12 @@ def slope(curve: Curve, scale: float = 0) -> Number:
     h = Number.of(Fraction(2) ** int(min(scale, 0) - bits() // 2))
     tolerance = -bits() / 4
     with finer():
-        values = {}
+        values, failure = {}, NoValue()
         for n in (1, 2, -1, -2):
-            with suppress(NoValue):
+            try:
                 values[n] = curve(h * Number.of(n))
+            except NoValue as error:
+                failure = error
         if len(values) == 4:
             near = (values[1] - values[-1]) * HALF / h
             wide = (values[2] - values[-2]) * HALF * HALF / h
@@ -59,7 +61,7 @@ def slope(curve: Curve, scale: float = 0) -> Number:
         else:
             side = 1 if values.keys() >= {1, 2} else -1
             if not values.keys() >= {side, 2 * side}:
-                raise NoValue
+                raise failure
             start, step = curve(ZERO), h * Number.of(side)
             first, second = values[side] - start, values[2 * side] - start
             near, wide = (first + first - second * HALF) / step, first / step
