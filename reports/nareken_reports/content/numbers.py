@@ -14,7 +14,7 @@ from nareken_reports.language import locale, phrase
 from nareken_symbolic.check.results import Result
 from nareken_symbolic.core.claims import Number
 from nareken_symbolic.core.errors import NarekenError
-from nareken_symbolic.core.operators import At, Expectation, Total
+from nareken_symbolic.core.operators import At, Statistic, Total
 from nareken_symbolic.core.printed_numbers import PrintedNumber
 from nareken_symbolic.core.system import Function, System
 from nareken_symbolic.core.trees import applied
@@ -85,7 +85,7 @@ def _formula(result: Result, said: Number, system: System) -> sp.Expr:
         declared = system.declared[of.name]
         body = declared.body if isinstance(declared, Function) else None
         return of if body is None else applied(body, of.args)
-    if derived is None or not (of.is_Symbol or of.has(Total, At, Expectation)):
+    if derived is None or not (of.is_Symbol or of.has(Total, At, Statistic)):
         return of
     is_plain = sp.count_ops(derived) <= _LONGEST_FILLED and not derived.has(sp.Sum, sp.Product)
     return derived if is_plain and derived != of else system.definitions.get(of, derived)
@@ -93,7 +93,7 @@ def _formula(result: Result, said: Number, system: System) -> sp.Expr:
 
 def _values(formula: sp.Expr, result: Result, system: System) -> dict[sp.Expr, sp.Expr | float]:
     """Of the formula's symbols and calls, at the claim's calibration."""
-    if formula.has(Total, At, Expectation, sp.Derivative):
+    if formula.has(Total, At, Statistic, sp.Derivative):
         return {}
     bound = formula.atoms(sp.Symbol) - formula.free_symbols
     calls = (call for call in formula.atoms(AppliedUndef) if not call.free_symbols & bound)

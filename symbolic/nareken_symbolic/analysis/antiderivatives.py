@@ -18,6 +18,11 @@ def verified(term: sp.Expr, x: sp.Symbol, path: Domain) -> sp.Expr | None:
     """sympy's suggestion, if it is continuous on the path and its derivative is the term."""
     if size(term) > LONGEST_INTEGRAND or not _is_continuous(term, x, path):
         return None
+    if any(
+        power.exp.is_polynomial(x) and derivative(power.exp, x).has(x)
+        for power in term.atoms(sp.exp)
+    ):
+        return None  # beside a bell curve, sympy searches long and in vain
     # Signs only guide the search: the answer is checked without them.
     hints = {s: sp.Dummy(s.name, positive=True) for s in sorted(symbols(term), key=str)}
     is_manual = not is_rational_function(term)

@@ -6,7 +6,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from nareken_symbolic.audit.equations import Block, Names, Uses, in_blocks
-from nareken_symbolic.core.operators import Expectation
+from nareken_symbolic.core.operators import ConditionalMean, Statistic
 from nareken_symbolic.core.primitives import PRIMITIVES
 from nareken_symbolic.core.system import Assumption, Equation, Function, Role, System
 from nareken_symbolic.core.trees import BINDERS, nodes
@@ -30,7 +30,7 @@ class Dependencies:
     def names(self, node: sp.Basic) -> Names:
         """All that the node's value may depend on, through definitions and equations."""
         if node not in self._names:
-            is_plain = node.args and not isinstance(node, (AppliedUndef, Expectation, *BINDERS))
+            is_plain = node.args and not isinstance(node, (AppliedUndef, Statistic, *BINDERS))
             if (block := self.block_of.get(_name(node))) and node != block.unknowns[0].symbol:
                 return self.names(block.unknowns[0].symbol)
             found = map(self.names, node.args) if is_plain else [self._reached(node)]
@@ -90,9 +90,9 @@ class Dependencies:
         return 1 if node.is_Symbol and node.name in unknowns else 2
 
     def _behind(self, node: sp.Basic, solved: bool) -> list[sp.Basic]:
-        if isinstance(node, Expectation):
+        if isinstance(node, Statistic):
             laws = (shock.distribution for shock in self.shocks.values())
-            return [m for law in laws if law for m in (law.mean, law.deviation) if m is not None]
+            return [m for law in laws if law for m in law.parts]
         declared = self.system.declared.get(name := _name(node))
         if isinstance(declared, Function):
             bodies = (declared.body, self._formulas.get(name))
@@ -125,8 +125,13 @@ class Dependencies:
 
     def _bound_by(self, node: sp.Basic) -> Names:
         """The parameters and indices that a mean or a series runs over."""
-        if isinstance(node, Expectation):
-            return frozenset(self.shocks)
+        if isinstance(node, Statistic):
+            return frozenset(
+                ()
+                if isinstance(node, ConditionalMean)
+                and any(isinstance(part, sp.Expr) for part in node.args[1:])
+                else self.shocks
+            )
         own = frozenset(map(_name, node.variables if isinstance(node, BINDERS) else ()))
         return own - self.defined - {x.name for x in self.system.unknowns} if own else own
 
@@ -139,7 +144,7 @@ class Dependencies:
             n for n in self.parts(*sides, solved=False) if self._bound_by(n) & self.parameters
         )
         totals = [total for total in running if names(total) & unknowns]
-        outside = frozenset(map(_name, nodes(*sides, skip=(Expectation, *BINDERS))))
+        outside = frozenset(map(_name, nodes(*sides, skip=(Statistic, *BINDERS))))
         moved = frozenset[str]().union(*map(self._bound_by, totals))
         return Uses(names(*sides), names(*totals), outside, moved)
 

@@ -14,7 +14,7 @@ import mpmath as mp
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from nareken_symbolic.audit import arithmetic, calculus, roots
+from nareken_symbolic.audit import arithmetic, calculus, roots, statistics
 from nareken_symbolic.audit.arithmetic import (
     HALF,
     ONE,
@@ -36,7 +36,14 @@ from nareken_symbolic.audit.calculus import Curve, total
 from nareken_symbolic.audit.dependencies import Dependencies
 from nareken_symbolic.audit.equations import Block, Names
 from nareken_symbolic.core.limits import LARGEST_BLOCK_SOLVED_AGAIN
-from nareken_symbolic.core.operators import At, Expectation, Total
+from nareken_symbolic.core.operators import (
+    At,
+    ConditionalMean,
+    Expectation,
+    Quantile,
+    Statistic,
+    Total,
+)
 from nareken_symbolic.core.primitives import PRIMITIVES
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.system import Function, Role, Tabulated, Variable
@@ -465,16 +472,21 @@ class State:
         return [a for n, a in enumerate(ordered) if not n or not (a - ordered[n - 1]).seems_zero]
 
     def _mean(self, node: Expectation) -> Number:
-        return self._mean_over(
+        return self.mean_over(
             [x for x in self.model.shocks if x in self.model.names(node.args[0])], node.args[0]
         )
 
-    def _mean_over(self, names: list[str], of: sp.Expr) -> Number:
-        """A shock that is not normal gets a two-point law with the declared moments."""
+    def mean_over(self, names: list[str], of: sp.Expr) -> Number:
+        """A shock whose law is left open gets a two-point law with the declared moments."""
         if not names:
             return self.value(of)
         shock = self.model.shocks[names[0]]
         assert shock.distribution is not None
+        if shock.distribution.outcomes:
+            found = statistics.outcomes(self, shock.name)
+            return total(self.moved({shock.name: x}).mean_over(names[1:], of) * p for x, p in found)
+        if (exact := statistics.normal_mean(self, names, of)) is not None:
+            return exact
         law, mean = shock.distribution, self.value(shock.distribution.mean)
         deviation = None if law.deviation is None else self.value(law.deviation)
 
@@ -485,10 +497,10 @@ class State:
             scale: Curve = lambda z: mean + deviation * z  # noqa: E731
             places = [Fraction(n) for n in range(-12, 13)]
             breaks = self._breaks(of, shock.symbol, places, scale)
-            return calculus.normal_mean(lambda z: given(scale(z))._mean_over(names[1:], of), breaks)
+            return calculus.normal_mean(lambda z: given(scale(z)).mean_over(names[1:], of), breaks)
         for outcomes in _two_point_laws(mean, deviation, shock.range):
             if all(given(x).is_inside(frozenset({shock.name})) for x, _ in outcomes):
-                return total(given(x)._mean_over(names[1:], of) * p for x, p in outcomes)
+                return total(given(x).mean_over(names[1:], of) * p for x, p in outcomes)
         raise CannotTell(f"no law was found for {shock.name}")
 
     def _call(self, call: AppliedUndef) -> Number:
@@ -610,6 +622,8 @@ _RULES: dict[Any, Callable[[State, Any], Number]] = {
     Total: State._total,
     At: State._at,
     Expectation: State._mean,
+    ConditionalMean: statistics.conditional_mean,
+    Quantile: statistics.quantile,
 }
 
 
@@ -633,7 +647,7 @@ def _bounded(model: Dependencies) -> list[Variable]:
 def _objectives(model: Dependencies) -> list[tuple[sp.Expr, sp.Symbol]]:
     """With their choices. One in which other unknowns react or run is left to its condition."""
     found = [(e.objective, e.choice) for e in model.system.equations if e.objective is not None]
-    moving = (At, Total, Expectation, *BINDERS)
+    moving = (At, Total, Statistic, *BINDERS)
     return [
         (f, x)
         for f, x in found
@@ -643,9 +657,7 @@ def _objectives(model: Dependencies) -> list[tuple[sp.Expr, sp.Symbol]]:
 
 @lru_cache(maxsize=1000)
 def _has_operators(model: Dependencies, body: sp.Lambda) -> bool:
-    return any(
-        isinstance(p, At | Total | Expectation) for p in model.parts(body.expr, solved=False)
-    )
+    return any(isinstance(p, At | Total | Statistic) for p in model.parts(body.expr, solved=False))
 
 
 def _fits(value: Number, variable: Variable) -> bool:

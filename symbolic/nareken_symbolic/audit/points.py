@@ -2,7 +2,7 @@
 
 from collections.abc import Container, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import chain, islice, zip_longest
 from random import Random
@@ -16,7 +16,7 @@ from nareken_symbolic.audit.dependencies import dependencies
 from nareken_symbolic.audit.interpreter import State
 from nareken_symbolic.core.limits import AUDIT_STEPS_FOR_FUNCTIONS, LARGEST_BLOCK_SOLVED_AGAIN
 from nareken_symbolic.core.ranges import Range
-from nareken_symbolic.core.system import Function, System
+from nareken_symbolic.core.system import Function, System, Variable
 from nareken_symbolic.core.valuations import Valuation
 
 _DRAWS = 30
@@ -24,6 +24,8 @@ _MOST_BODIES = 3
 
 
 def state_at(system: System, point: Valuation) -> State:
+    if point.outcomes:
+        system = replace(system, variables=tuple(_with_law(v, point) for v in system.variables))
     formulas = ((name, f) for name, f in point.functions.items() if isinstance(f, sp.Lambda))
     model = dependencies(system, tuple((name, f) for name, f in formulas if f.free_symbols))
     empty = State(model, point.functions, {})
@@ -34,6 +36,13 @@ def state_at(system: System, point: Valuation) -> State:
     guesses |= {name: numbers.pop(name) for name in model.block_of if name in numbers}
     inputs = {name: x for name, x in numbers.items() if name not in model.defined}
     return State(model, point.functions, inputs, guess=lambda symbol: guesses.get(symbol.name))
+
+
+def _with_law(shock: Variable, point: Valuation) -> Variable:
+    if shock.distribution is None or shock.name not in point.outcomes:
+        return shock
+    law = replace(shock.distribution, outcomes=point.outcomes[shock.name])
+    return replace(shock, distribution=law)
 
 
 @dataclass(frozen=True)
@@ -166,6 +175,9 @@ class Search:
     def _on_equations(self, point: Valuation, turn: int, keeping: Container[str] = ()) -> Valuation:
         """With one parameter solved for each assumed equation, if that can be done."""
         equations = [r for r in self._hypotheses if isinstance(r, sp.Eq)]
+        for options in (r.args for r in self._hypotheses if isinstance(r, sp.Or)):
+            if all(isinstance(option, sp.Eq) for option in options):
+                equations.append(options[turn % len(options)])
         with suppress(NoValue, CannotTell), lenient():
             state = state_at(self.system, point)
             equations = [e for e in equations if e.free_symbols or not state.meets(e)]
@@ -179,9 +191,12 @@ class Search:
                 used = state.model.names(equation)
                 options = [x for x in (*self._free, *scales) if x.name in used and x not in chosen]
                 options = [x for x in options if x.name not in keeping]
-                if options := [x for x in options if x in equation.args] or [
-                    x for x in options if not x.is_integer
-                ]:
+                sides = [x for x in equation.args if x in options]
+                if (
+                    options := sides[:1] * (equation not in self._hypotheses)
+                    or sides
+                    or [x for x in options if not x.is_integer]
+                ):
                     chosen[options[turn % len(options)]] = equation
             return point.with_numbers(
                 self._solved(state, {x: e.lhs - e.rhs for x, e in chosen.items()})

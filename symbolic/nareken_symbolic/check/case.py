@@ -12,6 +12,7 @@ from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.facts import Fact, as_fact
 from nareken_symbolic.algebra.points import FAILURES, Point
 from nareken_symbolic.audit.auditor import Answer, Auditor
+from nareken_symbolic.check.trial_laws import tried_outcomes
 from nareken_symbolic.core.calls import Call, without_calls
 from nareken_symbolic.core.claims import Claim, Holds
 from nareken_symbolic.core.errors import UnsupportedError
@@ -101,11 +102,13 @@ class Case:
             with suppress(*FAILURES):
                 numbers[x.name] = point.shown(self.problem.closed(x), ROOT_DIGITS)
         jets = {f.name: list[Jet]() for f in system.functions if f.body is None}
-        for call in (key for key in point.values if isinstance(key, Call)):
+        for call in (key for key in point.values if isinstance(key, Call) and not key.mean):
             place = tuple(point.shown(argument, ROOT_DIGITS) for argument in call.arguments)
             jets[call.name].append(Jet(place, call.orders, point.shown(call, ROOT_DIGITS)))
         functions = {name: tuple(found) for name, found in jets.items()}
-        given = Valuation(numbers, functions).with_settings(self.problem.calibration.settings)
+        given = Valuation(numbers, functions, tried_outcomes(system, numbers)).with_settings(
+            self.problem.calibration.settings
+        )
         return given.with_numbers(numbers)
 
     @cached_property

@@ -16,11 +16,12 @@ from nareken_symbolic.check.case import Case, Gap
 from nareken_symbolic.check.examples import failing_examples
 from nareken_symbolic.check.results import Result, Verdict, Witness
 from nareken_symbolic.check.trial_functions import trial_functions
+from nareken_symbolic.check.trial_laws import trial_laws
 from nareken_symbolic.check.witnesses import witness
 from nareken_symbolic.core.calls import without_calls
 from nareken_symbolic.core.claims import Claim
 from nareken_symbolic.core.errors import ModelError, UnsupportedError
-from nareken_symbolic.core.operators import Expectation
+from nareken_symbolic.core.operators import Statistic
 from nareken_symbolic.core.trees import contains, sorted_symbols, symbols
 from nareken_symbolic.core.valuations import Valuation
 from nareken_symbolic.elaborate.calibration import Calibration, specialised
@@ -154,7 +155,7 @@ class Inquiry:
             used = elaborator.definitions.expanded(sp.Tuple(roots, *formulas, *tests))
             found |= symbols(used)
             names = {name for step in steps for name in step.equations}
-            if contains(Expectation, used, elaborator.definitions.sides(names)):
+            if contains(Statistic, used, elaborator.definitions.sides(names)):
                 found |= in_distributions(self.solution.system)
             found |= self._limiting(found, branch)
         return found
@@ -207,8 +208,17 @@ class Inquiry:
     def _for_trial_functions(
         self, relation: sp.Basic, given: sp.Basic = sp.true
     ) -> tuple[Case, Point] | None:
-        """A counterexample in which each unspecified function has a formula."""
+        """A counterexample in which each unspecified function has a formula, and shock a law."""
         problem = self.cases(relation, given)[0].problem
+        for system in trial_laws(problem):
+            with suppress(NoValueError, UnsupportedError, ModelError):
+                calibration = replace(self.calibration, system=system)
+                trial = replace(self, solution=solve(system), calibration=calibration)
+                for case in trial.cases(relation, given):
+                    if point := case.counterexample(1):
+                        return case, point
+                if found := trial._for_trial_functions(relation, given):
+                    return found
         for settings, typical in failing_examples(problem):
             with suppress(*FAILURES):
                 calibration = replace(self.calibration, settings=settings)
@@ -231,7 +241,7 @@ class Inquiry:
         branches, system = self.solution.branches, self.solution.system
         definitions = definitions_of(system)
         shocks = {variable.symbol for variable in system.variables if variable.distribution}
-        if symbols(given) & shocks and contains(Expectation, definitions.expanded(relation)):
+        if symbols(given) & shocks and contains(Statistic, definitions.expanded(relation)):
             raise UnsupportedError("a mean that is conditional on a shock is not supported")
         if branches[1:] and definitions.counterfactuals(sp.Tuple(relation, given)):
             branches = (self.merged,)

@@ -62,6 +62,8 @@ def trial_functions(problem: Problem) -> Iterator[Bodies]:
     stated = nodes(*logic.values(problem.goal, *problem.outer.facts))
     theory, calls = problem.outer.theory, [node for node in stated if isinstance(node, Call)]
     is_endless = any(isinstance(node, Series) and node.has(sp.oo) for node in stated)
+    if any(call.mean for call in calls):
+        return
     if not calls or not (is_endless or realisable(theory, problem.domain.calls) == logic.FALSE):
         return
     calls += [call for universal in theory.universals for call in universal.calls]

@@ -2,10 +2,13 @@
 
 import sympy as sp
 
+from nareken_symbolic.algebra.facts import mentioned
 from nareken_symbolic.algebra.points import FAILURES, Point
 from nareken_symbolic.check.case import Case
 from nareken_symbolic.check.results import Witness
+from nareken_symbolic.check.trial_laws import is_spread
 from nareken_symbolic.core.calls import Call, without_calls
+from nareken_symbolic.core.operators import Expectation, indicator
 from nareken_symbolic.core.trees import nodes, size, substituted
 from nareken_symbolic.elaborate.problem import Problem
 
@@ -35,6 +38,10 @@ def witness(case: Case, found: Point) -> Witness:
         exact |= {u: x for u, x in chosen.items() if x.is_number and not x.has(sp.Float)}
     exact |= {without_calls(call): _exact(point, call) for call in _calls(problem, point)}
 
+    idle = set(system.tried) - mentioned(problem.goal, problem.condition)
+    exact = {k: x for k, x in exact.items() if not is_spread(k) and k not in idle} | _laws(
+        problem, point
+    )
     for name, body in problem.calibration.settings.items():
         if isinstance(body, sp.Lambda):
             exact[system.lookup(name).symbol(*body.variables)] = body.expr
@@ -43,6 +50,17 @@ def witness(case: Case, found: Point) -> Witness:
     shown = {q: _value(case, point, q) for q in (*sides, *unknowns) if q not in exact}
     values = {without_calls(q): x for q, x in shown.items() if x is not None}
     return Witness(exact, values, case.valuation(found))
+
+
+def _laws(problem: Problem, point: Point) -> dict[sp.Expr, sp.Expr]:
+    """The chance of each outcome of a shock that was given a law."""
+    system, found = problem.elaborator.system, dict[sp.Expr, sp.Expr]()
+    for shock in system.tried:
+        for outcome in getattr(system.by_symbol[shock].distribution, "outcomes", ()):
+            x, p = (_exact(point, problem.closed(part)) for part in outcome)
+            chance = Expectation(indicator(sp.Eq(shock, x, evaluate=False)))
+            found[chance] = found.get(chance, 0) + p
+    return found
 
 
 def _calls(problem: Problem, point: Point) -> list[Call]:

@@ -6,7 +6,8 @@ from typing import Any
 import sympy as sp
 from sympy.core.symbol import Str
 
-from nareken_symbolic.core.trees import contains, fresh, rewritten, symbols
+from nareken_symbolic.core.means import Mean, MeanName
+from nareken_symbolic.core.trees import contains, fresh, nodes, rewritten, symbols
 
 
 class Call(sp.Expr):
@@ -23,6 +24,11 @@ class Call(sp.Expr):
     @property
     def name(self) -> str:
         return str(self.args[0].name)
+
+    @property
+    def mean(self) -> Mean | None:
+        """The mean that it stands for, unless it is a function of the user's."""
+        return getattr(self.args[0], "mean", None)
 
     @property
     def orders(self) -> tuple[int, ...]:
@@ -56,6 +62,12 @@ def points_of(name: str, calls: Iterable[Call]) -> list[tuple[sp.Expr, ...]]:
     return list(dict.fromkeys(call.arguments for call in calls if call.name == name))
 
 
+def means_in(*expressions: sp.Basic) -> list[Call]:
+    """The means that the declared laws leave open."""
+    found = nodes(*expressions) if contains(MeanName, *expressions) else []
+    return [node for node in found if isinstance(node, Call) and node.mean is not None]
+
+
 def without_calls(expression: sp.Basic) -> sp.Basic:
     """The expression as a user would write it, with sympy's own functions and derivatives."""
     if not contains(Call, expression):
@@ -65,6 +77,8 @@ def without_calls(expression: sp.Basic) -> sp.Basic:
 
 def _as_sympy(call: Call) -> sp.Expr:
     arguments = [without_calls(argument) for argument in call.arguments]
+    if call.mean is not None:
+        return without_calls(call.mean.as_declared(call.orders, arguments))
     slots, points = list(arguments), {}
     for position, (argument, order) in enumerate(zip(arguments, call.orders, strict=True)):
         is_plain = argument.is_Symbol and sum(argument in symbols(a) for a in arguments) == 1

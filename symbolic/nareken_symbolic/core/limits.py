@@ -19,6 +19,10 @@ MOST_INSTANCES_WRITTEN_OUT = 6  # of a condition for each value of an index
 LONGEST_UNROLLED = 100  # steps of a recurrence
 MOST_UNKNOWNS_LOCATED = 60  # in a witness, as a start for the audit's own solving
 MOST_CONDITIONS_COMPARED = 12
+MOST_OUTCOMES_RANKED = 64  # for a quantile
+
+# Simulating a number
+DRAWS, BATCHES = 1_000_000, 20
 
 # Large models. Beyond these a closed form is slow to find, and its terms cancel.
 LONGEST_CLOSED_CHAIN = 12  # formulas that build on each other
@@ -76,6 +80,7 @@ MANY_EQUATIONS = 3
 FEW_EQUATIONS = 4
 MOST_TERMS_IN_A_SAMPLE = 1200
 TRIES_PER_POINT = 6
+TRIES_BEFORE_CURVES = 8  # for the values of an unspecified function
 TRIES_BEFORE_SOLVER = 40
 MOST_POINTS_PER_TRY = 8
 MOST_STEPS_OF_A_RECURRENCE = 30

@@ -21,20 +21,68 @@ class Total(sp.Expr):
         return rf"\frac{{\mathrm{{d}} {of}}}{{\mathrm{{d}} {by}}}"
 
 
-class Expectation(sp.Expr):
-    """Expectation(y): the mean of y over the model's shocks."""
+class Statistic(sp.Expr):
+    """A quantity that runs over the outcomes of the model's shocks."""
 
     is_commutative = True
     is_real = True
+    is_number = False
+
+
+class Expectation(Statistic):
+    """Expectation(y): the mean of y. That of an `indicator` is a probability."""
 
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
         return Expectation(self.args[0].diff(symbol))
 
     def _sympystr(self, printer: Any) -> str:
-        return f"E[{printer.doprint(self.args[0])}]"
+        return _written(printer.doprint, self.args, "E[{}]", "Pr({})", " | ")
 
     def _latex(self, printer: Any) -> str:
-        return rf"\mathrm{{E}}\left[{printer._print(self.args[0])}\right]"
+        return _written(printer._print, self.args, *_TYPESET)
+
+
+class ConditionalMean(Statistic):
+    """ConditionalMean(y, q, ...): the mean of y, given some quantities or relations."""
+
+    _sympystr, _latex = Expectation._sympystr, Expectation._latex
+
+
+class Quantile(Statistic):
+    """Quantile(y, p): the least value that y stays at or below with at least the chance p."""
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"quantile({', '.join(map(printer.doprint, self.args))})"
+
+    def _latex(self, printer: Any) -> str:
+        return rf"\operatorname{{quantile}}\left({', '.join(map(printer._print, self.args))}\right)"
+
+
+def indicator(event: sp.Basic) -> sp.Expr:
+    if event in (sp.true, sp.false):
+        return sp.Integer(bool(event))
+    return sp.Piecewise((1, event), (0, True), evaluate=False)
+
+
+def event_of(quantity: sp.Basic) -> sp.Basic | None:
+    """The relation of which it is the indicator, if it is one."""
+    is_indicator = quantity.is_Piecewise and quantity.args[1:] == ((0, True),)
+    return quantity.args[0].cond if is_indicator and quantity.args[0].expr == 1 else None
+
+
+def mean_of(quantity: sp.Expr, *given: sp.Basic) -> sp.Expr:
+    return ConditionalMean(quantity, *given) if given else Expectation(quantity)
+
+
+_TYPESET = (r"\mathrm{{E}}\left[{}\right]", r"\Pr\left({}\right)", r" \mid ")
+
+
+def _written(show: Any, parts: Any, mean: str, probability: str, bar: str) -> str:
+    of, *given = parts
+    event, known = event_of(of), bar + ", ".join(map(show, given)) if given else ""
+    return (
+        mean.format(show(of) + known) if event is None else probability.format(show(event) + known)
+    )
 
 
 class Approximately(Boolean):

@@ -128,6 +128,14 @@ PRIMITIVES: dict[type, Primitive] = {
     sp.cosh: _entire("cosh", sp.sinh, "[1, inf)"),
     sp.erf: _entire("erf", _bell, "(-1, 1)"),
     sp.erfc: _entire("erfc", lambda x: -_bell(x), "(0, 2)"),
+    sp.erfinv: Primitive(
+        "erfinv",
+        Smoothness.ANALYTIC,
+        "erfinv",
+        real=lambda x: _le(x**2, 1),
+        regular=lambda x: _ne(x**2, 1),
+        slope=lambda x: 1 / _bell(sp.erfinv(x)),
+    ),
     sp.tanh: Primitive(
         "tanh",
         Smoothness.ANALYTIC,

@@ -1,7 +1,7 @@
 """A model as immutable data: what the solver, the provers and the exports are given."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from enum import StrEnum
 from fractions import Fraction
@@ -27,11 +27,35 @@ class Role(StrEnum):
 
 @dataclass(frozen=True)
 class Distribution:
-    """What is known of a random parameter. Different random parameters are independent."""
+    """What is known of a random parameter. Different random parameters are independent.
+
+    A discrete one has `outcomes`: each value with its probability.
+    """
 
     mean: sp.Expr
     deviation: sp.Expr | None
     normal: bool
+    outcomes: tuple[tuple[sp.Expr, sp.Expr], ...] = ()
+
+    @property
+    def parts(self) -> list[sp.Expr]:
+        """The formulas that fix it."""
+        moments = [self.mean] if self.deviation is None else [self.mean, self.deviation]
+        return [part for outcome in self.outcomes for part in outcome] or moments
+
+    def mapped(self, change: Callable[[sp.Expr], sp.Expr]) -> "Distribution":
+        deviation = None if self.deviation is None else change(self.deviation)
+        outcomes = tuple((change(x), change(p)) for x, p in self.outcomes)
+        return Distribution(change(self.mean), deviation, self.normal, outcomes)
+
+    def centred(self) -> "Distribution":
+        outcomes = tuple((x - self.mean, p) for x, p in self.outcomes)
+        return replace(self, mean=sp.S.Zero, outcomes=outcomes)
+
+    def support(self, shock: sp.Expr) -> list[sp.Basic]:
+        """For a discrete one: that the shock is one of its outcomes."""
+        options = [sp.Eq(shock, x, evaluate=False) for x, _ in self.outcomes]
+        return [sp.Or(*options)] if options else []
 
 
 @dataclass(frozen=True)
@@ -289,6 +313,7 @@ class System:
 
     `calibration` is keyed by name. With `has_rounding`, a formula came with a computed float.
     The `special` definitions are parameters that were given a formula, to check one case.
+    The `tried` shocks were given outcomes, to look for a witness.
     """
 
     title: str
@@ -301,6 +326,7 @@ class System:
     dynamics: Dynamics | None = None
     families: tuple[Family, ...] = ()
     special: tuple[sp.Symbol, ...] = ()
+    tried: tuple[sp.Symbol, ...] = ()
 
     def __hash__(self) -> int:
         return hash((self.title, self.variables[-3:], self.equations[-3:], len(self.variables)))

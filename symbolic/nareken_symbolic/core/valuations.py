@@ -1,7 +1,7 @@
 """Values for a model's parameters and functions, at which a claim is true or false."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import sympy as sp
@@ -19,15 +19,19 @@ class Jet(NamedTuple):
 
 @dataclass(frozen=True)
 class Valuation:
-    """By name. A number for an unknown only picks the solution that lies there."""
+    """By name. A number for an unknown only picks the solution that lies there.
+
+    `outcomes` give a law to shocks whose declarations leave it open.
+    """
 
     numbers: Mapping[str, sp.Expr] = field(default_factory=dict)
     functions: Mapping[str, Tabulated | sp.Lambda | tuple[Jet, ...]] = field(default_factory=dict)
+    outcomes: Mapping[str, tuple[tuple[sp.Expr, sp.Expr], ...]] = field(default_factory=dict)
 
     def with_numbers(self, numbers: Mapping[str, sp.Expr]) -> "Valuation":
-        return Valuation({**self.numbers, **numbers}, self.functions)
+        return replace(self, numbers={**self.numbers, **numbers})
 
     def with_settings(self, settings: Mapping[str, Setting]) -> "Valuation":
         numbers = {name: s.value for name, s in settings.items() if isinstance(s, Input)}
         functions = {name: s for name, s in settings.items() if not isinstance(s, Input)}
-        return Valuation({**self.numbers, **numbers}, {**self.functions, **functions})
+        return replace(self.with_numbers(numbers), functions={**self.functions, **functions})

@@ -11,7 +11,7 @@ import sympy as sp
 from nareken_symbolic.core.calls import without_calls
 from nareken_symbolic.core.errors import ModelError, NarekenError, listed
 from nareken_symbolic.core.exact import has_rounding
-from nareken_symbolic.core.operators import At, Expectation, Total
+from nareken_symbolic.core.operators import At, Expectation, Quantile, Total, indicator, mean_of
 from nareken_symbolic.core.paths import Forecast, NoBubbles, Stable
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.system import (
@@ -27,6 +27,7 @@ from nareken_symbolic.core.system import (
 )
 from nareken_symbolic.core.trees import is_rational_function, symbols
 from nareken_symbolic.declare import paths as in_time
+from nareken_symbolic.declare import shocks
 from nareken_symbolic.declare.printed_claims import is_for_all
 from nareken_symbolic.declare.quantifiers import quantified, running_symbols
 from nareken_symbolic.dynamics.optimisation import with_plan
@@ -39,6 +40,7 @@ from nareken_symbolic.syntax.reading.formulas import read_formula
 from nareken_symbolic.syntax.reading.manuscript import Excerpt
 
 Symbols: TypeAlias = sp.Symbol | Sequence[sp.Symbol]
+Given: TypeAlias = Formula | Sequence[Formula] | None
 
 
 class Model:
@@ -142,18 +144,26 @@ class Model:
         mean: Formula = 0,
         deviation: Formula | None = None,
         normal: bool = False,
+        values: Mapping[Any, Formula] | None = None,
         over: sp.Symbol | None = None,
         about: str = "",
         tex: str | None = None,
     ) -> Any:
         """A random parameter, independent of other shocks, for use in `expectation`.
 
+        A discrete one has `values`, each with its probability: {1: p, 0: 1 - p}.
         With `over` the time, it is a new draw at each date, known from that date on.
         """
         if normal and (deviation is None or range is not None):
             raise ModelError(f"The normal shock {name} needs a deviation= and takes no range.")
         spread = None if deviation is None else as_expression(deviation, self.system)
         distribution = Distribution(as_expression(mean, self.system), spread, normal)
+        if values is not None:
+            if normal or deviation is not None or distribution.mean != 0:
+                raise ModelError(f"The values= of {name} fix its law.\nLeave out its moments.")
+            distribution = shocks.discrete(name, values, self.system)
+            range = range or shocks.hull(distribution)
+        possible = shocks.implied(name, Range.read(range), distribution)
         if over is None:
             shock = self._declare(
                 name, Role.PARAMETER, range, about, tex, distribution=distribution
@@ -163,8 +173,9 @@ class Model:
             in_time.require_steps(over, name, self.system)
             drawn = Path(name, Range.read(range), checked_tex(tex, name), about)
             shock = self._with_path(replace(drawn, distribution=distribution))
-        possible = _possible_moments(name, Range.read(range), distribution)
         self.assume(*possible, about=f"{name} has these moments")
+        if over is None:
+            self.assume(*distribution.support(shock), about=f"the outcomes of {name}")
         return shock
 
     def function(
@@ -300,12 +311,30 @@ class Model:
                 )
         return At(as_expression(of, self.system), *moves)
 
-    def expectation(self, of: Formula, given: Formula | None = None) -> sp.Expr:
-        """The mean of a quantity over the shocks; `given` a date, from what is known then."""
+    def expectation(self, of: Formula, given: Given = None) -> sp.Expr:
+        """The mean of a quantity over the shocks.
+
+        `given` is a quantity or a relation that is known, or a list of them; or a date.
+        """
         quantity = as_expression(of, self.system, free=running_symbols(of, self.system))
         if given is None:
             return Expectation(quantity)
-        return Forecast(quantity, in_time.date(given, self.system))
+        known = [inputs.as_sympy(part, self.system) for part in several(given)]
+        if self.system.dynamics and len(known) == 1 and shocks.is_date(known[0], self.system):
+            return Forecast(quantity, in_time.date(known[0], self.system))
+        return mean_of(quantity, *known)
+
+    def probability(self, relation: Formula, given: Given = None) -> sp.Expr:
+        """The chance that a relation holds. `given` is as for `expectation`."""
+        free = running_symbols(relation, self.system)
+        return self.expectation(indicator(as_relation(relation, self.system, free=free)), given)
+
+    def quantile(self, of: Formula, level: Formula) -> sp.Expr:
+        """The least value that a quantity stays at or below with at least the chance `level`."""
+        chance = as_expression(level, self.system)
+        if chance.is_number and not 0 < chance < 1:
+            raise ModelError(f"{level} is no level of a quantile.\nGive a chance, such as 0.975.")
+        return Quantile(as_expression(of, self.system), chance)
 
     def steady_state(self) -> "Model":
         """An ordinary model: each path is an unknown of that name, and each shock at its mean."""
@@ -480,16 +509,3 @@ def _model_of(system: System) -> Model:
 
 def _split(names: str) -> list[str]:
     return [name for name in re.split(r"[\s,]+", names) if name]
-
-
-def _possible_moments(name: str, bounds: Range, distribution: Distribution) -> list[sp.Basic]:
-    """The mean lies in the range, and the variance is at most (high - mean)(mean - low)."""
-    mean, deviation = distribution.mean, distribution.deviation
-    moments = list(bounds.relations(mean))
-    if deviation is not None and (bounds.high - bounds.low).is_finite:
-        moments.append(deviation**2 <= (bounds.high - mean) * (mean - bounds.low))
-    if any(moment.doit() == sp.false for moment in moments):
-        raise ModelError(
-            f"No shock in {bounds} has this mean and deviation.\nGive {name} a mean= in its range."
-        )
-    return [moment for moment in moments if moment.free_symbols]

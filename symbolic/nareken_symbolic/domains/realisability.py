@@ -18,6 +18,8 @@ from nareken_symbolic.domains.universals import Universal
 
 
 def realisable(theory: Theory, calls: Sequence[Call]) -> Fact:
+    if any(call.mean for call in calls):  # a witness has to name a law
+        return FALSE
     for universal in theory.universals:
         points = {call.arguments for call in calls if call.name in universal.names}
         if not universal.calls or (points and not _is_understood(theory, universal, points)):

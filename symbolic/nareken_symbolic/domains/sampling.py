@@ -12,6 +12,7 @@ import sympy as sp
 from flint import arb
 
 from nareken_symbolic.algebra import facts as logic
+from nareken_symbolic.algebra.calculus import with_functions
 from nareken_symbolic.algebra.facts import FALSE, ZERO, Fact, Signed, Signs
 from nareken_symbolic.algebra.intervals import Interval
 from nareken_symbolic.algebra.points import NoValueError, Point, Values
@@ -20,6 +21,7 @@ from nareken_symbolic.core.errors import UnsupportedError
 from nareken_symbolic.core.limits import (
     MOST_POINTS_PER_TRY,
     MOST_TERMS_IN_A_SAMPLE,
+    TRIES_BEFORE_CURVES,
     TRIES_BEFORE_SOLVER,
     TRIES_PER_POINT,
 )
@@ -31,6 +33,9 @@ from nareken_symbolic.domains.elimination import Changes, eliminated
 from nareken_symbolic.domains.roots import RootFinder
 
 __all__ = ["Sampler", "Values"]
+
+_X = sp.Symbol("x", real=True)
+_CURVES = [sp.Lambda(_X, c) for c in (_X / (1 + _X), 1 / (1 + _X), _X**2, 100 - (10 - _X) ** 2)]
 
 
 class Sampler:
@@ -74,6 +79,10 @@ class Sampler:
             return
         _, changes = self.reduction
         chosen = {variable: self._number(variable, values.get(variable)) for variable in self.free}
+        for variable, options in self._options.items():
+            numbers = [x for option in options if (x := option.xreplace(chosen)).is_Rational]
+            if numbers and chosen[variable].is_Rational:
+                chosen[variable] = min(numbers, key=lambda x: abs(x - chosen[variable]))
         with suppress(UnsupportedError):
             if not Point(chosen).lies_in({variable: self._box[variable] for variable in chosen}):
                 return
@@ -150,6 +159,21 @@ class Sampler:
         return chosen
 
     @cached_property
+    def _options(self) -> dict[sp.Symbol, list[sp.Expr]]:
+        """The few values that a symbol may take, as in x = 0 or x = a."""
+        found = {}
+        for fact in self._reduced.facts:
+            if isinstance(fact, logic.Either) and all(
+                isinstance(part, Signed) and part.signs == ZERO for part in fact.parts
+            ):
+                gaps = logic.values(fact)
+                for x in (x for x in sorted_symbols(*gaps) if x in self.free):
+                    if all(gap.diff(x) in (1, -1) for gap in gaps):
+                        found[x] = [x - gap * gap.diff(x) for gap in gaps]
+                        break
+        return found
+
+    @cached_property
     def _finder(self) -> RootFinder:
         return RootFinder(list(self._rooted.values()), {s: self._box[s] for s in self._rooted})
 
@@ -223,7 +247,17 @@ class Sampler:
             own = [call for call in levels if call.name == name]
             if len(own) > 1 and (trend := self._random.choice(("rising", "falling", None))):
                 numbers |= _monotone(own, numbers, is_falling=trend == "falling")
+        if not self.found and self._tries > TRIES_BEFORE_CURVES and self._domain.theory.shapes:
+            numbers |= self._on_curves(numbers)
         return numbers
+
+    def _on_curves(self, numbers: Values) -> dict[sp.Expr, sp.Expr]:
+        """Values and slopes that belong together, as concavity asks and chance seldom gives."""
+        calls = [v for v in self.free if isinstance(v, Call) and not v.mean and not v.arguments[1:]]
+        bodies = {name: self._random.choice(_CURVES) for name in sorted({c.name for c in calls})}
+        plain = {x: number for x, number in numbers.items() if x.is_Symbol}
+        found = {call: with_functions(call, bodies).xreplace(plain) for call in calls}
+        return {call: value for call, value in found.items() if value.is_Rational}
 
     def _number(self, variable: sp.Expr, given: object) -> sp.Expr:
         if isinstance(given, sp.Basic) and given.is_number:

@@ -104,7 +104,7 @@ def linearised(system: System, logs: Collection[str] = (), known: Levels | None 
 
     def deviation(path: Path) -> Path:
         if path.distribution is not None:
-            return replace(path, range=Range(), distribution=replace(path.distribution, mean=_ZERO))
+            return replace(path, range=Range(), distribution=path.distribution.centred())
         level = levels[path.name]
         initial = [
             (date, sp.log(value / level) if path.name in logs else value - level)

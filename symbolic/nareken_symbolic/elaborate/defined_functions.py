@@ -6,7 +6,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from nareken_symbolic.algebra.calculus import derivative, with_calls
-from nareken_symbolic.core.operators import At, Expectation, Total
+from nareken_symbolic.core.operators import At, Statistic, Total
 from nareken_symbolic.core.system import Role, System
 from nareken_symbolic.core.trees import (
     BINDERS,
@@ -45,7 +45,7 @@ def _by_its_arguments(system: System, slope: sp.Derivative) -> sp.Expr:
     """f'(b) is the slope of f at b, also if the formula of f holds b itself."""
     slots = {x: sp.Symbol(f"{x}'", real=True) for x in slope.variables}
     value = with_calls(without_bodies(system, slope.expr.xreplace(slots)))
-    if contains((At, Expectation, Total), value):
+    if contains((At, Statistic, Total), value):
         value = value.diff(*(slots[x] for x in slope.variables))
     else:
         value = reduce(derivative, (slots[x] for x in slope.variables), value)
@@ -66,7 +66,7 @@ def _called(system: System, body: sp.Lambda, values: tuple[sp.Expr, ...], build:
             return name
         return _with_own_index(system, node, arguments) if isinstance(node, BINDERS) else None
 
-    if contains((At, Expectation, Total, *BINDERS), formula):
+    if contains((At, Statistic, Total, *BINDERS), formula):
         formula = rewritten(formula, guarded, build)
     value = substituted(formula, arguments, build)
     return rewritten(value, held.get, build) if held else value
@@ -82,7 +82,7 @@ def _opened(
     changes = {}
     for name in (symbols(formula) & system.definitions.keys()) - reaching:
         value = _opened(system, system.definitions[name], reaching, build)
-        in_means = in_distributions(system) if value.has(Expectation) else frozenset()
+        in_means = in_distributions(system) if value.has(Statistic) else frozenset()
         if (symbols(value) | in_means) & reaching:
             changes[name] = value
     return rewritten(formula, changes.get, build) if changes else formula
@@ -93,7 +93,7 @@ def _moves(system: System, node: sp.Basic, arguments: Arguments) -> Arguments:
     if isinstance(node, At | Total):
         slots = [node.args[1]] if isinstance(node, Total) else [x for x, _ in node.args[1:]]
         own = {*system.parameters, *symbols(sp.Tuple(*slots))}
-    elif isinstance(node, Expectation) and in_distributions(system) & arguments.keys():
+    elif isinstance(node, Statistic) and in_distributions(system) & arguments.keys():
         own = {*system.parameters, *in_distributions(system)}
     else:
         return {}
@@ -106,7 +106,7 @@ def in_distributions(
     """The symbols on which the distributions of these shocks depend, or those of all."""
     chosen = (v for v in system.variables if shocks is None or v.symbol in shocks)
     laws = (v.distribution for v in chosen if v.distribution)
-    found = symbols(sp.Tuple(*(m for law in laws for m in (law.mean, law.deviation or law.mean))))
+    found = symbols(sp.Tuple(*(m for law in laws for m in law.parts)))
     while more := symbols(sp.Tuple(*(system.definitions.get(s, s) for s in found))) - found:
         found |= more
     return found

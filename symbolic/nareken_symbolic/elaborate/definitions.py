@@ -11,7 +11,7 @@ from nareken_symbolic.algebra.intervals import Interval, enclosure
 from nareken_symbolic.algebra.points import Point
 from nareken_symbolic.core.errors import UnsupportedError
 from nareken_symbolic.core.limits import HIGHEST_PLAIN_POWER, LONGEST_DEFINITION_BOUNDED
-from nareken_symbolic.core.operators import At, Expectation, Total
+from nareken_symbolic.core.operators import At, Statistic, Total
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.system import Assumption, Input, Role, System, Variable
 from nareken_symbolic.core.trees import (
@@ -30,7 +30,7 @@ from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.domains.functions import Theory, Universal
 from nareken_symbolic.elaborate.defined_functions import in_distributions, without_bodies
 
-OPERATORS = (At, Expectation, Total)
+OPERATORS = (At, Statistic, Total)
 
 
 class Definitions:
@@ -87,7 +87,7 @@ class Definitions:
             return False
         term = self.expanded(term, frozenset({declared.symbol}))
         is_moved = any(node.has(index) for node in nodes(term) if isinstance(node, At | Total))
-        is_moved |= contains(Expectation, term) and index in in_distributions(self.system)
+        is_moved |= contains(Statistic, term) and index in in_distributions(self.system)
         return is_moved or self.system.has_stopped_adjusting(declared.symbol, symbols(term))
 
     def refuse_unclear(self, series: sp.Expr) -> None:
@@ -127,7 +127,7 @@ class Definitions:
 
     def runs_over(self, node: sp.Basic) -> set[sp.Symbol]:
         """The parameters over which this mean, sum, product or integral runs."""
-        if isinstance(node, Expectation):
+        if isinstance(node, Statistic):
             return {v.symbol for v in self.system.variables if v.distribution}
         indices = node.variables if isinstance(node, BINDERS) else ()
         return {x for x in map(self.parameter_named, indices) if x is not None}
@@ -136,8 +136,9 @@ class Definitions:
         if isinstance(node, Total):
             return any(symbol.is_integer for symbol in symbols(node.args[1]))
         moves = isinstance(node, BINDERS) and any(map(self.parameter_named, node.variables))
-        if moves or isinstance(node, Expectation):
-            return not symbols(node.args[0]).isdisjoint(self._unknowns)
+        if moves or isinstance(node, Statistic):
+            inside = node if isinstance(node, Statistic) else node.args[0]
+            return not symbols(inside).isdisjoint(self._unknowns)
         return isinstance(node, At)
 
     def expanded(

@@ -24,10 +24,10 @@ from nareken_symbolic.algebra.obligations import (
     needs,
     without_fractions,
 )
-from nareken_symbolic.analysis.expectations import expectation
+from nareken_symbolic.analysis.expectations import averaged_anew
 from nareken_symbolic.analysis.sums import ClosedForms
 from nareken_symbolic.core.errors import UnsupportedError
-from nareken_symbolic.core.operators import At, Expectation, Total
+from nareken_symbolic.core.operators import At, Expectation, Quantile, Statistic, Total
 from nareken_symbolic.core.steps import Step
 from nareken_symbolic.core.system import Distribution, System
 from nareken_symbolic.core.trees import (
@@ -49,6 +49,7 @@ from nareken_symbolic.elaborate.defined_functions import in_distributions, witho
 from nareken_symbolic.elaborate.definitions import OPERATORS
 from nareken_symbolic.elaborate.recurrences import following
 from nareken_symbolic.elaborate.solved_form import Changes
+from nareken_symbolic.elaborate.statistics import law_of, statistic
 from nareken_symbolic.elaborate.terms import Terms
 
 
@@ -86,15 +87,17 @@ class Elaborator(Terms):
         if isinstance(node, BINDERS):
             series = self._with_solution(node)
             return series if is_in_term else self._sum(series)[0]
-        if isinstance(node, Expectation):
-            return self.resolved(self._mean(node))
+        if isinstance(node, Statistic):
+            return self.resolved(self._mean(node)[0])
         if self._is_partial(node):
             return self.resolved(self._partial(*node.args))
         if moves := self._moves(node):
             value = self._movable(node.args[0], moves)
-            return substituted(value, moves) - (value if isinstance(node, Total) else 0)
+            there = averaged_anew(substituted(value, moves), self.definitions.loose)
+            return there - (value if isinstance(node, Total) else 0)
         rates = self._rates(node)
-        return change(self._movable(node.args[0], rates), rates)
+        slope = change(self._movable(node.args[0], rates), rates)
+        return averaged_anew(slope, self.definitions.loose)
 
     def along(self, total: sp.Expr, assumed: bool = True) -> Obligations:
         """That the model holds at each point that a series or a mean runs through.
@@ -135,7 +138,7 @@ class Elaborator(Terms):
             return of(formula)
         if isinstance(node, BINDERS):
             return self._of_series(node, is_in_term)
-        if isinstance(node, Expectation):
+        if isinstance(node, Statistic):
             return self._of_mean(node)
         if isinstance(node, At | Total):
             return self._of_move(node)
@@ -277,10 +280,9 @@ class Elaborator(Terms):
 
     def _running(self, total: sp.Expr) -> Iterator[tuple[Binder, sp.Symbol]]:
         """The parameters that a series or a mean moves, where the solution has to follow."""
-        term = total.args[0]
-        if isinstance(total, Expectation):
+        if isinstance(total, Statistic):
             for shock, law in self._shocks.items():
-                if law.normal and self.drives(shock, term):
+                if law.normal and self.drives(shock, total):
                     yield Binder(shock, -sp.oo, sp.oo), shock
             return
         term, index, first, last = layers(total)
@@ -304,9 +306,7 @@ class Elaborator(Terms):
         stated = [
             definitions.expanded(relation) for _, relation in definitions.assumptions if assumed
         ]
-        stated = [
-            r for r in stated if not definitions.counterfactuals(r) and not r.has(Expectation)
-        ]
+        stated = [r for r in stated if not definitions.counterfactuals(r) and not r.has(Statistic)]
         stated += [with_calls(relation) for step in steps for relation in step.requires]
         ranges = (self.system.by_symbol[x].range.relations(x) for x in self.sources(term))
         facts = [*map(as_fact, chain(stated, *ranges))]
@@ -321,45 +321,63 @@ class Elaborator(Terms):
     def _shocks(self) -> dict[sp.Symbol, Distribution]:
         return {v.symbol: v.distribution for v in self.system.variables if v.distribution}
 
-    def _mean(self, mean: Expectation) -> sp.Expr:
-        value, shocks = self.closed(mean.args[0]), self._shocks
-        self._refuse_implicit(value, "an expectation")
+    def _is_random(self, unknown: sp.Symbol) -> bool:
+        """Whether a shock stands outside any mean in what determines it."""
+        inputs = (part for x in self.sources(unknown) for part in self.inputs(x))
+        stated = nodes(*inputs, skip=(Expectation, Quantile))
+        return not self._shocks.keys().isdisjoint(stated)
+
+    def _mean(self, mean: Statistic) -> tuple[sp.Expr, Obligations]:
+        value, shocks = sp.Tuple(*map(self.closed, mean.args)), self._shocks
+        if any(map(self._is_random, symbols(value))) or value.has(*self.copies):
+            self._refuse_implicit(value, "an expectation")
         if freed := [x for x in shocks if x in self.system.unknowns]:
             raise UnsupportedError(
                 f"a mean needs {freed[0]} to be a shock, and it is an unknown now"
             )
         behind = in_distributions(self.system, symbols(value))
         inputs = (part for x in self.sources(sp.Tuple(*behind)) for part in self.inputs(x))
-        if not shocks.keys().isdisjoint(nodes(*behind, *inputs, skip=Expectation)):
+        if not shocks.keys().isdisjoint(nodes(*behind, *inputs, skip=Statistic)):
             raise UnsupportedError("the distribution of a shock depends on a shock")
         self._refuse_following(value, dict.fromkeys(shocks, sp.S.Zero))
         for shock in (x for x, law in shocks.items() if law.normal and value.has(x)):
             assumed = (self.definitions.expanded(r) for _, r in self.definitions.assumptions)
-            limiting = (r for r in assumed if shock in nodes(r, skip=Expectation))
+            limiting = (r for r in assumed if shock in nodes(r, skip=Statistic))
             if not all(self.definitions.ranges.knows(as_fact(r)) for r in limiting):
                 raise UnsupportedError(f"the domain rules out values of the normal {shock}")
         self._require_along(
             mean, "the model may have no solution for some values of a normal shock"
         )
-        moments = [m for law in shocks.values() for m in (law.mean, law.deviation) if m is not None]
-        inner = map(without_fractions, self.obligations(mean.args[0]).both)
-        domain = self.definitions.loose.near(value, *moments).given(*inner)
-        return self.definitions.written(expectation(value, shocks, domain))
+        loose, used = self.definitions.loose, (x for x in shocks if value.has(x))
+        laws = {x: law_of(self.system.by_symbol[x], self.closed, loose) for x in used}
+        moments = [part for law in laws.values() for part in law.parts]
+        inner = map(without_fractions, self.obligations(sp.Tuple(*mean.args)).both)
+        near = loose.near(value, *moments)
+        stated = near.keeping(
+            f for f in near.facts if logic.mentioned(f) <= {*self.system.parameters}
+        )
+        found, wanted = statistic(type(mean), value, laws, near.given(*inner), stated)
+        return self.definitions.written(found), wanted
 
-    def _of_mean(self, mean: Expectation) -> Obligations:
+    def _of_mean(self, mean: Statistic) -> Obligations:
         """A normal shock takes every value. Any other may take just those that the model allows."""
-        term = self.definitions.written(mean.args[0])
-        found = self.obligations(mean.args[0])
+        term = self.definitions.written(sp.Tuple(*mean.args))
+        found = self.obligations(sp.Tuple(*mean.args))
         for shock, law in self._shocks.items():
             if law.normal:
                 found = found.for_all(Binder(shock, -sp.oo, sp.oo))
-            elif self.drives(shock, term) or any(shock in x.symbols for x in found):
-                centre = {shock: self.closed(law.mean)}
-                move = Obligation(Kind.MOVE, FALSE, (), (centre[shock],), (shock,))
-                found = Obligations.of(found, [move], found.at(centre))
+            elif (
+                self.drives(shock, term)
+                or any(shock in x.symbols for x in found)
+                or (law.outcomes and self.closed(term).has(shock) and shock in self.system.tried)
+            ):
+                places = [self.closed(x) for x, _ in law.outcomes or [(law.mean, law.mean)]]
+                moves = [Obligation(Kind.MOVE, FALSE, (), (x,), (shock,)) for x in places]
+                found = Obligations.of(found, moves, *(found.at({shock: x}) for x in places))
         laws = (law for shock, law in self._shocks.items() if self.closed(term).has(shock))
-        moments = (m for law in laws for m in (law.mean, law.deviation) if m is not None)
-        return found + self.obligations(sp.Tuple(*moments))
+        moments = sp.Tuple(*(part for law in laws for part in law.parts))
+        own = NONE if isinstance(mean, Expectation) else self._mean(mean)[1].mapped(self.closed)
+        return found + self.obligations(moments) + own
 
 
 class Elaborators:

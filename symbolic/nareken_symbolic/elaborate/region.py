@@ -14,7 +14,7 @@ from nareken_symbolic.algebra.intervals import Interval, enclosure
 from nareken_symbolic.algebra.obligations import Kind, Obligation, without_fractions
 from nareken_symbolic.core.errors import listed
 from nareken_symbolic.core.limits import FIRST_POINTS, MOST_FOR_A_DEEP_CLASH, MOST_TO_THIN_OUT
-from nareken_symbolic.core.operators import Expectation
+from nareken_symbolic.core.operators import Statistic
 from nareken_symbolic.core.system import Variable
 from nareken_symbolic.core.trees import BINDERS, symbols
 from nareken_symbolic.domains.domain import Domain
@@ -166,7 +166,7 @@ class Region:
         if self._unsolved or not self.elaborator.steps:
             return []
         stated = definitions.counterfactuals(definitions.sides())
-        totals = (total for total in stated if isinstance(total, (Expectation, *BINDERS)))
+        totals = (total for total in stated if isinstance(total, (Statistic, *BINDERS)))
         wanted = (x for total in totals for x in self.elaborator.along(total, assumed=False))
         return [x for x in wanted if not holds_throughout(x, definitions.loose)]
 

@@ -22,6 +22,7 @@ from nareken_symbolic.prove.methods.logarithms import (
     by_two_powers,
 )
 from nareken_symbolic.prove.methods.mean_value import by_two_rates, by_whole_step
+from nareken_symbolic.prove.methods.means import by_means
 from nareken_symbolic.prove.methods.monotonicity import by_monotonicity
 from nareken_symbolic.prove.methods.several_sums import by_end_terms, by_leaving_out, by_pairs
 from nareken_symbolic.prove.methods.solver import by_solver, by_solver_with_tangents
@@ -39,6 +40,7 @@ from nareken_symbolic.prove.search import is_false_somewhere
 
 QUICK: tuple[Method, ...] = (
     by_normal_form,
+    by_means,
     by_roots,
     by_factors,
     by_substituting_symbols,

@@ -14,7 +14,7 @@ import sympy as sp
 from nareken_symbolic.analysis.isolating import isolate
 from nareken_symbolic.core.blocks import Block
 from nareken_symbolic.core.errors import ModelError, listed
-from nareken_symbolic.core.operators import Expectation
+from nareken_symbolic.core.operators import Statistic
 from nareken_symbolic.core.trees import BINDERS, nodes, rewritten, sorted_symbols, symbols
 from nareken_symbolic.elaborate.definitions import Definitions, definitions_of
 from nareken_symbolic.solve.solution import Branch, Solution
@@ -63,7 +63,7 @@ def _check_total(branch: Branch, sides: Mapping[str, Sides], name: str, total: s
 
     fixed = (x for step in branch.steps if name in step.equations for x in step.unknowns)
     flat = [x for x in fixed if term.has(x) and is_flat(x)]
-    outside = nodes(*sides[name], skip=(Expectation, *BINDERS))
+    outside = nodes(*sides[name], skip=(Statistic, *BINDERS))
     # Nobody states the total of a constant, so then no way of writing makes it the right reading.
     is_idle = bool(flat) and is_flat(term) and set(flat).isdisjoint(outside)
     for step in (step for step in branch.steps if name not in step.equations):

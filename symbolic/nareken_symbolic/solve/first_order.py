@@ -11,7 +11,14 @@ from nareken_symbolic.algebra.calculus import with_calls
 from nareken_symbolic.algebra.facts import as_fact
 from nareken_symbolic.algebra.kinks import jump_tests, pieces
 from nareken_symbolic.core.errors import ModelError
-from nareken_symbolic.core.operators import At, Expectation, Total
+from nareken_symbolic.core.operators import (
+    At,
+    ConditionalMean,
+    Expectation,
+    Quantile,
+    Statistic,
+    Total,
+)
 from nareken_symbolic.core.primitives import BY_CASES
 from nareken_symbolic.core.system import System
 from nareken_symbolic.core.trees import BINDERS, contains, fresh, layers, nodes, rewritten, symbols
@@ -110,7 +117,9 @@ def without_idle_moves(system: System, sides: dict[str, Sides]) -> dict[str, Sid
 
 def _hides_a_move(system: System, node: sp.Basic, choices: Choices) -> bool:
     """A derivative under a mean or an integral misses a distribution or a jump that moves."""
-    if isinstance(node, Expectation) and in_distributions(system).intersection(choices):
+    if isinstance(node, ConditionalMean | Quantile) and node.has(*choices):
+        return True
+    if isinstance(node, Statistic) and in_distributions(system).intersection(choices):
         return True
     is_total = isinstance(node, Expectation | sp.Integral)
     return is_total and any(test.has(*choices) for test in jump_tests(node.args[0]))

@@ -6,6 +6,7 @@ import sympy as sp
 
 from nareken_symbolic.analysis.sums import ClosedForms
 from nareken_symbolic.core.errors import UnsupportedError, listed
+from nareken_symbolic.core.operators import ConditionalMean
 from nareken_symbolic.core.trees import BINDERS, fresh, nodes, substituted, symbols
 from nareken_symbolic.elaborate.elaborator import Elaborator
 from nareken_symbolic.elaborate.solved_form import Changes
@@ -22,6 +23,8 @@ def consistent_means(
     names: Changes = {}
     running: set[sp.Symbol] = set()
     for mean in nodes(*residuals):
+        if isinstance(mean, ConditionalMean) and mean.has(*unknowns):
+            raise UnsupportedError(f"{listed(unknowns)} depend on their own conditional mean")
         if (over := elaborator.definitions.runs_over(mean)) and mean.args[0].has(*unknowns):
             names[mean] = fresh("mean", [*elaborator.system.by_symbol, *names.values()])
             running |= over

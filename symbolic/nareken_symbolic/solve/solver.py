@@ -8,7 +8,7 @@ from nareken_symbolic.core.blocks import Block as Ordered
 from nareken_symbolic.core.blocks import blocks
 from nareken_symbolic.core.errors import ModelError, UnsupportedError, listed
 from nareken_symbolic.core.limits import FEW_VARIABLES, MOST_BRANCHES
-from nareken_symbolic.core.operators import Expectation
+from nareken_symbolic.core.operators import Statistic
 from nareken_symbolic.core.steps import Step
 from nareken_symbolic.core.system import System
 from nareken_symbolic.core.trees import allow_deep_nesting, contains, symbols
@@ -82,9 +82,9 @@ def _ordered(system: System, sides: dict[str, Sides]) -> list[Ordered]:
 
     def used(residual: sp.Expr) -> frozenset[sp.Symbol]:
         """A mean also uses the unknowns in the distributions of its shocks."""
-        if not contains(Expectation, residual):
+        if not contains(Statistic, residual):
             return symbols(residual)
-        means = sp.Tuple(*residual.atoms(Expectation))
+        means = sp.Tuple(*residual.atoms(Statistic))
         has_unknowns = means.has(*system.unknowns)
         return symbols(residual) | in_distributions(
             system, None if has_unknowns else symbols(means)

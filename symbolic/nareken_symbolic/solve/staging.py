@@ -18,7 +18,7 @@ from nareken_symbolic.core.limits import (
     LARGEST_CLOSED_LINEAR_BLOCK,
     LONGEST_CLOSED_CHAIN,
 )
-from nareken_symbolic.core.operators import At, Expectation, Total
+from nareken_symbolic.core.operators import At, Statistic, Total
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.system import Role, Setting, System, Variable
 from nareken_symbolic.core.trees import (
@@ -36,7 +36,7 @@ from nareken_symbolic.solve.jacobians import Tangents, slope_off_kinks
 from nareken_symbolic.solve.stages import Provided, Stage, Stages, unfolded_size
 from nareken_symbolic.syntax.printing import plain
 
-_OPERATORS = (At, Expectation, Total)
+_OPERATORS = (At, Statistic, Total)
 _TERMS = 10  # a guess at the length of a sum
 _LONG_SUM = 8  # unknowns
 

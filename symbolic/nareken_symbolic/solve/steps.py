@@ -14,7 +14,7 @@ from nareken_symbolic.analysis.sums import ClosedForms, written_out
 from nareken_symbolic.core.calls import without_calls
 from nareken_symbolic.core.errors import ModelError, UnsupportedError, listed
 from nareken_symbolic.core.limits import LONGEST_EQUATION_WRITTEN_OUT
-from nareken_symbolic.core.operators import At, Expectation, Total
+from nareken_symbolic.core.operators import At, Statistic, Total
 from nareken_symbolic.core.steps import Step
 from nareken_symbolic.core.system import Role, System
 from nareken_symbolic.core.trees import BINDERS, contains, substituted, symbols
@@ -139,7 +139,7 @@ class Block:
         return list(distinct.values())
 
     def _problem(self, residuals: list[sp.Expr], before: Sequence[Fact]) -> _Problem:
-        sides = [side for pair in self.sides for side in pair if not contains(Expectation, side)]
+        sides = [side for pair in self.sides for side in pair if not contains(Statistic, side)]
         wanted = needs(*sides, *residuals, *self._objectives)
         stated = [*wanted.real, *map(without_fractions, before)]
         outer = definitions_of(self.system).loose.near(*residuals, *self.unknowns)

@@ -7,6 +7,7 @@ import sympy as sp
 from nareken_symbolic.check.inquiry import Inquiry
 from nareken_symbolic.check.kinds.levels import Level, between, combined, level_of
 from nareken_symbolic.check.kinds.rounding import with_rounding
+from nareken_symbolic.check.kinds.sampled_numbers import without_closed_form
 from nareken_symbolic.check.results import Result, Verdict, Witness
 from nareken_symbolic.core.claims import Number
 from nareken_symbolic.core.errors import UnsupportedError, listed
@@ -20,6 +21,15 @@ _TIE = sp.Rational(1, 10 ** (NUMBER_DIGITS - 10))  # an irrational way to write 
 
 
 def check_number(inquiry: Inquiry, number: Number) -> Result:
+    try:
+        return _computed(inquiry, number)
+    except UnsupportedError:
+        if result := without_closed_form(inquiry, number):
+            return result
+        raise
+
+
+def _computed(inquiry: Inquiry, number: Number) -> Result:
     system, printed = inquiry.solution.system, number.printed
     changes = [inquiry.claim.at or (), *([] if number.minus is None else [number.minus])]
     inquiries = [replace(inquiry.quietly, calibration=Calibration.of(system, c)) for c in changes]

@@ -1,7 +1,10 @@
 """Calls of exp, log, max and the other functions that need no declaration."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
+from nareken_symbolic.syntax.reading.grammar.decorations import BAR
+from nareken_symbolic.syntax.reading.grammar.notation import RELATIONS
 from nareken_symbolic.syntax.reading.grammar.operations import OPERATIONS
 from nareken_symbolic.syntax.reading.grammar.scripts import brackets, raised, take_scripts
 from nareken_symbolic.syntax.reading.grammar.stream import (
@@ -13,6 +16,7 @@ from nareken_symbolic.syntax.reading.grammar.stream import (
 )
 from nareken_symbolic.syntax.reading.grammar.tokens import Kind, Token, key, split
 
+_GIVEN = "[qs]*"
 _COUNTS = {"q": 1, "qq?": 1, "qq": 2}
 
 
@@ -96,8 +100,22 @@ def _built_in_arguments(
         pairs = [part[0].inner if len(part) == 1 else part for part in split(group.inner, ",")]
         return [part for pair in pairs for part in stream.arguments(pair, 2)]
     takes = OPERATIONS[name].takes
+    if takes.endswith(_GIVEN):
+        own, *given = split(group.inner, BAR, r"\mid")
+        known = [p for part in given for p in stream.arguments(part, None, several=True)]
+        if (
+            name == "probability"
+            and len(events := split(own, ",")) > 1
+            and all(map(is_event, events))
+        ):
+            own = [replace(token, text="∧") if token.text == "," else token for token in own]
+        return [*stream.arguments(own, len(takes.removesuffix(_GIVEN))), *known]
     arguments = stream.arguments(group.inner, _COUNTS.get(takes), several=takes == "qq+")
     could_be_base = len(split(group.inner, ",")) > len(arguments) == 1
     if name == "log" and could_be_base and not is_command and stream.source.decimal != ",":
         raise stream.unclear_comma(group)
     return arguments
+
+
+def is_event(tokens: Sequence[Token]) -> bool:
+    return any(t.text in (*RELATIONS, "∈") or is_event(t.inner) for t in tokens)

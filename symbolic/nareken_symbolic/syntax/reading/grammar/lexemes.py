@@ -11,6 +11,7 @@ from nareken_symbolic.syntax.reading.grammar.built_ins import (
     built_in_call,
     called_derivative,
     commanded_derivative,
+    is_event,
 )
 from nareken_symbolic.syntax.reading.grammar.calculus import typeset_integral, typeset_limit
 from nareken_symbolic.syntax.reading.grammar.calls import declared_call
@@ -83,12 +84,20 @@ _CONSTANTS = {
 }
 _ALIASES = {
     "E<double-struck>": "E",
+    "\\Pr": "probability",
     "arctan": "atan",
     "arcsin": "asin",
     "arccos": "acos",
     "√": "sqrt",
 }
 _RESERVED = ("inf", "true", "false", "True", "False")
+_PROBABILITY = ("P", "Pr", "Prob", "P<double-struck>")
+_GREEK_FUNCTIONS = {
+    "Φ": "normcdf",
+    "Phi": "normcdf",
+    "Γ": "gamma_function",
+    "Gamma": "gamma_function",
+}
 _GREEK_SERIES = {"Σ": "∑", "Π": "∏"}
 _INFIXES = ("SIGN", "TIMES", "SLASH", "RELATION", "IN", "AT", "AND", "OR", "IMPLIES")
 
@@ -187,6 +196,10 @@ def _word(stream: Stream, is_script: bool) -> Lexemes:
     word = key(tokens[start:end])
     word = _ALIASES.get(word, word)
     is_called = at(tokens, end).kind is Kind.GROUP
+    if word in _PROBABILITY and is_called and is_event(at(tokens, end).inner):
+        word = "probability"
+    elif word in _GREEK_FUNCTIONS and at(tokens, end).text == "(":
+        word = _GREEK_FUNCTIONS[word]
     if word in _CONNECTIVES:
         stream.position = end
         return _sign(stream, replace(where, text=_CONNECTIVES[word]))
@@ -269,7 +282,7 @@ def _sign(stream: Stream, token: Token) -> Lexemes:
         interval = stream.take()
         ends = stream.enclosed(interval, *stream.arguments(interval.inner, 2))
         return [Lexeme("IN", token.start, interval.text + interval.closer), *ends]
-    name = _ALIASES.get(text.lstrip("\\"), text.lstrip("\\"))
+    name = _ALIASES.get(text) or _ALIASES.get(text.lstrip("\\"), text.lstrip("\\"))
     if name in OPERATIONS:
         return built_in_call(stream, name, token)
     if text not in UNSUPPORTED and re.fullmatch(r"\\[A-Za-z]+", text):

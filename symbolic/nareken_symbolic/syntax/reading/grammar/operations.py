@@ -8,7 +8,14 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from nareken_symbolic.core.operators import Approximately, Expectation, Total
+from nareken_symbolic.core.operators import (
+    Approximately,
+    Quantile,
+    Statistic,
+    Total,
+    indicator,
+    mean_of,
+)
 from nareken_symbolic.core.paths import Forecast
 from nareken_symbolic.core.primitives import PRIMITIVES, Primitive
 from nareken_symbolic.core.system import System
@@ -179,10 +186,14 @@ def _logarithm(value: sp.Expr, base: sp.Expr = sp.E) -> sp.Expr:
     return checked(sp.log(value)) / checked(sp.log(base))
 
 
-def _covariance(one: sp.Expr, other: sp.Expr) -> sp.Expr:
-    if one.has(Expectation) or other.has(Expectation):
-        raise Refused("Write a variance of an expectation with E[...] alone.")
-    return Expectation(one * other) - Expectation(one) * Expectation(other)
+def _covariance(one: sp.Expr, other: sp.Expr, *given: sp.Basic) -> sp.Expr:
+    if any(part.has(Statistic) for mean in (one * other).atoms(Statistic) for part in mean.args):
+        raise Refused("Write a variance of nested expectations with E[...] alone.")
+    return mean_of(one * other, *given) - mean_of(one, *given) * mean_of(other, *given)
+
+
+def _normal_cdf(value: sp.Expr) -> sp.Expr:
+    return (1 + _on_modest_numbers(sp.erf)(value / sp.sqrt(2))) / 2
 
 
 def _covariance_at(date: sp.Expr, one: sp.Expr, other: sp.Expr) -> sp.Expr:
@@ -229,9 +240,13 @@ _SPELLED = {
     "binomial": Operation(_on_modest_numbers(_exactly(sp.binomial)), "qq"),
     "Rational": Operation(lambda top, bottom: top / bottom, "qq"),
     "Piecewise": Operation(_cases, "(?:qs)+"),
-    "E": Operation(Expectation),
-    "Var": Operation(lambda value: _covariance(value, value)),
-    "Cov": Operation(_covariance, "qq"),
+    "E": Operation(mean_of, "q[qs]*"),
+    "Var": Operation(lambda value, *given: _covariance(value, value, *given), "q[qs]*"),
+    "Cov": Operation(_covariance, "qq[qs]*"),
+    "probability": Operation(lambda event, *given: mean_of(indicator(event), *given), "s[qs]*"),
+    "quantile": Operation(Quantile, "qq"),
+    "normcdf": Operation(_normal_cdf),
+    "gamma_function": Operation(_on_modest_numbers(sp.gamma)),
     "E_t": Operation(lambda date, value: Forecast(value, date), "qq"),
     "Var_t": Operation(lambda date, value: _covariance_at(date, value, value), "qq"),
     "Cov_t": Operation(_covariance_at, "qqq"),

@@ -140,7 +140,11 @@ def _nested(source: Source, text: str, tokens: Iterator[Token]) -> list[Token]:
             openers.append(token)
             levels.append([])
         elif token.text in _CLOSERS:
-            if token.text in "}]" and len(openers) > 1 and _is_bar(text, openers[-1]):
+            if (
+                token.text in ("}", "]", ")", "\\}")
+                and len(openers) > 1
+                and _is_bar(text, openers[-1])
+            ):
                 after = levels.pop()
                 levels[-1] += [replace(openers.pop(), text=BAR), *after]
             if not openers or not _closes(openers[-1], token, levels[-2]):
