@@ -13,7 +13,7 @@ from nareken_symbolic.analysis.sums import written_out
 from nareken_symbolic.check.inquiry import Inquiry
 from nareken_symbolic.check.kinds.levels import between
 from nareken_symbolic.check.kinds.simulations import check_simulated
-from nareken_symbolic.check.results import Result
+from nareken_symbolic.check.results import Result, Verdict
 from nareken_symbolic.core import limits
 from nareken_symbolic.core.calls import Call, means_in
 from nareken_symbolic.core.claims import Estimate, Number, Simulated
@@ -68,6 +68,12 @@ def _simulated(inquiry: Inquiry, number: Number) -> Result | None:
     )
     is_open = known.keys() != laws.keys() or not outer.free_symbols <= inner.keys()
     if is_open or has_signals or not has_numbers or contains((Call, *BINDERS), outer, *parts):
+        return None
+
+    required = [x.fact for x in branch.region.limitations]
+    if any(law.normal and x in logic.mentioned(*required) for x, law in known.items()):
+        return None  # some draws would fall outside the model
+    if inquiry.quietly.holds(sp.true).verdict is not Verdict.PROVED:
         return None
 
     def run(count: int) -> Estimate:
