@@ -48,8 +48,10 @@ def _simulated(inquiry: Inquiry, number: Number) -> Result | None:
     if others or not found or inquiry.claim.given is not None:
         return None
 
+    calibration = inquiry.calibration.without(v.symbol for v in system.variables if v.distribution)
+
     def closed(part: sp.Basic) -> sp.Basic:
-        return written_out(inquiry.calibration.applied(elaborator.closed(part)))
+        return written_out(calibration.applied(elaborator.closed(part)))
 
     names = {node: sp.Dummy() for node in found}
     outer = closed(stated.xreplace(names))
