@@ -8,7 +8,7 @@ import sympy as sp
 
 from nareken_symbolic.algebra.points import ImpreciseError, NoValueError
 from nareken_symbolic.check.auditing import FAULT, audited
-from nareken_symbolic.check.explaining import explained
+from nareken_symbolic.check.explain.explaining import explained
 from nareken_symbolic.check.inquiry import Inquiry
 from nareken_symbolic.check.kinds.approximations import check_approximation
 from nareken_symbolic.check.kinds.extrema import check_extremum

@@ -36,6 +36,7 @@ class Distance(StrEnum):
     AT = "at the calibration"
     NEAR = "near the calibration"
     FAR = "far from the calibration"
+    EXCLUDED = "where its conditions hold, which the calibration does not meet"
 
 
 @dataclass(frozen=True)

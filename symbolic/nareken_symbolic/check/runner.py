@@ -56,7 +56,7 @@ def check(
 
     found = _collected(all_results(), len(stated), progress)
     by_id = {c.id: replace(found[c.id], claim=c, system=system) for system, c in stated}
-    return Results(document, by_id, tuple(solutions.get(part.system) for part in document.parts))
+    return Results(document, with_numbers_traced(by_id), tuple(solutions.get(part.system) for part in document.parts))
 
 
 def sign_table(

@@ -11,6 +11,10 @@ AUDIT_STEPS_FOR_FUNCTIONS = 150_000
 LARGEST_BLOCK_SOLVED_AGAIN = 20  # unknowns; of more, a given solution is put into the equations
 AUDIT_POINTS = 8  # ordinary ones, after the special ones
 
+# Explaining a refutation, in the audit's steps
+STEPS_FOR_A_WITNESS = 250_000
+STEPS_FOR_A_REPAIR = 100_000
+
 # Elaboration
 LONG_CHAIN, LONGEST_CHAIN_AS_TYPED = 25, 100  # formulas, beyond which only the last is written
 LARGEST_FACTORED = 625  # terms

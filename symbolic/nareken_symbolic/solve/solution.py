@@ -15,7 +15,7 @@ from nareken_symbolic.core.calls import Call, without_calls
 from nareken_symbolic.core.errors import ModelError, UnsupportedError, listed
 from nareken_symbolic.core.steps import Step
 from nareken_symbolic.core.system import System
-from nareken_symbolic.core.trees import Series, contains, is_rational_function, symbols
+from nareken_symbolic.core.trees import Series, contains, is_rational_function, nodes, size, symbols
 from nareken_symbolic.elaborate.definitions import definitions_of
 from nareken_symbolic.elaborate.elaborator import Elaborator
 from nareken_symbolic.elaborate.region import Region, Source
@@ -24,6 +24,7 @@ from nareken_symbolic.solve.root import RootOf
 from nareken_symbolic.solve.shorthand import in_shorthand
 from nareken_symbolic.syntax import inputs
 from nareken_symbolic.syntax.printing import plain
+from nareken_symbolic.syntax.regrouping import without_leading_minus
 
 
 @dataclass(frozen=True)
@@ -126,13 +127,24 @@ class Solution(Mapping[sp.Symbol, sp.Expr]):
         """The closed form in the paper's own definitions, where that is shorter."""
         if len(self.branches) > 1 or not isinstance(expression, sp.Expr):
             return self.closed(expression)
-        self.closed(expression)  # raises the error that a user can read, if there is no such form
-        closed = self.branches[0].region.elaborator.unexpanded(expression)
-        if contains(Series, closed):
-            domain = definitions_of(self.system).loose.near(closed)
-            closed = ClosedForms(domain, finite=not contains(Call, closed)).closed(closed)
+        whole = self.closed(expression)  # or an error that a user can read, if there is none
+        forms = [self.branches[0].region.elaborator.unexpanded(expression)]
+        if contains(Series, forms[0]):
+            forms = list(map(self._with_sums_closed, dict.fromkeys([*forms, whole])))
         own = symbols(expression) if expression.is_Symbol else frozenset()
-        return without_calls(in_shorthand(self.system, closed, own))
+        shortest = min((in_shorthand(self.system, form, own) for form in forms), key=size)
+        return without_leading_minus(without_calls(shortest))
+
+    def _with_sums_closed(self, form: sp.Expr) -> sp.Expr:
+        """Sums that remain get one index, so that those which are the same can cancel."""
+        domain = definitions_of(self.system).loose.near(form)
+        form = ClosedForms(domain, finite=not contains(Call, form)).closed(form)
+        sums = [s for s in nodes(form) if isinstance(s, sp.Sum) and len(s.limits) == 1]
+        if not sums or any(contains(Series, s.function) for s in sums):
+            return form
+        index = sums[0].variables[0]
+        own = (s for s in sums if index not in s.free_symbols)
+        return form.xreplace({s: s.xreplace({s.variables[0]: index}) for s in own})
 
     def __getitem__(self, quantity: inputs.Formula) -> sp.Expr:
         expression = inputs.as_expression(quantity, self.system)

@@ -5,7 +5,6 @@ from dataclasses import replace
 import sympy as sp
 
 from nareken_symbolic.check.inquiry import Inquiry
-from nareken_symbolic.check.repairs import repair
 from nareken_symbolic.check.results import Result, Verdict
 from nareken_symbolic.core.claims import Identity
 from nareken_symbolic.core.trees import size, symbols
@@ -24,13 +23,7 @@ def check_identity(inquiry: Inquiry, identity: Identity) -> Result:
         return result
     if result.truth is None and derived is not None and _is_telling(inquiry, identity.of, derived):
         result = replace(result, truth=say("{}", equal(identity.of, derived)))
-    inquiry.tell(result)
-    quiet = inquiry.quietly
-    wrong = (link.rhs for link in links if len(links) == 1 or quiet.example(link.negated))
-    printed = next(wrong, None)
-    return (
-        result if printed is None else replace(result, repair=repair(quiet, identity.of, printed))
-    )
+    return result
 
 
 def _is_telling(inquiry: Inquiry, of: sp.Expr, derived: sp.Expr) -> bool:

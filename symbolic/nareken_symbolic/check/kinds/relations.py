@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import sympy as sp
 
+from nareken_symbolic.check.explain.thresholds import solved_for_bounded
 from nareken_symbolic.check.inquiry import Inquiry, negated
 from nareken_symbolic.check.kinds.conditions import at_calibration, exact_condition
 from nareken_symbolic.check.kinds.formulas import check_identity
@@ -53,4 +54,5 @@ def _with_truth(inquiry: Inquiry, result: Result, relation: sp.Basic, is_claimed
         )
     if condition.is_Relational and condition.canonical == relation.canonical:
         return replace(result, truth=say("The assumptions do not imply it.{}", there))
+    condition = solved_for_bounded(inquiry.quietly, condition)
     return replace(result, truth=say("{} if and only if {}.{}", relation, condition, there))

@@ -7,6 +7,7 @@ import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.kinks import jump_tests
+from nareken_symbolic.check.explain.thresholds import solved_for_bounded
 from nareken_symbolic.check.inquiry import Inquiry
 from nareken_symbolic.check.kinds.conditions import at_calibration, exact_condition
 from nareken_symbolic.check.results import Result, Verdict, Witness
@@ -143,5 +144,6 @@ def _truth(inquiry: Inquiry, value: Total, derived: Sign, printed: Sign) -> Sent
         return say("{} everywhere.", derived.relation(value))
     claimed = (Sign.POSITIVE if printed is Sign.ZERO else printed).relation(value)
     condition = exact_condition(inquiry, claimed)
+    condition = None if condition is None else solved_for_bounded(inquiry.quietly, condition)
     exactly = say("") if condition is None else say(": {} if and only if {}", claimed, condition)
     return say("Both signs occur{}.{}", exactly, at_calibration(inquiry, printed.relation(value)))

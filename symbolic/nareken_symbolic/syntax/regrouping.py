@@ -1,4 +1,4 @@
-"""Multiplied-out polynomials, regrouped by gross rates: 2 + m + q + z + m q is Z + M Q."""
+"""Derived formulas, regrouped as an author would write them."""
 
 from functools import lru_cache
 
@@ -12,7 +12,7 @@ _OPENED = (sp.Add, sp.Mul, sp.Pow, sp.Rel, sp.And, sp.Or)
 
 
 def regrouped(formula: sp.Basic, system: System) -> sp.Basic:
-    """The same formula with each sum in its fewest terms, in the paper's names for 1 + r."""
+    """Each sum in its fewest terms, by gross rates: 2 + m + q + z + m q is Z + M Q."""
     rates = _gross_rates(system)
 
     def short(part: sp.Basic) -> sp.Basic:
@@ -26,6 +26,17 @@ def regrouped(formula: sp.Basic, system: System) -> sp.Basic:
         return part if inner == list(part.args) else part.func(*inner)
 
     return short(formula)
+
+
+def without_leading_minus(formula: sp.Basic) -> sp.Basic:
+    """-(s - r)/(1 + s) as (r - s)/(1 + s)."""
+    if not (isinstance(formula, sp.Mul) and formula.as_coeff_Mul()[0].is_negative):
+        return formula
+    factors = list(sp.Mul.make_args(-formula))
+    for position, factor in enumerate(factors):
+        if factor.is_Add and any(term.as_coeff_Mul()[0].is_negative for term in factor.args):
+            return sp.Mul(*factors[:position], -factor, *factors[position + 1 :])
+    return formula
 
 
 def _relation(
