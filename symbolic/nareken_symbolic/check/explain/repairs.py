@@ -171,11 +171,10 @@ class _Repairer:
             rest = printed - term
             with suppress(NarekenError, *FAILURES):
                 factor = None if term.is_number else self.inquiry.shown((of - rest) / term)
-                if (
-                    factor is not None
-                    and size(factor) <= _LARGEST_PART
-                    and factor != self.result.derived
-                ):
+                if factor is None or size(factor) > _LARGEST_PART:
+                    continue
+                kept = sp.Mul.make_args(term * factor)
+                if all(part.is_number or part in kept for part in sp.Mul.make_args(term)):
                     yield rest + term * factor
 
     def _sieve(self, stated: sp.Basic) -> Sieve:
