@@ -2,15 +2,20 @@
 
 from collections import Counter
 from collections.abc import Hashable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from enum import IntEnum, auto
 from itertools import pairwise
 
+import sympy as sp
 from sympy.utilities.iterables import connected_components
 
 from nareken_reports.grouping import grouped
-from nareken_symbolic.check.results import Distance, Result, Results, Verdict
-from nareken_symbolic.core.claims import Origin
+from nareken_symbolic.audit.arithmetic import CannotTell
+from nareken_symbolic.audit.dependencies import dependencies
+from nareken_symbolic.check.results import Distance, Result, Results, Verdict, Witness
+from nareken_symbolic.core.claims import Origin, formulas
+from nareken_symbolic.core.system import Input
 
 CLOSE = 0.001
 """A number that is off by a smaller share is right but for its last digits."""
@@ -86,6 +91,26 @@ def relative_error(result: Result) -> float | None:
     if result.impact is None or not result.impact["derived"]:
         return None
     return abs(result.impact["printed"] / result.impact["derived"] - 1)
+
+
+def changes(result: Result, witness: Witness) -> dict[sp.Expr, sp.Expr]:
+    """The part of a witness that the claim depends on, and that is not the calibration's."""
+    system, claim = result.system, result.claim
+    stated = sp.Tuple(*formulas(claim.statement), *[claim.given] * (claim.given is not None))
+    used = {*system.declared}
+    with suppress(CannotTell):
+        used = used if system.dynamics else {*dependencies(system).names(stated)}
+    settings = {**system.settings, **dict(claim.at or ())} if result.fails else {}
+
+    def is_news(key: sp.Expr, value: sp.Expr) -> bool:
+        name = getattr(key, "name", "")
+        given = settings.get(name)
+        if isinstance(given, Input):
+            return bool(given.value != value)
+        is_idle = key in system.parameters and name not in used
+        return given is None and not is_idle
+
+    return {key: value for key, value in witness.point.items() if is_news(key, value)}
 
 
 def census(results: Results) -> Census:

@@ -91,6 +91,8 @@ def _claim(result: Result, section: str) -> Json:
         "method": result.method or None,
         "argument": [str(step) for step in result.argument],
         "reason": result.reason or None,
+        "audit": result.audit
+        and {"points": result.audit.points, "reason": result.audit.reason or None},
         "conditions": [plain(condition) for condition in result.conditions],
         "truth": result.truth and str(result.truth),
         "witness": None if result.witness is None else _exact(result.witness),

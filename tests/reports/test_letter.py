@@ -69,7 +69,7 @@ def test_a_finding_has_its_place_quote_problem_size_and_fix(results, tmp_path):
     assert "**(3); table 1**" in first
     assert r"$V = c (1 + i) (1 - (1 + i)^{-n})/i$" in first
     assert "It fails at the paper's own numbers." in first
-    assert "Printed $16678{,}5$, derived $16351{,}4$: too high by $327$ (2,0%)." in first
+    assert "Printed $16678{,}5$, derived $16351{,}4$: too high by $327$ (2%)." in first
     assert "The error carries over to 8339 (table 1)." in first
     assert "gives the paper's 16351 (table 2)" in first
     assert second.count("Beide dalen.") == 1

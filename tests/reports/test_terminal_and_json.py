@@ -67,7 +67,7 @@ def test_a_finding_has_claim_truth_witness_repair_and_place(paper, claims):
     finding = out[: out.index("1. Two years")]
     assert re.search(r"REFUTED +square +\(p\. 3, test_terminal_and_json.py:\d+\)", finding)
     assert re.search(r"printed +F = \(1 - r\)\^2", finding)
-    assert re.search(r"witness +r = 1/2\n +gives +F = 9/4", finding)
+    assert re.search(r"witness +r = 0.5\n +gives +F = 9/4", finding)
     assert re.search(r"repair +\(1 \+ r\)\^2", finding)
     assert "grows" not in finding
     assert out.endswith("1 refuted, 0 supported, 0 undecided\nRefuted, with no erratum: square\n")

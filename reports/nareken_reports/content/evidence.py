@@ -6,9 +6,11 @@ import sympy as sp
 
 from nareken_reports.blocks import Entry, Inline, Link, Math, Strong, Text
 from nareken_reports.content import numbers
-from nareken_reports.content.notation import Notation, joined, listing
+from nareken_reports.content.notation import RELATION_SIGNS, Notation, equated, joined, listing
+from nareken_reports.findings import changes
 from nareken_reports.language import own, phrase, translated, with_mark, words
 from nareken_reports.mathtex import parse, width
+from nareken_symbolic.check.explain.impact import wrong_formula
 from nareken_symbolic.check.results import Result, Verdict, Witness
 from nareken_symbolic.core import claims
 from nareken_symbolic.core.claims import Origin
@@ -120,6 +122,7 @@ def outcome(result: Result, notation: Notation) -> Iterator[Row]:
         yield words("Provided"), listing((notation.brief(part),) for part in result.conditions)
     if result.reason:
         label = words("Why") if result.estimate is None else words("Found")
+        label = words("Caution") if result.verdict in (Verdict.PROVED, Verdict.REFUTED) else label
         yield label, (reason(result),)
 
 
@@ -157,7 +160,14 @@ def _evidence(result: Result, notation: Notation) -> list[Row]:
     rows = (
         ("" if position else label, step) for position, step in enumerate(steps(result, notation))
     )
-    return [*outcome(result, notation), *rows]
+    return [*outcome(result, notation), *rows, (words("Audit"), _audit(result))]
+
+
+def _audit(result: Result) -> Text:
+    """That the reference interpreter agrees is the rule, so only the exception is told."""
+    if result.audit is None or result.audit.points or not result.audit.reason:
+        return ()
+    return phrase("No second evaluation confirms this: {}.", translated(result.audit.reason))
 
 
 def quoted(result: Result) -> Iterator[Row]:
@@ -172,20 +182,43 @@ def remarks(result: Result) -> Iterator[Row]:
 
 def repair(result: Result, notation: Notation) -> Text:
     """In the order of the printed formula, so that the edit stands out."""
-    said, repaired = result.claim.statement, result.repair
+    said, repaired, notation = result.claim.statement, result.repair, notation.of(result.claim)
     if repaired is None:
         return ()
-    if not isinstance(repaired, sp.Expr):
-        return (notation.math(repaired),)
-    stated = said.relation if isinstance(said, claims.Holds) else result.link
-    if isinstance(said, claims.Identity):
-        of, printed = said.of, said.printed[0] if stated is None else stated.args[1]
-    elif isinstance(stated, sp.Eq):
-        of, printed = stated.args
-    else:
-        return (notation.math(repaired),)
-    notation = notation.of(result.claim)
-    return notation.chain(notation.as_typed(of), notation.as_typed(printed, repaired))
+    if isinstance(said, claims.Number):
+        return phrase(
+            "{} is {}", notation.as_typed(said.of), numbers.styled(said.printed, repaired, 0)
+        )
+    if isinstance(said, claims.Limit):
+        value = notation.as_typed(said.value, repaired)
+        return phrase("the limit is {}", value)
+    if isinstance(said, claims.Threshold):
+        condition = _edited(said.condition, repaired, notation)
+        return phrase("{} if and only if {}", notation.as_typed(said.relation), condition)
+    if isinstance(repaired, sp.Expr) and (formula := wrong_formula(result)):
+        of, printed = formula
+        return notation.chain(notation.as_typed(of), notation.as_typed(printed, repaired))
+    return _edited(getattr(said, "relation", sp.true), repaired, notation)
+
+
+def _edited(printed: sp.Basic, repaired: sp.Basic, notation: Notation) -> Text:
+    """Each link of the repaired relation, with its sides laid out as the printed ones."""
+    before, after = (
+        {side for link in sp.And.make_args(relation) for side in link.args}
+        for relation in (printed, repaired)
+    )
+    old, new = before - after, after - before
+
+    def shown(side: sp.Basic) -> Math | str:
+        is_edit = side in new and len(old) == 1 and isinstance(side, sp.Expr)
+        return notation.as_typed(next(iter(old)), side) if is_edit else notation.as_typed(side)
+
+    return listing(
+        equated(*map(shown, link.args), sign=RELATION_SIGNS[link.rel_op])
+        if link.is_Relational
+        else (notation.math(link),)
+        for link in sp.And.make_args(repaired)
+    )
 
 
 def subject(said: claims.Statement) -> sp.Expr | None:
@@ -241,6 +274,13 @@ def _repeats_derived(result: Result) -> bool:
 
 def _witness(witness: Witness, result: Result, notation: Notation) -> Text:
     point, values = notation.point(witness.point), values_at(witness, result, notation)
+    if result.fails is not None:
+        moved = notation.point(changes(result, witness))
+        point = (
+            phrase("{}, with {}", words("the calibration"), moved)
+            if moved
+            else phrase("the calibration")
+        )
     return phrase("{}, where {}", point, values) if point and values else point or values
 
 

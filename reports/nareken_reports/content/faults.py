@@ -10,10 +10,11 @@ from nareken_reports.blocks import Math, Text
 from nareken_reports.content import evidence, numbers
 from nareken_reports.content.evidence import Row
 from nareken_reports.content.notation import Notation, decimal, joined, listing
+from nareken_reports.findings import changes
 from nareken_reports.language import own, phrase, with_mark, words
 from nareken_symbolic.check.results import Distance, Result, Results, Verdict, Witness
-from nareken_symbolic.core.claims import Number
-from nareken_symbolic.core.system import Input
+from nareken_symbolic.core.claims import Effect, Number, Possible
+from nareken_symbolic.core.signs import Sign
 
 _DIGITS = 4
 
@@ -23,6 +24,8 @@ def rows(result: Result, corrections: Sequence[Result], results: Results) -> Ite
     label, statement = evidence.statement(result, notation)
     about = own(result.claim.about)
     yield label, (*statement, f". {about}") if about else statement
+    if result.reason:
+        yield words("Caution"), (evidence.reason(result),)
     if result.verdict is not Verdict.REFUTED:
         return
     yield words("Problem"), _problem(result, notation)
@@ -56,7 +59,7 @@ def size(result: Result) -> Text:
 def _problem(result: Result, notation: Notation) -> Text:
     if result.kind == "number" and result.value is not None:
         return phrase("It does not follow from the paper's own inputs.")
-    if result.method == "no real value" and result.truth:
+    if _is_told_by_truth(result):
         return evidence.truth(result, notation)
     sentences = []
     if result.link is not None:
@@ -66,22 +69,24 @@ def _problem(result: Result, notation: Notation) -> Text:
     return joined(sentences, " ") or evidence.truth(result, notation)
 
 
+def _is_told_by_truth(result: Result) -> bool:
+    """Where there is no value, or the claim is about some point, one witness tells little."""
+    said = result.claim.statement
+    is_about_some = isinstance(said, Possible) or (
+        isinstance(said, Effect) and said.sign is Sign.BOTH
+    )
+    return result.truth is not None and (result.lacks_value or is_about_some)
+
+
 def _where(result: Result, witness: Witness, notation: Notation) -> Text:
-    """Of a point near the calibration, only what differs from that."""
-    settings = {**notation.system.settings, **dict(result.claim.at or ())} if result.fails else {}
-    changed = {
-        name: value
-        for name, value in witness.point.items()
-        if name not in notation.system.unknowns or not result.fails
-        if not isinstance(given := settings.get(str(name)), Input) or given.value != value
-    }
-    point, values = notation.point(changed), evidence.values_at(witness, result, notation)
+    point = notation.point(changes(result, witness))
+    values = evidence.values_at(witness, result, notation)
     if result.fails is Distance.AT:
         text = phrase("It fails at the paper's own numbers")
         text = phrase("{}, with {}", text, point) if point else text
     elif result.fails is None or not point:
         text = phrase("It fails at {}", point) if point else phrase("It fails")
-    elif result.claim.stated_given is not None:
+    elif result.fails is Distance.EXCLUDED:
         text = phrase("It fails at the paper's numbers, changed to {}", point)
     else:
         text = phrase("It holds at the paper's numbers, but not with {}", point)
@@ -119,5 +124,6 @@ def _fix(result: Result, corrections: Sequence[Result], notation: Notation) -> T
     if isinstance(said := result.claim.statement, Number) and result.value is not None:
         rounded = (result.value / said.printed.step + sp.S.Half) // 1 * said.printed.step
         return phrase("Print {}.", numbers.styled(said.printed, sp.Rational(rounded), 0))
-    instead = () if result.method == "no real value" else evidence.truth(result, notation)
-    return instead or evidence.derived(result, notation)
+    if _is_told_by_truth(result):
+        return evidence.derived(result, notation) if result.lacks_value else ()
+    return evidence.truth(result, notation) or evidence.derived(result, notation)

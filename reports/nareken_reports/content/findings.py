@@ -49,6 +49,15 @@ def counts(results: Results) -> Paragraph:
     if any(others.values()):
         listed = listing((what,) for what, number in others.items() if number)
         sentences.append(phrase("That leaves out {}.", listed))
+    settled = [r for r in results.values() if r.verdict in (Verdict.PROVED, Verdict.REFUTED)]
+    if audited := sum(bool(result.audit and result.audit.points) for result in settled):
+        sentences.append(
+            phrase(
+                "A second, independent evaluation agrees with {} of all {} proofs and refutations.",
+                audited,
+                len(settled),
+            )
+        )
     if number := len(findings(results)):
         sentences.append(
             (

@@ -6,8 +6,9 @@ from decimal import Decimal
 import sympy as sp
 from rich.text import Text
 
+from nareken_reports.findings import changes
 from nareken_reports.terminal.lines import Line, padded, text
-from nareken_symbolic.check.results import Distance, Result, Verdict
+from nareken_symbolic.check.results import Distance, Result, Verdict, Witness
 from nareken_symbolic.core.claims import Number
 from nareken_symbolic.core.errors import listed
 from nareken_symbolic.syntax.printing import plain
@@ -57,7 +58,14 @@ def argument(result: Result) -> Iterator[Line]:
     outcome = [_closed_form(result), *_outcome(result)]
     yield heading(result)
     yield from facts(
-        [*_statement(result), *outcome, ("method", result.method), *steps, *remarks(result)]
+        [
+            *_statement(result),
+            *outcome,
+            ("method", result.method),
+            *steps,
+            _audit(result),
+            *remarks(result),
+        ]
     )
 
 
@@ -123,13 +131,28 @@ def _outcome(result: Result) -> Iterator[Fact]:
     yield "inputs", ", ".join(_setting(*pair) for pair in result.inputs.items())
     for witness in result.witnesses:
         if witness.point and not (result.inputs and result.inputs.items() <= witness.point.items()):
-            yield "witness", ", ".join(f"{plain(x)} = {plain(v)}" for x, v in witness.point.items())
+            yield "witness", _witness(result, witness)
             yield "gives", ", ".join(_reading(*pair) for pair in witness.values.items())
     yield "where", _DISTANCES.get(result.fails or Distance.AT, "")
     if result.repair is not None:
         yield "repair", plain(result.repair)
     yield "provided", provisos(result)
     yield "why", result.reason
+
+
+def _audit(result: Result) -> Fact:
+    if (audit := result.audit) is None or not audit.points:
+        return "audit", audit and audit.reason and f"none: {audit.reason}"
+    return "audit", f"agrees at {audit.points} point{'s' * (audit.points != 1)}"
+
+
+def _witness(result: Result, witness: Witness) -> str:
+    moved = changes(result, witness)
+    point = {x: v for x, v in witness.point.items() if x.is_Symbol or x in moved}
+    values = ", ".join(_setting(*pair) for pair in point.items())
+    if result.fails is None:
+        return values
+    return f"{values} (the calibration{f', but for {listed(map(plain, moved))}' if moved else ''})"
 
 
 def _size(result: Result) -> str:

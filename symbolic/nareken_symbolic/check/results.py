@@ -36,7 +36,7 @@ class Distance(StrEnum):
     AT = "at the calibration"
     NEAR = "near the calibration"
     FAR = "far from the calibration"
-    EXCLUDED = "where its conditions hold, which the calibration does not meet"
+    EXCLUDED = "off the calibration"  # which the claim's conditions exclude
 
 
 @dataclass(frozen=True)

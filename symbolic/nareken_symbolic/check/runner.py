@@ -10,6 +10,7 @@ from typing import Any
 import sympy as sp
 
 from nareken_symbolic.check.at_calibration import is_about_one_point, is_large, judge_at_calibration
+from nareken_symbolic.check.explain.impact import with_numbers_traced
 from nareken_symbolic.check.kinds.simulations import check_simulated
 from nareken_symbolic.check.paths.judging import derive, judge, solved
 from nareken_symbolic.check.results import Result, Results, SignTable, Verdict
@@ -56,7 +57,11 @@ def check(
 
     found = _collected(all_results(), len(stated), progress)
     by_id = {c.id: replace(found[c.id], claim=c, system=system) for system, c in stated}
-    return Results(document, with_numbers_traced(by_id), tuple(solutions.get(part.system) for part in document.parts))
+    return Results(
+        document,
+        with_numbers_traced(by_id),
+        tuple(solutions.get(part.system) for part in document.parts),
+    )
 
 
 def sign_table(

@@ -7,16 +7,15 @@ from itertools import pairwise
 
 import sympy as sp
 
-from nareken_symbolic.algebra.points import FAILURES
 from nareken_symbolic.check.explain import round_values
 from nareken_symbolic.check.explain.impact import impact
 from nareken_symbolic.check.explain.nearest_witness import nearest
 from nareken_symbolic.check.explain.probe import NO_ANSWER, Probe, within
 from nareken_symbolic.check.explain.repairs import repair
+from nareken_symbolic.check.explain.side_questions import briefly
 from nareken_symbolic.check.inquiry import Inquiry, negated
 from nareken_symbolic.check.results import Distance, Result, Verdict, Witness
 from nareken_symbolic.core import claims, limits
-from nareken_symbolic.core.errors import NarekenError
 from nareken_symbolic.core.operators import Total
 from nareken_symbolic.core.signs import Sign
 from nareken_symbolic.syntax.regrouping import regrouped
@@ -101,11 +100,10 @@ def _holds_nearby(inquiry: Inquiry, probe: Probe) -> bool:
         if name in probe.used:
             room = _NEARBY * round_values.scale(x, value)
             around += [x.symbol >= value - room, x.symbol <= value + room]
-    with suppress(NarekenError, *FAILURES):
-        stated = _as_relation(probe.claim.statement)
-        if stated is not None:
-            return inquiry.holds(stated, sp.And(*around)).verdict is Verdict.PROVED
-    return False
+    stated = _as_relation(probe.claim.statement)
+    return (
+        stated is not None and briefly(inquiry, stated, sp.And(*around)).verdict is Verdict.PROVED
+    )
 
 
 def _as_relation(said: claims.Statement) -> sp.Basic | None:

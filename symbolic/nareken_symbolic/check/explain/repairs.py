@@ -13,6 +13,7 @@ from nareken_symbolic.algebra.points import FAILURES
 from nareken_symbolic.audit.dependencies import dependencies
 from nareken_symbolic.check.explain.edits import KINDS, Vocabulary, evaluated, retyped
 from nareken_symbolic.check.explain.probe import Probe, within
+from nareken_symbolic.check.explain.side_questions import briefly
 from nareken_symbolic.check.explain.sieve import Sieve
 from nareken_symbolic.check.inquiry import Inquiry
 from nareken_symbolic.check.results import Distance, Result, Verdict
@@ -147,12 +148,11 @@ class _Repairer:
         found = sorted(_evaluated(fitting), key=lambda edit: (edit.has(*unknowns), size(edit)))
         passing = (edit for edit in found if sieve.passes(stated(edit)))
         for edit in islice(filter(is_wanted, islice(passing, 4 * _MOST_PROOFS)), _MOST_PROOFS):
-            with suppress(NarekenError, *FAILURES):
-                tried = self.inquiry.holds(stated(edit))
-                if tried.verdict is Verdict.PROVED:
-                    return without_leading_minus(edit)
-                for witness in tried.witnesses:
-                    sieve.learn(witness.valuation)
+            tried = briefly(self.inquiry, stated(edit))
+            if tried.verdict is Verdict.PROVED:
+                return without_leading_minus(edit)
+            for witness in tried.witnesses:
+                sieve.learn(witness.valuation)
         return None
 
     def _is_reached(self, bound: sp.Rel) -> bool:

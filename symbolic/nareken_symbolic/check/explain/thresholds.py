@@ -7,6 +7,7 @@ import sympy as sp
 
 from nareken_symbolic.algebra.points import FAILURES
 from nareken_symbolic.analysis.isolating import isolate
+from nareken_symbolic.check.explain.side_questions import briefly
 from nareken_symbolic.check.inquiry import Inquiry
 from nareken_symbolic.check.results import Verdict
 from nareken_symbolic.core import claims
@@ -30,7 +31,7 @@ def solved_for_bounded(inquiry: Inquiry, condition: sp.Basic) -> sp.Basic:
             return condition
         with suppress(NarekenError, *FAILURES):
             for solved in _solutions(inquiry, condition, x):
-                if inquiry.holds(sp.Equivalent(condition, solved)).verdict is Verdict.PROVED:
+                if briefly(inquiry, sp.Equivalent(condition, solved)).verdict is Verdict.PROVED:
                     return solved
     return condition
 
