@@ -1,5 +1,7 @@
 """The closed forms of a model, each with the conditions under which it has a value."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,8 +13,9 @@ from nareken_symbolic.algebra.calculus import with_calls
 from nareken_symbolic.algebra.obligations import NONE, Kind, Obligation, Obligations, needs
 from nareken_symbolic.core.calls import without_calls
 from nareken_symbolic.core.errors import OutputError, UnsupportedError, listed
+from nareken_symbolic.core.operators import At, Total
 from nareken_symbolic.core.system import System, Variable
-from nareken_symbolic.core.trees import nodes, substituted, symbols
+from nareken_symbolic.core.trees import contains, nodes, substituted, symbols
 from nareken_symbolic.elaborate.region import Limitation, Source
 from nareken_symbolic.solve.solution import Branch
 from nareken_symbolic.solve.solver import solve
@@ -48,7 +51,18 @@ class ClosedForms:
         stated = [(x.fact, _problem(x)) for x in shared]
         cases = (logic.every(*(x.fact for x in found if x not in shared)) for found in each)
         stated.append((logic.either(*cases), "No solution meets the ranges and assumptions"))
-        return tuple(Condition(_relation(fact), problem) for fact, problem in stated)
+        return (*(Condition(_relation(fact), problem) for fact, problem in stated), *self._moves())
+
+    def _moves(self) -> Iterator[Condition]:
+        """That an equation which looks at other parameters keeps them in their ranges."""
+        system, elaborator = self.solution.system, self.solution.branches[0].region.elaborator
+        for equation in (e for e in system.equations if contains((At, Total), e.left, e.right)):
+            with suppress(UnsupportedError):
+                for move in elaborator.obligations(equation.left - equation.right).moves:
+                    for x, value in move.changes.items():
+                        inside = sp.And(*system.by_symbol[x].range.relations(without_calls(value)))
+                        problem = f"The equation {equation.name!r} moves {x} out of its range"
+                        yield Condition(inside | _relation(move.fact), problem)
 
     def value(self, quantity: sp.Expr, closed: sp.Expr | None = None) -> sp.Expr:
         """In parameters, implicit unknowns and functions with no formula; nan where it has none.

@@ -213,6 +213,14 @@ def definition(draft):
     draft.leaves += [draft.model.define(f"D{len(draft.features)}", value)] * 2
 
 
+def long_recursion(draft):
+    """It makes the model large, so that numbers are computed as it is written."""
+    value, added, count = draft.leaf(), draft.leaf(), len(draft.model.system.variables)
+    for step in range(13):
+        value = draft.model.define(f"R{count}_{step}", value / 2 + added)
+    draft.leaves.append(value)
+
+
 def defined_function(draft):
     x = draft.pick([z, *draft.reals])
     name = f"g{len(draft.features)}"
@@ -270,6 +278,7 @@ FEATURES = [
     implicit,
     optimum,
     definition,
+    long_recursion,
     defined_function,
     unspecified_function,
     calibrated_function,

@@ -75,7 +75,8 @@ def refined(name: str, bracket: Vector, residual: Function, slope: Function) -> 
         step,
         rows=70,
     )
-    found = select(abs(residual(root)) <= SHRINKAGE * (abs(at_low) + abs(at_high)), root, NAN)
+    before = graph.total(select(abs(end) < INFINITY, abs(end), 0) for end in (at_low, at_high))
+    found = select(abs(residual(root)) <= SHRINKAGE * before, root, NAN)
     return select(equal(at_low, 0), low, select(equal(at_high, 0), high, found))
 
 

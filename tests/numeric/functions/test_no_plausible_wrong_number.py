@@ -193,3 +193,10 @@ def test_a_residual_that_underflows_is_no_root(expect):
     fading.equation("never", sp.Eq(sp.exp(-z) * (z**5 + z + sp.log(1 + z)), a * sp.exp(-2 * z)))
     root_at_one = math.e * (2 + math.log(2))
     expect(fading, z, {"a": [-1, root_at_one]}, [nan, 1], outside="nan")
+
+
+def test_a_pole_in_the_middle_of_the_range_is_no_root(expect):
+    steep = nk.Model()
+    a, z = steep.parameter("a", "[0, 1]"), steep.unknown("z")
+    steep.equation("never", sp.Eq(1 / z, -a * (z + z**5 + sp.sinh(z))))
+    expect(steep, z, {"a": [0, 1]}, [nan, nan], outside="nan")
