@@ -17,6 +17,7 @@ test: .venv/has-dev
 
 soak: .venv/has-dev
 	PYTHONPATH=tests $(BIN)/python -m generator.soak
+	PYTHONPATH=tests $(BIN)/python -m generator.functions
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .

@@ -6,12 +6,13 @@ import sympy as sp
 
 from nareken_numeric.lowering.tails import ExpTail, Guarded, PowerTail
 from nareken_symbolic.algebra.intervals import Interval, enclosure
+from nareken_symbolic.core.primitives import SMOOTH_EVERYWHERE
 from nareken_symbolic.core.system import System
 
 GAMMAS = (sp.gamma, sp.factorial, sp.binomial)
 HIGH_POWER = 64
 _MODERATE = 10**100
-_TOTAL_FUNCTIONS = (sp.Add, sp.Mul, sp.exp, sp.Abs, sp.Max, sp.Min, sp.floor, sp.ceiling, sp.erf)
+_TOTAL = (sp.Add, sp.Mul, sp.Rel, sp.And, sp.Or, *SMOOTH_EVERYWHERE)
 
 
 class Bounds:
@@ -47,7 +48,7 @@ class Bounds:
             return self.is_positive(part.exp, True) or 0 not in self.interval(part.base).signs
         if part.is_Pow or isinstance(part, sp.log):
             return self.is_positive(part.args[0])
-        return isinstance(part, (*_TOTAL_FUNCTIONS, sp.Rel, sp.And, sp.Or))
+        return isinstance(part, _TOTAL)
 
     def _may_change_sign_at_a_pole(self, part: sp.Basic) -> bool:
         """There the sign of an infinite result is an accident of the arithmetic."""

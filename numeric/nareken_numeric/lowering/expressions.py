@@ -17,32 +17,47 @@ from nareken_numeric.lowering.lookups import looked_up
 from nareken_numeric.lowering.tails import Guarded, PowerTail, Tail
 from nareken_symbolic.core.errors import OutputError
 from nareken_symbolic.core.operators import At
+from nareken_symbolic.core.primitives import PRIMITIVES, Pieces
 from nareken_symbolic.core.system import System, Tabulated
 from nareken_symbolic.core.trees import BINDERS, contains, symbols
 from nareken_symbolic.solve.stages import AtPoint, Provided, Stages
 
 LONGEST_SQUARING = 256  # the rounding error of a power by squaring grows with its exponent
 LONGEST_FALLING = 8  # factors of a binomial coefficient that is written out
+LAMBERT_STEPS = 5
 STEEPEST_POWER, NEAR_ONE = 1e9, 1e-6  # such a power of a rounded sum has under 7 digits
-
-
-def _sign(x: Node) -> Node:
-    return select(x > 0, 1, select(x < 0, -1, x))
 
 
 def _gamma(x: Node) -> Node:
     return select(equal(x, 0), NAN, apply("gamma", x))  # languages disagree at this one pole
 
 
+def _lambert_w(x: Node) -> Node:
+    """Newton's method on w = log(x/w), from Winitzki's estimate; near -1/e, a series."""
+    gap = apply("sqrt", 2 * graph.multiply_add(graph.node(math.e), x, 1))
+    near = graph.horner(gap, (-1, 1, -1 / 3, 11 / 72, -43 / 540, 769 / 17280, -221 / 8505))
+    log = apply("log1p", x)
+    w = select(x < -0.3, near, log * (1 - apply("log1p", log) / (2 + log)))
+    for _ in range(LAMBERT_STEPS):
+        w = w / (1 + w) * (1 + apply("log", x / w))
+    return select(equal(x, 0), 0, select(gap < 0.01, near, w))
+
+
 def _operation(op: str) -> Callable[..., Node]:
     return lambda *args: apply(op, *args)
 
 
+# A primitive that is not here is computed by the formula or the cases in its row of the table.
 FUNCTIONS: Mapping[type, Callable[..., Node]] = {
-    **{getattr(sp, op): _operation(op) for op in graph.LIBRARY_FUNCTIONS if op != "lgamma"},
+    **{
+        kind: _operation(row.method)
+        for kind, row in PRIMITIVES.items()
+        if row.method in graph.LIBRARY_FUNCTIONS
+    },
     sp.loggamma: lambda x: select(x > 0, apply("lgamma", x), NAN),
     sp.gamma: _gamma,
     sp.factorial: lambda n: _gamma(n + 1),
+    sp.LambertW: _lambert_w,
     sp.Abs: abs,
     sp.Min: lambda *args: reduce(_operation("min"), args),
     sp.Max: lambda *args: reduce(_operation("max"), args),
@@ -52,11 +67,6 @@ FUNCTIONS: Mapping[type, Callable[..., Node]] = {
 STEP_FUNCTIONS: Mapping[type, Callable[..., Node]] = {
     sp.floor: _operation("floor"),
     sp.ceiling: lambda x: -apply("floor", -x),
-    sp.frac: lambda x: x - apply("floor", x),
-    sp.Mod: lambda x, y: x - y * apply("floor", x / y),
-    sp.sign: _sign,
-    sp.Heaviside: lambda x, middle: select(x > 0, 1, select(x < 0, 0, x + middle)),
-    sp.KroneckerDelta: lambda x, y: select(equal(x, y), 1, select((x < y) | (x > y), 0, NAN)),
     sp.Lt: Node.__lt__,
     sp.Le: Node.__le__,
     sp.Gt: Node.__gt__,
@@ -121,12 +131,14 @@ class Lowering(AtPoint[Node]):
             return self._logarithm(args[0])
         if kind is sp.binomial:
             return self._binomial(*args)
-        if kind is sp.Piecewise:
-            return self._by_cases(expression)
-        if kind in FUNCTIONS:
+        if kind in FUNCTIONS and not (kind is sp.LambertW and args[1:]):
             return FUNCTIONS[kind](*map(self.argument, args))
         if kind in STEP_FUNCTIONS:
             return STEP_FUNCTIONS[kind](*map(self._for_steps.argument, args))
+        if (row := PRIMITIVES.get(kind)) and row.pieces:
+            return self._by_cases(row.pieces(*args))
+        if row and row.formula:
+            return self._for_steps(row.formula(*args))
         if kind in (sp.Not, sp.Implies, sp.Xor, sp.Equivalent, sp.ITE):
             return self(expression.to_nnf(simplify=False))
         raise OutputError(
@@ -134,10 +146,10 @@ class Lowering(AtPoint[Node]):
             "Write it with arithmetic, exp, log, Min, Max, Abs, floor, Piecewise, Sum or Integral."
         )
 
-    def _by_cases(self, expression: sp.Piecewise) -> Node:
+    def _by_cases(self, pieces: Pieces) -> Node:
         """nan where a condition that matters neither holds nor fails."""
         chosen = NAN
-        for value, condition in reversed(expression.args):
+        for value, condition in reversed(pieces):
             if not self.bounds.has_value(condition):
                 chosen = select(self._for_steps(~condition), chosen, NAN)
             chosen = select(self._for_steps(condition), self(value), chosen)

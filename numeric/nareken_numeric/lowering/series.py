@@ -83,7 +83,7 @@ def _geometric(term: sp.Expr, index: sp.Symbol, first: sp.Expr) -> sp.Expr | Non
     while weight != 0:
         pieces.append(weight.subs(index, first) * ratio ** len(pieces) / gap ** (len(pieces) + 1))
         weight = sp.expand(weight.subs(index, index + 1) - weight)
-    converges = sp.And(sp.Gt(gap, 0, evaluate=False), sp.Gt(ratio, -1, evaluate=False))
+    converges = sp.And(*(sp.Gt(x, 0, evaluate=bool(x.is_comparable)) for x in (gap, 1 + ratio)))
     return sp.Piecewise((powers.subs(index, first) * sp.Add(*pieces), converges), (sp.nan, True))
 
 

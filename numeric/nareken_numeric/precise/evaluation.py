@@ -13,6 +13,7 @@ from sympy.core.function import AppliedUndef
 
 from nareken_numeric.lowering.series import MOST_TERMS, geometric_closed_form, parts, quiet_terms
 from nareken_symbolic.core.errors import OutputError
+from nareken_symbolic.core.primitives import PRIMITIVES
 from nareken_symbolic.core.system import System, Tabulated
 from nareken_symbolic.core.trees import layers
 from nareken_symbolic.solve.stages import AtPoint, Provided, Stages
@@ -30,7 +31,6 @@ _RELATIONS = {
     sp.Eq: operator.eq,
     sp.Ne: operator.ne,
 }
-_MPMATH_NAMES = {"Abs": "fabs", "ceiling": "ceil", "Mod": "fmod", "LambertW": "lambertw"}
 
 
 @lru_cache(maxsize=64)
@@ -68,9 +68,12 @@ class Evaluation(AtPoint[Real]):
         if expression.is_Atom:
             value = expression.evalf(mp.dps + 1)
             return mp.mpf(value._to_mpmath(mp.prec)) if value.is_Number else mp.nan
-        if kind is sp.Piecewise:
-            value, holds = next((p for p in args if not self(~p.cond)), (sp.nan, sp.true))
+        if (row := PRIMITIVES.get(kind)) and row.pieces:
+            undenied = (piece for piece in row.pieces(*args) if not self(~piece[1]))
+            value, holds = next(undenied, (sp.nan, sp.true))
             return self(value) if self(holds) else mp.nan
+        if row and row.formula:
+            return self(row.formula(*args))
         if kind in (sp.And, sp.Or):
             return (all if kind is sp.And else any)(map(self, args))
         if kind is sp.Not:
@@ -101,21 +104,16 @@ class Evaluation(AtPoint[Real]):
             return mp.nan
 
     def _function(self, kind: Any) -> Callable[..., Real]:
-        mp, name = self.mp, kind.__name__
-        own: dict[str, Callable[..., Real]] = {
-            "exp": lambda x: self._power(+mp.e, x),
-            "Min": min,
-            "Max": max,
-            "floor": lambda x: mp.floor(self._nearly_whole(x)),
-            "ceiling": lambda x: mp.ceil(self._nearly_whole(x)),
-            "Heaviside": lambda x, middle: mp.mpf(x > 0) if x else middle,
-            "KroneckerDelta": lambda x, y: mp.mpf(x == y),
+        mp = self.mp
+        own: dict[type, Callable[..., Real]] = {
+            sp.exp: lambda x: self._power(+mp.e, x),
+            sp.floor: lambda x: mp.floor(self._nearly_whole(x)),
+            sp.ceiling: lambda x: mp.ceil(self._nearly_whole(x)),
+            sp.loggamma: mp.loggamma,
         }
-        function: Callable[..., Real] | None = own.get(name) or getattr(
-            mp, _MPMATH_NAMES.get(name, name), None
-        )
-        if function is None:
-            raise OutputError(f"mpmath cannot compute {name}.\nWrite it with other functions.")
+        if kind not in own and kind not in PRIMITIVES:
+            raise OutputError(f"mpmath cannot compute {kind}.\nWrite it with other functions.")
+        function: Callable[..., Real] = own.get(kind) or getattr(mp, PRIMITIVES[kind].method)
         return function
 
     def _sum(self, terms: list[Real]) -> Real:

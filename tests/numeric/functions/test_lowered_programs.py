@@ -8,6 +8,7 @@ import sympy as sp
 import nareken as nk
 from nareken_numeric.formulas import Formulas
 from nareken_numeric.lowering.assembly import lower
+from nareken_symbolic.core.primitives import PRIMITIVES
 
 model = nk.Model("Cases")
 x, y = model.parameters("x y")
@@ -58,6 +59,11 @@ CASES = [
     (sp.binomial(n, 2) + sp.factorial(n), {"n": [0, 5]}, [1, 130]),
     (sp.erf(x) + sp.erfc(x) + sp.sin(x) ** 2 + sp.cos(x) ** 2, {"x": [0.3]}, [2]),
     (sp.gamma(x), {"x": [0.5, 0, -1]}, [math.sqrt(math.pi), nan, nan]),
+    (
+        sp.LambertW(x),
+        {"x": [w * math.exp(w) for w in (-0.9, -0.5, 0, 1e-9, 1, 600)] + [-1]},
+        [-0.9, -0.5, 0, 1e-9, 1, 600, nan],
+    ),
     (sp.loggamma(x), {"x": [4]}, [math.log(6)]),
     (sp.sin(x) / x, {"x": [0, 1]}, [1, math.sin(1)]),
     (sp.pi + 0 * x, {"x": [1, 2]}, [math.pi] * 2),
@@ -67,6 +73,15 @@ CASES = [
 @pytest.mark.parametrize(("formula", "points", "expected"), CASES, ids=[str(c[0]) for c in CASES])
 def test_every_path_gives_the_known_value(expect, formula, points, expected):
     expect(model, formula, points, expected)
+
+
+@pytest.mark.parametrize("kind", [kind for kind in PRIMITIVES if kind is not sp.Piecewise], ids=str)
+def test_each_primitive_is_computed_as_sympy_does(kind):
+    call = (
+        kind(x, y) if kind in (sp.binomial, sp.Max, sp.Min, sp.KroneckerDelta, sp.Mod) else kind(x)
+    )
+    exact = call.subs({x: sp.Rational(3, 4), y: sp.Rational(1, 2)})
+    assert nk.lambdify(model, call)(x=0.75, y=0.5) == pytest.approx(float(exact), rel=1e-14)
 
 
 def test_an_endless_loop_gives_nan():
