@@ -31,7 +31,7 @@ def manuscript(name: str) -> Path | None:
 
 
 def find(name: str) -> EntryPoint | Path:
-    """The bundled paper with this name, or else the Python file."""
+    """The bundled paper with this name, or else the Python or Dynare file."""
     if name in bundled():
         return bundled()[name]
     path = Path(name).expanduser()
@@ -45,14 +45,18 @@ def find(name: str) -> EntryPoint | Path:
         neighbours = [str(other) for other in path.parent.glob("*.py")]
         raise ReadError(
             f"There is no paper {name!r}.{suggestion(name, [*neighbours, *bundled()])}\n"
-            f"Name a .py file, or a bundled paper: {listed(bundled(), 'or')}."
+            f"Name a .py or .mod file, or a bundled paper: {listed(bundled(), 'or')}."
         )
-    if file.suffix.lower() != ".py":
+    if file.suffix.lower() != ".py" and not is_dynare(file):
         raise ReadError(
             f"{name} is not a Python file.\nState the model and the claims in a .py file; "
             "`nareken new paper.py` writes one to start from."
         )
     return file.absolute()
+
+
+def is_dynare(file: Path) -> bool:
+    return file.suffix.lower() in (".mod", ".dyn")
 
 
 @contextmanager
@@ -61,6 +65,11 @@ def opened(source: EntryPoint | Path) -> Iterator[Paper]:
     it can import its neighbours, and its errors come with their file and line."""
     if not isinstance(source, Path):  # importlib_metadata, once imported, has its own EntryPoint
         yield _paper_of(source.load(), source.name)
+        return
+    if is_dynare(source):
+        from nareken.dynare_files import claims_of
+
+        yield claims_of(source)
         return
     code = read_text(source)
     module = _empty_module(source)

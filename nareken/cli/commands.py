@@ -18,7 +18,9 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 
-PaperName = Annotated[str, Argument(metavar="PAPER", help="A .py file, or a bundled paper.")]
+PaperName = Annotated[
+    str, Argument(metavar="PAPER", help="A .py or .mod file, or a bundled paper.")
+]
 ModelName = Annotated[
     str | None,
     Option(metavar="NAME", help="Which model of `nareken list PAPER`; the first by default."),
@@ -82,7 +84,7 @@ def check(
         list[str] | None,
         Argument(
             metavar="PAPER",
-            help="Manuscripts, .py files or bundled papers; by default all bundled.",
+            help="Manuscripts, .py or .mod files, or bundled papers; by default all bundled.",
         ),
     ] = None,
     claim: Annotated[

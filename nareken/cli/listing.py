@@ -1,7 +1,7 @@
 """`nareken list`."""
 
 from nareken import papers, selection
-from nareken.cli.loading import load
+from nareken.cli.loading import load, opened
 from nareken_reports.terminal import models
 from nareken_reports.terminal.lines import BLANK, Line, paragraph, show, text
 from nareken_symbolic.declare.paper import Paper
@@ -20,8 +20,8 @@ def show_bundled() -> None:
 
 
 def show_symbols(name: str) -> None:
-    paper = load(name)
-    show([_heading(name, paper)])
+    with opened(name) as paper:
+        show([_heading(name, paper)])
     for model in selection.models(paper).items():
         show([BLANK, *models.symbols(*model)])
 

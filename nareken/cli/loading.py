@@ -22,5 +22,10 @@ def opened(name: str, output: Path | None = None) -> Iterator[Paper]:
 
 def load(name: str, output: Path | None = None) -> Paper:
     """The paper, for a command that calls none of its Python functions."""
+    if isinstance(source := papers.find(name), Path) and papers.is_dynare(source):
+        from nareken.dynare_files import steady_state_of
+
+        with protected_from(output and output.expanduser().absolute()):
+            return steady_state_of(source)
     with opened(name, output) as paper:
         return paper

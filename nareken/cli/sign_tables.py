@@ -89,6 +89,8 @@ def _claims_in(file: Path, outputs: Outputs, given: str | None) -> Document:
     paper = Paper(f"{file.name}, for the model {model.title!r}")
     claims = paper.section(file.name, model)
     options: Options = {} if given is None else {"given": given}
+    if given is None and not model.system.has_ranges:
+        options["at"] = {}
     claims.sign_table(file.stem, file, **options)
     return paper.document
 

@@ -18,6 +18,8 @@ def derived(table: SignTable) -> Iterator[Line]:
     """The table, then where each "+/-" is positive and why each "?" stayed open."""
     yield paragraph(table.solution.system.title, "bold underline")
     yield from _grid({(plain(by), plain(of)): text(table.shown(of, by)) for of, by in table})
+    if table.legend:
+        yield from (BLANK, *(paragraph(line, indent=2) for line in table.legend))
     if table.sizes:
         yield from (BLANK, paragraph("In brackets: the derivative at the calibration", indent=2))
     yield from _notes((plain(Total(*cell)), result) for cell, result in table.results.items())

@@ -197,6 +197,8 @@ class Auditor:
             else:
                 is_true = statements.truth(state, self.claim)
         except NoValue as error:
+            if not self.system.has_ranges:
+                return Answer.OUTSIDE
             if all(_is_met(state, condition) for condition in conditions):
                 return Answer.NO_VALUE
             return Answer.OUTSIDE if isinstance(error, Undefined) else Answer.EXCLUDED

@@ -58,7 +58,7 @@ class Case:
             ((*goal, (Answer.NO_VALUE, Answer.OUTSIDE)) for goal in problem.of_the_equations()),
             ((*goal, (Answer.NO_VALUE,)) for goal in problem.of_the_relation()),
         )
-        for domain, need, answers in lacking:
+        for domain, need, answers in lacking if problem.elaborator.system.has_ranges else ():
             # What is needed for another quantity's sake does not show in the relation.
             confirm = (lambda _: True) if problem.needing.all else partial(self._confirms, answers)
             outcome = Decider(domain, need, confirm).decide()

@@ -184,7 +184,22 @@ class SignTable(Mapping[tuple[sp.Expr, sp.Expr], Sign | None]):
     def shown(self, of: sp.Expr, by: sp.Expr) -> str:
         """A cell's sign, with the size of the effect at the calibration if that was asked for."""
         size = self.sizes.get((of, by), math.nan)
-        return (self[of, by] or "?") + ("" if math.isnan(size) else f" ({size:.4g})")
+        star = "*" * (self.results[of, by].claim.at is not None and self[of, by] is not None)
+        return (self[of, by] or "?") + star + ("" if math.isnan(size) else f" ({size:.4g})")
+
+    @property
+    def legend(self) -> list[str]:
+        """Where the signs hold, if the model states no ranges."""
+        if self.solution.system.has_ranges:
+            return []
+        claims = [result.claim for result in self.results.values() if result.sign]
+        proved = [claim.given for claim in claims if claim.at is None]
+        bounds = {r for given in proved if given is not None for r in sp.And.make_args(given)}
+        where = ", ".join(sorted(map(plain, bounds - {sp.true})))
+        lines = ["*: holds at the calibration"] * (len(proved) < len(claims))
+        if proved:
+            lines += [f"No star: proved wherever it has a value{where and ', for '}{where}"]
+        return lines
 
     def condition(self, of: sp.Expr, by: sp.Expr) -> sp.Basic | None:
         """For a `+/-` cell: the effect is positive if and only if this holds."""
@@ -201,7 +216,7 @@ class SignTable(Mapping[tuple[sp.Expr, sp.Expr], Sign | None]):
             for of, by, c in flips
             if c is not None
         ]
-        return "\n".join([*lines, *notes])
+        return "\n".join([*lines, *notes, *self.legend])
 
     def __getitem__(self, cell: tuple[sp.Expr, sp.Expr]) -> Sign | None:
         return self.results[cell].sign

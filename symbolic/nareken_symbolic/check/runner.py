@@ -12,6 +12,7 @@ import sympy as sp
 from nareken_symbolic.check.at_calibration import is_about_one_point, is_large, judge_at_calibration
 from nareken_symbolic.check.explain.impact import with_numbers_traced
 from nareken_symbolic.check.kinds.simulations import check_simulated
+from nareken_symbolic.check.local.judging import local_judge, with_little_effort
 from nareken_symbolic.check.paths.judging import derive, judge, solved
 from nareken_symbolic.check.results import Result, Results, SignTable, Verdict
 from nareken_symbolic.check.workers import Ended, Job, Pool
@@ -20,7 +21,7 @@ from nareken_symbolic.core.errors import ModelError
 from nareken_symbolic.core.signs import Sign
 from nareken_symbolic.core.system import System
 from nareken_symbolic.declare.paper import Document
-from nareken_symbolic.solve.solution import Solution
+from nareken_symbolic.solve.solution import Branch, Solution
 from nareken_symbolic.syntax.printing.layout import is_too_long
 
 SOLVING_SHARE = 3
@@ -77,6 +78,8 @@ def sign_table(
     """The sign of the effect of each of `by` on each of `of`."""
     cells = {f"{x}/{y}".replace(" ", ""): (y, x) for x, y in product(by, of)}
     claims = [Claim(id, Effect(*cell, Sign.BOTH), given) for id, cell in cells.items()]
+    if not system.has_ranges and given is None and not system.assumptions:
+        claims = with_little_effort(claims, time_limit)
     solutions: dict[System, Solution] = {}
     found = _collected(
         _results({system: claims}, derive, solutions, time_limit, workers), len(claims), progress
@@ -87,6 +90,7 @@ def sign_table(
     for claim in claims:
         result = found[claim.id]
         derived = replace(claim, statement=Effect(*cells[claim.id], result.sign or Sign.BOTH))
+        derived = replace(derived, at=result.claim.at, given=result.claim.given)
         verdict = result.verdict if result.sign else Verdict.UNDECIDED
         results[cells[claim.id]] = replace(result, claim=derived, verdict=verdict, system=system)
     return SignTable(solutions[system], tuple(of), tuple(by), results)
@@ -138,11 +142,19 @@ class _Model:
         self.system = system
         self.solution: Solution | None = None
         self._pool, self._function, self._time_limit = pool, function, time_limit
-        self._waiting = list(claims)
+        self._waiting: list[Claim] = []
+        for claim in claims:
+            if local := local_judge(system, claim, is_derived=function is derive):
+                pool.waiting.append(Job(local, system, claim, claim.time_limit or time_limit))
+            else:
+                self._waiting.append(claim)
         self._attempts: dict[str, Result] = {}  # at the point, where that did not settle the claim
         self._failure = ""
         self._is_solving = False
-        self._solve(unless_large=function is judge)
+        if self._waiting or system.has_ranges:
+            self._solve(unless_large=function is judge)
+        elif not system.unknowns or function is derive:  # nothing needs solving
+            self.solution = Solution(system, (Branch(system, ()),))
 
     def after(self, ended: Ended) -> Iterator[Result]:
         """The results that are ready once this job has ended."""

@@ -26,6 +26,13 @@ class Identity:
 
 
 @dataclass(frozen=True)
+class AtRest(Identity):
+    """The steady state meets the `equation` of this name, for all parameters near their values."""
+
+    equation: str = ""
+
+
+@dataclass(frozen=True)
 class Number:
     """`of`, less its value at the settings `minus`, rounds to the printed number."""
 

@@ -156,3 +156,11 @@ LONGEST_EQUATION_WRITTEN_OUT = 60
 NUMBER_DIGITS = 100
 ROUNDING_HALVINGS = 60
 STANDARD_ERRORS = 3
+
+# Dynare files
+MACRO_LINES, MACRO_STEPS = 200_000, 2_000_000
+LONGEST_LEAD = 1000
+NEAR = Fraction(1, 10**6)  # of a parameter's size: the box in which a steady state is proved
+NO_RESIDUAL = Fraction(1, 10**30)  # of the size of an equation's sides
+ACCEPTED_RESIDUAL = 6e-6  # about Dynare's own tolerance
+LOCAL_SIGN_SECONDS, MOST_SIGNS_ON_RANGES = 2, 100  # for each cell of a table, and cells

@@ -314,6 +314,8 @@ class System:
     `calibration` is keyed by name. With `has_rounding`, a formula came with a computed float.
     The `special` definitions are parameters that were given a formula, to check one case.
     The `tried` shocks were given outcomes, to look for a witness.
+    Without `has_ranges` it comes from a file that states none, and a claim speaks only of points
+    where it has a value.
     """
 
     title: str
@@ -327,6 +329,7 @@ class System:
     families: tuple[Family, ...] = ()
     special: tuple[sp.Symbol, ...] = ()
     tried: tuple[sp.Symbol, ...] = ()
+    has_ranges: bool = True
 
     def __hash__(self) -> int:
         return hash((self.title, self.variables[-3:], self.equations[-3:], len(self.variables)))

@@ -11,6 +11,7 @@ import sympy as sp
 from nareken_symbolic.core.calls import without_calls
 from nareken_symbolic.core.errors import ModelError, NarekenError, listed
 from nareken_symbolic.core.exact import has_rounding
+from nareken_symbolic.core.files import FileName, located
 from nareken_symbolic.core.operators import At, Expectation, Quantile, Total, indicator, mean_of
 from nareken_symbolic.core.paths import Forecast, NoBubbles, Stable
 from nareken_symbolic.core.ranges import Range
@@ -48,6 +49,13 @@ class Model:
 
     def __init__(self, title: str = "Model") -> None:
         self.system = System(str(title))
+
+    @staticmethod
+    def read(file: FileName) -> "Model":
+        """The model in a Dynare file, with its paths, shocks, calibration and steady state."""
+        from nareken_symbolic.dynare.model import DynareModel
+
+        return _model_of(DynareModel.read(located(file)).system)
 
     @property
     def title(self) -> str:

@@ -126,7 +126,7 @@ def guesses(near: Mapping[Any, Formula] | None, system: System) -> tuple[tuple[s
     """Values for paths by name. Without any, the model has to have a steady state."""
     if not near:
         steady_state(system)
-        return ()
+        return tuple((path.name, path.level) for path in system.paths.values() if path.level)
     paths = chosen_paths(list(near), system) or [system.lookup(str(key)) for key in near]
     return tuple(
         (path.name, as_expression(value, system))

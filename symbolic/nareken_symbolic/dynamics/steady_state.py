@@ -2,8 +2,10 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from nareken_symbolic.core import blocks as ordering
 from nareken_symbolic.core.errors import ModelError, listed
@@ -21,6 +23,7 @@ from nareken_symbolic.core.system import (
     Variable,
 )
 from nareken_symbolic.core.trees import contains, rewritten, substituted, symbols
+from nareken_symbolic.solve.jacobians import slope_off_kinks
 
 Levels = Mapping[str, sp.Expr]
 """What stands for each path in the steady state."""
@@ -53,10 +56,11 @@ def at_rest(calendar: Calendar, formula: sp.Basic, levels: Levels) -> sp.Basic:
 def steady_state(system: System) -> System:
     """An ordinary system, in which each path is an unknown of the same name."""
     calendar = calendar_of(system)
-    levels = {path.name: sp.Symbol(path.name, real=True) for path in calendar.unknowns}
+    levels = {p.name: p.level or sp.Symbol(p.name, real=True) for p in calendar.unknowns}
     added = [
         Variable(levels[p.name], Role.UNKNOWN, p.range, _undated(p.tex), p.about)
         for p in calendar.unknowns
+        if p.level is None
     ]
     functions, own = [], []
     for item in (*system.variables, *system.functions):
@@ -65,7 +69,7 @@ def steady_state(system: System) -> System:
     variables = [v for v in (*added, *own) if isinstance(v, Variable)]
     variables.sort(key=lambda variable: variable.role is not Role.PARAMETER)
     bounds = [at_rest(calendar, a.relation, levels) for a in calendar.dynamics.bounds]
-    return replace(
+    rest = replace(
         system,
         title=f"{system.title}, in the steady state",
         variables=tuple(variables),
@@ -82,6 +86,41 @@ def steady_state(system: System) -> System:
         calibration=tuple(s for s in system.calibration if s[0] != calendar.time.name),
         dynamics=None,
     )
+    return _named_as_paths(rest, [p for p in calendar.unknowns if p.level is not None])
+
+
+def _named_as_paths(system: System, paths: list[Path]) -> System:
+    """Each declared level, such as k_ss, gets its path's name. Their initial values go."""
+    names = {path.level: sp.Symbol(path.name, real=True) for path in paths}
+    printed = {path.level: _undated(path.tex) for path in paths}
+    idle = {value for path in paths for _, value in path.initial}
+    idle -= symbols(
+        sp.Tuple(*system.definitions.values(), *(a.relation for a in system.assumptions))
+    )
+
+    def named(formula: Any) -> Any:
+        return None if formula is None else substituted(formula, names)
+
+    variables = (
+        replace(v, symbol=named(v.symbol), value=named(v.value), tex=printed.get(v.symbol, v.tex))
+        for v in system.variables
+        if v.symbol not in idle
+    )
+    return (
+        replace(
+            system,
+            variables=tuple(variables),
+            equations=tuple(
+                replace(e, left=named(e.left), right=named(e.right)) for e in system.equations
+            ),
+            assumptions=tuple(replace(a, relation=named(a.relation)) for a in system.assumptions),
+            calibration=tuple(
+                s for s in system.calibration if system.lookup(s[0]).symbol not in idle
+            ),
+        )
+        if paths
+        else system
+    )
 
 
 def linearised(system: System, logs: Collection[str] = (), known: Levels | None = None) -> System:
@@ -91,6 +130,8 @@ def linearised(system: System, logs: Collection[str] = (), known: Levels | None 
     """
     calendar = calendar_of(system)
     require_square(system)
+    if known is None and all(p.level for p in calendar.unknowns):
+        known = {p.name: p.level for p in calendar.unknowns}
     names = {p.name: sp.Symbol(_level_name(p, system), real=True) for p in calendar.unknowns}
     levels = names if known is None else known
 
@@ -110,7 +151,7 @@ def linearised(system: System, logs: Collection[str] = (), known: Levels | None 
             (date, sp.log(value / level) if path.name in logs else value - level)
             for date, value in path.initial
         ]
-        return replace(path, range=Range(), initial=tuple(initial))
+        return replace(path, range=Range(), initial=tuple(initial), level=None)
 
     laws = [
         replace(law, left=first_order(law.left), right=first_order(law.right))
@@ -158,7 +199,8 @@ def slopes(calendar: Calendar, formula: sp.Expr, levels: Levels) -> dict[sp.Expr
         )
     plain = rewritten(formula, slotted)
     back = {slot: at_rest(calendar, value, levels) for value, slot in slots.items()}
-    return {value: substituted(plain.diff(slot), back) for value, slot in slots.items()}
+    slope = sp.diff if contains((AppliedUndef, sp.Subs), plain) else slope_off_kinks
+    return {value: substituted(slope(plain, slot), back) for value, slot in slots.items()}
 
 
 _ZERO = sp.S.Zero
@@ -168,6 +210,8 @@ def _equations(calendar: Calendar, levels: Levels) -> list[Equation]:
     require_square(calendar.system)
     title, equations = calendar.system.title, []
     for law in calendar.laws:
+        if all(calendar.system.paths[name].level for name, _ in calendar.leads(_sides(law))):
+            continue  # the declared levels solve it
         left, right = (at_rest(calendar, side, levels) for side in (law.left, law.right))
         if calendar.time in symbols(left - right):
             raise ModelError(

@@ -14,6 +14,7 @@ from nareken_symbolic.core.paths import Stable
 from nareken_symbolic.core.system import Input
 from nareken_symbolic.dynamics.determinacy import AtParameters, Determinacy, Linearisation
 from nareken_symbolic.dynamics.explicit import with_bodies
+from nareken_symbolic.dynamics.residuals import residuals_of, with_roots
 from nareken_symbolic.dynamics.stability import MOST_PATHS
 from nareken_symbolic.dynamics.steady_state import steady_state
 from nareken_symbolic.dynamics.timeline import timeline_of
@@ -35,7 +36,16 @@ def determinacy_at(question: Question, stable: Stable, needs_levels: bool = Fals
     }
     is_needed = needs_levels or not model.is_linear
     found = _steady_state(question, model, values) if is_needed and not stable.near else {}
-    if system.unknowns:
+    if any(variable.start is not None for variable in system.variables):
+        calibrated = replace(
+            timeline_of(system).static,
+            calibration=tuple((x.name, Input(v)) for x, v in values.items()),
+        )
+        fixed, is_enclosed = with_roots(calibrated)
+        if not is_enclosed:
+            raise UnsupportedError("no steady state was found from its start")
+        values |= residuals_of(fixed).calibration
+    elif system.unknowns:
         solution = solve(specialised(timeline_of(system).static, values))
         values |= {x: _number(solution[x]) for x in system.unknowns}
     start = {name: found.get(name, _inside(model, name)) for name in model.levels}

@@ -1,0 +1,1 @@
+"""Dynare files as systems and claims. Nothing in a file is run."""

@@ -1,0 +1,225 @@
+"""A Dynare file as a model in time, with the claims that Dynare itself checks in floating point."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path as File
+
+import sympy as sp
+
+from nareken_symbolic.core.claims import AtRest, Claim, Holds, Statement, Uncheckable
+from nareken_symbolic.core.errors import ModelError, ReadError
+from nareken_symbolic.core.paths import Forecast, Stable
+from nareken_symbolic.core.ranges import Range
+from nareken_symbolic.core.system import Dynamics, Law, Path, Role, System, Variable
+from nareken_symbolic.core.trees import allow_deep_nesting, substituted
+from nareken_symbolic.dynamics.residuals import residuals_of, with_roots
+from nareken_symbolic.dynare.equations import Equation, dated, lead, shifted
+from nareken_symbolic.dynare.ramsey import first_order_conditions
+from nareken_symbolic.dynare.shocks import shocks_of
+from nareken_symbolic.dynare.statements import ModFile, read_statements
+from nareken_symbolic.dynare.steady_state import SteadyState, steady_state_of
+from nareken_symbolic.dynare.workspace import symbol
+from nareken_symbolic.syntax.printing import plain
+
+
+@dataclass(frozen=True)
+class DynareModel:
+    """`equations` are the file's own, named by their number, and then those that Dynare adds."""
+
+    file: ModFile
+    equations: Mapping[str, Equation]
+    steady_state: SteadyState
+
+    @classmethod
+    def read(cls, path: File) -> "DynareModel":
+        allow_deep_nesting()
+        file = read_statements(path)
+        equations = dict(_all_equations(file))
+        static = file.model.static
+        resting = {
+            name: static.get(n, e).at_rest() for n, (name, e) in enumerate(equations.items())
+        }
+        return cls(file, equations, steady_state_of(file, resting))
+
+    @property
+    def variables(self) -> list[str]:
+        """The endogenous ones that the file itself declares."""
+        return [name for name in self.file.named("var") if name in self.file.labels]
+
+    def steady_state_claims(self) -> Iterator[Claim]:
+        """About `steady_state.system`."""
+        state = self.steady_state
+        for number, (name, e) in enumerate(state.equations.items(), 1):
+            if number <= len(self.file.model.equations):
+                statement: Statement = AtRest(e.left, (e.right,), name)
+                if reason := state.lacking(e.left, e.right):
+                    statement = Uncheckable(f"{plain(e.left)} = {plain(e.right)}", reason)
+                place = f"equation {number}"
+                yield Claim(
+                    f"steady-state/{number}",
+                    statement,
+                    place=place,
+                    about=e.name,
+                    location=e.location,
+                )
+
+    def determinacy_claim(self) -> tuple[System, Claim]:
+        file, state = self.file, self.steady_state
+        reason = state.lacking(*state.sides, *self._constants)
+        if file.discretion:
+            reason = f"policy under discretion, at {file.discretion}, is not supported"
+        if reason:
+            statement = Uncheckable("the conditions of Blanchard and Kahn hold", reason)
+            return state.system, Claim("determinate", statement, location=file.command)
+        system = self._in_time(with_roots(state.system)[0])
+        stable = Stable(
+            system, tuple((x.name, level) for x, level in self._levels.items()), file.radius
+        )
+        return system, Claim("determinate", Holds(stable), at=(), location=file.command)
+
+    @cached_property
+    def system(self) -> System:
+        """The model in time, as far as its steady state can be relied on."""
+        return self._in_time(self._reliable[0])
+
+    def usable_steady_state(self) -> System:
+        """For computing with; an error if the file gives none."""
+        system, reason = self._reliable
+        if reason := reason or self.steady_state.lacking(*self._levels):
+            raise ModelError(
+                f"{self.file.path.name} gives no steady state: {reason}.\n"
+                "`nareken check` shows each equation."
+            )
+        return system
+
+    @cached_property
+    def _reliable(self) -> tuple[System, str]:
+        """A parameter on whose value the file's formulas rely is a constant.
+
+        If they are wrong even at the calibration, the equations take their place.
+        """
+        state = self.steady_state
+        system, residuals, pinned = state.system, residuals_of(state.system), set[sp.Symbol]()
+        for name, e in state.equations.items() if state.is_given else ():
+            if not residuals.holds_nearby(e.left, e.right) and not state.lacking(e.left, e.right):
+                if not residuals.is_accepted(e.left, e.right):
+                    reason = f"its formulas do not solve equation {name}, at {e.location}"
+                    return state.bare(list(self._levels)), reason
+                pinned |= residuals.pinned(e.left, e.right).keys()
+
+        def fixed(v: Variable) -> Variable:
+            about = "; ".join(filter(None, (v.about, "the steady state holds only at this value")))
+            return replace(
+                v, role=Role.DEFINITION, value=residuals.calibration[v.symbol], about=about
+            )
+
+        variables = tuple(fixed(v) if v.symbol in pinned else v for v in system.variables)
+        calibration = tuple(pair for pair in system.calibration if symbol(pair[0]) not in pinned)
+        return replace(system, variables=variables, calibration=calibration), ""
+
+    @property
+    def _constants(self) -> list[sp.Expr]:
+        """What the model needs, though it may drop out at rest."""
+        sides = (side for e in self.equations.values() for side in (e.left, e.right))
+        return [sp.Tuple(*sides)]
+
+    @cached_property
+    def _levels(self) -> dict[sp.Symbol, sp.Symbol]:
+        return {symbol(name): self._new(f"{name}_ss") for name in self.file.named("var")}
+
+    def _new(self, name: str) -> sp.Symbol:
+        while name in self.steady_state.system.declared or name in self.file.kinds:
+            name += "_"
+        return symbol(name)
+
+    def _in_time(self, resting: System) -> System:
+        """Each variable is a path, whose steady state gets a name of its own."""
+        file, levels, time = self.file, self._levels, self.file.model.time
+        means = {x: substituted(mean, levels) for x, mean in self.steady_state.means.items()}
+        names = {**levels, **means}
+
+        def renamed(v: Variable) -> Variable:
+            value = None if v.value is None else substituted(v.value, levels)
+            tex = rf"\bar{{{v.tex}}}" if v.symbol in levels else v.tex
+            return replace(v, symbol=levels.get(v.symbol, v.symbol), value=value, tex=tex)
+
+        def side(formula: sp.Expr) -> sp.Expr:
+            is_ahead = any(lead(x) > (x.name in file.predetermined) for x in dated(formula))
+            named = substituted(formula, names)
+            return Forecast(named, time) if is_ahead else named
+
+        variables = [*map(renamed, resting.variables)]
+        variables.append(Variable(time, Role.PARAMETER, Range.read("[0, inf)"), "t", "time"))
+        calibration = [(levels.get(symbol(n), symbol(n)).name, s) for n, s in resting.calibration]
+        paths = []
+        for x, level in levels.items():
+            own = resting.by_symbol[x]
+            given = {
+                date: self._new(f"{x}_{'lag' if date else 'start'}{-date or ''}")
+                for date in self._given_dates(x.name)
+            }
+            variables += [
+                Variable(
+                    first,
+                    Role.PARAMETER,
+                    Range(),
+                    f"{{{own.tex}}}_{{{date}}}",
+                    f"{x} at date {date}",
+                )
+                for date, first in given.items()
+            ]
+            paths.append(
+                Path(x.name, Range(), own.tex, own.about, initial=tuple(given.items()), level=level)
+            )
+        return System(
+            file.path.stem,
+            tuple(variables),
+            (*paths, *shocks_of(file, means, levels)),
+            tuple(
+                replace(e, left=substituted(e.left, levels), right=substituted(e.right, levels))
+                for e in resting.equations
+            ),
+            calibration=tuple(calibration),
+            has_ranges=False,
+            dynamics=Dynamics(
+                time,
+                tuple(
+                    Law(n, side(e.left), side(e.right), e.name) for n, e in self.equations.items()
+                ),
+            ),
+        )
+
+    def _given_dates(self, name: str) -> range:
+        return range(self._earliest.get(name, 1), int(name in self.file.predetermined))
+
+    @cached_property
+    def _earliest(self) -> dict[str, int]:
+        values = sorted(dated(*self._constants), key=lead, reverse=True)
+        return {value.name: lead(value) for value in values}
+
+
+def _all_equations(file: ModFile) -> Iterator[tuple[str, Equation]]:
+    model = file.model
+    stated = [*model.equations, *model.auxiliary.values()]
+    if file.discount is not None:
+        if file.objective is None:
+            raise ReadError(f"{file.path.name} has no planner_objective.\nRamsey policy needs one.")
+        choices = file.named("var")
+        multipliers = [model.unused(f"MULT_{n}") for n in range(1, len(stated) + 1)]
+        file.kinds |= dict.fromkeys(multipliers, "var")
+        constraints = list(zip(map(model.value, multipliers), stated, strict=True))
+        found = first_order_conditions(file.objective, file.discount, constraints, choices)
+        stated += [
+            replace(e, left=shifted(e.left, 1)) if name in file.predetermined else e
+            for name, e in zip(choices, found, strict=True)
+        ]
+    if len(stated) != len(variables := file.named("var")) and not file.discretion:
+        raise ReadError(
+            f"{stated[0].location}: the model has {len(stated)} equations for {len(variables)} "
+            "variables.\nGive each variable in `var` one equation."
+        )
+    for number, equation in enumerate(stated, 1):
+        if any(side.has(sp.nan, sp.zoo) for side in (equation.left, equation.right)):
+            raise ReadError(f"{equation.location}: this has no real value.\nLook for 1/0.")
+        yield str(number), equation
