@@ -4,6 +4,7 @@ A mutant that survives must be the same formula in another form. That is judged 
 plain sympy evaluates both at a point, with an arbitrary formula for each unspecified function.
 """
 
+from dataclasses import replace
 from importlib.metadata import entry_points
 from random import Random
 
@@ -12,6 +13,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 import nareken as nk
+from nareken_reports.findings import content_of
 
 PAPERS = {entry.name: entry for entry in entry_points(group="nareken.papers")}
 FLIPPED = {"+": sp.Le, ">=0": sp.Lt, "-": sp.Ge, "<=0": sp.Gt, "0": sp.Gt, "+/-": sp.Ge}
@@ -65,7 +67,8 @@ def only(*relations):
 @pytest.mark.parametrize("name", PAPERS)
 def test_every_mutant_that_differs_is_refuted(checked, name):
     spoiled, formulas = nk.Paper("Mutants"), {}
-    proved = {id for id, result in checked(name).items() if result.verdict == "proved"}
+    distinct = {content_of(result): result for result in checked(name).values()}
+    proved = {result.id for result in distinct.values() if result.verdict == "proved"}
     for section in PAPERS[name].load().paper.sections:
         model, claims = section.model, spoiled.section(section.title, section.model)
         for claim in (claim for claim in section.claims if claim.id in proved):
@@ -79,6 +82,7 @@ def test_every_mutant_that_differs_is_refuted(checked, name):
                     id, sides = f"{claim.id}: {edit}", (stated.of, mutant)
                     claims.holds(id, only((sp.Le, *sides), (sp.Ge, *sides)), **notes)
                     formulas[id] = (model, claim.given, stated.printed[-1], mutant)
+        claims.claims[:] = [replace(claim, is_explained=False) for claim in claims.claims]
     results = nk.check(spoiled, time_limit=60)
     survivors = [result for result in results.values() if result.verdict != "refuted"]
     different = [r for r in survivors if r.id not in formulas or not is_same(*formulas[r.id])]

@@ -210,6 +210,7 @@ class Claim:
     has_rounding: bool = False
     quote: str = ""
     ambiguous: bool = False
+    is_explained: bool = True  # if refuted: with a nearer witness, its impact and a repair
     origin: Origin = Origin.PAPER
     corrects: str | None = None
     typed: tuple[tuple[sp.Basic, str], ...] = field(default=(), compare=False)

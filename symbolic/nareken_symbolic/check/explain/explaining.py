@@ -29,7 +29,7 @@ def explained(inquiry: Inquiry, result: Result) -> Result:
     inquiry.tell(result)
     short = partial(regrouped, system=inquiry.solution.system)
     result = replace(result, argument=tuple(step.mapped(short) for step in result.argument))
-    if result.verdict is not Verdict.REFUTED:
+    if result.verdict is not Verdict.REFUTED or not inquiry.claim.is_explained:
         return result
     probe = Probe(inquiry.solution.system, inquiry.claim)
     quiet = inquiry.quietly
