@@ -167,7 +167,7 @@ def _audit(result: Result) -> Text:
     """That the reference interpreter agrees is the rule, so only the exception is told."""
     if result.audit is None or result.audit.points or not result.audit.reason:
         return ()
-    return phrase("No second evaluation confirms this: {}.", translated(result.audit.reason))
+    return phrase("No second evaluation could confirm this.")
 
 
 def quoted(result: Result) -> Iterator[Row]:
