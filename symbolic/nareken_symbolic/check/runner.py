@@ -118,13 +118,10 @@ def _results(
     """Solve each system, fill in `solutions`, and then judge its claims."""
     count = sum(map(len, work.values()))
     with Pool(workers or min(_cores(), 1 + count // _CLAIMS_PER_WORKER)) as pool:
-        models = {
-            system: _Model(system, claims, pool, function, time_limit)
-            for system, claims in work.items()
-        }
+        models = [_Model(*each, pool, function, time_limit) for each in work.items()]
         for ended in pool.run():
             shared = ended.job.shared
-            model = models[shared.system if isinstance(shared, Solution) else shared]
+            model = next(m for m in models if shared is m.system or shared is m.solution)
             yield from model.after(ended)
             if model.solution is not None:
                 solutions[model.system] = model.solution
