@@ -10,7 +10,8 @@ from nareken_symbolic.dynare.model import DynareModel
 
 def claims_of(file: Path) -> Paper:
     """That its steady state solves each equation, and that it is determinate."""
-    read, paper = DynareModel.read(file), Paper(file.stem, source=file.name)
+    read = DynareModel.read(file)
+    paper = Paper(file.stem, source=read.source)
     resting = paper.section("Steady state", _model(read.steady_state.system))
     resting.claims += read.steady_state_claims()
     system, claim = read.determinacy_claim()
@@ -20,7 +21,8 @@ def claims_of(file: Path) -> Paper:
 
 def steady_state_of(file: Path) -> Paper:
     """It offers the steady state of each variable, for computing with."""
-    read, paper = DynareModel.read(file), Paper(file.stem, source=file.name)
+    read = DynareModel.read(file)
+    paper = Paper(file.stem, source=read.source)
     model = _model(read.usable_steady_state())
     paper.section("Steady state", model)
     paper.offer("steady-state", model, {name: model[name] for name in read.variables})

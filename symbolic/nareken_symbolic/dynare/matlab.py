@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import sympy as sp
@@ -15,33 +16,52 @@ from nareken_symbolic.dynare.workspace import Workspace, symbol
 from nareken_symbolic.syntax.reading.text import read_text
 
 _CONSTANTS = {"pi": sp.pi, "true": sp.S.One, "false": sp.S.Zero}
-_OPENS = {"if", "for", "parfor", "while", "switch", "try"}
-_CLOSES = {"end", "endif", "endfor", "endwhile", "endswitch", "end_try_catch"}
-_TARGETS = re.compile(r"(?:(?:for|else|try)\s+)?(\[[^\]=]*\]|\w+)\s*(\(.*?\))?\s*=(?!=)(.*)")
+OPENS = {"if", "for", "parfor", "while", "switch", "try"}
+CLOSES = {"end", "endif", "endfor", "endwhile", "endswitch", "end_try_catch"}
+_PLAIN = re.compile(r"\w+\s*=(?!=)(.*)")
+_TARGETS = re.compile(r"(?<![\w.])(\[[^\]=]*\]|\w+)\s*(?:\([^=]*\))?\s*[-+*/]?=(?!=)")
 _ONE_PARAMETER = re.compile(r"""set_param_value\s*\(\s*['"](\w+)['"]\s*,""")
 _ANY_PARAMETER = re.compile(r"set_param_value|set_all_parameters|M_\.params\b[^=;]*=(?!=)|\bM_\s*=")
 _STEADY_STATE = re.compile(r"oo_\.(exo_)?steady_state\b[^=;]*=(?!=)")
 _LOADS = re.compile(r"(load|eval|evalin|run)\b")
 
 
-class Matlab:
-    """Arithmetic on numbers is read. Whatever else sets a name makes its value unknown."""
+def statements(scanner: Scanner) -> list[str]:
+    """Those on the next line."""
+    found, depth = [""], 0
+    for piece in scanner.matlab_line():
+        depth = max(0, depth + (piece in "([{") - (piece in ")]}"))
+        if piece in ";," and not depth:
+            found.append("")
+        else:
+            found[-1] += piece
+    return [statement.strip() for statement in found if statement.strip()]
 
-    def __init__(self, workspace: Workspace, kinds: Mapping[str, str], folder: Path) -> None:
-        self.control: list[Location] = []
-        self.sets_steady_state: Location | None = None
-        self._workspace, self._kinds, self._folder = workspace, kinds, folder
+
+def first_word(statement: str) -> str:
+    return found[0] if (found := NAME.match(statement)) else ""
+
+
+@dataclass
+class Matlab:
+    """Arithmetic on numbers is read. Whatever else sets a name makes its value unknown.
+
+    `control` has the branches and loops that are open. In a model file, MATLAB's assignment to a
+    declared name does not reach the model; where it does, `sets_declared` is set.
+    """
+
+    _workspace: Workspace
+    _kinds: Mapping[str, str]
+    _folder: Path
+    sets_declared: bool = False
+    control: list[Location] = field(default_factory=list)
+    sets_steady_state: Location | None = None
 
     def skip(self, scanner: Scanner) -> None:
         """One line."""
-        location, statement, depth = scanner.location, "", 0
-        for piece in (*scanner.matlab_line(), "\n"):
-            depth = max(0, depth + (piece in "([{") - (piece in ")]}"))
-            if piece == "\n" or (piece in ";," and not depth):
-                self._note(statement.strip(), location)
-                statement = ""
-            else:
-                statement += piece
+        location = scanner.location
+        for statement in statements(scanner):
+            self.note(statement, location)
 
     def assign(self, name: str, formula: sp.Expr, location: Location) -> None:
         if self.control:
@@ -62,27 +82,27 @@ class Matlab:
         scanner.options()
         return self._workspace.gap(reason)
 
-    def _note(self, statement: str, location: Location) -> None:
-        word = found[0] if (found := NAME.match(statement)) else ""
-        if word in _OPENS:
+    def note(self, statement: str, location: Location) -> None:
+        word = first_word(statement)
+        if word in OPENS:
             self.control.append(location)
-        elif word in _CLOSES and self.control:
+        elif word in CLOSES and self.control:
             self.control.pop()
         if _STEADY_STATE.search(statement):
             self.sets_steady_state = location
         if is_file(script := self._folder / f"{word}.m") and not _TARGETS.match(statement):
             self._lose_what_is_set(read_text(script), location, is_script=True)
         self._lose_what_is_set(statement, location, bool(_LOADS.match(statement)))
-        if assignment := _TARGETS.match(statement):
-            names = NAME.findall(assignment[1])
-            is_plain = names == [assignment[1]] and not assignment[2] and word not in self._kinds
-            if is_plain and (formula := self._arithmetic(assignment[3], location)) is not None:
-                self.assign(names[0], formula, location)
-            else:
-                self._lose(
-                    [name for name in names if not self._kinds.get(name, "").startswith("var")],
-                    location,
-                )
+        plain, formula = _PLAIN.fullmatch(statement), None
+        if plain and (self.sets_declared or word not in self._kinds):
+            formula = self.arithmetic(plain[1], location)
+        if formula is not None:
+            self.assign(word, formula, location)
+            return
+        targets = _TARGETS.findall(re.sub(r"'[^']*'", "", statement))
+        names = [name for target in targets for name in NAME.findall(target)]
+        variables = () if self.sets_declared else ("var", "varexo")
+        self._lose([name for name in names if self._kinds.get(name) not in variables], location)
 
     def _lose_what_is_set(self, code: str, location: Location, is_script: bool) -> None:
         """A script or `load` may overwrite any MATLAB variable, but a parameter only on purpose."""
@@ -101,7 +121,7 @@ class Matlab:
             reason = f"the MATLAB statement at {location} may set {name}, and no MATLAB is run"
             self._workspace.lose(symbol(name), location, reason)
 
-    def _arithmetic(self, text: str, location: Location) -> sp.Expr | None:
+    def arithmetic(self, text: str, location: Location) -> sp.Expr | None:
         scanner = Scanner([Line(re.sub(r"\.(?=[*/^])", "", text), location)])
         try:
             formula = Expressions(scanner, self.named).read()

@@ -7,6 +7,7 @@ from pathlib import Path as File
 
 import sympy as sp
 
+from nareken_symbolic.core import limits
 from nareken_symbolic.core.claims import AtRest, Claim, Holds, Statement, Uncheckable
 from nareken_symbolic.core.errors import ModelError, ReadError
 from nareken_symbolic.core.paths import Forecast, Stable
@@ -14,6 +15,7 @@ from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.system import Dynamics, Law, Path, Role, System, Variable
 from nareken_symbolic.core.trees import allow_deep_nesting, substituted
 from nareken_symbolic.dynamics.residuals import residuals_of, with_roots
+from nareken_symbolic.dynamics.steady_state import require_square
 from nareken_symbolic.dynare.equations import Equation, dated, lead, shifted
 from nareken_symbolic.dynare.ramsey import first_order_conditions
 from nareken_symbolic.dynare.shocks import shocks_of
@@ -47,6 +49,11 @@ class DynareModel:
         """The endogenous ones that the file itself declares."""
         return [name for name in self.file.named("var") if name in self.file.labels]
 
+    @property
+    def source(self) -> str:
+        script = self.steady_state.script
+        return f"{self.file.path.name} and {script.name}" if script else self.file.path.name
+
     def steady_state_claims(self) -> Iterator[Claim]:
         """About `steady_state.system`."""
         state = self.steady_state
@@ -69,14 +76,21 @@ class DynareModel:
         reason = state.lacking(*state.sides, *self._constants)
         if file.discretion:
             reason = f"policy under discretion, at {file.discretion}, is not supported"
+        system = state.system if reason else self._in_time(with_roots(state.system)[0])
+        try:
+            if not reason:
+                require_square(system)
+        except ModelError as error:
+            reason = f"its equations do not fix its variables: {str(error).splitlines()[0]}"
         if reason:
             statement = Uncheckable("the conditions of Blanchard and Kahn hold", reason)
             return state.system, Claim("determinate", statement, location=file.command)
-        system = self._in_time(with_roots(state.system)[0])
         stable = Stable(
             system, tuple((x.name, level) for x, level in self._levels.items()), file.radius
         )
-        return system, Claim("determinate", Holds(stable), at=(), location=file.command)
+        limit = len(self.equations) / 5 if len(self.equations) > limits.MANY_EQUATIONS else None
+        claim = Claim("determinate", Holds(stable), at=(), location=file.command, time_limit=limit)
+        return system, claim
 
     @cached_property
     def system(self) -> System:

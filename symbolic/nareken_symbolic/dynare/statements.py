@@ -47,7 +47,8 @@ class ModFile:
     """`kinds` has the word with which each name was declared, such as `varexo`.
 
     `moments` holds what a shocks block gives, by its word (`stderr`, `var`, `corr`) and names.
-    `radius` is the modulus up to which a root counts as stable.
+    `radius` is the modulus up to which a root counts as stable. The `switches` are parameters that
+    chose a branch of MATLAB code, so they keep their value.
     """
 
     path: Path
@@ -64,6 +65,7 @@ class ModFile:
     discretion: Location | None = None
     radius: sp.Expr = _RADIUS
     is_loaded: bool = False
+    switches: set[sp.Symbol] = field(default_factory=set)
     command: Location | None = None
 
     def named(self, *kinds: str) -> list[str]:

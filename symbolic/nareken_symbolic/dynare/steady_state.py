@@ -2,10 +2,12 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import sympy as sp
 
 from nareken_symbolic.core import system as declared
+from nareken_symbolic.core.files import Location
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.system import Input, Role, System, Variable
 from nareken_symbolic.core.trees import sorted_symbols, substituted
@@ -15,7 +17,10 @@ from nareken_symbolic.dynare.initval import nearest_root
 from nareken_symbolic.dynare.labels import tex_of
 from nareken_symbolic.dynare.macros import is_file
 from nareken_symbolic.dynare.statements import ModFile
+from nareken_symbolic.dynare.steady_state_files import SteadyStateFile, UnreadError
 from nareken_symbolic.dynare.workspace import symbol
+
+_NOT_RUN = "and no MATLAB is run"
 
 
 @dataclass(frozen=True)
@@ -23,7 +28,8 @@ class SteadyState:
     """`equations` are the model's at rest, by name, and `means` the values of the shocks.
 
     `gaps` says for some symbols why they have no value. With an `obstacle`, no steady state is
-    known, and the system holds the bare equations.
+    known, and the system holds the bare equations. One that `is_given` is in formulas, which may
+    come from a MATLAB `script`.
     """
 
     system: System
@@ -32,6 +38,12 @@ class SteadyState:
     gaps: Mapping[sp.Symbol, str]
     is_given: bool = False
     obstacle: str = ""
+    script: Path | None = None
+
+    @property
+    def holds_nearby(self) -> bool:
+        residuals = residuals_of(self.system)
+        return all(residuals.holds_nearby(e.left, e.right) for e in self.equations.values())
 
     def lacking(self, *formulas: sp.Expr) -> str:
         """Why these have no value at the calibration; or nothing."""
@@ -54,57 +66,85 @@ class SteadyState:
 
 def steady_state_of(file: ModFile, equations: Mapping[str, Equation]) -> SteadyState:
     """It uses up the file's workspace."""
-    workspace, unknowns = file.workspace, list(map(symbol, file.named("var")))
+    script = file.path.with_name(f"{file.path.stem}_steadystate.m")
+    if is_file(script) and not file.is_loaded:
+        return _from_script(script, file, equations)
     for assignment in file.steady_state or ():
-        workspace.assign(symbol(assignment.name), assignment.formula, assignment.location)
-    for name in file.named("varexo"):
-        workspace.values[_mean(name)] = symbol(name)
-    for x in (
-        *map(symbol, file.named("varexo")),
-        *file.model.constants,
-        symbol(file.model.time.name),
+        file.workspace.assign(symbol(assignment.name), assignment.formula, assignment.location)
+    if file.steady_state is None and (place := file.steady_state_in_matlab):
+        return _unknown(file, equations, f"the MATLAB statement at {place} sets the steady state")
+    given = _as_given(file, equations)
+    is_complete = (
+        file.steady_state is not None and file.discount is None and not file.model.auxiliary
+    )
+    if obstacle := next(
+        (why for x, why in given.gaps.items() if file.kinds.get(x.name) == "var"), ""
     ):
+        return replace(_with_unknowns(file, equations), obstacle=obstacle)
+    if is_complete or given.holds_nearby:
+        return replace(given, is_given=True)
+    return _solved(file, equations, given)
+
+
+def _from_script(path: Path, file: ModFile, equations: Mapping[str, Equation]) -> SteadyState:
+    """What is read of it counts only if it solves the model, so it never gives a finding."""
+    cause = f"the steady state is in {path.name}"
+    cause += f", which {file.command} calls" if file.command else ""
+    try:
+        script = SteadyStateFile(path, file)
+    except UnreadError as error:
+        return _unknown(file, equations, f"{cause}; {error} is more than plain assignments")
+    read = replace(file, workspace=script.workspace, switches=script.switches)
+    given = _as_given(read, equations)
+    if lacking := given.lacking(*given.sides, *map(symbol, file.named("var"))):
+        return _unknown(file, equations, f"{cause}; {lacking.removesuffix(f', {_NOT_RUN}')}")
+    residuals = residuals_of(given.system)
+    if not all(residuals.is_accepted(e.left, e.right) for e in given.equations.values()):
+        return _unknown(
+            file, equations, f"{cause}; as far as it was read, it does not solve the model"
+        )
+    if given.holds_nearby and not script.roots:
+        return replace(given, is_given=True, script=path)
+    found = {
+        root.name: Equation(script.workspace.values[residual], sp.S.Zero, Location(path, 1))
+        for root, residual in script.roots.items()
+    }
+    return replace(_solved(read, {**equations, **found}, given, list(script.roots)), script=path)
+
+
+def _unknown(file: ModFile, equations: Mapping[str, Equation], cause: str) -> SteadyState:
+    _as_given(file, equations)
+    obstacle = (
+        f"{cause}, {_NOT_RUN}. In Dynare, call save_params_and_steady_state, and read the result "
+        "with load_params_and_steady_state"
+    )
+    return replace(_with_unknowns(file, equations), obstacle=obstacle)
+
+
+def _as_given(file: ModFile, equations: Mapping[str, Equation]) -> SteadyState:
+    """With each variable defined by its last assignment."""
+    workspace, shocks = file.workspace, file.named("varexo")
+    workspace.values |= {_mean(name): symbol(name) for name in shocks}
+    for x in (*map(symbol, shocks), *file.model.constants, symbol(file.model.time.name)):
         if x in workspace.values:
             workspace.remove(x)
+    for name in file.named("var"):
+        workspace.values.setdefault(symbol(name), sp.S.Zero)
+    return _assembled(file, equations, ())
+
+
+def _with_unknowns(
+    file: ModFile, equations: Mapping[str, Equation], roots: Sequence[sp.Symbol] = ()
+) -> SteadyState:
+    """A parameter that was computed from a variable keeps that variable's formula."""
+    workspace, unknowns = file.workspace, list(map(symbol, file.named("var")))
+    kept = set(workspace.behind(workspace.values.keys() - unknowns))
     for x in unknowns:
-        workspace.values.setdefault(x, sp.S.Zero)
-
-    given = _assembled(file, equations, ())
-    residuals = residuals_of(given.system)
-    obstacle = _in_matlab(file) or next((why for x, why in given.gaps.items() if x in unknowns), "")
-    is_complete = file.discount is None and not file.model.auxiliary
-    if not obstacle and (
-        (file.steady_state is not None and is_complete)
-        or all(residuals.holds_nearby(e.left, e.right) for e in given.equations.values())
-    ):
-        return replace(given, is_given=True)
-
-    start = {x: residuals.value(x) for x in unknowns}
-    obstacle = obstacle or given.lacking(*given.sides)
-    others = [x for x in workspace.values if x not in start]
-    kept = set(workspace.behind(others))
-    for x in unknowns:
-        workspace.remove(x) if x in kept else workspace.values.pop(x)
-    found = _assembled(file, equations, unknowns)
-    return replace(found, obstacle=obstacle) if obstacle else _solved(found, start)
-
-
-def _in_matlab(file: ModFile) -> str:
-    advice = (
-        "and no MATLAB is run; in Dynare, call save_params_and_steady_state, and read the "
-        "result with load_params_and_steady_state"
-    )
-    if (
-        is_file(script := file.path.with_name(f"{file.path.stem}_steadystate.m"))
-        and not file.is_loaded
-    ):
-        asked = f", which {file.command} calls" if file.command else ""
-        return f"the steady state is in {script.name}{asked}, {advice}"
-    if file.steady_state_in_matlab and file.steady_state is None:
-        return (
-            f"the MATLAB statement at {file.steady_state_in_matlab} sets the steady state, {advice}"
-        )
-    return ""
+        if x in kept:
+            workspace.remove(x)
+        else:
+            del workspace.values[x]
+    return _assembled(file, equations, [*unknowns, *roots])
 
 
 def _mean(shock: str) -> sp.Symbol:
@@ -122,7 +162,8 @@ def _assembled(
     }
     constants = {x: substituted(value, means) for x, value in file.model.constants.items()}
     formulas = {**workspace.values, **constants}
-    others = [*means.values(), *file.moments.values(), file.discount or sp.S.One]
+    others = [*means.values(), *file.moments.values(), *(e.left for e in resting.values())]
+    others += [e.right for e in resting.values()]
     wanted = [*map(symbol, file.named("parameters", "var")), *constants, *sorted_symbols(*others)]
     variables, calibration, gaps = [], [], dict[sp.Symbol, str]()
     for x in replace(workspace, values=formulas).behind(wanted):
@@ -137,7 +178,9 @@ def _assembled(
             gaps[x] = lost[0] if x.name in lost[0] else f"{x} has no value, as {lost[0]}"
         elif formula.has(sp.nan, sp.zoo, sp.I, sp.oo, -sp.oo):
             gaps[x] = f"the formula for {x} has no real value"
-        elif formula.is_number and file.kinds.get(x.name) == "parameters":
+        elif (
+            formula.is_number and file.kinds.get(x.name) == "parameters" and x not in file.switches
+        ):
             calibration.append((x.name, Input(formula)))
         else:
             role = Role.DEFINITION
@@ -166,7 +209,17 @@ def _variable(file: ModFile, x: sp.Symbol, role: Role, value: sp.Expr | None) ->
     )
 
 
-def _solved(state: SteadyState, start: Mapping[sp.Symbol, sp.Rational | None]) -> SteadyState:
+def _solved(
+    file: ModFile,
+    equations: Mapping[str, Equation],
+    given: SteadyState,
+    roots: Sequence[sp.Symbol] = (),
+) -> SteadyState:
+    """From the values that were given."""
+    state = _with_unknowns(file, equations, roots)
+    if obstacle := state.lacking(*state.sides):
+        return replace(state, obstacle=obstacle)
+    start = {x: residuals_of(given.system).value(x) for x in state.system.unknowns}
     system, residuals = state.system, residuals_of(state.system)
     used = residuals.used_by(*state.sides)
     formulas = {

@@ -89,6 +89,55 @@ def test_a_steady_state_in_matlab_is_named(read, tmp_path):
         read(AR.format("a = 0.5; b = 1;", "steady;")).usable_steady_state()
 
 
+TEMPLATE = """function [ys, params, check] = m_steadystate(ys, exo, M_, options_)
+for ii = 1:M_.param_nbr
+  name = M_.param_names{ii};
+  eval([ name ' = M_.params(' int2str(ii) ');']);
+end
+BODY
+for ii = 1:M_.param_nbr
+  eval([ 'params(' num2str(ii) ') = ' M_.param_names{ii} ';' ])
+end
+for ii = 1:M_.orig_endo_nbr
+  name = M_.endo_names{ii};
+  eval(['ys(' int2str(ii) ') = ' name ';']);
+end
+"""
+ROOT = """[x, ~, flag] = fsolve(@(z) z^2 - 8*a, ...
+    -1, options);
+if flag < 1, check = 1; return; end
+b = (1 - a)*x;"""
+
+
+@pytest.mark.parametrize(
+    ("body", "level"),
+    [
+        ("b = 2*a; x = b/(1 - a);", 2 / 7),
+        (ROOT, -1),
+        ("if 1 > 2\nb = 0;\nelse\nb = 7;\nend\nx = 14;", 8),
+    ],
+    ids=["formulas", "root", "choice"],
+)
+def test_a_steady_state_file_is_read_as_formulas(read, tmp_path, body, level):
+    (tmp_path / "m_steadystate.m").write_text(TEMPLATE.replace("BODY", body))
+    assert levels(read(AR.format("a = 0.5;", "")), a=0.125) == [level]
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "b = 1; x = 3;",
+        "b = 1; x = solver(b);",
+        "b = 1; x = 2; while b < 2, b = 2; end",
+        "b = 1; x = 2; if rand, b = 2; end",
+    ],
+)
+def test_what_is_not_surely_read_of_it_gives_no_verdict(read, tmp_path, body):
+    (tmp_path / "m_steadystate.m").write_text(TEMPLATE.replace("BODY", body))
+    (claim,) = read(AR.format("a = 0.5;", "")).steady_state_claims()
+    assert "the steady state is in m_steadystate.m" in claim.statement.reason
+
+
 def test_saved_values_are_loaded(read, tmp_path):
     (tmp_path / "saved.txt").write_text("a 0.5\nb -1.5e+00\nx -3\nAUX_1 0\n")
     assert levels(read(AR.format("", "load_params_and_steady_state('saved.txt');"))) == [-3]

@@ -66,7 +66,9 @@ def with_stability(system: System, claim: Claim, tell: Tell, judge: Judge) -> Re
             return _with_conditions(question, found)
     try:
         spelled = _spelled_out(question)
-    except UnsupportedError as error:
+    except (UnsupportedError, ModelError) as error:
+        if isinstance(error, ModelError) and not found.reason:
+            raise
         found = found if found.reason else question.undecided(str(error))
         candidates = [dict(system.settings)] if claim.at is None else []
     else:
