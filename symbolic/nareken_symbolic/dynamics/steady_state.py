@@ -24,6 +24,7 @@ from nareken_symbolic.core.system import (
 )
 from nareken_symbolic.core.trees import contains, rewritten, substituted, symbols
 from nareken_symbolic.solve.jacobians import slope_off_kinks
+from nareken_symbolic.solve.stages import Provided
 
 Levels = Mapping[str, sp.Expr]
 """What stands for each path in the steady state."""
@@ -199,8 +200,20 @@ def slopes(calendar: Calendar, formula: sp.Expr, levels: Levels) -> dict[sp.Expr
         )
     plain = rewritten(formula, slotted)
     back = {slot: at_rest(calendar, value, levels) for value, slot in slots.items()}
-    slope = sp.diff if contains((AppliedUndef, sp.Subs), plain) else slope_off_kinks
+    slope = sp.diff if contains((AppliedUndef, sp.Subs), plain) else _slope
     return {value: substituted(slope(plain, slot), back) for value, slot in slots.items()}
+
+
+def _slope(formula: sp.Expr, by: sp.Symbol) -> sp.Expr:
+    """It has no value at a kink."""
+
+    def off_edge(part: sp.Basic) -> sp.Expr | None:
+        if not isinstance(part, Provided):
+            return None
+        return sp.Piecewise((part.args[0], sp.Ne(1 / part.args[1], 0, evaluate=False)))
+
+    found = slope_off_kinks(formula, by)
+    return rewritten(found, off_edge) if contains(Provided, found) else found
 
 
 _ZERO = sp.S.Zero

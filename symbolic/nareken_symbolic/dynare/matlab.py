@@ -112,9 +112,8 @@ class Matlab:
                 [name for name, kind in self._kinds.items() if kind == "parameters"], location
             )
         if is_script:
-            self._lose(
-                [x.name for x in self._workspace.values if x.name not in self._kinds], location
-            )
+            names = (x.name for x in self._workspace.values)
+            self._lose([x for x in names if self.sets_declared or x not in self._kinds], location)
 
     def _lose(self, names: Collection[str], location: Location) -> None:
         for name in names:

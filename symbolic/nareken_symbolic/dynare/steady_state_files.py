@@ -79,25 +79,26 @@ class SteadyStateFile:
                 self._choose(statement)
             elif statement.branches:
                 self._copy(statement)
-            elif (
-                _UNREAD.search(text)
-                or word == "return"
-                or self._file.kinds.get(word) in self._copied
-            ):
+            elif _UNREAD.search(text) or word == "return" or self._is_copied_out(word):
                 raise UnreadError(statement.location)
             elif not ((root := _ROOT.fullmatch(text)) and self._find(root, statement.location)):
                 self._matlab.note(statement.text, statement.location)
 
-    @property
-    def _copied(self) -> list[str]:
-        """The kinds of name that have been copied out."""
-        pairs = (_COPIES_OUT, "parameters"), (_GIVES_LEVELS, "var")
-        return [kind for pattern, kind in pairs if pattern in self._seen]
+    def _is_copied_out(self, name: str) -> bool:
+        loops = {
+            "parameters": _COPIES_OUT,
+            "params": _COPIES_OUT,
+            "var": _GIVES_LEVELS,
+            "ys": _GIVES_LEVELS,
+        }
+        return loops.get(self._file.kinds.get(name, name)) in self._seen
 
     def _copy(self, loop: _Statement) -> None:
         for pattern in (_COPIES_IN, _COPIES_OUT, _GIVES_LEVELS):
             if len(loop.body) in (1, 2) and (found := pattern.fullmatch(loop.body[-1].compact)):
                 self._seen.add(pattern)
+                if pattern is _COPIES_IN:  # it undoes what came before, such as delta = 0
+                    self.workspace.values = dict(self._file.workspace.values)
                 for name in self._file.named("var") if any(found.groups()) else ():
                     self.workspace.assign(symbol(name), sp.S.Zero, loop.location)
                 return

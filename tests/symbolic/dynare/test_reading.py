@@ -90,6 +90,7 @@ def test_a_steady_state_in_matlab_is_named(read, tmp_path):
 
 
 TEMPLATE = """function [ys, params, check] = m_steadystate(ys, exo, M_, options_)
+a = 0;  % the name has to be known
 for ii = 1:M_.param_nbr
   name = M_.param_names{ii};
   eval([ name ' = M_.params(' int2str(ii) ');']);

@@ -31,7 +31,11 @@ Judge = Callable[[System, Claim, Tell], Result]
 """For a claim that is rid of `stable`."""
 
 _SHOWN_ROOTS = 8
-_FEW_PATHS, _LONGEST_SHOWN = 8, 200  # to add the condition to a verdict at the calibration
+_FEW_PATHS, _HIGHEST_SHOWN, _LONGEST_SHOWN = (
+    8,
+    3,
+    200,
+)  # to add the condition to a verdict at the calibration
 
 
 @dataclass(frozen=True)
@@ -64,11 +68,11 @@ def with_stability(system: System, claim: Claim, tell: Tell, judge: Judge) -> Re
         tell(found)
         if is_decided(found):
             return _with_conditions(question, found)
+        if not system.has_ranges:  # the conditions would have a case for each sign
+            return found
     try:
         spelled = _spelled_out(question)
-    except (UnsupportedError, ModelError) as error:
-        if isinstance(error, ModelError) and not found.reason:
-            raise
+    except UnsupportedError as error:
         found = found if found.reason else question.undecided(str(error))
         candidates = [dict(system.settings)] if claim.at is None else []
     else:
@@ -159,10 +163,28 @@ def _with_conditions(question: Question, result: Result) -> Result:
     is_plain = isinstance(statement, claims.Holds) and isinstance(statement.relation, Stable)
     if is_plain and len(question.timeline.calendar.unknowns) <= _FEW_PATHS:
         with suppress(UnsupportedError, ModelError):
-            spelled = _spelled_out(question, is_brief=True)
+            has_ranges = question.declared[0].has_ranges
+            spelled = _spelled_out(question if has_ranges else _with_signs(question), is_brief=True)
             if spelled.is_exact and size(formulas_in(spelled.claim)[0]) <= _LONGEST_SHOWN:
-                return replace(result, argument=(*result.argument, spelled.argument[-1]))
+                step = spelled.argument[-1]
+                if not has_ranges:
+                    step = say("Let each parameter keep the sign of its value. {}", step)
+                return replace(result, argument=(*result.argument, step))
     return result
+
+
+def _with_signs(question: Question) -> Question:
+    """For a claim that is just `stable`: each parameter has the sign of its calibration."""
+    system, claim = question.declared
+    (stable,) = stables_in(system, claim)
+    values = ((name, x.value) for name, x in question.settings.items() if isinstance(x, Input))
+    ranges = {
+        n: Range(low=sp.S.Zero) if x > 0 else Range(high=sp.S.Zero) for n, x in values if x != 0
+    }
+    variables = (replace(v, range=ranges.get(v.name, v.range)) for v in stable.system.variables)
+    signed = replace(stable.system, variables=tuple(variables))
+    claim = replace(claim, statement=claims.Holds(Stable(signed, stable.near, stable.radius)))
+    return Question(timeline_of(signed), claim, (signed, claim))
 
 
 def _with_relations(
@@ -188,6 +210,11 @@ def _spelled_out(question: Question, is_brief: bool = False) -> _Spelled:
     for stable in stables_in(system, claim):
         model = _linear(replace(stable.system, assumptions=_shared(stable.system, system)), stable)
         stability = Stability(timeline_of(model), sp.S.One if is_brief else stable.radius)
+        if is_brief and any(
+            len(f) > _HIGHEST_SHOWN + 1 or size(sp.Tuple(*f)) > _LONGEST_SHOWN
+            for f, _ in stability.characteristic
+        ):
+            raise UnsupportedError("its conditions are too long to show")
         count, system = stability.count, _with_levels(system, model)
         rank, is_needed = stability.rank if count != sp.false else (sp.true, True)
         if rank not in (sp.true, sp.false):
@@ -198,6 +225,9 @@ def _spelled_out(question: Question, is_brief: bool = False) -> _Spelled:
             switch = sp.Symbol(f"rank__{len(meanings)}", real=True)
             system = system.with_variable(Variable(switch, Role.PARAMETER, Range(), "r"))
             rank, is_exact = rank | (switch > 0), False
+        for known in (r for r in sp.And.make_args(rank) if isinstance(r, sp.Gt) and r.rhs == 0):
+            opposite = sp.Gt(-known.lhs, 0, evaluate=False)
+            count = count.xreplace({known: sp.true, opposite: sp.false})
         meanings[stable] = count & rank
         argument += _explained(stability, meanings[stable] if is_exact else count, is_exact)
     return _Spelled(*_with_relations(system, claim, meanings), tuple(argument), is_exact)
