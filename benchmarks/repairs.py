@@ -56,7 +56,7 @@ def main(seed: str) -> None:
     counts, start, missed = {kind: Counter() for kind in SLIPS}, time.perf_counter(), []
     for paper in papers():
         document, slips = spoiled(paper.document, seed)
-        for id, result in check(document, time_limit=30, workers=1).items():
+        for id, result in check(document, time_limit=300, workers=1).items():
             kind, original = slips[id]
             fate = {"proved": "same meaning", "refuted": "refuted"}.get(result.verdict, "left open")
             counts[kind].update(["planted", fate])

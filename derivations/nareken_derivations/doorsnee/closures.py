@@ -18,7 +18,9 @@ RATES = {
 # table 4 to four digits; no printed number is checked against it.
 any_fund = fund.extend("Any fund, in rates per period")
 for rate, (factor, meaning) in RATES.items():
-    any_fund.redefine(factor, 1 + any_fund.parameter(rate, "(-1, inf)", about=meaning))
+    any_fund.redefine(
+        factor, 1 + any_fund.parameter(rate, "(-1, inf)", about=f"{meaning} a period")
+    )
 any_fund.calibrate(r=0.9736, z=0.1216, m=0.1216, n=0, q=0.2572, W=YEARS * 275, alpha=0.1255)
 
 # The economy as a whole. The wages of each later cohort are Q N times those of the one before.

@@ -14,7 +14,7 @@ from nareken_symbolic.check.explain.impact import wrong_formula
 from nareken_symbolic.check.results import Result, Verdict, Witness
 from nareken_symbolic.core import claims
 from nareken_symbolic.core.claims import Origin
-from nareken_symbolic.core.operators import Total
+from nareken_symbolic.core.operators import At, Total
 from nareken_symbolic.core.signs import Sign
 from nareken_symbolic.syntax.sentences import Sentence, equal
 from nareken_symbolic.syntax.statements import as_typed, statement_of
@@ -289,12 +289,19 @@ def values_at(witness: Witness, result: Result, notation: Notation) -> Text:
     said = result.claim.statement
     mentioned = sp.Tuple(*_formulas(statement_of(said))).free_symbols
     values = {q: v for q, v in witness.values.items() if not q.is_Symbol or q in mentioned}
+    if isinstance(said, claims.Identity):
+        sides = (said.of, *said.printed) if result.link is None else result.link.args
+        values = {q: v for q, v in values.items() if q in sides} or values
     outcomes = []
     for quantity, value in values.items():
         name = notation.as_typed(quantity)
         if isinstance(said, claims.Identity) and _is_wider(name, _LONGEST_REPEATED):
             sides = {said.of: words("the left side"), said.printed[-1]: words("the right side")}
             name = sides.get(quantity, name)
+        if isinstance(said, claims.Extremum) and isinstance(quantity, At):
+            name = words("its value at the printed place")
+        if isinstance(said, claims.Limit) and quantity == result.derived:
+            name = words("the limit")
         outcomes.append(notation.outcome(name, value))
     return listing(outcomes)
 

@@ -48,7 +48,7 @@ def size(result: Result) -> Text:
         digits = min(_DIGITS + max(round(apart), 0), 12)
         shown = [Math(decimal(value, digits)) for value in (printed, derived)]
         gap = (Math(decimal(abs(printed - derived), _DIGITS)),)
-    if printed * derived > 0:
+    if printed * derived > 0 and not (isinstance(said, Number) and said.printed.unit != 1):
         percentage = Decimal(f"{100 * abs(printed / derived - 1):.2g}")
         gap += (with_mark(f" ({percentage:f}%)"),)
     if printed > derived:
@@ -87,7 +87,7 @@ def _where(result: Result, witness: Witness, notation: Notation) -> Text:
     elif result.fails is None or not point:
         text = phrase("It fails at {}", point) if point else phrase("It fails")
     elif result.fails is Distance.EXCLUDED:
-        text = phrase("It fails at the paper's numbers, changed to {}", point)
+        text = phrase("It fails with {} and otherwise the paper's numbers", point)
     else:
         text = phrase("It holds at the paper's numbers, but not with {}", point)
     if values and not (result.fails is Distance.AT and result.impact):
@@ -101,7 +101,7 @@ def _inherited(result: Result, results: Results) -> Iterator[Text]:
     def named(formula: str) -> Text:
         agreeing = (results[id] for id, which in result.follows.items() if which == formula)
         return listing(
-            (f"{numbers.as_printed(said.printed)} ({own(r.claim.place) or r.id})",)
+            (f"{numbers.as_printed(said.printed)} {_bracketed(own(r.claim.place) or r.id)}",)
             for r in agreeing
             if isinstance(said := r.claim.statement, Number)
         )
@@ -110,6 +110,10 @@ def _inherited(result: Result, results: Results) -> Iterator[Text]:
         yield phrase("The error carries over to {}.", wrong)
     if right := named("derived"):
         yield phrase("The right formula, not the printed one, gives the paper's {}.", right)
+
+
+def _bracketed(place: str) -> str:
+    return f"[{place}]" if "(" in place else f"({place})"
 
 
 def _fix(result: Result, corrections: Sequence[Result], notation: Notation) -> Text:

@@ -13,6 +13,7 @@ from nareken_reports.findings import CLOSE, Finding, Kind, census, findings
 from nareken_reports.grouping import by_table, grouped
 from nareken_reports.language import counted, own, phrase, verdict_name, with_mark, words
 from nareken_symbolic.check.results import Result, Results, Verdict
+from nareken_symbolic.core.system import Role
 from nareken_symbolic.syntax.statements import as_printed
 
 _MOST_TOLD = 4  # claims of one finding; the others are only named
@@ -53,7 +54,7 @@ def counts(results: Results) -> Paragraph:
     if audited := sum(bool(result.audit and result.audit.points) for result in settled):
         sentences.append(
             phrase(
-                "A second, independent evaluation agrees with {} of all {} proofs and refutations.",
+                "A second, independent evaluation agrees with {} of the {} proofs and refutations.",
                 audited,
                 len(settled),
             )
@@ -88,7 +89,7 @@ def summary(results: Results, keys: Mapping[str, str]) -> Iterator[Block]:
                 yield Paragraph((explanation,), introduces=True)
         yield from _finding(number, finding, results, keys)
     if symbols := _symbols([result for finding in found for result in finding.results]):
-        yield Paragraph((Strong(words("Symbols")), " ", *symbols, "."))
+        yield Paragraph((Strong(words("Symbols")), ". ", *symbols, "."))
 
 
 def _heading(kind: Kind) -> tuple[str, str]:
@@ -133,22 +134,23 @@ def _finding(
     groups = [
         g for group in by_table(members) for g in ([group] if _is_table(group) else zip(group))
     ]
-    rows: list[Row] = [*dict.fromkeys(row for member in members for row in evidence.quoted(member))]
+    told, untold = groups[:_MOST_TOLD], groups[_MOST_TOLD:]
+    rows: list[Row] = []
     shown_tables = []
-    for group in groups[:_MOST_TOLD]:
-        notation = Notation(group[0].system)
+    for position, group in enumerate(told):
+        rows += (row for row in evidence.quoted(group[0]) if row not in rows)
         if len(group) == 1:
             rows += faults.rows(group[0], finding.corrections, results)
-            continue
-        whole = next(table for table in by_table(results.values()) if group[0] in table)
-        rows.append((words("Table"), tables.description(whole, notation)))
-        cells = tables.with_settings(tables.grid(whole, notation), notation)
-        shown_tables.append(tables.compared(cells, only=group))
-    likewise = listing((_name(group),) for group in groups[_MOST_TOLD:])
-    rows += [
-        (words("Likewise"), likewise),
-        *dict.fromkeys(r for m in members for r in evidence.remarks(m)),
-    ]
+        else:
+            notation = Notation(group[0].system)
+            whole = next(table for table in by_table(results.values()) if group[0] in table)
+            rows.append((words("Table"), tables.description(whole, notation)))
+            cells = tables.with_settings(tables.grid(whole, notation), notation)
+            shown_tables.append(tables.compared(cells, only=group))
+        later = {other[0].erratum for other in told[position + 1 :]}
+        notes = (row for r in group if r.erratum not in later for row in evidence.remarks(r))
+        rows += dict.fromkeys(notes)
+    rows.append((words("Likewise"), listing((_name(group),) for group in untold)))
     yield Entry(
         members[0].verdict,
         _title(groups, keys),
@@ -190,6 +192,7 @@ def _symbols(shown: Sequence[Result]) -> Text:
         stated += [part for r in group if r.truth for part in r.truth.parts]
         formulas = sp.Tuple(*(part for part in stated if isinstance(part, sp.Basic)))
         for name, declared in notation.system.declared.items():
-            if declared.about and formulas.has(declared.symbol):
-                meanings[notation.name(name), f" {own(declared.about)}"] = None
+            is_index = getattr(declared, "role", None) is Role.INDEX
+            if declared.about and formulas.has(declared.symbol) and not is_index:
+                meanings[notation.name(name), f":\xa0{own(declared.about)}"] = None
     return joined(meanings, "; ")

@@ -24,6 +24,7 @@ from nareken_symbolic.syntax.statements import EQUALS
 DIGITS = 6
 _TYPED_DIGITS = 12  # a decimal this short is shown in full
 _LONGEST_FRACTION = 14  # characters; a longer one says less than its decimals
+_LONGEST_OUTCOME = 5
 _MOST_NODES = 800  # about ten lines
 RELATION_SIGNS = {"==": "=", "!=": r"\neq", "<": "<", "<=": r"\leq", ">": ">", ">=": r"\geq"}
 _CONNECTIVES = (" and ", " or ", "not ", "if ", "otherwise")
@@ -115,9 +116,11 @@ class Notation:
 
     def outcome(self, name: Math | str, value: sp.Expr) -> Text:
         """A value, exact where that is short."""
-        is_long = value.is_Float or len(plain(value)) > _LONGEST_FRACTION
+        is_long = value.is_Float or len(plain(value)) > _LONGEST_OUTCOME
         is_rounded = is_long and value.is_comparable and value.is_finite
-        shown = Math(decimal(value)) if is_rounded else self._exactly(value)
+        if value.is_Rational and sp.Rational(str(value.evalf(DIGITS))) == value:
+            is_rounded = False
+        shown = Math(decimal(value.evalf(_TYPED_DIGITS))) if is_rounded else self._exactly(value)
         if isinstance(name, str):
             return (
                 phrase("{} is about {}", name, shown)
@@ -127,7 +130,7 @@ class Notation:
         return equated(name, shown, sign=r"\approx" if is_rounded else "=")
 
     def settings(self, settings: Settings) -> Text:
-        return joined(((self.name(n), *self._set_to(s)) for n, s in settings), separator())
+        return joined((self._set_to(self.name(n), s) for n, s in settings), separator())
 
     def setting(self, setting: Setting) -> Text:
         """A calibrated value, and how far it can be trusted."""
@@ -154,8 +157,11 @@ class Notation:
         system = replace(self.system, variables=(*self.system.variables, *numbers))
         return _checked(latex(formula.xreplace(symbols), system), formula)
 
-    def _set_to(self, setting: Setting) -> Text:
-        return (" = " if isinstance(setting, Input) else ": ", *self.setting(setting))
+    def _set_to(self, name: Math, setting: Setting) -> Text:
+        value, *rest = self.setting(setting)
+        if isinstance(setting, Input) and isinstance(value, Math):
+            return (*equated(name, value), *rest)
+        return (name, ": ", value, *rest)
 
     def _typed(self, value: sp.Expr) -> Math | str:
         if value.is_Rational and not is_terminating(value):
@@ -169,8 +175,7 @@ class Notation:
     def _exactly(self, value: sp.Expr) -> Math | str:
         if not value.is_Rational:
             return self.math(value)
-        is_decimal = is_terminating(value) and (value.q >= 1000 or 10**4 % value.q == 0)
-        return Math(decimal(value) if is_decimal else str(value))
+        return Math(decimal(value) if is_terminating(value) else str(value))
 
 
 def decimal(value: sp.Expr | float, digits: int = DIGITS) -> str:

@@ -52,6 +52,12 @@ def _with_witness(probe: Probe, result: Result) -> Result:
     if result.lacks_value or len(result.witnesses) != 1:
         return result
     (found,) = result.witnesses
+    if (
+        isinstance(said, claims.Limit)
+        and result.derived is not None
+        and result.derived.free_symbols
+    ):
+        found = replace(found, values={result.derived: result.derived})
     shown = _shown_by(found, result)
     if shown is None or not (
         moved := nearest(replace(probe, claim=replace(probe.claim, statement=shown)), found)

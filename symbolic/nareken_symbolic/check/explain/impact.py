@@ -4,17 +4,17 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from nareken_symbolic.audit import statements
 from nareken_symbolic.audit.arithmetic import Number
-from nareken_symbolic.audit.dependencies import dependencies
 from nareken_symbolic.audit.interpreter import State
 from nareken_symbolic.check.explain import round_values
 from nareken_symbolic.check.explain.nearest_witness import on_equations
 from nareken_symbolic.check.explain.probe import Probe, value_of, within
 from nareken_symbolic.check.results import Result, Verdict
 from nareken_symbolic.core import claims, limits
-from nareken_symbolic.core.trees import nodes
+from nareken_symbolic.core.system import System
 
 
 def wrong_formula(result: Result) -> tuple[sp.Expr, sp.Expr] | None:
@@ -60,39 +60,40 @@ def with_numbers_traced(results: Mapping[str, Result]) -> dict[str, Result]:
 def _follows(
     number: Result, wrong: Result, of: sp.Expr, printed: sp.Expr
 ) -> Iterator[tuple[str, str]]:
-    said, probe = number.claim.statement, Probe(number.system, number.claim)
+    said, given = number.claim.statement, wrong.claim.given
     assert isinstance(said, claims.Number)
-    stated = sp.Tuple(
-        of, printed, *filter(None, [wrong.claim.given is not None and wrong.claim.given])
-    )
-    if said.minus is not None or wrong.claim.at or not _is_shared(stated, wrong, number):
+    if said.minus is not None or wrong.claim.at or not _rests_on(number.system, said.of, of):
+        return
+    # In another model, the formula is only in force if the same closed form holds there.
+    in_force = [] if given is None else [given]
+    if number.system != wrong.system:
+        if wrong.derived in (None, of):
+            return
+        in_force.append(sp.Eq(of, wrong.derived, evaluate=False))
+    stated = sp.Tuple(printed, *in_force)
+    names = {x.name for x in (*stated.free_symbols, *stated.atoms(AppliedUndef))}
+    if not all(name in number.system.declared for name in names):
         return
     with within(limits.AUDIT_STEPS_AT_MOST):
-        for state in _at_the_calibration(probe)[:1] if _rests_on(probe, said.of, of) else ():
-            if wrong.claim.given is None or state.meets(wrong.claim.given):
+        for state in _at_the_calibration(Probe(number.system, number.claim))[:1]:
+            if all(map(state.meets, in_force)):
                 values = _with_formula(state, said.of, of, printed), state.value(said.of)
                 by_printed, by_derived = (statements.rounds_to(state, x, said) for x in values)
                 if by_printed != by_derived:
                     yield number.id, "printed" if by_printed else "derived"
 
 
-def _is_shared(stated: sp.Basic, one: Result, other: Result) -> bool:
-    """Whether the two models have these names, and the same equations and definitions for them."""
-    names = {
-        part.name for part in nodes(stated) if hasattr(part, "name")
-    } & one.system.declared.keys()
-    if not names <= other.system.declared.keys():
-        return False
-    defined = (x for x in stated.free_symbols if x in one.system.definitions)
-    is_alike = all(other.system.definitions.get(x) == one.system.definitions[x] for x in defined)
-    equations = set(one.system.equations), set(other.system.equations)
-    return is_alike and (not equations[0] or not equations[0].isdisjoint(equations[1]))
-
-
-def _rests_on(probe: Probe, quantity: sp.Expr, of: sp.Expr) -> bool:
+def _rests_on(system: System, quantity: sp.Expr, of: sp.Expr) -> bool:
+    """Whether it is computed from `of`: by definitions, or equations that give an unknown."""
     if not of.is_Symbol:
         return bool(quantity.has(of))
-    return of.name in dependencies(probe.system).names(quantity)
+    formulas = {**{e.left: e.right for e in system.equations}, **system.definitions}
+    found, waiting = set(), set(quantity.free_symbols)
+    while waiting:
+        found |= waiting
+        waiting = {x for name in waiting & formulas.keys() for x in formulas[name].free_symbols}
+        waiting -= found
+    return of in found
 
 
 def _with_formula(state: State, quantity: sp.Expr, of: sp.Expr, printed: sp.Expr) -> Number:
