@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from nareken_reports.findings import census
+
 PAGES = Path(__file__).parents[2] / "docs" / "papers"
 
 pytestmark = pytest.mark.parametrize(
@@ -32,6 +34,7 @@ def test_the_counts(checked, name):
     results = checked(name)
     counts = ", ".join(f"{count} {verdict}" for verdict, count in results.counts.items() if count)
     assert f"{len(results)} claims: {counts}." in page(name)
+    assert f"{len(census(results).own)} are the paper's own statements." in page(name)
 
 
 def test_the_findings(checked, name):
@@ -40,3 +43,11 @@ def test_the_findings(checked, name):
 
 def test_what_stays_open(checked, name):
     assert listed(name, "What stays open") == having(checked(name), "supported", "undecided")
+
+
+def test_each_finding_quotes_the_authors_and_has_its_dutch(checked, name):
+    results = checked(name)
+    refuted = [result.claim for result in results.values() if result.verdict == "refuted"]
+    assert [claim.id for claim in refuted if not claim.quote] == []
+    notes = {results.document.title, *(text for c in refuted for text in (c.about, c.erratum))}
+    assert notes - results.document.translations["nl"].keys() <= {""}

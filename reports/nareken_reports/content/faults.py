@@ -12,6 +12,7 @@ from nareken_reports.content.evidence import Row
 from nareken_reports.content.notation import Notation, decimal, joined, listing
 from nareken_reports.findings import changes
 from nareken_reports.language import own, phrase, with_mark, words
+from nareken_symbolic.check.explain.impact import wrong_formula
 from nareken_symbolic.check.results import Distance, Result, Results, Verdict, Witness
 from nareken_symbolic.core.claims import Effect, Number, Possible
 from nareken_symbolic.core.signs import Sign
@@ -36,7 +37,7 @@ def rows(result: Result, corrections: Sequence[Result], results: Results) -> Ite
 def size(result: Result) -> Text:
     """Printed beside right at the paper's own numbers, and the difference."""
     if result.impact is None or result.impact["printed"] == result.impact["derived"]:
-        return ()
+        return _size_at_the_witness(result)
     printed, derived = result.impact["printed"], result.impact["derived"]
     said = result.claim.statement
     shown: list[Math | str]
@@ -49,11 +50,28 @@ def size(result: Result) -> Text:
         shown = [Math(decimal(value, digits)) for value in (printed, derived)]
         gap = (Math(decimal(abs(printed - derived), _DIGITS)),)
     if printed * derived > 0 and not (isinstance(said, Number) and said.printed.unit != 1):
-        percentage = Decimal(f"{100 * abs(printed / derived - 1):.2g}")
-        gap += (with_mark(f" ({percentage:f}%)"),)
+        gap += (f" ({_percentage(printed / derived - 1)})",)
     if printed > derived:
         return phrase("Printed {}, derived {}: too high by {}.", *shown, gap)
     return phrase("Printed {}, derived {}: too low by {}.", *shown, gap)
+
+
+def _size_at_the_witness(result: Result) -> Text:
+    formula, values = wrong_formula(result), result.witnesses[0].values if result.witnesses else {}
+    if formula is None or not all(side in values and values[side].is_number for side in formula):
+        return ()
+    derived, printed = (float(values[side]) for side in formula)
+    if not (printed > 0 and derived > 0) or printed == derived:
+        return ()
+    if printed > derived:
+        return phrase(
+            "At that point the formula is {} too high.", _percentage(printed / derived - 1)
+        )
+    return phrase("At that point the formula is {} too low.", _percentage(printed / derived - 1))
+
+
+def _percentage(share: float) -> str:
+    return with_mark(f"{Decimal(f'{100 * abs(share):.2g}'):f}%")
 
 
 def _problem(result: Result, notation: Notation) -> Text:

@@ -81,12 +81,17 @@ def _run(text: str, alphabet: str) -> str:
     if alphabet == "Cyrillic":
         letters = "".join(rf"\char{_CYRILLIC[letter]}\relax" for letter in text)
         return rf"{{\font\cyrillic=wncyr10 at 1em\cyrillic{letters}}}"
-    spelled = "".join(map(_character, text))
+    spelled = "".join(map(_accented, re.findall(r"(?s).[\u0300-\u036f]*", text)))
     if alphabet == "Latin" or (len(text) == 1 and _is_unaccented(text)):
         return spelled
     # Without the Greek font encoding, a word is made of mathematical letters.
     in_its_font = rf"{{\fontencoding{{LGR}}\fontfamily{{cmr}}\selectfont {text}}}"
     return rf"\ifcsname T@LGR\endcsname{in_its_font}\else{{{spelled}}}\fi{{}}"
+
+
+def _accented(cluster: str) -> str:
+    """A letter with accents for which Unicode has no single character, such as a W with a tilde."""
+    return (cluster[1:] and _composed(cluster)) or "".join(map(_character, cluster))
 
 
 def _is_unaccented(character: str) -> bool:
@@ -119,7 +124,7 @@ def _composed(character: str) -> str:
             tex = f"\\{_ACCENTS[accent]}{{{tex}}}"
         return tex
     plainer = unicodedata.normalize("NFKC", character)
-    if plainer == character:
+    if plainer == character or character[1:]:
         return ""
     kind = unicodedata.decomposition(character).split()[0]
     command = {"<super>": r"\textsuperscript", "<sub>": r"\textsubscript"}.get(kind, "")

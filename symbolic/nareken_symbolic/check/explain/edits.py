@@ -8,6 +8,7 @@ from itertools import combinations, pairwise
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
+from sympy.logic.boolalg import Boolean
 
 from nareken_symbolic.core.operators import At, Total
 from nareken_symbolic.core.trees import BINDERS, sorted_symbols
@@ -220,7 +221,9 @@ def retyped(number: sp.Rational) -> Iterator[sp.Rational]:
 
 def evaluated(edit: sp.Basic) -> sp.Basic:
     """An edit as sympy writes it. Most are thrown away unread, so they are made without that."""
-    if not (isinstance(edit, sp.Expr) and edit.args):
+    if edit.is_Relational:
+        return edit.func(*map(evaluated, edit.args), evaluate=False)
+    if not (isinstance(edit, sp.Expr | Boolean) and edit.args):
         return edit
     return edit.func(*map(evaluated, edit.args))
 

@@ -129,7 +129,12 @@ class _Repairer:
                 if not isinstance(s, _QUANTITIES)
             ]
             for kind in KINDS:
-                edits = (_with_side(printed, s, e) for s, known in sides for e in kind(s, known))
+                edits = (
+                    _with_side(printed, side, edit)
+                    for side, known in sides
+                    for edit in kind(side, known)
+                    if edit.is_number or not side.is_number
+                )
                 found = self._proved(edits, stated, sieve, is_telling if is_exact else is_sharp)
                 if found is not None:
                     return found

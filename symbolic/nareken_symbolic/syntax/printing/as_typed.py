@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from nareken_symbolic.core.errors import NarekenError
 from nareken_symbolic.core.system import System
@@ -88,10 +89,12 @@ class Typed:
                 return self._inside(node)
             case "series":
                 kind, index = first_lexeme(node).value
-                first, last = map(self._inside, subtrees(parts[0]))
+                first, last = map(self._end, subtrees(parts[0]))
                 sign = r"\sum" if kind is sp.Sum else r"\prod"
                 name = latex(sp.Symbol(index), self._system)
                 return f"{sign}_{{{name} = {first}}}^{{{last}}} {self._tex(parts[1])}"
+            case "call" if isinstance(call := self._reader.value(node), AppliedUndef):
+                return self._call(call, subtrees(parts[0]))
             case "constant" if first_lexeme(node).type == "NUMBER":
                 return self._number(node)
             case "constant" if first_lexeme(node).value is sp.E:
@@ -106,6 +109,21 @@ class Typed:
         while node.data in _GROUPS and id(node) not in self._edits:
             node = subtrees(node)[0]
         return self._tex(node)
+
+    def _end(self, node: Node) -> str:
+        """The reader has made n + (-1) of the strict bound in k < n."""
+        last = subtrees(node)[-1] if node.data == "sum" else node
+        is_strict = last is not node and first_lexeme(last).type == "CONSTANT"
+        return latex(self._reader.value(node), self._system) if is_strict else self._inside(node)
+
+    def _call(self, call: AppliedUndef, arguments: list[Node]) -> str:
+        slots = [sp.Symbol(f"slot{chr(ord('A') + n)}") for n in range(len(arguments))]
+        if len(slots) != len(call.args):
+            return latex(call, self._system)
+        tex = latex(call.func(*slots), self._system)
+        for slot, argument in zip(slots, arguments, strict=True):
+            tex = tex.replace(latex(slot, self._system), self._inside(argument))
+        return tex
 
     def _term(self, term: Node) -> str:
         """(a + b)/(c + d) becomes a fraction, and the star of plain text is left out."""
@@ -150,11 +168,24 @@ class Typed:
             if node.data == "sum" and position and wanted.could_extract_minus_sign():
                 self._flipped.add(id(part))
                 wanted = -wanted
-            self._edit(part, wanted, "bracketed" if node.data in _ENCLOSING else node.data)
+            is_enclosed = node.data in _ENCLOSING or (node.data == "power" and position)
+            self._edit(part, wanted, "bracketed" if is_enclosed else node.data)
             return
-        tex = latex(new, self._system)
+        tex = self._with_factor(node, old, new) or latex(new, self._system)
         is_loose = new.is_Add or (within != "sum" and (tex[0] == "-" or new.is_Mul))
         self._edits[id(node)] = bracketed(tex) if is_loose and within != "bracketed" else tex
+
+    def _with_factor(self, node: Node, old: sp.Expr, new: sp.Expr) -> str | None:
+        """The node as it was, with the factor that it lacked after it or under it."""
+        kept, factor = sp.Mul.make_args(new), new / old
+        if old.is_number or factor.is_number or not all(f in kept for f in sp.Mul.make_args(old)):
+            return None
+        if factor.is_Pow and factor.exp == -1:
+            return rf"\frac{{{self._inside(node)}}}{{{latex(factor.base, self._system)}}}"
+        before, after = self._tex(node), latex(factor, self._system)
+        before = bracketed(before) if node.data == "sum" or "/" in before else before
+        after = bracketed(after) if factor.is_Add or after.startswith("-") else after
+        return before + joint(before, after) + after
 
     def _local_changes(self, node: Node, old: sp.Expr, new: sp.Expr) -> list[tuple[Node, sp.Expr]]:
         """Each part, with what it must become if it alone changes."""
