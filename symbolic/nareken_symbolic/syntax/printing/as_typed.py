@@ -168,7 +168,9 @@ class Typed:
             if node.data == "sum" and position and wanted.could_extract_minus_sign():
                 self._flipped.add(id(part))
                 wanted = -wanted
-            is_enclosed = node.data in _ENCLOSING or (node.data == "power" and position)
+            is_enclosed = node.data in _ENCLOSING or (
+                node.data == "power" and part is subtrees(node)[1]
+            )
             self._edit(part, wanted, "bracketed" if is_enclosed else node.data)
             return
         tex = self._with_factor(node, old, new) or latex(new, self._system)
