@@ -87,11 +87,13 @@ PARTIAL = [
     lambda x, y: sp.sqrt(x) * y,
     lambda x, y: sp.log(x) + y,
     lambda x, y: x**y,
+    lambda x, y: y / (sp.floor(x) - 7),
 ]
 CASES = [
     lambda x, y: sp.Max(x, y),
     lambda x, y: sp.Min(x - 1, y),
     lambda x, y: sp.Abs(x - y),
+    lambda x, y: (x - y) * sp.Abs(x - y),
     lambda x, y: sp.Piecewise((x, y < 1), (y, True)),
     lambda x, y: sp.Piecewise((sp.sqrt(y - 1), y > 1), (x, True)),
     lambda x, y: x - sp.floor(y),
@@ -116,6 +118,9 @@ def _integral(draft, _):
     integrand = draft.pick(
         [x * draft.leaf(), sp.exp(-draft.leaf() * x), sp.Max(x, draft.leaf()), draft.leaf() + x**2]
     )
+    if not draft.pick(range(5)):  # a density, which vanishes where its integral starts to diverge
+        rate = draft.pick(draft.reals)
+        return sp.Integral(rate * sp.exp(-rate * s), (s, 0, sp.oo))
     end = draft.pick([1, 1, draft.pick(draft.reals)] if x == s else [1, sp.S.Half])
     return sp.Integral(integrand, (x, 0, end))
 
@@ -139,7 +144,7 @@ def _mean(draft, depth):
 
 def _combined(draft, depth):
     x, y = draft.quantity(depth + draft.pick([0, 1]) * (depth > 0)), draft.leaf()
-    value = draft.pick([*ARITHMETIC, *PARTIAL, *CASES[:5]])(x, y) if x.free_symbols else x
+    value = draft.pick([*ARITHMETIC, *PARTIAL, *CASES[:6]])(x, y) if x.free_symbols else x
     return x if value.has(sp.zoo, sp.nan, sp.I) else value
 
 
@@ -171,6 +176,7 @@ def nonlinear(draft):
     forms = [
         lambda x: (a * x**2 + x, b),
         lambda x: (x**2, b),
+        lambda x: ((2 * a**2 - 1) * x**2 + 3 * x, 1),
         lambda x: (x**a, b * x),
         lambda x: (sp.log(x), b),
         lambda x: (x * (x - a), 0),
@@ -202,6 +208,7 @@ def optimum(draft):
         sp.log(x) - b * x**2,
         a * x - x**2 - sp.Max(x - 1, 0),
         b * sp.sqrt(x) - a * x,
+        sp.Sum(draft.k * sp.log(x), (draft.k, 1, 2)) - b * x**2,
         b * x - x**2 / 2 - sp.Abs(x - a),
     ]
     draft.model.maximise(f"choice {x}", draft.pick(objectives), x)

@@ -1,6 +1,7 @@
 """Solving one equation for one symbol, by steps that can all be undone."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import sympy as sp
@@ -8,10 +9,13 @@ import sympy as sp
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.facts import NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, Fact, signed
 from nareken_symbolic.algebra.normal import factored, normal_forms, positive_factors
+from nareken_symbolic.algebra.points import NoValueError
 from nareken_symbolic.algebra.ratios import Polynomial, Ratio, coefficients, linear_parts, used
 from nareken_symbolic.algebra.ring import Ring
+from nareken_symbolic.core.errors import UnsupportedError
 from nareken_symbolic.core.limits import DEEPEST_ISOLATION
 from nareken_symbolic.core.trees import symbols
+from nareken_symbolic.domains.constraints import within
 from nareken_symbolic.domains.domain import Domain
 
 
@@ -23,6 +27,24 @@ class Root:
     nonzero: tuple[sp.Expr, ...] = ()
     requires: tuple[Fact, ...] = ()
     method: str = "linear"
+
+
+def zeros(
+    value: sp.Expr, among: Iterable[sp.Symbol], domain: Domain
+) -> Iterator[tuple[sp.Symbol, list[sp.Expr], bool]]:
+    """Each symbol that it can be solved for, with its roots, and whether it has no other zeros."""
+    for x in (x for x in among if x in symbols(value)):
+        roots = None
+        with suppress(NoValueError, UnsupportedError):
+            roots = isolate(value, x, domain)
+        if roots and all(domain.knows(fact) for root in roots for fact in root.requires):
+            possible = (r.value for r in roots if _may_hold(within(r.value, domain.box[x]), domain))
+            divisors = (divisor for root in roots for divisor in root.nonzero)
+            yield x, list(possible), all(domain.signs(each) <= NONZERO for each in divisors)
+
+
+def _may_hold(fact: Fact, domain: Domain) -> bool:
+    return not any(domain.knows(logic.negation(part)) for part in logic.conjuncts(fact))
 
 
 def isolate(residual: sp.Expr, x: sp.Symbol, domain: Domain, depth: int = 0) -> list[Root] | None:

@@ -40,10 +40,14 @@ class OutOfSteps(Exception):
 
 @dataclass
 class Effort:
-    """What the interpreter may still do. When `strict`, a near tie settles nothing."""
+    """What the interpreter may still do. When `strict`, a near tie settles nothing.
+
+    At a point that was `solved_for` to make something zero, what cancels is zero.
+    """
 
     steps: int = 0
     strict: bool = False
+    solved_for: bool = False
 
 
 effort = Effort()
@@ -68,6 +72,16 @@ def lenient() -> Iterator[None]:
         yield
     finally:
         effort.strict = before
+
+
+@contextmanager
+def cancelling(is_solved_for: bool) -> Iterator[None]:
+    """For a point that a condition excludes, which may be irrational."""
+    before, effort.solved_for = effort.solved_for, is_solved_for
+    try:
+        yield
+    finally:
+        effort.solved_for = before
 
 
 def by_convention(what: str) -> None:
@@ -167,11 +181,15 @@ def sign(x: Number, scale: float = 0) -> int:
     if not x.seems_zero:
         return 1 if x.value > 0 else -1
     if not x.is_exact:
-        if effort.strict:
+        if effort.strict and not has_cancelled(x):
             raise Tie("two numbers are too close to tell apart")
         if x.noise > max(scale, 0) - 2 * _MARGIN_BITS:
             raise CannotTell("too many digits are lost")
     return 0
+
+
+def has_cancelled(x: Number) -> bool:
+    return effort.solved_for and x.seems_zero and x.noise < -AUDIT_BITS / 2
 
 
 def compare(a: Number, b: Number) -> int:

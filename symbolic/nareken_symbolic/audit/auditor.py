@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from enum import Enum
 from functools import cached_property
-from itertools import islice
+from itertools import islice, repeat
 
 import sympy as sp
 
@@ -17,6 +17,7 @@ from nareken_symbolic.audit.arithmetic import (
     OutOfSteps,
     Tie,
     Undefined,
+    cancelling,
     effort,
     working,
 )
@@ -79,9 +80,12 @@ class Auditor:
         points, reason = 0, "no point of the domain was found"
         with working(AUDIT_STEPS_AT_MOST):
             try:
-                for point in self._points(conditions):
+                for point, is_on_an_edge in self._points(conditions):
+                    if points and not is_on_an_edge and AUDIT_STEPS_AT_MOST - effort.steps > steps:
+                        break
                     try:
-                        answer = self._answer(point, conditions)
+                        with cancelling(is_on_an_edge):
+                            answer = self._answer(point, conditions)
                     except CannotTell as error:
                         answer, reason = Answer.OUTSIDE, str(error)
                     points += answer is Answer.TRUE
@@ -89,8 +93,6 @@ class Auditor:
                         point, answer, conditions
                     ):
                         return Audit(points, disagreement=answer, at=point)
-                    if points and AUDIT_STEPS_AT_MOST - effort.steps > steps:
-                        break
             except NoFunction as error:
                 return Audit(reason=str(error), lacks_functions=True)
             except _FAILURES as error:
@@ -146,23 +148,26 @@ class Auditor:
         point = replace(point, functions={**point.functions, **self._search.fixed.functions})
         return point.with_numbers({name: _middle(r.low, r.high) for name, r in ranges.items()})
 
-    def _points(self, conditions: Sequence[sp.Basic]) -> Iterator[Valuation]:
-        """Ordinary ones until two lie in the domain; then special and ordinary ones in turn."""
+    def _points(self, conditions: Sequence[sp.Basic]) -> Iterator[tuple[Valuation, bool]]:
+        """Each with whether it is on the edge of a condition. Those follow the first one inside.
+
+        Then come special and ordinary ones in turn.
+        """
         search, found = self._search, []
         ordinary = search.ordinary()
         for point in ordinary:
             self._inside.clear()
-            yield point
-            found += [point] * bool(self._inside)
-            if found[1:]:
-                break
-        edges = [r.lhs - r.rhs for r in nodes(*conditions, skip=sp.Expr) if r.is_Relational]
-        finite = [edge for edge in edges if not edge.has(sp.oo, -sp.oo)]
+            yield point, False
+            if self._inside:
+                found.append(point)
+                if found[1:]:
+                    break
+                yield from zip(search.on_edges(point, _edges(conditions)), repeat(True))
         for base in reversed(found):
-            for number, point in enumerate(search.special(base, finite)):
-                yield point
-                yield from islice(ordinary, number % 3 == 2)
-        yield from islice(ordinary, AUDIT_POINTS)
+            for number, point in enumerate(search.special(base)):
+                yield point, False
+                yield from zip(islice(ordinary, number % 3 == 2), repeat(False))
+        yield from zip(islice(ordinary, AUDIT_POINTS), repeat(False))
 
     @cached_property
     def _inside(self) -> list[State]:
@@ -233,10 +238,18 @@ class Auditor:
             around += self._search.nudged(point)
         with (
             working(AUDIT_STEPS_AT_MOST, 3 * AUDIT_BITS, strict=True),
+            cancelling(answer is Answer.EXCEPTION),
             suppress(*_FAILURES),
         ):
             return all(self._answer(each, conditions) is answer for each in reversed(around))
         return False
+
+
+def _edges(conditions: Sequence[sp.Basic]) -> list[sp.Expr]:
+    """What is zero where a condition turns false. A repeated factor would hide its root."""
+    gaps = (r.lhs - r.rhs for r in nodes(*conditions, skip=sp.Expr) if r.is_Relational)
+    factors = (f for gap in gaps if not gap.has(sp.oo, -sp.oo) for f in sp.Mul.make_args(gap))
+    return list(dict.fromkeys(f.base if f.is_Pow else f for f in factors if not f.is_number))
 
 
 def _is_met(state: State, condition: sp.Basic) -> bool:

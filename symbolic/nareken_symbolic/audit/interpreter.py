@@ -61,6 +61,7 @@ from nareken_symbolic.core.valuations import Jet
 Numbers = Mapping[str, Number]
 
 _LONG_CHAIN = 60
+_SETTLED_BITS = 16
 _ORDERS = {sp.Gt: {1}, sp.Ge: {0, 1}, sp.Lt: {-1}, sp.Le: {-1, 0}, sp.Eq: {0}, sp.Ne: {-1, 1}}
 _BY_CASES: dict[Any, Callable[..., Number]] = {
     sp.Max: lambda *values: reduce(lambda a, b: _larger(a, b), values),
@@ -119,6 +120,7 @@ class State:
             found = self.parent.value(node)
         else:
             found = _rule(node.__class__)(self, node)
+            found = ZERO if arithmetic.has_cancelled(found) else found
         self.known[node] = found
         return found
 
@@ -259,7 +261,8 @@ class State:
         block = self.model.block_of[symbol.name]
         found = [self._with_root(block, root, True) for root in self._roots(block)]
         if found[1:]:
-            found = [state for state in found if state.is_inside(frozenset({symbol.name}))]
+            inside = (state for state in found if state.is_inside(frozenset({symbol.name})))
+            found = [state for state in inside if state._has_objectives()]
         if found[1:]:
             raise Ambiguous("the model has several solutions at another point")
         if not found:
@@ -277,10 +280,15 @@ class State:
                     self.value(earlier)
 
     def _has_objectives(self) -> bool:
-        try:
-            return all(self.value(objective) for objective, _ in _objectives(self.model))
-        except NoValue:
-            return False
+        """One that does not settle, as an integral through a pole, has no value either."""
+        for objective in {equation.objective for equation in self.model.system.equations} - {None}:
+            try:
+                with suppress(CannotTell), lenient():
+                    if (value := self.value(objective)).noise > max(value.size, 0) - _SETTLED_BITS:
+                        return False
+            except NoValue:
+                return False
+        return True
 
     def _may_be_inside(self) -> bool:
         """What needs no solution is tried first, as solving is costly."""

@@ -98,16 +98,18 @@ class Search:
             )
             yield self._on_equations(point, number)
 
-    def special(self, base: Valuation, edges: Sequence[sp.Expr]) -> Iterator[Valuation]:
-        """From a point of the domain: where an edge is zero, at ends, and at small numbers."""
+    def on_edges(self, base: Valuation, edges: Sequence[sp.Expr]) -> Iterator[Valuation]:
+        """From a point of the domain: where each of these is zero."""
+        for changes in filter(None, (self._zero_of(edge, base) for edge in edges)):
+            yield self._on_equations(base.with_numbers(changes), 0, changes.keys())
+
+    def special(self, base: Valuation) -> Iterator[Valuation]:
+        """From a point of the domain: at kinks, at ends, and at small numbers."""
         used = [x for x in self._free if x.name in self._relevant]
         values = [[(x, v) for v in _landmarks(self._range(x), x.is_integer)] for x in used]
         singles = ({x.name: v} for x, v in filter(None, chain(*zip_longest(*values))))
         corner = {options[0][0].name: options[0][1] for options in values if options}
-        switches = (
-            *edges,
-            *state_at(self.system, base).model.switches(self.stated, *self._hypotheses),
-        )
+        switches = state_at(self.system, base).model.switches(self.stated, *self._hypotheses)
         kinks = (self._zero_of(switch, base) for switch in switches)
         for changes in filter(None, chain(*zip_longest(kinks, singles), [corner])):
             yield self._on_equations(base.with_numbers(changes), 0, changes.keys())
@@ -252,7 +254,8 @@ def _fitting(
             yield chosen
             return
         name = rest[0].name
-        own = [calibration.functions[name]] if name in calibration.functions else []
+        given = calibration.functions.get(name)
+        own = [] if given is None or getattr(given, "free_symbols", None) else [given]
         for body in (*own, *functions.formulas(rest[0])):
             trial = {**dict(fixed), **chosen, name: body}
             state = state_at(system, Valuation(numbers, trial))

@@ -22,7 +22,7 @@ from nareken_symbolic.audit.arithmetic import (
     precision,
     sign,
 )
-from nareken_symbolic.audit.interpreter import Numbers, State
+from nareken_symbolic.audit.interpreter import Ambiguous, Numbers, State
 from nareken_symbolic.core import claims
 from nareken_symbolic.core.operators import Total
 from nareken_symbolic.core.signs import Sign
@@ -133,7 +133,8 @@ def _along(
 def _extremum(state: State, claim: claims.Extremum, given: sp.Basic | None) -> bool:
     """The place lies in the domain, and no value that is tried does better."""
     x = claim.over
-    places = [there for place in _places(state, claim) if (there := _at(state, x, place, given))]
+    inside = filter(None, (_at(state, x, place, given) for place in _places(state, claim)))
+    places = [there for there in inside if _has_solution(there)]
     if not places:
         if claim.where.lhs != x or x.name in state.model.names(claim.where.rhs):
             by_convention("no place was found where the equation holds")
@@ -172,6 +173,16 @@ def _at(state: State, x: sp.Symbol, value: Number, given: sp.Basic | None) -> St
         if given is None or there.meets(given):
             return there
     return None
+
+
+def _has_solution(state: State) -> bool:
+    try:
+        for unknown in state.model.system.unknowns:
+            with suppress(Ambiguous):
+                state.value(unknown)
+    except NoValue:
+        return False
+    return True
 
 
 def _is_inside(state: State, given: sp.Basic | None) -> bool:

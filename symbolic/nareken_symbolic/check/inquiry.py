@@ -10,7 +10,7 @@ import sympy as sp
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.obligations import NONE, Obligations
 from nareken_symbolic.algebra.points import FAILURES, NoValueError, Point
-from nareken_symbolic.analysis.isolating import isolate
+from nareken_symbolic.analysis.isolating import zeros
 from nareken_symbolic.check import evidence
 from nareken_symbolic.check.case import Case, Gap
 from nareken_symbolic.check.examples import failing_examples
@@ -22,7 +22,7 @@ from nareken_symbolic.core.calls import without_calls
 from nareken_symbolic.core.claims import Claim
 from nareken_symbolic.core.errors import ModelError, UnsupportedError
 from nareken_symbolic.core.operators import Statistic
-from nareken_symbolic.core.trees import contains, sorted_symbols, symbols
+from nareken_symbolic.core.trees import contains, symbols
 from nareken_symbolic.core.valuations import Valuation
 from nareken_symbolic.elaborate.calibration import Calibration, specialised
 from nareken_symbolic.elaborate.defined_functions import in_distributions
@@ -177,16 +177,16 @@ class Inquiry:
     ) -> Result | None:
         """The verdict where a divisor of the closed form is zero, if that case can be solved."""
         (divisor, *others), system = logic.values(condition), self.solution.system
-        for x in () if others else sorted_symbols(divisor):
+        if others or problem.needing.all:
+            return None
+        for x, roots, are_all in zeros(divisor, system.parameters, problem.inputs):
             with suppress(NoValueError, UnsupportedError, ModelError):
-                roots = isolate(divisor, x, problem.inputs) if x in system.parameters else None
-                if roots and len(roots) == 1 and not roots[0].requires and not problem.needing.all:
-                    case = self.quietly._specialised({x: without_calls(roots[0].value)}, problem)
-                    result = case.holds(relation, given)
-                    is_whole = all(
-                        problem.inputs.signs(v) <= logic.NONZERO for v in roots[0].nonzero
-                    )
-                    return result if is_whole or result.verdict is Verdict.REFUTED else None
+                cases = (self.quietly._specialised({x: without_calls(r)}, problem) for r in roots)
+                results = [case.holds(relation, given) for case in cases]
+                if refuted := [r for r in results if r.verdict is Verdict.REFUTED]:
+                    return refuted[0]
+                short = (r for r in results if r.verdict is not Verdict.PROVED or r.conditions)
+                return next(short, results[0]) if results and are_all else None
         return None
 
     def _specialised(self, values: dict[sp.Symbol, sp.Expr], problem: Problem) -> "Inquiry":

@@ -26,7 +26,8 @@ def plain_values(interval: Interval, whole: bool) -> list[Fraction]:
     if len(ends) == 2:
         near += [ends[0] + (ends[1] - ends[0]) * Fraction(k, 4) for k in (2, 1, 3)]
     found += [value for value in near if interval.holds(value)]
-    return [v for v in dict.fromkeys(found) if not whole or v.denominator == 1]
+    kept = [v for v in dict.fromkeys(found) if not whole or v.denominator == 1]
+    return kept or ends[:1]  # for an empty interval, a value that its caller will reject
 
 
 def plainest(variable: sp.Expr, interval: Interval) -> sp.Rational:

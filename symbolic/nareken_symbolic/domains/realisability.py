@@ -5,10 +5,11 @@ A counterexample needs this. It is known for the kinds of assumption whose conse
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 import sympy as sp
 
-from nareken_symbolic.algebra.facts import FALSE, Fact, every, interior
+from nareken_symbolic.algebra.facts import FALSE, NONZERO, Fact, every, interior, signed
 from nareken_symbolic.core.calls import Call, points_of
 from nareken_symbolic.core.limits import MOST_STEPS_OF_A_RECURRENCE
 from nareken_symbolic.core.ranges import Range
@@ -24,7 +25,20 @@ def realisable(theory: Theory, calls: Sequence[Call]) -> Fact:
         points = {call.arguments for call in calls if call.name in universal.names}
         if not universal.calls or (points and not _is_understood(theory, universal, points)):
             return FALSE
-    return every(*_room_to_go_on(theory, calls), *_room_between(theory, calls))
+    rooms = (_off_open_ends, _room_to_go_on, _room_between)
+    return every(*(fact for room in rooms for fact in room(theory, calls)))
+
+
+def _off_open_ends(theory: Theory, calls: Sequence[Call]) -> Iterator[Fact]:
+    """Just outside the range of an assumption, it still binds a smooth function."""
+    for universal in (u for u in theory.universals if u.order):
+        for assumed, call in product(universal.calls, calls):
+            slots = zip(assumed.arguments, call.arguments, strict=False)
+            for slot, argument in slots if call.name == assumed.name else ():
+                span = universal.running.get(slot, Range())
+                for end, is_open in ((span.low, span.low_open), (span.high, span.high_open)):
+                    if is_open and end.is_finite:
+                        yield signed(argument - end, NONZERO)
 
 
 def _room_to_go_on(theory: Theory, calls: Sequence[Call]) -> Iterator[Fact]:

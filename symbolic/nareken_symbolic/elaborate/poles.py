@@ -18,11 +18,15 @@ from nareken_symbolic.core.trees import (
     parts,
     sorted_symbols,
     substituted,
+    symbols,
 )
 from nareken_symbolic.domains.domain import Domain
+from nareken_symbolic.prove.prover import Prover
 from nareken_symbolic.prove.samples import is_pole, sample_of
 
 _SERIES = (sp.Sum, sp.Product)
+_ROUNDINGS = (sp.floor, sp.ceiling)
+_MAY_BE_FLAT = "it may divide by zero on a whole part of the domain"
 
 
 def unsettled(wanted: list[Fact], domain: Domain) -> list[Fact]:
@@ -33,7 +37,7 @@ def unsettled(wanted: list[Fact], domain: Domain) -> list[Fact]:
 
 def flat_pole(pole: Fact, domain: Domain) -> Point | None:
     """A point around which a denominator is zero throughout, as on one side of a kink."""
-    if not isinstance(pole, Signed):
+    if not isinstance(pole, Signed) or 0 in pole.signs:
         return sample_of(domain) if pole == logic.FALSE else None
     for kink in parts(BY_CASES, pole.value):
         for value, when in cases(kink):
@@ -45,13 +49,23 @@ def flat_pole(pole: Fact, domain: Domain) -> Point | None:
         for point in _flat_points(pole, domain):
             if _is_on_a_step(pole.value, point, domain):
                 return point
-            raise UnsupportedError("it may divide by zero on a whole part of the domain")
+            raise UnsupportedError(_MAY_BE_FLAT)
+        if _is_stepwise(pole.value) and not Prover()(domain, pole):
+            raise UnsupportedError(_MAY_BE_FLAT)
     return None
+
+
+def _is_stepwise(value: sp.Expr) -> bool:
+    """Whether real numbers move it through roundings only, so that a zero is never isolated."""
+    level = substituted(value, {r: sp.Dummy(integer=True) for r in parts(_ROUNDINGS, value)})
+    return all(x.is_integer for x in symbols(level)) and not all(
+        x.is_integer for x in symbols(value)
+    )
 
 
 def _is_on_a_step(value: sp.Expr, point: Point, domain: Domain) -> bool:
     """Whether the value is zero throughout, while each rounding in it stays as at the point."""
-    roundings = parts((sp.floor, sp.ceiling), value)
+    roundings = parts(_ROUNDINGS, value)
     if domain.equations or not roundings or not all(point.sign(r - r.args[0]) for r in roundings):
         return False
     return is_zero(substituted(value, {r: point.shown(r) for r in roundings}), domain)

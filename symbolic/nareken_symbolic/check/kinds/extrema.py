@@ -7,7 +7,7 @@ import sympy as sp
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.facts import ZERO, signed
 from nareken_symbolic.algebra.normal import tidy
-from nareken_symbolic.analysis.isolating import isolate
+from nareken_symbolic.analysis.isolating import isolate, zeros
 from nareken_symbolic.check.inquiry import Inquiry
 from nareken_symbolic.check.kinds.conditions import exact_condition
 from nareken_symbolic.check.results import Result, Verdict
@@ -64,16 +64,21 @@ def _place(inquiry: Inquiry, extremum: Extremum) -> sp.Expr | None:
     return tidy(possible[0].value, domain)
 
 
-def _at(inquiry: Inquiry, extremum: Extremum, place: sp.Expr) -> Result:
-    of, x, domain = extremum.of, extremum.over, inquiry.merged.region.fresh()
+def _lies_inside(inquiry: Inquiry, x: sp.Symbol, place: sp.Expr) -> Result:
+    domain = inquiry.merged.region.fresh()
     wanted = [fact for fact in domain.facts if x in logic.mentioned(fact) and not is_pole(fact)]
     wanted += [within(x, domain.box[x]), _given(inquiry)]
     if domain.implicit:
         wanted = _without_implicit(inquiry, wanted)
     if x.is_integer:
         wanted.append(signed(place - sp.floor(place), ZERO))
-    there = logic.as_relation(logic.replaced(logic.every(*wanted), {x: place}))
-    inside = inquiry.quietly.holds(there)
+    there = logic.replaced(logic.every(*wanted), {x: place})
+    return inquiry.quietly.holds(logic.as_relation(there))
+
+
+def _at(inquiry: Inquiry, extremum: Extremum, place: sp.Expr) -> Result:
+    of, x, domain = extremum.of, extremum.over, inquiry.merged.region.fresh()
+    inside = _lies_inside(inquiry, x, place)
     if inside.verdict is Verdict.REFUTED:
         inside = _apart_from_poles(inquiry, inside, x, place)
         return replace(inside, truth=say("There {} lies outside the domain.", equal(x, place)))
@@ -129,6 +134,10 @@ def _on_an_equation(inquiry: Inquiry, extremum: Extremum) -> Result:
     if others or domain.implicit or contains(Call, residual):  # no range says where its root is
         return replace(result, conditions=(*result.conditions, extremum.where))
     if changes_sign(residual, x, domain):
+        return result
+    places = (root for _, roots, _ in zeros(residual, [x], domain) for root in roots)
+    inside = (_lies_inside(inquiry, x, place) for place in places)
+    if any(each.verdict is Verdict.PROVED and not each.conditions for each in inside):
         return result
     for point in domain.sampler.points(FEW_POINTS):
         fixed = {s: value for s, value in point.values.items() if s != x and value.is_Rational}

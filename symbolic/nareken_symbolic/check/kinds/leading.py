@@ -10,6 +10,7 @@ from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.facts import NONZERO, Fact, signed
 from nareken_symbolic.algebra.obligations import Kind, Obligations, without_fractions
 from nareken_symbolic.algebra.points import NoValueError, Point
+from nareken_symbolic.analysis.isolating import zeros
 from nareken_symbolic.analysis.limits import Asymptotics, OpenSignError
 from nareken_symbolic.analysis.sums import ClosedForms
 from nareken_symbolic.check.inquiry import Inquiry
@@ -17,7 +18,7 @@ from nareken_symbolic.check.results import Result, Verdict, Witness
 from nareken_symbolic.core.calls import Call, without_calls
 from nareken_symbolic.core.errors import UnsupportedError
 from nareken_symbolic.core.limits import MOST_SPLITS_OF_A_LIMIT
-from nareken_symbolic.core.trees import contains, fresh, substituted, symbols
+from nareken_symbolic.core.trees import contains, fresh, sorted_symbols, substituted, symbols
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.domains.elimination import eliminated
 from nareken_symbolic.elaborate.problem import Problem
@@ -87,11 +88,11 @@ class Quantity:
         for all of the way.
         """
         changing = {*moving, *self.domain.implicit, *self.copies}
-        fixed = [
-            x
+        always = (  # a case that applies only on a part of the path counts for all of it
+            replace(x, fact=logic.FALSE) if x.kind is Kind.MOVE and changing & x.symbols else x
             for x in self.obligations
-            if changing.isdisjoint(x.symbols) and x.kind is not Kind.SLOPE
-        ]
+        )
+        fixed = [x for x in always if changing.isdisjoint(x.symbols) and x.kind is not Kind.SLOPE]
         rest = [x for x in self.obligations.quantified if x not in fixed and x.kind is Kind.REAL]
         all_the_way = replace(inquiry.quietly, needing=Obligations.of(rest))
         if rest and all_the_way.holds(sp.true).verdict is not Verdict.PROVED:
@@ -150,10 +151,22 @@ class Quantity:
             try:
                 if len(known) >= MOST_SPLITS_OF_A_LIMIT:
                     raise UnsupportedError("the limit has too many special cases")
-                yield from list(self.along(path, find, (*known, logic.negation(fact)), moving))
+                cases = _where_it_fails(fact, reduced)
+                yield from [p for c in cases for p in self.along(path, find, (*known, c), moving)]
             except (NoValueError, UnsupportedError):
                 conditions.append(without_calls(logic.as_relation(fact)))
         yield Part(found, logic.as_relation(logic.every(*known, *generic)), tuple(conditions))
+
+
+def _where_it_fails(nonzero: Fact, domain: Domain) -> list[Fact]:
+    """Case by case, each solved for a parameter if the equation is not linear in any."""
+    whole = logic.negation(nonzero)
+    if set(eliminated(domain.given(whole))[0].equations) - set(domain.equations):
+        (value,) = logic.values(nonzero)
+        for x, roots, are_all in zeros(value, sorted_symbols(value), domain):
+            if are_all:
+                return [signed(x - root, logic.ZERO) for root in roots]
+    return [whole]
 
 
 def weakest(results: Sequence[Result]) -> Result:

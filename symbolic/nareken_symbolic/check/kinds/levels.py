@@ -17,6 +17,7 @@ from nareken_symbolic.core.limits import NUMBER_DIGITS
 from nareken_symbolic.core.trees import nodes
 from nareken_symbolic.elaborate.calibration import Calibration
 from nareken_symbolic.elaborate.problem import Problem
+from nareken_symbolic.prove.samples import sample_of
 from nareken_symbolic.syntax.sentences import equal
 
 
@@ -47,6 +48,8 @@ def level_of(inquiry: Inquiry, quantity: sp.Expr) -> Level:
     problems = [case.problem for case in inquiry.cases(equal(quantity, sp.S.Zero))]
     for problem in problems:
         if problem.sample:
+            if any(not other.sample and sample_of(other.outer) for other in problems):
+                raise UnsupportedError("it has no value at one of the model's solutions")
             return _at_a_solution(problem, problem.sample, quantity)
     if afresh := inquiry.at_the_pole(problems[0]):
         formula = problems[0].elaborator.closed(quantity)
