@@ -256,7 +256,7 @@ def _put(place: Place, position: int, new: sp.Expr) -> sp.Expr:
         return place.put(node.func(*arguments, evaluate=False))
     try:
         return place.put(node.func(*arguments))
-    except (ValueError, TypeError):  # such as Max of a division by zero
+    except (ValueError, TypeError, ZeroDivisionError):  # such as Max of a division by zero
         return place.put(node)
 
 
