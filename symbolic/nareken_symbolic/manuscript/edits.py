@@ -87,12 +87,24 @@ class _Editor:
         if tokens[0].text not in "+-":
             yield self._put(start, start, "-")
         yield self._put(end, end, gap=Gap.TERM)
+        yield from self._negated(tokens, signs, start, end)
         cuts = [start, *(sign.start for sign in signs if sign is not tokens[0]), end]
         for first, last in itertools.pairwise(cuts):
             term = [token for token in tokens if first <= token.start < last and token not in signs]
             if len(cuts) > 2:
                 yield self._put(first, last)
             yield from self._in_term(term, last)
+
+    def _negated(self, tokens: Tokens, signs: Tokens, start: int, end: int) -> Iterator[Edit]:
+        """With the sign of each term turned, or of all after the first few."""
+        text = self.source.text
+        for first in range(len(signs)):
+            characters = list(text)
+            for sign in signs[first:]:
+                characters[sign.start] = "-" if sign.text == "+" else "+" * (sign is not tokens[0])
+            yield Edit("".join(characters[:end]), after=text[end:])
+            if not first and signs[0] is not tokens[0]:
+                yield Edit(f"{text[:start]}-{''.join(characters[start:end])}", after=text[end:])
 
     def _in_term(self, tokens: Tokens, end: int) -> Iterator[Edit]:
         factors = list(self._factors(tokens))

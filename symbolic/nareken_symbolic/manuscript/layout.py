@@ -36,6 +36,7 @@ _LINKING = re.compile(
     r"|subject to|s\.?t|i\.?e|iff|implies|otherwise|en|of|met|waarbij|dus|zodat|omdat|want)\b",
     re.I,
 )
+_NEXT_SIDE = re.compile(r"(\\\\[\s&]*=)")
 _OPERATORS = ("+", "-", "×", "/", "*", "^", "_", "\\frac", "∑", "∫", *SIGNS)
 
 
@@ -65,11 +66,13 @@ class Layout:
     fault: str = ""
 
     def text(self, tokens: Tokens) -> str:
-        r"""The tokens as they are typed, with a \left that belongs to them."""
+        r"""The tokens as they are typed, with a \left that belongs to them, on one line."""
         start, end = tokens[0].start, max(token.end for token in tokens)
         sized = re.search(r"\\(?:left|[bB]igg?l?)\s*$", self.source.text[max(start - 9, 0) : start])
         typed = self.source.formula[start - len(sized[0] if sized else "") : end]
-        return " ".join(re.sub(r"\\\\|(?<!\\)&", " ", typed).split())
+        if MATRIX not in typed and "cases" not in typed and "array" not in typed:
+            typed = re.sub(r"\\\\|(?<!\\)&", " ", typed)
+        return " ".join(typed.split())
 
     def line(self, token: Token) -> int:
         return self.source.text.count("\n", 0, token.start)
@@ -82,11 +85,25 @@ def laid_out(passage: Passage, decimal: str) -> Layout:
     source = Source(quoted(tidied(passage.text), passage.location), decimal)
     if passage.fault or is_table(passage.text):
         return Layout(passage, source, fault=passage.fault or "It is a table.")
+    fault = ""
+    for _ in range(2):
+        try:
+            tokens = _unwrapped(tokenise(source, source.formula))
+            return Layout(passage, source, tuple(_formulas(source, tokens)), fault)
+        except ReadError as error:
+            fault = fault or cause(error)
+            sides = (_unless_broken(side) for side in _NEXT_SIDE.split(source.text))
+            source = Source(quoted("".join(sides), passage.location), decimal)
+    return Layout(passage, source, fault=fault)
+
+
+def _unless_broken(text: str) -> str:
+    """One side with brackets that do not match should not cost the others."""
     try:
-        tokens = _unwrapped(tokenise(source, source.formula))
-    except ReadError as error:
-        return Layout(passage, source, fault=cause(error))
-    return Layout(passage, source, tuple(_formulas(source, tokens)))
+        tokenise(Source(quoted(text)), text)
+    except ReadError:
+        return " \\unread " + "\n" * text.count("\n")
+    return text
 
 
 def _unwrapped(tokens: Tokens) -> list[Token]:

@@ -21,7 +21,7 @@ from nareken_symbolic.manuscript.passages import Kind as PassageKind
 from nareken_symbolic.manuscript.tidying import MATRIX
 from nareken_symbolic.manuscript.words import words_in
 from nareken_symbolic.syntax.reading.grammar.notation import RELATIONS
-from nareken_symbolic.syntax.reading.grammar.tokens import Kind, key, split
+from nareken_symbolic.syntax.reading.grammar.tokens import Kind, at, key, split
 
 Guess = tuple[bool, bool]
 """The likelier answer, and whether the other is plausible too."""
@@ -59,6 +59,7 @@ class Notation:
         self._subscripts: dict[str, set[str]] = defaultdict(set)
         self._superscripts: dict[str, set[str]] = defaultdict(set)
         self._standing_alone: set[tuple[str, str]] = set()
+        self._scalars: set[str] = set()
         self._running: set[tuple[str, str]] = set()
         self._uses: dict[tuple[str, Meaning], list[int]] = defaultdict(list)
         self._told: dict[tuple[str, str], Meaning] = {}
@@ -163,6 +164,10 @@ class Notation:
         for number, side in enumerate([*formula.sides, *formula.conditions]):
             names, running = list(all_written(side, self.words)), set(_running_indices(side))
             self.indices |= running
+            self._scalars |= {n.head for part in _scalar_parts(side) for n in self._names(part)}
+            self._scalars |= {
+                n.head for n, _ in names if re.match(r"-[^1]|.*\\frac|[α-ω]", key(n.upper))
+            }
             first = names[0][0] if names else None
             is_alone = first is not None and first.first is side[0] and first.end == len(side)
             if first and is_alone and number == 0 and (formula.signs or not is_display):
@@ -199,7 +204,8 @@ class Notation:
         names = self._names(tokens)
         if MATRIX in key(tokens) or any(self.is_matrix(name, place) for name in names):
             for name, following in zip_longest(names, names[1:]):
-                if re.fullmatch("[A-DF-MO-SU-Z]", name.head) and not (name.lower or name.group):
+                is_bare = not (name.lower or name.group or name.head in self._scalars)
+                if is_bare and re.fullmatch("[A-DF-MO-SU-Z]", name.head):
                     yield place, name
                     if following and following.head.isascii() and "E" not in following.head:
                         gap = following.first.start - name.first.end
@@ -218,6 +224,14 @@ def _is_raised(name: Written) -> bool:
 def _is_arithmetic(part: Tokens) -> bool:
     is_word = any(token.kind is Kind.WORD for token in part) or len(letters(part, 0)) > 2
     return not is_word and any(token.text in ("+", "-") for token in part[:-1])
+
+
+def _scalar_parts(tokens: Tokens) -> Iterator[Tokens]:
+    """The entries of matrices, and what is divided by."""
+    for place, token in enumerate(tokens):
+        is_below = at(tokens, place - 2).text == "\\frac" and len(token.inner) < 5
+        is_scalar = is_below or at(tokens, place - 1).text == MATRIX
+        yield from [token.inner] if is_scalar else _scalar_parts(token.inner)
 
 
 def _running_indices(tokens: Tokens) -> Iterator[str]:

@@ -39,11 +39,12 @@ _FOLLOWS = _any(
 )
 _STATED = _any(
     r"""defin(?:e|es|ed|ing)(?!_(?:in|above|earlier)) let(?!['’]s|_us) denot(?:e|es|ed|ing)
-    assum(?:e|es|ed|ing) suppos(?:e|ing) consider if when(?:ever)? unless provided where with
-    subject_to such_that s\.t guess conjecture postulate impos(?:e|es|ing) requires? set(?:ting)?
+    assum(?:e|es|ed|ing) suppos(?:e|ing) consider if when(?:ever)? unless provided where
+    with(?!_respect)
+    subject_to such_that s\.t guess conjecture postulate impos(?:e|es|ing) set(?:ting)?
     normali[sz]\w+ (?:by|in_a)_symmetr\w+ called calibrat\w+ choose specif(?:y|ies|ied) whether
     stel stellen veronderstel\w* definie\w+ gedefinieerd neem aanname als(?!$|:) indien wanneer
-    waarbij waarin met zij laat kies noemen symmetrie gegeven_door"""
+    waarbij waarin met(?!_betrekking) zij laat kies noemen symmetrie gegeven_door"""
 )
 _ASIDE = _any("with where if when(?:ever)? set(?:ting)? met waarbij als indien wanneer")
 _PURPOSE = _any("so_that zodat")  # "suppose that there is a tax, so that" states the model

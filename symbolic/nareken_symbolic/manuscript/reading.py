@@ -57,6 +57,7 @@ class _Reader:
         self._statements: list[Statement] = []
         self._labels: dict[str, list[int]] = {}
         self._outline: list[tuple[str, ...]] = []
+        self._explains = False
         self._formulas = 0
         self._last_cue = Cue.NONE
         self._variable: Token | None = None
@@ -129,6 +130,7 @@ class _Reader:
                     self._last_cue = prose.cue(words)
                 elif formula is layout.formulas[0] and not words.strip():
                     self._last_cue = Cue.NONE
+                self._explains = words.strip(" ,:").lower() in ("where", "waarbij")
                 self._formulas += 1
                 where = replace(place, order=number, formula=self._formulas)
                 reasons.append(self._formula(number, formula, where, context, comments))
@@ -144,6 +146,7 @@ class _Reader:
     ) -> str:
         layout = self._layouts[number]
         sides, reason = self._sides(number, formula)
+        place = replace(place, variable=self._variable)
         conditions = list(self._conditions(number, formula))
         cited = tuple(n for label in context.references for n in self._labels.get(label, ()))
         links = [(a, b) for a, b in pairwise(sides)] if formula.signs else [(a, a) for a in sides]
@@ -207,7 +210,8 @@ class _Reader:
         if is_inline and not (follows and signs <= {"=", "≈"}):
             is_computed = len(formula.sides[first]) > 3 or "≈" in signs
             return Role.UNMARKED if is_computed and signs <= {"=", "≈"} else Role.PREMISE
-        return _ROLES[self._last_cue]
+        is_explaining = not is_inline and self._last_cue is Cue.STATED and self._explains
+        return Role.UNMARKED if is_explaining else _ROLES[self._last_cue]
 
     def _sides(self, number: int, formula: Formula) -> tuple[dict[int, Side], str]:
         layout, sides, reason = self._layouts[number], {}, ""
@@ -225,7 +229,7 @@ class _Reader:
             condition = None
             with suppress(ReadError):
                 condition = read_part(tokens, self._rewriter(number))
-            if condition is not None or "∈" not in key(tokens):
+            if condition is not None or "=" in key(tokens):
                 yield None if isinstance(condition, sp.Expr) else condition
 
     def _rewriter(self, number: int) -> Rewriter:

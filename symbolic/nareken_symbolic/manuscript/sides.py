@@ -34,9 +34,7 @@ class Side:
 
 
 def read_side(tokens: Tokens, text: str, rewrite: Rewriter) -> Side:
-    value = read_part(tokens, rewrite)
-    if not isinstance(value, sp.Expr):
-        raise ReadError("It has a relation where a quantity is needed.")
+    value = read_quantity(tokens, rewrite)
     side = Side(text, value)
     if rewrite.in_doubt:
         with suppress(ReadError):
@@ -50,6 +48,13 @@ def read_side(tokens: Tokens, text: str, rewrite: Rewriter) -> Side:
             number = read_number(text, rewrite.source.decimal)
             side = replace(side, number=number if number.value == value else None)
     return side
+
+
+def read_quantity(tokens: Tokens, rewrite: Rewriter) -> sp.Expr:
+    value = read_part(tokens, rewrite)
+    if not isinstance(value, sp.Expr):
+        raise ReadError("It has a relation where a quantity is needed.")
+    return value
 
 
 def read_part(tokens: Tokens, rewrite: Rewriter) -> sp.Basic:

@@ -6,17 +6,17 @@ from enum import Enum, auto
 
 import sympy as sp
 
-from nareken_symbolic.core.errors import ReadError
 from nareken_symbolic.core.files import Location
 from nareken_symbolic.manuscript.explicit.rewriter import Rewriter
 from nareken_symbolic.manuscript.explicit.units import rewritten
 from nareken_symbolic.manuscript.notation import Notation
 from nareken_symbolic.manuscript.passages import Text
 from nareken_symbolic.manuscript.prose import Context
-from nareken_symbolic.manuscript.sides import Side, read_part
+from nareken_symbolic.manuscript.sides import Side, read_quantity, read_side
 from nareken_symbolic.manuscript.symbols import Symbols
 from nareken_symbolic.syntax.reading.grammar.source import Source, quoted
 from nareken_symbolic.syntax.reading.grammar.tokenising import tokenise
+from nareken_symbolic.syntax.reading.grammar.tokens import Token
 
 
 class Role(Enum):
@@ -30,6 +30,7 @@ class Place:
     """Where a statement stands. Each field counts from the start of the document.
 
     A `setting` ends at an example, at "now suppose" and at the heading of a section.
+    `variable` is that of the last integral.
     """
 
     passage: int
@@ -38,6 +39,7 @@ class Place:
     paragraph: int
     setting: int
     headings: tuple[str, ...]
+    variable: Token | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,12 +106,14 @@ class Reading:
 
     def side(self, statement: Statement, text: str) -> Side:
         """Other LaTeX, read as if it stood in the statement."""
-        return Side(text, self.value(statement, text))
+        rewrite = self._rewriter(statement, text)
+        return read_side(tokenise(rewrite.source, rewrite.source.formula), text, rewrite)
 
     def value(self, statement: Statement, text: str) -> sp.Expr:
-        source = Source(quoted(text), self.decimal)
-        rewrite = Rewriter(rewritten, source, self.notation, self.symbols, statement.place.order)
-        value = read_part(tokenise(source, source.formula), rewrite)
-        if not isinstance(value, sp.Expr):
-            raise ReadError(f"{text} is not a quantity.")
-        return value
+        """The same, in its likeliest reading only."""
+        rewrite = self._rewriter(statement, text)
+        return read_quantity(tokenise(rewrite.source, rewrite.source.formula), rewrite)
+
+    def _rewriter(self, statement: Statement, text: str) -> Rewriter:
+        source, place = Source(quoted(text), self.decimal), statement.place
+        return Rewriter(rewritten, source, self.notation, self.symbols, place.order, place.variable)

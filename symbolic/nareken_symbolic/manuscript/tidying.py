@@ -109,3 +109,11 @@ def _with_given_bars(text: str) -> str:
         elif mark[0] in ("|", "\\vert") and not text[mark.end() :].lstrip().startswith("_"):
             levels[-1].append(mark)
     return "".join(characters)
+
+
+def as_typed(text: str) -> str:
+    """A tidied formula as LaTeX again."""
+    text = re.sub(
+        rf"\\matrix\{{((?:[^{{}}]|\{{{_BRACED}\}})*)\}}", r"\\begin{pmatrix}\1\\end{pmatrix}", text
+    )
+    return text.replace(GIVEN, "|")

@@ -67,7 +67,11 @@ def _at_rest(
     earlier = sp.Tuple(*(side for fact in facts for side in fact.sides))
     dated = (c for c, _ in calls_in(earlier) if len(c.args) == 1 and _is_dated(c, symbols))
     own, date = names_in(goal), sp.Symbol("t", real=True)
-    atoms = {atom.name: atom for atom in (*sorted_symbols(earlier), *dated) if atom.name not in own}
+    atoms = {
+        atom.name: atom
+        for atom in (*sorted_symbols(earlier), *dated)
+        if atom.name in symbols.names.keys() - own
+    }
     for symbol in sorted_symbols(goal):
         name = symbols.names.get(symbol.name)
         if name is None or not (is_said or _unmarked(name) != name):

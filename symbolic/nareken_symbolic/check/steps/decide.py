@@ -30,7 +30,7 @@ def decide(reading: Reading, task: Task, tell: Callable[[Outcome], None]) -> Out
                 return outcome
     is_aside = not step.is_display and not step.link
     is_step = step.role is Role.STEP
-    return replace(left, is_premise=not is_step or is_aside, is_doubtful=is_step)
+    return replace(left, is_premise=not is_step or is_aside, is_doubtful=is_step and not is_aside)
 
 
 def _methods(step: Statement) -> list[Method]:

@@ -68,7 +68,7 @@ def _with_rule(left: sp.Expr, right: sp.Expr, formula: sp.Expr) -> sp.Expr:
                 list(zip(node.variables, (rewritten(p, rule) for p in node.point), strict=True)),
                 simultaneous=True,
             )
-        if isinstance(node, AppliedUndef) and node.func == left.func:
+        if isinstance(node, AppliedUndef) and node.func == left.func and not right.has(node):
             return applied(body, tuple(rewritten(argument, rule) for argument in node.args))
         return None
 
@@ -116,10 +116,12 @@ def instances(fact: Fact, wanted: Sequence[sp.Expr], known: Symbols) -> Iterator
 
 
 def _defines(left: sp.Expr, right: sp.Expr) -> bool:
-    """Whether this is f(x, y) = a formula without f."""
-    if not isinstance(left, AppliedUndef) or left.name in names_in(right):
+    """Whether this is f(x, y) = a formula with no f, but for a fixed value such as f(0, 0)."""
+    if not isinstance(left, AppliedUndef):
         return False
-    return all(a.is_Symbol for a in left.args) and len(set(left.args)) == len(left.args)
+    is_recursive = any(c.func == left.func and c.free_symbols for c, _ in calls_in(right))
+    is_plain = all(a.is_Symbol for a in left.args) and len(set(left.args)) == len(left.args)
+    return is_plain and not is_recursive
 
 
 def _general(fact: Fact, known: Symbols) -> set[sp.Symbol]:

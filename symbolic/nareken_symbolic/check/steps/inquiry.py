@@ -101,7 +101,9 @@ class StepInquiry:
         for statement in sorted(self.candidates, key=lambda s: -s.number):
             name, is_cited = defined_by(statement), statement.number in self.step.cited
             is_stated = statement.role is not Role.STEP and not statement.link
-            is_value = statement.right.value.is_number or not statement.is_display
+            is_value = (
+                name is not None and statement.right.value.is_number
+            ) or not statement.is_display
             is_retired = defined.get(name, 0) > statement.place.setting or (
                 is_value and statement.place.setting != self.step.place.setting
             )
@@ -271,9 +273,8 @@ class StepInquiry:
             ),
             asked=(asked.system, claim),
             is_repeated=is_repeated,
-            is_doubtful=any(
-                n in self.task.doubtful or n in self.task.repaired for n in trial.sources
-            ),
+            is_doubtful=self.step.role is Role.STEP
+            and any(n in self.task.doubtful or n in self.task.repaired for n in trial.sources),
         )
 
     def as_written(self, formula: sp.Basic) -> sp.Basic:

@@ -44,7 +44,8 @@ def groups(results: ManuscriptResults) -> list[Group]:
         for system in _model_of(list(statements), reading)
     ]
     for id, result in results.items():
-        step, asked = results.steps[id], results.outcomes[id].asked
+        step = results.steps[id]
+        asked = results.outcomes[step.number].asked
         printed = result.claim.statement.printed if isinstance(result.claim.statement, Step) else ""
         system, claim = asked or (System(""), Claim(id, Uncheckable(printed, result.reason)))
         title = _title(step, reading)

@@ -50,6 +50,7 @@ class Sampler:
     def solved(self, equations: Sequence[Sides], start: Point) -> Point | None:
         """A point near the start at which the equations hold."""
         point = replace(start, values=dict(start.values))
+        equations = [_without_common_factors(equation) for equation in equations]
         if (errors := self._errors(equations, point)) is None:
             return None
         eager = {key for pair in equations for side in pair for key in _own_keys(side, point)}
@@ -142,7 +143,7 @@ def gap_at(equation: Sides, point: Point) -> tuple[float, float] | None:
             return None
         totals.append(sum(known))
         scale += sum(map(abs, known))
-    return totals[0] - totals[1], max(scale, 1e-3 * (0 in equation))
+    return totals[0] - totals[1], max(scale, 0.05 * (0 in equation))
 
 
 def holds_at(equation: Sides, point: Point, tolerance: float | None = None) -> bool:
@@ -153,6 +154,17 @@ def holds_at(equation: Sides, point: Point, tolerance: float | None = None) -> b
 @lru_cache(maxsize=1000)
 def _tolerance(equation: Sides) -> float:
     return _ROUGHLY if contains((sp.Integral, sp.Limit), *equation) else _CLOSE * 10
+
+
+@lru_cache(maxsize=1000)
+def _without_common_factors(equation: Sides) -> Sides:
+    """So that a w = b w is not met by w = 0."""
+    left, right = (sp.Mul.make_args(side) for side in equation)
+    if not set(left) & set(right):
+        return equation
+    return sp.Mul(*(f for f in left if f not in right)), sp.Mul(
+        *(f for f in right if f not in left)
+    )
 
 
 def _movable(touched: Sequence[set[Any]], eager: set[Any]) -> list[Any]:

@@ -12,7 +12,7 @@ from nareken_symbolic.core.errors import ModelError, listed, suggestion
 from nareken_symbolic.core.system import System
 from nareken_symbolic.declare.paper import Document, Part
 from nareken_symbolic.manuscript.statements import Display, Reading, Role, Statement
-from nareken_symbolic.manuscript.tidying import GIVEN
+from nareken_symbolic.manuscript.tidying import as_typed
 from nareken_symbolic.syntax.reading.grammar.operations import relation
 
 _SIGNS = {"≈": r"\approx", "≤": r"\leq", "≥": r"\geq", "≠": r"\neq"}
@@ -20,12 +20,12 @@ _SIGNS = {"≈": r"\approx", "≤": r"\leq", "≥": r"\geq", "≠": r"\neq"}
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ManuscriptResults(Results):
-    """`steps` has the statement behind each result, and `outcomes` how it was decided."""
+    """`steps` has the statement behind each result, and `outcomes` are by its number."""
 
     reading: Reading
     displays: tuple[Display, ...]
     steps: Mapping[str, Statement]
-    outcomes: Mapping[str, Outcome]
+    outcomes: Mapping[int, Outcome]
 
 
 def check_manuscript(
@@ -60,10 +60,7 @@ def check_manuscript(
     text = reading.text
     document = Document(text.title, text.path.name, "", parts, {}, (), decimal=reading.decimal)
     displays = tuple(display for display in reading.displays if is_inside(display.headings))
-    decided = {id: found[step.number] for id, step in steps.items()}
-    return ManuscriptResults(
-        document, by_id, (None,) * len(parts), reading, displays, steps, decided
-    )
+    return ManuscriptResults(document, by_id, (None,) * len(parts), reading, displays, steps, found)
 
 
 def _is_listed(step: Statement, outcome: Outcome) -> bool:
@@ -83,7 +80,7 @@ def _result(
         f"{a.text} {sign} {b.text}"
         for a, b in filter(None, [(step.left, step.right), outcome.repaired])
     ]
-    printed, corrected = (text.replace(GIVEN, "|") for text in [*texts, ""][:2])
+    printed, corrected = (as_typed(text) for text in [*texts, ""][:2])
     read = relation(step.sign, step.left.value, step.right.value)
     is_accepted = step.accepted is not None and outcome.result.verdict is Verdict.REFUTED
     claim = Claim(

@@ -61,10 +61,8 @@ def outcomes(
 def task(
     reading: Reading, number: int, candidates: Sequence[int], done: Mapping[int, Outcome]
 ) -> Task:
-    steps = {n: done.get(n) for n in candidates if n in reading.ids}
+    steps = {n: done.get(n) for n in candidates if n in reading.ids and n < number}
     repaired = {n: outcome.repaired for n, outcome in steps.items() if outcome and outcome.repaired}
-    doubtful = frozenset(
-        n for n, outcome in steps.items() if outcome is None or outcome.is_doubtful
-    )
+    doubtful = frozenset(n for n, o in steps.items() if o is None or o.is_doubtful)
     proved = frozenset(n for n, outcome in steps.items() if outcome and outcome.asked)
     return Task(number, tuple(candidates), proved, doubtful, repaired)

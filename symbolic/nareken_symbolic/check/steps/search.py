@@ -48,18 +48,26 @@ class Trial:
 
     def another_point(self, skip: int) -> Point | None:
         start = self.sampler.start([*self.sides, *(s for e in self.equations for s in e)], skip)
-        return start and self.sampler.solved(self.equations, start)
+        point = start and self.sampler.solved(self.equations, start)
+        parts = _parts(self)
+        if point and any(_is_special(p, point) and not _is_special(p, self.point) for p in parts):
+            return None
+        return point
 
 
 @dataclass
 class Search:
-    """`fixed` symbols, such as rounded inputs, keep their values."""
+    """`fixed` symbols, such as rounded inputs, keep their values.
+
+    The `nearest` facts are tried even if they bring in a name: a slip may have lost it.
+    """
 
     symbols: Symbols
     moments: Moments
     budget: Budget
     ranges: Mapping[str, Range]
     fixed: Mapping[str, float] = field(default_factory=dict)
+    nearest: int = 0
     _known: dict[tuple[object, ...], sp.Expr] = field(default_factory=dict)
 
     def trial(self, goal: Sides, facts: Sequence[Fact], near: Trial | None = None) -> Trial | None:
@@ -91,7 +99,8 @@ class Search:
         trial, facts, tried = self.trial(goal, given), list(given), set(given)
         if trial:
             yield trial
-        bearing = _bearing(offered, [*goal, *(side for known in given for side in known.sides)])
+        wanted = [*goal, *(side for known in given for side in known.sides)]
+        bearing = _bearing(offered, wanted, self.nearest)
         for fact in [*bearing, *bearing]:
             if fact.chain and any(
                 f.chain == fact.chain and f.sources != fact.sources for f in facts
@@ -244,9 +253,9 @@ def appears_true(trial: Trial) -> bool:
     return other is None or holds_at(trial.sides, other)
 
 
-def _bearing(offered: Sequence[Fact], wanted: Sequence[sp.Expr]) -> list[Fact]:
+def _bearing(offered: Sequence[Fact], wanted: Sequence[sp.Expr], nearest: int) -> list[Fact]:
     """Without each fact that brings in a name which nothing else can take out again."""
-    own = names_in(sp.Tuple(*wanted))
+    own = names_in(sp.Tuple(*wanted, *(side for fact in offered[:nearest] for side in fact.sides)))
     kept = list(offered)
     while True:
         uses = Counter(name for fact in kept for name in names_in(sp.Tuple(*fact.sides)))
@@ -271,7 +280,7 @@ def _clashes(new: Fact, rules: Sequence[Fact]) -> bool:
     if not new.is_everywhere:
         return False
     is_second = any(rule.left.name == new.left.name for rule in rules)
-    return is_second or new.left.name in names_in(_under(rules, new.right))
+    return is_second or new.left.name in names_in(_under(rules, new.right)) - names_in(new.right)
 
 
 def _collapses(trial: Trial, before: Trial | None) -> bool:
@@ -282,12 +291,17 @@ def _collapses(trial: Trial, before: Trial | None) -> bool:
     stated = [side for pair in trial.equations for side in pair]
     if any(map(_is_name, last)) and any(side.is_number for side in (*last, *stated[:-2])):
         return False  # it gives a name a value, or passes one on
-    parts = nodes(*trial.sides, *stated, skip=(*BINDERS, sp.Limit, sp.Piecewise))
     return any(
         _is_special(part, trial.point) and not (before and _is_special(part, before.point))
-        for part in parts
-        if (part.is_Add or _is_name(part)) and part not in (*stated, *trial.sides)
+        for part in _parts(trial)
     )
+
+
+def _parts(trial: Trial) -> list[sp.Expr]:
+    """The names and sums inside its formulas."""
+    whole = [*trial.sides, *(side for pair in trial.equations for side in pair)]
+    inside = nodes(*whole, skip=(*BINDERS, sp.Limit, sp.Piecewise))
+    return [part for part in inside if (part.is_Add or _is_name(part)) and part not in whole]
 
 
 def _is_name(part: sp.Basic) -> bool:

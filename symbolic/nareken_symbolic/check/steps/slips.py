@@ -28,6 +28,7 @@ from nareken_symbolic.manuscript.symbols import SLOT, Name
 from nareken_symbolic.syntax.printing import latex
 
 _WORK = 2_500_000
+_NEAREST = 3
 _MOST_EDITS = 400
 _MOST_FILLINGS = 60
 _MOST_PROOFS = 4
@@ -53,10 +54,10 @@ def find_slip(inquiry: StepInquiry) -> Outcome | None:
     is_periodic = sp.Tuple(*goal).has(sp.pi) and sp.Tuple(*goal).has(sp.sin, sp.cos)
     if is_periodic or any(side.is_number and side != 0 for side in goal):
         return None
-    search = inquiry.search()
+    search = replace(inquiry.search(), nearest=_NEAREST)
     for run in inquiry.trials(search, goal, inquiry.general):
         trials = list(run)
-        if not trials or not _is_closed(step, trials[-1]):
+        if not trials or not _is_closed(inquiry, trials[-1]):
             continue
         others = (trials[-1].another_point(skip) for skip in (1, 2, 3))
         points = [trials[-1].point, *filter(None, others)]
@@ -74,13 +75,14 @@ def _nearness(step: Statement) -> float:
     return 2e-3 if step.left.inputs or step.right.inputs else 1e-5
 
 
-def _is_closed(step: Statement, trial: Trial) -> bool:
+def _is_closed(inquiry: StepInquiry, trial: Trial) -> bool:
     """Whether it brings in nothing new. Only within a chain may a side have lost a symbol."""
-    known = names_in(sp.Tuple(*(side for fact in trial.facts for side in fact.sides)))
-    left, right = (names_in(side) - set(trial.sampler.whole) for side in trial.goal)
-    new = (left ^ right) - known
-    is_defined = any(getattr(side, "name", "") in new for side in trial.goal)
-    is_identity = step.link > 0 or min(map(size, trial.goal)) > 3
+    known = _letters(inquiry, *(side for fact in trial.facts for side in fact.sides))
+    counts = _letters(inquiry, *map(sp.Symbol, trial.sampler.whole))
+    left, right = (_letters(inquiry, side) for side in trial.goal)
+    new = (left ^ right) - known - counts
+    is_defined = any(size(side) == 1 and _letters(inquiry, side) & new for side in trial.goal)
+    is_identity = inquiry.step.link > 0 or min(map(size, trial.goal)) > 3
     return not is_defined and len(new) <= is_identity
 
 
@@ -250,20 +252,23 @@ def _may_be_meant(inquiry: StepInquiry, repaired: tuple[Side, Side], mended: Tri
     if not facts and not step.link and min(size(side.value) for side in repaired) < 3:
         return True
     is_rival = len(facts) == 1 and facts[0].left == mended.goal[0]
-    if step.role is not Role.STEP and (is_rival or printed != edited):
+    premises = [inquiry.reading.statements[number] for number in mended.sources]
+    is_variant = len(premises) == 1 and not premises[0].link
+    is_elsewhere = any(s.place.setting != step.place.setting for s in premises)
+    is_unsure = is_rival or (printed != edited and (is_variant or is_elsewhere or not facts))
+    if step.role is not Role.STEP and is_unsure:
         return True
     if is_rival and facts[0].right == mended.goal[1]:
         return printed != edited or not step.cited
-    premises = (inquiry.reading.statements[number] for number in mended.sources)
     known = edited | _letters(inquiry, *(side for s in premises for side in (s.left, s.right)))
     is_foreign = bool(printed - known) and bool(edited - printed or not step.link)
     return is_foreign or (printed != edited and step.context.is_special)
 
 
-def _letters(inquiry: StepInquiry, *sides: Side) -> set[tuple[str, str]]:
+def _letters(inquiry: StepInquiry, *sides: Side | sp.Expr) -> set[tuple[str, str]]:
     """The names on the sides, with x_t and x alike."""
     known = inquiry.reading.symbols.names
-    whole = sp.Tuple(*(side.value for side in sides))
+    whole = sp.Tuple(*(side.value if isinstance(side, Side) else side for side in sides))
     names = (known[name] for name in names_in(whole) if name in known)
     return {(name.head, (name.lower + name.upper).replace(SLOT, "")) for name in names}
 

@@ -116,7 +116,9 @@ def question(trial: Trial, inputs: Mapping[str, Input], is_narrow: bool) -> Ques
     unknowns = {names.get(atom, atom) for atom in solved_for.values()}
     moving = [limit.args[1] for formula in renamed for limit in formula.atoms(sp.Limit)]
     variables = []
-    for symbol in dict.fromkeys([*sorted_symbols(*renamed), *moving]):
+    for symbol in dict.fromkeys(
+        s for s in (*sorted_symbols(*renamed), *moving) if s.name.isidentifier()
+    ):
         span = Range()
         if symbol.name not in inputs and symbol not in moving:
             span = _range(symbol, back.get(symbol, symbol), trial, is_narrow, symbol in positive)

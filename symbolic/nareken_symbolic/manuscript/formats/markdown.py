@@ -13,7 +13,7 @@ from nareken_symbolic.manuscript.passages import REFERENCE, Comment, Kind, Passa
 from nareken_symbolic.syntax.reading.tex.expansion import MAX_CHARACTERS, Expansion
 from nareken_symbolic.syntax.reading.text import read_text
 
-_FENCE = re.compile(r"[ \t>]*(?P<mark>`{3,}|~{3,}|:{3,})[ \t]*(?P<info>[^`]*)")
+_FENCE = re.compile(r"[ \t>]*(?P<mark>`{3,}|~{3,}|:{3,})[ \t]*(?P<info>\{.*\}[^`]*|[^`\\]*)")
 _PROSE_DIRECTIVE = re.compile(
     r"\{(?:prf:\w+|exercise|solution|note|admonition|tip|hint|warning|important|margin|dropdown"
     r"|proof|theorem|tab-\w+|only|seealso|caution)[\w-]*\}"
