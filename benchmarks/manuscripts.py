@@ -104,7 +104,7 @@ def main(names: list[str]) -> None:
         for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
     )
     print(
-        f"{100 * seconds / max(total['displays'], 1):.0f} CPU seconds for 100 displays; {peak // 1024} MB"
+        f"{100 * seconds / max(total['displays'], 1):.0f} CPU s for 100 displays; {peak // 1024} MB"
     )
 
 

@@ -1,4 +1,4 @@
-"""Steps of manuscripts that have no model. Each expected verdict was worked out by hand.
+"""Steps of manuscripts that have no model. The expected verdicts are plain algebra.
 
 In a case, a line that ends in %T must be proved, in %F refuted, and in %? or %- not refuted; the
 first is also not proved. No other line may be refuted.
@@ -76,7 +76,7 @@ CASES = {
         A share of $3/40 = 7.5$ percent. %-
     """,
     "matrices": r"""
-        Let $A$ and $B$ be matrices. Then
+        Let the matrix $A$ and the matrix $B$ be given. Then
         \[ (A + B)^2 = A^2 + AB + BA + B^2 \] %T
         and so \[ A B = B A. \] %?
         Thus

@@ -46,6 +46,11 @@ _STATED = _any(
     stel stellen veronderstel\w* definie\w+ gedefinieerd neem aanname als(?!$|:) indien wanneer
     waarbij waarin met(?!_betrekking) zij laat kies noemen symmetrie gegeven_door"""
 )
+_SAYS_SO = _any(
+    r"""so hence thus therefore consequently impl(?:y|ies|ying) gives? yields? gets? obtains?
+    follows finds? leads?_to reduces? simplif\w+ rearrang\w+ substitut\w+ solving deduce conclude
+    equivalently ⇒ ⇔ dus zodat derhalve daarom hieruit waaruit volgt geeft levert krijg\w* vinden"""
+)
 _ASIDE = _any("with where if when(?:ever)? set(?:ting)? met waarbij als indien wanneer")
 _PURPOSE = _any("so_that zodat")  # "suppose that there is a tax, so that" states the model
 _CHANGES = _any(
@@ -60,7 +65,7 @@ _UNSTATED = _any(
 )
 _SPECIAL = _any(
     r"""if when(?:ever)? set(?:ting)? let(?:ting)? case zero without no limit assum\w+ suppos\w+
-    because since impos\w+ unit\w* als indien wanneer geval nul zonder geen stel omdat"""
+    impos\w+ unit\w* als indien wanneer geval nul zonder geen stel"""
 )
 _FIRST_ORDER = _any(
     r"first.order FOCs? optimality derivative differentiat\w+ eerste.?orde\w* afgeleide"
@@ -113,6 +118,11 @@ class Context:
         return _UNSTATED.search(self.text[-250:]) is not None
 
     @property
+    def says_it_follows(self) -> bool:
+        """Whether it does so outright. "Then" and "we have" bring in new premises as often."""
+        return _SAYS_SO.search(self.sentence) is not None or len(self.sentence) < 6
+
+    @property
     def explains(self) -> bool:
         """Whether it goes on from the formula before, with "where" or the like."""
         return (
@@ -123,7 +133,7 @@ class Context:
     @property
     def is_special(self) -> bool:
         """Whether the text may be turning to a special case, in which a symbol drops out."""
-        return _SPECIAL.search(self.text[-200:]) is not None
+        return _SPECIAL.search(self.sentence) is not None
 
     @property
     def is_first_order(self) -> bool:

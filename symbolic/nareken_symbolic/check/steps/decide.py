@@ -28,9 +28,9 @@ def decide(reading: Reading, task: Task, tell: Callable[[Outcome], None]) -> Out
         with suppress(SpentError, *_FAILURES):
             if outcome := method(inquiry):
                 return outcome
-    is_aside = not step.is_display and not step.link
-    is_step = step.role is Role.STEP
-    return replace(left, is_premise=not is_step or is_aside, is_doubtful=is_step and not is_aside)
+    is_said = step.link or (step.is_display and step.context.says_it_follows)
+    is_step = step.role is Role.STEP and bool(is_said)
+    return replace(left, is_premise=not is_step, is_doubtful=is_step)
 
 
 def _methods(step: Statement) -> list[Method]:

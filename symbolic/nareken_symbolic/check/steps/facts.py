@@ -1,6 +1,6 @@
 """What an earlier statement gives a step: its equation at the dates and arguments that matter."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import product
@@ -158,8 +158,31 @@ def _match(
     return tuple(moved.items()) if mine.xreplace(moved) == theirs else None
 
 
+def slope(of: sp.Expr, by: sp.Expr) -> sp.Expr:
+    """The partial derivative. One term of a sequence is in only a few terms of a sum over it."""
+
+    def near(node: sp.Basic) -> sp.Basic | None:
+        if not isinstance(node, sp.Sum) or not isinstance(by, AppliedUndef):
+            return None
+        term, index, *_ = layers(node)
+        calls = (call for call, _ in calls_in(term) if call.func == by.func)
+        dates = [
+            b for call in calls for a, b in zip(call.args, by.args, strict=True) if a.has(index)
+        ]
+        if not dates:
+            return None
+        terms = (rewritten(substituted(term, {index: dates[0] + k}), near) for k in _WINDOW)
+        return sp.Add(*terms)
+
+    moving = sp.Dummy(real=True)
+    return rewritten(of, near).subs(by, moving).diff(moving).subs(moving, by).doit(deep=False)
+
+
 def worked_out(
-    formula: sp.Expr, definitions: Mapping[sp.Expr, Fact], sources: list[int]
+    formula: sp.Expr,
+    definitions: Mapping[sp.Expr, Fact],
+    sources: list[int],
+    taken: Callable[[sp.Expr, sp.Expr], sp.Expr] = slope,
 ) -> sp.Expr:
     """With each derivative taken, through the definitions that lead to its variable.
 
@@ -192,30 +215,10 @@ def worked_out(
         if not _depends(of, by) or contains(Total, of):
             return Total(inner, by)
         sources.extend(used)
-        return slope(of, by)
+        return taken(of, by)
 
     return rewritten(formula, rule) if contains(Total, formula) else formula
 
 
 def _depends(formula: sp.Expr, by: sp.Expr) -> bool:
     return formula.has(by) or any(held and call.func == by.func for call, held in calls_in(formula))
-
-
-def slope(of: sp.Expr, by: sp.Expr) -> sp.Expr:
-    """The partial derivative. One term of a sequence is in only a few terms of a sum over it."""
-
-    def near(node: sp.Basic) -> sp.Basic | None:
-        if not isinstance(node, sp.Sum) or not isinstance(by, AppliedUndef):
-            return None
-        term, index, *_ = layers(node)
-        calls = (call for call, _ in calls_in(term) if call.func == by.func)
-        dates = [
-            b for call in calls for a, b in zip(call.args, by.args, strict=True) if a.has(index)
-        ]
-        if not dates:
-            return None
-        terms = (rewritten(substituted(term, {index: dates[0] + k}), near) for k in _WINDOW)
-        return sp.Add(*terms)
-
-    moving = sp.Dummy(real=True)
-    return rewritten(of, near).subs(by, moving).diff(moving).subs(moving, by).doit(deep=False)

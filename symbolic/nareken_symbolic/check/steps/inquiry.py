@@ -17,11 +17,14 @@ from nareken_symbolic.check.steps.premises import MOST_PREMISES, defined_by, ran
 from nareken_symbolic.check.steps.search import Search, Trial, appears_true
 from nareken_symbolic.check.steps.systems import Question, questions, verdict
 from nareken_symbolic.core.claims import Claim, Uncheckable
+from nareken_symbolic.core.operators import Total
 from nareken_symbolic.core.system import System
-from nareken_symbolic.core.trees import rewritten
+from nareken_symbolic.core.trees import contains, rewritten
+from nareken_symbolic.manuscript.operators import Operator
 from nareken_symbolic.manuscript.sides import Side
 from nareken_symbolic.manuscript.statements import Reading, Role, Statement
 
+_NO_PROOF = "it holds at the points that were tried, but no proof was found"
 _WORK = 700_000  # roughly, operations in floating point for one search
 NO_CLAIM = Claim("", Uncheckable("", ""))
 
@@ -62,8 +65,6 @@ class StepInquiry:
         if mended and mended[1].text != self.printed.text:  # one slip gives one finding
             self.step = replace(self.step, left=mended[1])
         self.candidates = [reading.statements[number] for number in task.candidates]
-        self.doubt = ""
-        """Why a step that appears to follow has no proof."""
 
     @property
     def is_definition(self) -> bool:
@@ -97,28 +98,25 @@ class StepInquiry:
     @cached_property
     def trusted(self) -> list[Statement]:
         """The candidates that are in force: not in doubt, and not replaced by a later one."""
-        found, defined = [], dict[sp.Expr, int]()
-        for statement in sorted(self.candidates, key=lambda s: -s.number):
-            name, is_cited = defined_by(statement), statement.number in self.step.cited
-            is_stated = statement.role is not Role.STEP and not statement.link
-            is_value = (
-                name is not None and statement.right.value.is_number
-            ) or not statement.is_display
-            is_retired = defined.get(name, 0) > statement.place.setting or (
-                is_value and statement.place.setting != self.step.place.setting
+        stated = (s for s in self.candidates if s.role is not Role.STEP and not s.link)
+        settings = {defined_by(s): s.place.setting for s in sorted(stated, key=lambda s: s.number)}
+
+        def is_in_force(statement: Statement) -> bool:
+            name, setting = defined_by(statement), statement.place.setting
+            if name is not None and settings.get(name, 0) > setting:
+                return False
+            is_local = (
+                statement.right.value.is_number if name is not None else not statement.is_display
             )
-            is_special = statement.qualified or any(
-                isinstance(c, sp.Eq) for c in statement.conditions
-            )
-            if (
-                statement.number not in self.task.doubtful
-                and not is_special
-                and (is_cited or not is_retired)
-            ):
-                found.append(statement)
-            if name is not None and is_stated:
-                defined.setdefault(name, statement.place.setting)
-        return [statement for statement in self.candidates if statement in found]
+            return not is_local or setting == self.step.place.setting
+
+        return [
+            statement
+            for statement in self.candidates
+            if statement.number not in self.task.doubtful
+            and not (statement.qualified or any(c.is_Equality for c in statement.conditions))
+            and (statement.number in self.step.cited or is_in_force(statement))
+        ]
 
     @cached_property
     def general(self) -> list[Statement]:
@@ -196,24 +194,28 @@ class StepInquiry:
 
     def proof(self) -> Outcome | None:
         step = self.step
-        other = tuple(
-            side.value if side.other is None else side.other for side in (step.left, step.right)
-        )
-        for sides in dict.fromkeys(
-            [
-                (step.left.value, step.right.value),
-                (self.printed.value, step.right.value),
-                (other[0], other[1]),
-            ]
-        ):
+        others = [s.value if s.other is None else s.other for s in (step.left, step.right)]
+        lefts = dict.fromkeys([step.left.value, self.printed.value])
+        readings = [*((left, step.right.value) for left in lefts), (others[0], others[1])]
+        for sides in dict.fromkeys(readings):
             search = self.search()
             for run in self.trials(search, sides, self.candidates if step.sign == "=" else []):
-                trial = next(filter(appears_true, run), None)
-                if trial and (outcome := self.proved(self.smallest(search, trial))):
-                    return outcome
-                if self.doubt:
-                    return self.undecided("")
+                if trial := next(filter(appears_true, run), None):
+                    smallest = self.smallest(search, trial)
+                    unworked = self._unworked(smallest, sides)
+                    outcome = (unworked and self.proved(unworked)) or self.proved(smallest)
+                    return outcome or self.undecided(reason=_NO_PROOF)
         return None
+
+    def _unworked(self, trial: Trial, sides: Sides) -> Trial | None:
+        """The trial with its derivatives left to the engine, where nothing else has to move."""
+        if trial.equations[1:] or any(f.left != f.right for f in trial.facts):
+            return None
+        defined = conventions.definitions(self.facts(self.candidates), self.reading.symbols)
+        left, right = (worked_out(side, defined, [], Total) for side in sides)
+        is_plain = not contains((AppliedUndef, Operator), left, right)
+        is_used = contains(Total, left, right) and not contains(Total, *trial.goal)
+        return replace(trial, sides=(left, right)) if is_plain and is_used else None
 
     def smallest(self, search: Search, trial: Trial) -> Trial:
         return search.pruned(
@@ -224,13 +226,10 @@ class StepInquiry:
         )
 
     def proved(self, trial: Trial) -> Outcome | None:
-        reason = ""
         for asked in questions(trial, {}):
             result = verdict(asked.system, claim := asked.holds())
             if result.verdict is Verdict.PROVED:
                 return self.outcome(result, trial, asked, claim)
-            reason = reason or result.reason
-        self.doubt = "it holds at the points that were tried, but no proof was found"
         return None
 
     def outcome(self, result: Result, trial: Trial, asked: Question, claim: Claim) -> Outcome:
@@ -294,6 +293,4 @@ class StepInquiry:
         return rewritten(formula, rule) if self.moments.origins else formula
 
     def undecided(self, reason: str) -> Outcome:
-        return Outcome(
-            Result(NO_CLAIM, Verdict.UNDECIDED, reason=self.doubt or reason), is_doubtful=True
-        )
+        return Outcome(Result(NO_CLAIM, Verdict.UNDECIDED, reason=reason), is_doubtful=True)

@@ -52,7 +52,7 @@ def find_slip(inquiry: StepInquiry) -> Outcome | None:
         return None
     goal = step.left.value, step.right.value
     is_periodic = sp.Tuple(*goal).has(sp.pi) and sp.Tuple(*goal).has(sp.sin, sp.cos)
-    if is_periodic or any(side.is_number and side != 0 for side in goal):
+    if is_periodic or (any(side.is_number for side in goal) and max(map(size, goal)) < 3):
         return None
     search = replace(inquiry.search(), nearest=_NEAREST)
     for run in inquiry.trials(search, goal, inquiry.general):
@@ -95,7 +95,7 @@ def _repairs(suspect: _Suspect) -> Iterator[tuple[Side, Side]]:
         (which, edit)
         for which, side in [(1, step.right), (0, step.left)][: 1 if is_settled else 2]
         for edit in edits(side.text, reading.notation.words, reading.decimal)
-        if size(side.value) > 1 or (which and (edit.gap is Gap.FACTOR or edit.text[0] == "-"))
+        if size(side.value) > 1 or (which and _suits(edit, step))
     ]
     fillings = _fillings(suspect)
     for which, edit in sorted(found, key=lambda pair: pair[1].gap.value)[:_MOST_EDITS]:
@@ -108,6 +108,13 @@ def _repairs(suspect: _Suspect) -> Iterator[tuple[Side, Side]]:
                 if whole and all(holds_at(whole, point) for point in suspect.points):
                     side = reading.side(step, text)
                     yield (step.left, side) if which else (side, step.right)
+
+
+def _suits(edit: Edit, step: Statement) -> bool:
+    """Whether it may change a right side that is one name or number. Most would replace it."""
+    if step.right.value.is_number:
+        return edit.gap is Gap.NUMBER and step.role is Role.STEP and step.right.value.is_Integer
+    return edit.gap is Gap.FACTOR or edit.text[0] == "-" or size(step.left.value) > 3
 
 
 def _edited(suspect: _Suspect, which: int, text: str) -> Sides | None:
@@ -231,7 +238,6 @@ def _refuted(suspect: _Suspect, repaired: tuple[Side, Side]) -> Outcome | None:
     wrong = search.trial(suspect.trial.goal, mended.facts)
     proof = wrong and inquiry.proved(mended)
     if wrong is None or proof is None:
-        inquiry.doubt = ""
         return None
     asked = question(wrong, {}, is_narrow=True)
     result = verdict(asked.system, claim := asked.holds())
@@ -245,24 +251,29 @@ def _refuted(suspect: _Suspect, repaired: tuple[Side, Side]) -> Outcome | None:
 
 def _may_be_meant(inquiry: StepInquiry, repaired: tuple[Side, Side], mended: Trial) -> bool:
     """Whether the printed form could be a new condition, a special case or another model."""
-    step, facts = inquiry.step, mended.facts
-    printed, edited = _letters(inquiry, step.left, step.right), _letters(inquiry, *repaired)
-    if _is_tautology(step, repaired):
-        return True
-    if not facts and not step.link and min(size(side.value) for side in repaired) < 3:
-        return True
-    is_rival = len(facts) == 1 and facts[0].left == mended.goal[0]
+    step = inquiry.step
     premises = [inquiry.reading.statements[number] for number in mended.sources]
-    is_variant = len(premises) == 1 and not premises[0].link
-    is_elsewhere = any(s.place.setting != step.place.setting for s in premises)
-    is_unsure = is_rival or (printed != edited and (is_variant or is_elsewhere or not facts))
-    if step.role is not Role.STEP and is_unsure:
+    printed, edited = _letters(inquiry, step.left, step.right), _letters(inquiry, *repaired)
+    is_small = min(size(side.value) for side in repaired) < 3
+    if _is_tautology(step, repaired) or (is_small and not premises and not step.link):
         return True
-    if is_rival and facts[0].right == mended.goal[1]:
-        return printed != edited or not step.cited
+    only = premises[0] if len(premises) == 1 else None
+    if only and not step.link and only.right.value == repaired[1].value != 0:
+        return printed != edited or only.number not in step.cited  # it may restate it on purpose
+    is_elsewhere = any(premise.place.setting != step.place.setting for premise in premises)
+    if step.role is not Role.STEP:
+        is_variant = only is not None and not only.link
+        is_rival = only is not None and only.left.value == step.left.value
+        if is_rival or (printed != edited and (is_variant or is_elsewhere or not premises)):
+            return True
     known = edited | _letters(inquiry, *(side for s in premises for side in (s.left, s.right)))
+    is_extended = is_elsewhere and bool(_names(step.left, step.right) - _names(*repaired))
     is_foreign = bool(printed - known) and bool(edited - printed or not step.link)
-    return is_foreign or (printed != edited and step.context.is_special)
+    return is_extended or is_foreign or (printed != edited and step.context.is_special)
+
+
+def _names(*sides: Side) -> set[str]:
+    return names_in(sp.Tuple(*(side.value for side in sides)))
 
 
 def _letters(inquiry: StepInquiry, *sides: Side | sp.Expr) -> set[tuple[str, str]]:
