@@ -6,7 +6,10 @@ PAPERS := doorsnee neutrality risk-sharing balance-sheet projection-rate
 .PHONY: demo test soak lint bench
 .NOTPARALLEL:
 
-demo: $(PAPERS:%=demo-%)
+demo: demo-manuscript $(PAPERS:%=demo-%)
+
+demo-manuscript: .venv/has-base
+	$(BIN)/nareken check examples/tax.tex --report out/manuscript/report.html
 
 demo-%: .venv/has-base
 	$(BIN)/nareken check $* --report out/$*/report.tex

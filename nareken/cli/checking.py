@@ -103,6 +103,7 @@ def _checked(
             with output_set_aside():
                 write_report(results, target, effort.time_limit)
 
+    results: Results
     if document_file := papers.manuscript(name):
         if target:
             require_unread(target.path)

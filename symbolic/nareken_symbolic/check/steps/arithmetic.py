@@ -25,7 +25,7 @@ _APPROXIMATELY = 0.1
 
 
 def is_arithmetic(step: Statement) -> bool:
-    return step.left.value.is_number and step.right.value.is_number
+    return bool(step.left.value.is_number and step.right.value.is_number)
 
 
 def check_arithmetic(inquiry: StepInquiry) -> Outcome | None:
@@ -114,7 +114,7 @@ def _last_digit(number: PrintedNumber) -> sp.Rational:
 
 def _sway(search: Search, trial: Trial, name: str, given: Input) -> float:
     """How far the gap moves when one input moves as far as its rounding allows."""
-    values = {**trial.point.values, name: float(given.value + given.step / 2)}
+    values = {**trial.point.values, name: float(given.value + (given.step or 0) / 2)}
     moved = trial.sampler.solved(trial.equations, replace(trial.point, values=values))
     before, after = gap_at(trial.sides, trial.point), moved and gap_at(trial.sides, moved)
     return abs(after[0] - before[0]) if before and after else math.inf

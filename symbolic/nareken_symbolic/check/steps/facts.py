@@ -126,7 +126,7 @@ def _defines(left: sp.Expr, right: sp.Expr) -> bool:
 
 def _general(fact: Fact, known: Symbols) -> set[sp.Symbol]:
     """The symbols for all of whose values it is meant: dates, and the x of f(x) = x^2."""
-    general = set()
+    general: set[sp.Symbol] = set()
     for call, _ in calls_in(sp.Tuple(*fact.sides)):
         scripted = known.names[call.name].scripted if call.name in known.names else 0
         general |= symbols(sp.Tuple(*call.args[:scripted]))
@@ -191,7 +191,7 @@ def worked_out(
     """
 
     def through(part: sp.Expr, by: sp.Expr, seen: frozenset[sp.Expr]) -> tuple[sp.Expr, list[int]]:
-        values, used = {}, []
+        values, used = {}, list[int]()
         for atom in nodes(part, skip=(AppliedUndef, Total)):
             for name, fact in definitions.items():
                 is_rule = (

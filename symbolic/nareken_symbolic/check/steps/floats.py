@@ -2,7 +2,7 @@
 
 import math
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from typing import Any
@@ -134,7 +134,7 @@ def _call(call: AppliedUndef, parts: list[Evaluator]) -> Evaluator:
         if not names or (point.scripted(name) and all(x == int(x) for x in arguments)):
             beyond = max(map(abs, arguments)) - _LAST_FREE_DATE
             if point.fades and beyond > 0:
-                return 1e-3**beyond
+                return math.pow(1e-3, beyond)
             return point[(name, *map(float, arguments))]
         level, phase, *slopes = _shape(point.seed, name, len(arguments))
         smooth = level * (
@@ -176,23 +176,35 @@ def _series(series: sp.Expr) -> Evaluator:
     term, index, first, last = _parts_of(series)
     is_sum, cost = isinstance(series, sp.Sum), 3 * size(series.function) + 5
 
+    def terms(point: Point, start: int, stop: int) -> Iterator[float]:
+        for k in range(start, stop):
+            point.budget.spend(cost)
+            yield _at(point, index, float(k), term)
+
     def value(point: Point) -> float:
         start, end = _count(first(point)), last(point)
-        total, quiet = 1.0 - is_sum, 0
-        for k in range(start, start + _MOST_TERMS if end == math.inf else _count(end) + 1):
-            point.budget.spend(cost)
-            before, new = total, _at(point, index, float(k), term)
-            total = total + new if is_sum else total * new
-            quiet = quiet + 1 if abs(total - before) <= 1e-14 * abs(total) else 0
-            if end == math.inf and (quiet > 1 and k > start + 5):
-                return total
-            if end == math.inf and k > start + 40 and abs(total - before) > 0.02 * abs(total):
-                break
-        if end == math.inf:
-            raise ValueError("it converges slowly, or not at all")
-        return total
+        if end != math.inf:
+            return (sum if is_sum else math.prod)(terms(point, start, _count(end) + 1))
+        endless = terms(point, start, start + _MOST_TERMS)
+        return _to_the_end(endless) if is_sum else math.exp(_to_the_end(map(math.log, endless)))
 
     return value
+
+
+def _to_the_end(terms: Iterator[float]) -> float:
+    """The sum up to where the terms no longer count, or fall by a fixed ratio."""
+    total, before, ratio = 0.0, 0.0, math.inf
+    for count, term in enumerate(terms):
+        total += term
+        if count > _LAST_FREE_DATE and max(abs(term), abs(before)) <= 1e-14 * abs(total):
+            return total
+        new = term / before if before else math.inf
+        if abs(new - ratio) < 1e-13 and abs(new) < 1:
+            return total + term * new / (1 - new)
+        if abs(new - ratio) < 1e-13 or (count > 40 and abs(term) > 0.02 * abs(total)):
+            break
+        before, ratio = term, new
+    raise ValueError("it converges slowly, or not at all")
 
 
 @cache

@@ -197,9 +197,10 @@ class StepInquiry:
         others = [s.value if s.other is None else s.other for s in (step.left, step.right)]
         lefts = dict.fromkeys([step.left.value, self.printed.value])
         readings = [*((left, step.right.value) for left in lefts), (others[0], others[1])]
+        statements = self.candidates if step.sign == "=" else []
         for sides in dict.fromkeys(readings):
             search = self.search()
-            for run in self.trials(search, sides, self.candidates if step.sign == "=" else []):
+            for run in self.trials(search, sides, statements):
                 if trial := next(filter(appears_true, run), None):
                     smallest = self.smallest(search, trial)
                     unworked = self._unworked(smallest, sides)
@@ -272,8 +273,7 @@ class StepInquiry:
             ),
             asked=(asked.system, claim),
             is_repeated=is_repeated,
-            is_doubtful=self.step.role is Role.STEP
-            and any(n in self.task.doubtful or n in self.task.repaired for n in trial.sources),
+            is_doubtful=not self.task.repaired.keys().isdisjoint(trial.sources),
         )
 
     def as_written(self, formula: sp.Basic) -> sp.Basic:

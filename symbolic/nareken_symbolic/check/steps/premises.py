@@ -47,7 +47,19 @@ class Index:
             names = names.union(*(self._names[n] for n in [*defining, *step.cited, *chain]))
         fixed = {*chain, *step.cited}
         usable = (n for n in found if n in fixed or self._may_serve(self._statements[n], step))
-        return list(usable)[: 2 * MOST_PREMISES]
+        return self._unretired(list(usable), fixed)[: 2 * MOST_PREMISES]
+
+    def _unretired(self, numbers: list[int], kept: set[int]) -> list[int]:
+        """Without a definition that a later example or section has given anew."""
+        stated = [self._statements[n] for n in sorted(numbers)]
+        stated = [
+            s
+            for s in stated
+            if s.role is not Role.STEP and not s.link and defined_by(s) is not None
+        ]
+        latest = {defined_by(s): s.place.setting for s in stated if s.is_display}
+        retired = {s.number for s in stated if s.place.setting < latest.get(defined_by(s), 0)}
+        return [n for n in numbers if n in kept or n not in retired]
 
     def _closing(self, step: Statement) -> Iterator[int]:
         """What is defined just after it, as in "where A = ..."."""
@@ -67,11 +79,11 @@ class Index:
 
     def _may_serve(self, statement: Statement, step: Statement) -> bool:
         """A value such as a = 1 in the text is a special case, unless the step has put it in."""
-        if not statement.is_equation or not statement.right.value.is_number:
+        left, right = statement.left.value, statement.right.value
+        is_value = statement.is_equation and left.is_Symbol and right.is_number
+        if not is_value or step.left.value.is_number:
             return True
-        names = self._names[statement.number]
-        sides = (names_in(side.value) for side in (step.left, step.right))
-        return not (statement.left.value.is_Symbol and all(names <= side for side in sides))
+        return left.name not in names_in(step.right.value)
 
 
 def _explains(later: Statement, step: Statement) -> bool:

@@ -97,6 +97,9 @@ def _repairs(suspect: _Suspect) -> Iterator[tuple[Side, Side]]:
         for edit in edits(side.text, reading.notation.words, reading.decimal)
         if size(side.value) > 1 or (which and _suits(edit, step))
     ]
+    if step.context.is_first_order and step.left.value.has(Total):
+        # In a first-order condition, authors drop a common factor such as β^t.
+        found = [(which, edit) for which, edit in found if edit.gap is not Gap.FACTOR]
     fillings = _fillings(suspect)
     for which, edit in sorted(found, key=lambda pair: pair[1].gap.value)[:_MOST_EDITS]:
         with suppress(ReadError, *FAILURES):

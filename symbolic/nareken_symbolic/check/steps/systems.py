@@ -61,7 +61,8 @@ class Question:
     def holds(self, kind: type = sp.Eq) -> Claim:
         for limit, value in (self.sides, self.sides[::-1]):
             if kind is sp.Eq and isinstance(limit, sp.Limit) and not value.has(sp.Limit):
-                return self.claim(claims.Limit(*limit.args[:3], value))
+                of, variable, to, _ = limit.args
+                return self.claim(claims.Limit(of, variable, to, value))
         return self.claim(claims.Holds(kind(*self.sides, evaluate=False)))
 
 
@@ -159,7 +160,7 @@ def _needs(formula: sp.Expr) -> Iterator[sp.Rel]:
             bases = [factor.as_base_exp()[0] for factor in sp.Mul.make_args(node.args[0])]
         elif isinstance(node, sp.Sum) and node.limits[-1][2] is sp.oo:
             term, index, *_ = layers(node)
-            powers = (f.as_base_exp() for f in sp.Mul.make_args(sp.factor_terms(term)))
+            powers = [f.as_base_exp() for f in sp.Mul.make_args(sp.factor_terms(term))]
             ratio = sp.Mul(*(base ** exponent.diff(index) for base, exponent in powers))
             if (
                 ratio.free_symbols
@@ -261,7 +262,7 @@ def _is_regular(pairs: Sequence[Sides], chosen: Mapping[int, sp.Expr], trial: Tr
         for step in (1e-6, -1e-6):
             trial.point.values[nudge.name] = step
             ends.append([value_of(gap, trial.point) or 0.0 for gap in moved])
-        slopes.append(np.subtract(*ends))
+        slopes.append(np.subtract(ends[0], ends[1]))
     matrix = np.array(slopes)
     matrix = matrix / (np.abs(matrix).max(axis=0) + 1e-300)
     return bool(

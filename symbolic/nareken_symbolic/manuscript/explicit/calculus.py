@@ -67,7 +67,7 @@ def binder(rewrite: Rewriter, tokens: Tokens, place: int) -> Found:
     lower, upper, end = limits(tokens, place + 1)
     if where.text == "\\lim":
         side = lower[-2:] if key(lower[-2:]) in ("^+", "^-") else ()
-        below, above = [*rewrite(lower[: len(lower) - len(side)]), *side], []
+        below, above = [*rewrite(lower[: len(lower) - len(side)]), *side], list[Token]()
     elif where.text != "∫":
         below, above = _series_ends(rewrite, where, lower, upper, tokens[end:])
     elif upper:
