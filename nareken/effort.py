@@ -3,6 +3,7 @@
 import numbers
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -53,12 +54,13 @@ class Effort:
     def check_manuscript(
         self, file: Path, *, section: str | None, ids: Sequence[str] = (), progress: bool
     ) -> "ManuscriptResults":
+        from nareken_actuarial.manuscripts import with_life_contingencies
         from nareken_reports.terminal.progress import progress_bar
         from nareken_symbolic.check.steps.results import check_manuscript
         from nareken_symbolic.manuscript.reading import read_manuscript
 
         with progress_bar(file.name, enabled=progress) as advance:
-            return check_manuscript(
+            results = check_manuscript(
                 read_manuscript(file, advance),
                 section=section,
                 ids=ids,
@@ -66,6 +68,7 @@ class Effort:
                 workers=self.workers,
                 progress=advance,
             )
+        return with_life_contingencies(results, partial(self.check, progress=False), bool(ids))
 
     def sign_table(
         self,

@@ -277,7 +277,26 @@ def reclosure(draft):
         draft.reals.append(fixed)
 
 
+def life(draft):
+    """On a short table, or on any. Endless sums are costly, so most contracts have a term."""
+    if "l" not in draft.model.system.declared:
+        life = nk.Life(
+            draft.model, draft.pick(draft.reals), draft.pick(["uniform", "constant force"])
+        )
+        draft.model.calibrate(l=nk.LifeTable.from_survivors([10, 9, 7, 6, 3, 2, 1]))
+        x, term = draft.pick([0, draft.n]), draft.pick([2, draft.n])
+        symbols = [
+            life.annuity(x, term, due=draft.pick([True, False]), deferred=draft.pick([0, 1])),
+            life.insurance(draft.pick([x, life.joint(x, 1)]), term, endowment=True),
+            life.mortality(x, draft.pick([term, sp.S.Half])),
+            life.annuity_certain(term),
+            life.annuity_due(x),
+        ]
+        draft.leaves += [draft.pick(symbols)] * 2
+
+
 FEATURES = [
+    life,
     explicit,
     market,
     nonlinear,

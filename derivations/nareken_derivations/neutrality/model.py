@@ -15,29 +15,21 @@ wage = life.parameter("wage", "(0, inf)", tex="w", about="wage a year")
 accrual = life.parameter("accrual", "(0, 1)", tex=r"\beta", about="accrual for a year of service")
 life.assume(n < career)
 
-x = life.index("x", "[0, inf)", about="age")
-y = life.index("y", "[0, inf)", about="a later age")
-l = life.function("l", "[0, inf)", about="survivors")
-life.assume(l(x + 1) <= l(x), l(65) > 0)
+# Indexed benefits are valued at the real rate.
+lives = nk.Life(life, life.define("r", (1 + i) / (1 + g) - 1, about="real discount rate"))
+l = lives.l
+life.assume(l(65) > 0)
 
 # The note's Arthur joined at 31 and is now 63.
 life.calibrate(i="2%", g="1.5%", n=2, omega=110, career=34, wage=30000)
 life.calibrate(l=nk.LifeTable.read("statbel_2013.csv"))
 
 # The note's notation. Before its sections 4.2 and 5.2, g is 0.
-p = life.define("p", l(y) / l(x), of=(x, y), about="chance at age x of reaching age y")
-a = life.define(
-    "a",
-    sp.Sum(p(x, y) * (1 + g) ** (y - x) / (1 + i) ** (y - x), (y, x, omega)),
-    of=x,
-    about="price of an annuity, paid in advance",
-)
-e = life.define(
-    "e",
-    sp.Sum((l(y) + l(y + 1)) / 2, (y, x, omega)) / l(x),
-    of=x,
-    about="life expectancy, with deaths at mid-year",
-)
+x = life.index("x", "[0, inf)", about="age")
+y = life.index("y", "[0, inf)", about="a later age")
+p = life.define("p", lives.survival(x, y - x), of=(x, y), about="chance at age x of reaching age y")
+a = life.define("a", lives.annuity_due(x, omega - x + 1), of=x, about="price of an annuity")
+e = life.define("e", lives.expectancy(x, omega - x + 1), of=x, about="life expectancy")
 
 now = 65 - n
 full_benefit = career * accrual * wage
@@ -46,12 +38,12 @@ accrued_benefit = (career - n) * accrual * wage
 
 def value(age: sp.Expr) -> sp.Expr:
     """What an indexed euro is worth now, if it is paid at this age to someone still alive."""
-    return l(age) / l(now) * (1 + g) ** (age - now) / (1 + i) ** (age - now)
+    return lives.pure_endowment(now, age - now)
 
 
 def for_life(first_age: sp.Expr) -> sp.Expr:
     """What an indexed euro a year is worth now, if it is paid from this age on."""
-    return sp.Sum(value(x), (x, first_age, omega))
+    return lives.annuity_due(now, omega - first_age + 1, deferred=first_age - now)
 
 
 # Section 4: the benefit is one payment.
