@@ -8,24 +8,24 @@ import os
 
 import nareken as nk
 
-TAFEL, CURVE, BORN = os.environ.get("TAFEL"), os.environ.get("CURVE"), range(1959, 1999)
+TAFEL, CURVE, AGES = os.environ.get("TAFEL"), os.environ.get("CURVE"), range(27, 67)
 if TAFEL and CURVE:
-    cohorts = {year: nk.LifeTable.read(TAFEL, sex="male", born=year) for year in BORN}
+    cohorts = {x: nk.LifeTable.read(TAFEL, sex="male", born=2025 - x) for x in AGES}
     curve = nk.Curve.read(CURVE, table="RFR_spot_no_VA / Euro")
 else:
-    cohorts = {year: nk.LifeTable.makeham(2e-4, (2050 - year) / 2e7, 1.12) for year in BORN}
+    cohorts = {x: nk.LifeTable.makeham(2e-4, (25 + x) / 2e7, 1.12) for x in AGES}
     curve = nk.Curve.from_rates({1: 0.02, 30: 0.028})
+survival = {(x, k): cohorts[x].survival(x, x + k) for x in AGES for k in range(94)}
 
 model = nk.Model("Doorsneesystematiek in 2025")
 alpha = model.parameter("alpha", "(0, 0.1]", about="opbouwpercentage")
 g = model.parameter("g", "[0, 0.05]", about="loonstijging per leeftijd")
 dz = model.parameter("dz", "[-0.02, 0.02]", about="renteschok")
 x = model.parameter("x", "[27, 66]", integer=True, about="leeftijd")
-l, z = model.function("l", "[0, inf)", about="overlevenden"), model.function("z", "[-0.5, 1]")
-model.calibrate(l=cohorts, z=curve, alpha="1.875%", g="1%", dz=0, x=47)
+p, z = model.function("p", "[0, 1]", about="overlevingskans"), model.function("z", "[-0.5, 1]")
+model.calibrate(p=survival, z=curve, alpha=0.01875, g=0.01, dz=0, x=47)
 w = model.define("w", "(1 + g)^(x - 27)", of=x, about="loon")
-benefits = "sum(l(2025 - x, x + k)/(1 + z(k) + dz)^k, k = 67 - x..120 - x)"
-a = model.define("a", f"{benefits}/l(2025 - x, x)", of=x, about="prijs van pensioen vanaf 67")
+a = model.define("a", "sum(p(x, k)/(1 + z(k) + dz)^k, k = 67 - x..120 - x)", of=x, about="koopsom")
 P = model.define("P", "alpha sum(w(y) a(y), y = 27..66)/sum(w(y), y = 27..66)", about="premie")
 T = model.define("T", w(x) * (alpha * a(x) - P), of=x, about="ontvangen overdracht")
 

@@ -17,7 +17,7 @@ Numbers = NDArray[np.float64]
 _POINTS = 1001
 _POWERS_OF_TEN = 12  # how far the scan goes from the calibration, and how near to an end
 _MOST_WHOLE = 10_000
-_HALVINGS = 120
+_SECTIONS, _ROUNDS = 64, 9
 _TOLERANCE = 1e-9
 _MOST_LISTED = 4
 
@@ -25,7 +25,7 @@ _MOST_LISTED = 4
 def goal_seek(
     system: System, of: sp.Expr, target: float, by: sp.Symbol, within: tuple[float, float] | None
 ) -> float:
-    """It scans the range, and halves each interval in which the quantity crosses the target."""
+    """It scans the range, and narrows down each interval in which the quantity crosses the target."""
     function, name = lambdify(system, of, outside="nan"), plain(of)
 
     def gaps(places: Numbers) -> Numbers:
@@ -47,7 +47,7 @@ def goal_seek(
     roots = places[np.abs(found) <= _TOLERANCE * abs(target) * bool(by.is_integer)]
     if not by.is_integer:
         sign = np.sign(found[crossings])
-        ends = _halved(lambda x: gaps(x) * sign > 0, places[crossings], places[crossings + 1])
+        ends = _narrowed(lambda x: gaps(x) * sign > 0, places[crossings], places[crossings + 1])
         scale = abs(target) or np.minimum(np.abs(found[crossings]), np.abs(found[crossings + 1]))
         is_root = np.abs(gaps(ends)) <= _TOLERANCE * np.maximum(scale, 1e-3)  # no pole or jump
         roots = _distinct(np.union1d(roots, ends[is_root]))
@@ -96,17 +96,21 @@ def _edges(gaps: Callable[[Numbers], Numbers], places: Numbers) -> Numbers:
     has_value = np.isfinite(gaps(places))
     changes = np.flatnonzero(has_value[:-1] != has_value[1:])
     inside, outside = changes + ~has_value[changes], changes + has_value[changes]
-    return _halved(lambda x: np.isfinite(gaps(x)), places[inside], places[outside])
+    return _narrowed(lambda x: np.isfinite(gaps(x)), places[inside], places[outside])
 
 
-def _halved(holds: Callable[[Numbers], NDArray[np.bool_]], yes: Numbers, no: Numbers) -> Numbers:
-    """For each pair, the last point from `yes` towards `no` at which it holds."""
-    for _ in range(_HALVINGS):
-        middle = (yes + no) / 2
-        if np.all((middle == yes) | (middle == no)):
-            break
-        is_held = holds(middle)
-        yes, no = np.where(is_held, middle, yes), np.where(is_held, no, middle)
+def _narrowed(holds: Callable[[Numbers], NDArray[np.bool_]], yes: Numbers, no: Numbers) -> Numbers:
+    """For each pair, the last point from `yes` towards `no` at which it holds.
+
+    One call on many points costs little more than one on a single point.
+    """
+    pairs = np.arange(len(yes))
+    for _ in range(_ROUNDS if len(yes) else 0):
+        places = np.linspace(yes, no, _SECTIONS + 1)
+        is_held = holds(places)
+        is_held[0], is_held[-1] = True, False
+        first_miss = is_held.argmin(axis=0)
+        yes, no = places[first_miss - 1, pairs], places[first_miss, pairs]
     return yes
 
 

@@ -268,3 +268,17 @@ def test_saving_and_drawing_down_over_different_spans(model, claims, decide):
     claims.holds("above the plain ratio", pension > work / rest, given=r >= g)
     claims.holds("false if wages grow faster", pension > work / rest)
     decide()
+
+
+def test_sums_of_sums_cancel_by_linearity_only_where_they_do():
+    model = nk.Model()
+    x = model.parameter("x", "[1, 3]", integer=True)
+    model.function("f")
+    model.define("a", "sum(f(x + k), k = 0..x)", of=x)
+    model.define("mean", "sum(y a(y), y = 1..3)/sum(y, y = 1..3)")
+    paper = nk.Paper("Transfers")
+    claims = paper.section("Weights", model)
+    claims.holds("weighted", "sum(u (a(u) - mean), u = 1..3) = 0")
+    claims.holds("plain", "sum(a(u) - mean, u = 1..3) = 0")
+    results = nk.check(paper, time_limit=60, workers=1)
+    assert [result.verdict for result in results.values()] == ["proved", "refuted"]

@@ -1,6 +1,7 @@
 """Rigorous bounds on an integral with no closed form, once its parameters are numbers."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from math import inf, prod
 
@@ -12,6 +13,7 @@ from nareken_symbolic.algebra.calculus import derivative
 from nareken_symbolic.algebra.facts import leaves
 from nareken_symbolic.algebra.intervals import Interval, enclosure
 from nareken_symbolic.algebra.obligations import needs
+from nareken_symbolic.algebra.tails import tail
 from nareken_symbolic.core.errors import UnsupportedError
 from nareken_symbolic.core.limits import (
     MOST_DOUBLINGS_OF_A_TAIL,
@@ -24,6 +26,8 @@ from nareken_symbolic.core.trees import sorted_symbols, symbols
 
 Integrand = Callable[[acb, bool], acb]
 """With the flag set, it must give nan where it is not analytic."""
+
+_STEEP = 8  # doublings
 
 
 class Quadrature:
@@ -48,6 +52,8 @@ class Quadrature:
             if self._high is sp.oo
             else arb(self._value(self._high))
         )
+        if self._high is sp.oo and self._geometric_tail(start + 2**_STEEP).is_finite():
+            stop = start + 2**_STEEP  # much further out, a steep integrand may not be computable
         # Seen at once, where integrating would use up all the work that is allowed.
         if not all(self._integrand(acb(end), False).is_finite() for end in (start, stop)):
             raise NoValueError
@@ -59,8 +65,8 @@ class Quadrature:
         for doublings in range(2, MOST_DOUBLINGS_OF_A_TAIL):
             stop = start + 2**doublings
             total, start = total + self._between(start, stop, total), stop
-            if (tail := self._tail(start)) < self._tolerance * abs(total):
-                return total + arb(0, tail.upper())
+            if (rest := self._tail(start)) < self._tolerance * abs(total):
+                return total + arb(0, rest.upper())
         raise NoValueError
 
     def _between(self, start: arb, stop: arb, so_far: arb) -> arb:
@@ -82,6 +88,8 @@ class Quadrature:
 
     def _tail(self, start: arb) -> arb:
         """If the integrand falls at a rate of at least c from here on, at most its size over c."""
+        if (bound := self._geometric_tail(start)).is_finite():
+            return bound
         box = {s: _around(self._value(s)) for s in sorted_symbols(self._term) if s != self._x}
         box[self._x] = Interval(_around(start).low, inf, False)
         rate = sp.Add(*(self._growth(factor) for factor in sp.Mul.make_args(self._term)))
@@ -91,6 +99,16 @@ class Quadrature:
             return arb(inf)
         slowest = Fraction(-fastest)
         return abs(self._integrand(acb(start), False)) * slowest.denominator / slowest.numerator
+
+    def _geometric_tail(self, start: arb) -> arb:
+        def value(part: sp.Expr) -> arb:
+            found = self._compiled(part)(acb(start), True)
+            return found.real if found.imag.is_zero() else arb("nan")
+
+        with suppress(UnsupportedError):
+            if start > 0 and (bound := tail(self._term, self._x, value)) is not None:
+                return bound
+        return arb(inf)
 
     def _growth(self, factor: sp.Expr) -> sp.Expr:
         base, exponent = factor.as_base_exp()

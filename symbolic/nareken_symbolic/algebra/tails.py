@@ -1,4 +1,4 @@
-"""A bound on the rest of an endless sum, once its parameters are numbers."""
+"""A bound on the rest of an endless sum or integral, once its parameters are numbers."""
 
 from collections.abc import Callable
 from functools import lru_cache
@@ -19,14 +19,14 @@ _UNBOUNDED = "an infinite sum or product has no closed form"
 
 
 class _Majorant(NamedTuple):
-    """j terms further on, the term is at most size * ratio^j."""
+    """At any distance j further on, the term is at most size * ratio^j."""
 
     size: arb
     ratio: arb
 
 
 def tail(term: sp.Expr, index: sp.Symbol, value: Value) -> arb | None:
-    """At least the sum of the sizes of all terms from here on; None if they may not fall yet."""
+    """At least the sum or integral of its size from here on; None if it may not fall yet."""
     size, ratio = _majorant(term, index, value)
     if size == 0:
         return size
@@ -37,7 +37,7 @@ def _majorant(term: sp.Expr, index: sp.Symbol, value: Value) -> _Majorant:
     if index not in symbols(term):
         return _Majorant(abs(value(term)), arb(1))
     if term == index:
-        return _Majorant(value(index), 1 + 1 / value(index))
+        return _Majorant(value(index), (1 / value(index)).exp())
     if term.is_Add or term.is_Mul:
         sizes, ratios = zip(*(_majorant(part, index, value) for part in term.args), strict=True)
         if term.is_Mul:

@@ -18,10 +18,11 @@ def interchanged(term: sp.Expr, limits: Limits, domain: Domain) -> sp.Expr | Non
     if len(sums) != 1 or sums[0] not in sp.Mul.make_args(term):
         return None
     inner, index, low, high = layers(sums[0])
-    places = (a for call in parts(Call, inner) for a in call.arguments if index in symbols(a))
-    shift = derivative(next(places, index), k) * k
     j = fresh("j", [*domain.box, term], integer=True)
-    whole = term / sums[0] * substituted(inner, {index: j - shift})
+    inner = substituted(inner, {index: j})
+    places = (a for call in parts(Call, inner) for a in call.arguments if j in symbols(a))
+    shift = derivative(next(places, j), k) * k
+    whole = term / sums[0] * substituted(inner, {j: j - shift})
     gap, high = low + shift - k, high + shift
     is_triangle = high is sp.oo if last is sp.oo else high - gap == last
     if not is_triangle or k in symbols(gap) or not gap.is_integer:

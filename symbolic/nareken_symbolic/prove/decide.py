@@ -27,6 +27,7 @@ from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.domains.realisability import realisable
 from nareken_symbolic.prove import search
 from nareken_symbolic.prove.horizons import Horizon, has_lengths, horizons
+from nareken_symbolic.prove.methods.linearity import by_linearity
 from nareken_symbolic.prove.methods.solver import by_solver_with_tangents
 from nareken_symbolic.prove.proof import Proof
 from nareken_symbolic.prove.prover import Prover
@@ -72,6 +73,7 @@ class Decider:
 
     def decide(self) -> Outcome:
         stages: list[Callable[[], Outcome | None]] = [
+            self._by_linearity,
             self.glance,
             self._by_solver_alone,
             lambda: Prover(0)(self.domain, self._stated),
@@ -90,7 +92,7 @@ class Decider:
         for number, stage in enumerate(stages):
             if (outcome := stage()) is not None:
                 return outcome
-            if number > 1:
+            if number > 2:
                 self.tell(self.doubt)
         return self.doubt
 
@@ -158,6 +160,12 @@ class Decider:
         if inner._held:
             for symbol, length in horizon.lengths.items():
                 self._lengths.setdefault(symbol, set()).add(length)
+        return None
+
+    def _by_linearity(self) -> Proof | None:
+        """Before any search, which would write out sums of sums."""
+        with suppress(NoValueError, UnsupportedError):
+            return by_linearity(self.domain, self._stated, Prover())
         return None
 
     def _by_solver_alone(self) -> Outcome | None:

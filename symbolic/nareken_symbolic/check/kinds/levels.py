@@ -69,12 +69,13 @@ def _directly(inquiry: Inquiry, quantity: sp.Expr) -> Level | None:
     """The usual case: one closed form, and a calibration that is plainly inside the domain."""
     calibration, branches = inquiry.calibration, inquiry.solution.branches
     region = branches[0].region
-    if len(branches) > 1 or region.elaborator.implicit or inquiry.claim.given is not None:
+    if len(branches) > 1 or region.elaborator.implicit or inquiry.claim.stated_given is not None:
         return None
     formula = calibration.with_formulas(region.elaborator.closed(quantity))
     obligations = region.elaborator.obligations(quantity)
     own = map(without_fractions, (*obligations.both, *obligations.facts(Kind.SMOOTH)))
-    wanted = logic.every(*(limitation.fact for limitation in region.limitations), *own)
+    implied = (logic.as_fact(part, region.elaborator.closed) for part in inquiry.claim.implied)
+    wanted = logic.every(*(limitation.fact for limitation in region.limitations), *own, *implied)
     try:
         is_inside = calibration.point.holds(logic.mapped(wanted, calibration.with_formulas))
         if any(x.kind is Kind.MOVE for x in obligations) or region.throughout or not is_inside:
