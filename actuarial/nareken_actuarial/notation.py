@@ -1,15 +1,17 @@
 """The notation as a family of defined functions, which a model declares as they are used."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import product
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from nareken_actuarial.examples import NEVER_RISE, examples
 from nareken_actuarial.reading import Nonstandard, Reader
-from nareken_actuarial.symbols import Cover, Status, Symbol
+from nareken_actuarial.symbols import Accent, Cover, Status, Symbol
 from nareken_actuarial.values import Basis, Contract, Unsupported, l, l_select
 from nareken_symbolic.core.errors import ModelError
 from nareken_symbolic.core.ranges import Range
@@ -29,6 +31,17 @@ from nareken_symbolic.syntax.reading.grammar.tokenising import tokenise
 from nareken_symbolic.syntax.reading.grammar.tokens import Token
 
 _SURVIVORS = Symbol("l", Status.SINGLE)
+_CONFUSED = {
+    "p": "qE",
+    "q": "p",
+    "E": "p",
+    "D": "NC",
+    "N": "DSM",
+    "S": "N",
+    "M": "CRN",
+    "i": "d",
+    "d": "i",
+}
 
 
 @dataclass(frozen=True)
@@ -89,6 +102,29 @@ class Notation(Family):
         """The symbol that an expression is, with its arguments."""
         symbol = symbol_named(call.name) if isinstance(call, AppliedUndef) else None
         return (symbol, dict(zip(symbol.arguments, call.args, strict=True))) if symbol else None
+
+    def neighbours(self, call: sp.Expr) -> list[sp.Expr]:
+        if (found := self.parts(call)) is None:
+            return []
+        symbol, given = found
+        others = [replace(symbol, accent=accent) for accent in Accent]
+        others += [replace(symbol, cover=cover) for cover in Cover]
+        others += [replace(symbol, letter=x) for x in _CONFUSED.get(symbol.letter, "")]
+        calls = [(other, given) for other in others if other != symbol]
+        if "x" in given:  # the survival that a recursion or a deferral needs
+            age, later = given["x"], given["x"].as_ordered_terms()
+            periods = [*later, *(given[k] for k in "nut" if k in given)]
+            ages = dict.fromkeys([age, *(age - years for years in later if years != age)])
+            calls += [(Symbol("p", Status.SINGLE), {"x": x}) for x in ages]
+            for x, t, letter in product(ages, dict.fromkeys(periods), "pE"):
+                calls += [(Symbol(letter, Status.SINGLE, duration=True), {"t": t, "x": x})] * (
+                    t not in (1, x)
+                )
+        near = []
+        for other, values in (call for call in calls if call[0].is_standard()):
+            with suppress(ModelError):
+                near.append(self.called(other, [values[k] for k in other.arguments]))
+        return near
 
     def examples(self, system: System, stated: sp.Basic) -> Iterator[Mapping[str, Setting]]:
         return examples(system, stated, self.basis, symbol_named)

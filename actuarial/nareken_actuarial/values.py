@@ -1,8 +1,10 @@
 """What each symbol means, as a formula in the survivors l and the rate of interest."""
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from itertools import product
 from typing import Any
 
 import sympy as sp
@@ -252,7 +254,7 @@ class Contract:
         if self._is_yearly:
             return self._years(self._amount(k) * self._discounted(k + late))
         if self._is_polynomial:
-            return self._by_powers(lambda f: self._in_a_year(basis.v**s * f))
+            return self._by_parts(lambda f: self._in_a_year(basis.v**s * f))
         if self.symbol.mthly:
             is_whole = all(age.is_integer for _, age in self._tables)
             if basis.fractional is Fractional.LAW or not is_whole:
@@ -288,17 +290,22 @@ class Contract:
         first = int(self.symbol.accent is Accent.NONE)
         return sp.Sum(term.subs(s, j / m), (j, first, m - 1 + first)) / m
 
-    def _by_powers(self, weight: Callable[[sp.Expr], sp.Expr], is_death: bool = False) -> sp.Expr:
-        """Here l(x + k + s) = l(x + k) - s d(x + k). Each power of s is weighed."""
+    def _by_parts(self, weight: Callable[[sp.Expr], sp.Expr], is_death: bool = False) -> sp.Expr:
+        """With uniform deaths, the survivors within a year are a sum of parts f(s) * count(k).
+
+        For an annuity no part is negative; for an insurance each holds the deaths of a life.
+        """
         k, s, v = self.basis.year, self.basis.time, self.basis.v
-        (alive, dying), *others = [(life(k), life(k) - life(k + 1)) for life in self._lives]
-        powers = [(_ONE, alive), (-s, dying)]
-        for also_alive, also_dying in others:
-            one_dies = alive * also_dying + dying * also_alive
-            powers = [(_ONE, alive * also_alive), (-s, one_dies), (s**2, dying * also_dying)]
+        parts = {_ONE: _ONE}
+        for life in self._lives:
+            now, later = life(k), life(k + 1)
+            own = [(_ONE, now), (-s, now - later)] if is_death else [(1 - s, now), (s, later)]
+            earlier, parts = parts, defaultdict(int)
+            for (f, count), (g, other) in product(earlier.items(), own):
+                parts[f * g] += count * other
         total = _ZERO
-        for power, count in powers[is_death:]:
-            f = -power.diff(s) if is_death and not self.symbol.mthly else power
+        for shape, count in ((f, count) for f, count in parts.items() if f != 1):
+            f = -shape.diff(s) if is_death and not self.symbol.mthly else shape
             total += weight(f) * self._years(self._amount(k) * v**k * count)
             if self.symbol.growth is Growth.CONTINUOUS:
                 total += weight(s * f) * self._years(v**k * count)
@@ -325,8 +332,8 @@ class Contract:
                 dying = sp.expand(m * (f.subs(s, s - 1 / m) - f)) if self.symbol.mthly else f
                 return self._in_a_year(basis.v**s * dying)
 
-            return self._by_powers(weight, is_death=True)
-        # By parts: what is held at the start and not at the end went to interest or to claims.
+            return self._by_parts(weight, is_death=True)
+        # What is held at the start and not at the end went to interest or to claims.
         rate = basis.nominal_discount(m) if self.symbol.mthly else basis.delta
         annuity = self._with(accent=Accent.DUE) if self.symbol.mthly else self
         end = self.u + self.n

@@ -25,7 +25,7 @@ _MOST_LISTED = 4
 def goal_seek(
     system: System, of: sp.Expr, target: float, by: sp.Symbol, within: tuple[float, float] | None
 ) -> float:
-    """It scans the range, and narrows down each interval in which the quantity crosses the target."""
+    """It scans the range, and narrows down each place where the quantity crosses the target."""
     function, name = lambdify(system, of, outside="nan"), plain(of)
 
     def gaps(places: Numbers) -> Numbers:

@@ -280,6 +280,10 @@ class Family(ABC):
         """The call that is meant by this name, which may depend on the arguments being whole."""
 
     @abstractmethod
+    def neighbours(self, call: sp.Expr) -> list[sp.Expr]:
+        """Calls that may have been meant in its place, or lost beside it."""
+
+    @abstractmethod
     def examples(self, system: "System", stated: sp.Basic) -> Iterator[Mapping[str, Setting]]:
         """Typical settings, whose functions meet all that is assumed for every argument."""
 

@@ -24,6 +24,7 @@ class Vocabulary:
 
     symbols: Sequence[sp.Symbol]
     parts: Sequence[sp.Expr]
+    calls: Sequence[sp.Expr] = ()  # of a standard notation, near those in the formula
 
 
 @dataclass(frozen=True)
@@ -104,6 +105,15 @@ def _swaps(formula: sp.Expr, known: Vocabulary) -> Iterator[sp.Expr]:
     own = sorted_symbols(formula)
     yield from (formula.xreplace({a: b, b: a}) for a, b in combinations(own, 2))
     yield from (formula.xreplace({a: b}) for a in own for b in known.symbols)
+
+
+def _standard_calls(formula: sp.Expr, known: Vocabulary) -> Iterator[sp.Expr]:
+    """One that was lost as a factor, or that was meant for another, or for a power."""
+    for place in places(formula) if known.calls else ():
+        if isinstance(place.part, AppliedUndef | sp.Pow):
+            yield from map(place.put, known.calls)
+        if place.takes_factor and not (place.is_count or place.part.is_number):
+            yield from (place.put(_times(place.part, call)) for call in known.calls)
 
 
 def _unmerged(part: sp.Expr, known: Vocabulary) -> Iterator[sp.Expr]:
@@ -198,7 +208,7 @@ def _times(part: sp.Expr, factor: sp.Expr) -> sp.Expr:
 
 
 KINDS = (
-    *(_signs, _off_by_one, _digits, _brackets, _swaps, _surplus),
+    *(_signs, _off_by_one, _digits, _brackets, _swaps, _standard_calls, _surplus),
     *(_overall_factor, _exponents, _factors, _compounding, _terms, _pairs),
 )
 """The likeliest first."""
