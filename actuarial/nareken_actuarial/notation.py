@@ -103,7 +103,7 @@ class Notation(Family):
         symbol = symbol_named(call.name) if isinstance(call, AppliedUndef) else None
         return (symbol, dict(zip(symbol.arguments, call.args, strict=True))) if symbol else None
 
-    def neighbours(self, call: sp.Expr) -> list[sp.Expr]:
+    def neighbours(self, call: sp.Expr, beside: Sequence[sp.Expr]) -> list[sp.Expr]:
         if (found := self.parts(call)) is None:
             return []
         symbol, given = found
@@ -120,6 +120,9 @@ class Notation(Family):
                 calls += [(Symbol(letter, Status.SINGLE, duration=True), {"t": t, "x": x})] * (
                     t not in (1, x)
                 )
+            stated = (part[1] for part in map(self.parts, beside) if part)
+            spans = dict.fromkeys(values[k] for values in stated for k in "nut" if k in values)
+            calls += [(symbol, {**given, "x": age + span}) for span in spans]
         near = []
         for other, values in (call for call in calls if call[0].is_standard()):
             with suppress(ModelError):

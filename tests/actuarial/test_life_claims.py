@@ -4,6 +4,7 @@ import pytest
 import sympy as sp
 
 import nareken as nk
+from nareken_symbolic.syntax.printing import plain
 
 TRUE = [
     r"A_x = \sum_{k=0}^\infty v^{k+1} {}_kp_x q_{x+k}",
@@ -70,6 +71,10 @@ def test_negative_interest_needs_convergence(results):
 def test_a_witness_is_realistic(results):
     witness = {str(key): value for key, value in results[FALSE[0]].witness.items()}
     assert (witness["x"], witness["i"]) == (65, sp.Rational(1, 20))
+
+
+def test_a_false_identity_is_repaired(results):
+    assert plain(results[FALSE[0]].repair) == "1 - d*ä_x"
 
 
 def test_a_manuscript_needs_no_definitions(tmp_path):

@@ -280,8 +280,8 @@ class Family(ABC):
         """The call that is meant by this name, which may depend on the arguments being whole."""
 
     @abstractmethod
-    def neighbours(self, call: sp.Expr) -> list[sp.Expr]:
-        """Calls that may have been meant in its place, or lost beside it."""
+    def neighbours(self, call: sp.Expr, beside: Sequence[sp.Expr]) -> list[sp.Expr]:
+        """Calls that may have been meant in its place, or lost, in a formula with these calls."""
 
     @abstractmethod
     def examples(self, system: "System", stated: sp.Basic) -> Iterator[Mapping[str, Setting]]:

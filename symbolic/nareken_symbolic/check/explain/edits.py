@@ -208,7 +208,7 @@ def _times(part: sp.Expr, factor: sp.Expr) -> sp.Expr:
 
 
 KINDS = (
-    *(_signs, _off_by_one, _digits, _brackets, _swaps, _standard_calls, _surplus),
+    *(_signs, _standard_calls, _off_by_one, _digits, _brackets, _swaps, _surplus),
     *(_overall_factor, _exponents, _factors, _compounding, _terms, _pairs),
 )
 """The likeliest first."""

@@ -10,6 +10,7 @@ from nareken_symbolic.audit.arithmetic import Number, effort
 from nareken_symbolic.audit.interpreter import State
 from nareken_symbolic.check.explain.probe import NO_ANSWER
 from nareken_symbolic.core.trees import layers
+from nareken_symbolic.elaborate.defined_functions import without_bodies
 
 Indices = tuple[tuple[sp.Symbol, int], ...]
 
@@ -71,6 +72,9 @@ class Floats:
             arguments = [self._value(argument, indices) for argument in node.args]
             if all(map(float.is_integer, map(float, arguments))):
                 return self._value(node.func(*map(int, arguments)), ())
+        system = self._states[()].model.system
+        if system.has_domain(node) and all(x.is_Integer for x in node.args):
+            return self._value(without_bodies(system, node), ())
         if indices not in self._states:
             numbers = {index.name: Number.of(value) for index, value in indices}
             self._states[indices] = self._states[()].holding(numbers)

@@ -244,6 +244,8 @@ class _Mover:
         system = self.probe.system
         variables = (system.by_symbol[x] for x in system.parameters)
         numbers = {x.name: round_values.modest(x, turn) for turn, x in enumerate(variables)}
+        if system.families:  # their own examples are more typical
+            numbers |= {name: x for name, x in self.found.numbers.items() if name in numbers}
         numbers |= self.probe.calibration.numbers
         numbers |= {name: self.found.numbers[name] for name in self._held}
         return replace(self.found, numbers=numbers, functions=self.functions)

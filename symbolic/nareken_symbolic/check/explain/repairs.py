@@ -200,8 +200,13 @@ class _Repairer:
         kinds = (sp.Add, sp.Pow, sp.Function, AppliedUndef, sp.Rational, *BINDERS)
         parts = [p for p in dict.fromkeys(behind) if isinstance(p, kinds) and p not in (0, 1, -1)]
         short = [p for p in parts if size(p) <= _LARGEST_PART and not p.has(of)]
-        calls = (node for node in nodes(printed, of) if isinstance(node, AppliedUndef))
-        near = (x for call in calls for family in system.families for x in family.neighbours(call))
+        calls = [node for node in nodes(printed, of) if isinstance(node, AppliedUndef)]
+        near = (
+            x
+            for call in calls
+            for family in system.families
+            for x in family.neighbours(call, calls)
+        )
         return Vocabulary(symbols[:_MOST_SYMBOLS], short[:_MOST_PARTS], [*dict.fromkeys(near)])
 
     @cached_property
