@@ -25,6 +25,11 @@ CASES = {
           \\ &= 4r %-
         \end{align*}
     """,
+    "no small edit": r"""
+        Let \[ y = c + i \] and \[ c = a + b y. \] Hence
+        \[ y = a b + i^2. \] %F
+        Therefore \[ (u + v)^2 = u^2 + v^2. \] %F
+    """,
     "steady state": r"""
         Capital follows \[ k_{t+1} = s k_t^\alpha + (1 - \delta) k_t. \]
         The steady state is therefore
@@ -70,7 +75,7 @@ CASES = {
     "arithmetic": r"""
         That is $1200 \times 1.05^2 = 1323$, %T
         and $0.673 \times 2000 = 1345.6$ with the unrounded ratio. %T
-        But $17 \times 23 = 381$. %F
+        But $17 \times 23 = 392$. %F
         With $r = 0.04$ and $C = 50$, the value $V = C/r$ comes to
         \[ V = 1520. \] %F
         A share of $3/40 = 7.5$ percent. %-

@@ -124,9 +124,12 @@ def _is_slip(inquiry: StepInquiry, trial: Trial, printed: Side, gap: float, room
     """Whether no habit explains it: rounding on the way, cutting digits off, or another unit."""
     step, number = inquiry.step, printed.number
     true, shown = (abs(value_of(side, trial.point) or 0) for side in trial.sides)
+    last = float(number.step) if number else 0.0
+    if room <= last and last and abs(true / last - round(true / last)) < 1e-9:
+        room /= 4  # nothing had to be rounded, so even the last digit must be right
     if number and number.step >= 1:
         zeros = len(str(number.value)) - len(str(number.value).rstrip("0")) if number.value else 0
-        room += 10**zeros / 2 * bool(abs(number.value) >= 100 or step.sign == "≈")
+        room += 10**zeros / 2 * bool(zeros) * bool(abs(number.value) >= 100 or step.sign == "≈")
     is_rescaled = any(
         abs(true * factor - shown) <= 2 * room + 1e-3 * shown
         for unit in _UNITS
