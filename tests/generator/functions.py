@@ -25,7 +25,7 @@ from nareken_numeric.formulas import Formulas
 from nareken_numeric.languages.python import Scalar
 from nareken_numeric.lowering.assembly import lower
 from nareken_symbolic.audit.arithmetic import CannotTell, NoValue, OutOfSteps, working
-from nareken_symbolic.audit.points import state_at
+from nareken_symbolic.audit.interpreter import state_at
 from nareken_symbolic.core.valuations import Valuation
 
 REFUSALS = (nk.NarekenError, TypeError, ValueError)  # the last two are sympy's, as it builds

@@ -21,8 +21,9 @@ from nareken_symbolic.audit.arithmetic import (
     effort,
     working,
 )
-from nareken_symbolic.audit.interpreter import Ambiguous, State
-from nareken_symbolic.audit.points import NoFunction, Search, state_at
+from nareken_symbolic.audit.interpreter import state_at
+from nareken_symbolic.audit.points import NoFunction, Search
+from nareken_symbolic.audit.state import Ambiguous, State
 from nareken_symbolic.core import claims
 from nareken_symbolic.core.claims import Claim
 from nareken_symbolic.core.limits import (

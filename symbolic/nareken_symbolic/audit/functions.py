@@ -10,8 +10,9 @@ from sympy.core.function import AppliedUndef
 
 from nareken_symbolic.audit import roots
 from nareken_symbolic.audit.arithmetic import CannotTell, NoValue, Number, lenient
+from nareken_symbolic.audit.calls import OutOfRange
 from nareken_symbolic.audit.dependencies import Dependencies
-from nareken_symbolic.audit.interpreter import OutOfRange, State
+from nareken_symbolic.audit.state import State
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.system import Assumption, Function
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Container, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import chain, islice, zip_longest
 from random import Random
@@ -13,36 +13,15 @@ from sympy.core.function import AppliedUndef
 from nareken_symbolic.audit import functions, roots
 from nareken_symbolic.audit.arithmetic import CannotTell, NoValue, OutOfSteps, lenient, working
 from nareken_symbolic.audit.dependencies import dependencies
-from nareken_symbolic.audit.interpreter import State
+from nareken_symbolic.audit.interpreter import state_at
+from nareken_symbolic.audit.state import State
 from nareken_symbolic.core.limits import AUDIT_STEPS_FOR_FUNCTIONS, LARGEST_BLOCK_SOLVED_AGAIN
 from nareken_symbolic.core.ranges import Range
-from nareken_symbolic.core.system import Function, System, Variable
+from nareken_symbolic.core.system import Function, System
 from nareken_symbolic.core.valuations import Valuation
 
 _DRAWS = 30
 _MOST_BODIES = 3
-
-
-def state_at(system: System, point: Valuation) -> State:
-    if point.outcomes:
-        system = replace(system, variables=tuple(_with_law(v, point) for v in system.variables))
-    formulas = ((name, f) for name, f in point.functions.items() if isinstance(f, sp.Lambda))
-    model = dependencies(system, tuple((name, f) for name, f in formulas if f.free_symbols))
-    empty = State(model, point.functions, {})
-    numbers = {name: empty.value(value) for name, value in point.numbers.items()}
-    guesses = {
-        v.name: empty.value(sp.Float(v.start)) for v in system.variables if v.start is not None
-    }
-    guesses |= {name: numbers.pop(name) for name in model.block_of if name in numbers}
-    inputs = {name: x for name, x in numbers.items() if name not in model.defined}
-    return State(model, point.functions, inputs, guess=lambda symbol: guesses.get(symbol.name))
-
-
-def _with_law(shock: Variable, point: Valuation) -> Variable:
-    if shock.distribution is None or shock.name not in point.outcomes:
-        return shock
-    law = replace(shock.distribution, outcomes=point.outcomes[shock.name])
-    return replace(shock, distribution=law)
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ from nareken_symbolic.audit.arithmetic import (
     precision,
     sign,
 )
-from nareken_symbolic.audit.interpreter import Ambiguous, Numbers, State
+from nareken_symbolic.audit.state import Ambiguous, Numbers, State
 from nareken_symbolic.core import claims
 from nareken_symbolic.core.operators import Total
 from nareken_symbolic.core.signs import Sign
@@ -124,7 +124,7 @@ def _along(
         by_convention("a sum can only be followed to a few hundred terms")
     is_light = not any(isinstance(p, sp.Integral | sp.Sum) for p in state.model.parts(of))
     with precision(bits() + _BITS_ON_A_PATH * (order + 1) * is_light):
-        origin, values = State(state.model, state.functions, state.inputs), []
+        origin, values = state.afresh({}), []
         for far in _SHORT if is_length else _FAR if is_light else _FAR_WITH_SUMS:
             values.append(origin.moved(path(origin, Number(far))).value(of) * Number(far**order))
         return values

@@ -5,7 +5,6 @@ from fractions import Fraction
 from functools import cmp_to_key
 from itertools import pairwise
 from math import inf
-from typing import Any
 
 import mpmath as mp
 import sympy as sp
@@ -22,19 +21,59 @@ from nareken_symbolic.audit.arithmetic import (
     compare,
     sign,
 )
-from nareken_symbolic.audit.calculus import total
-from nareken_symbolic.core.operators import ConditionalMean, Quantile, event_of, indicator
+from nareken_symbolic.audit.calculus import Curve, total
+from nareken_symbolic.audit.operators import breaks_of
+from nareken_symbolic.audit.state import State, constant
+from nareken_symbolic.core.operators import (
+    ConditionalMean,
+    Expectation,
+    Quantile,
+    event_of,
+    indicator,
+)
+from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.system import Distribution
-
-State = Any
-"""That of the interpreter, which hands itself to these rules."""
 
 Vector = list[Number]
 
 _CUBIC = 3
 
 
-def outcomes(state: State, name: str) -> list[tuple[Number, Number]]:
+def mean(state: State, node: Expectation) -> Number:
+    return _mean_over(
+        state, [x for x in state.model.shocks if x in state.model.names(node.args[0])], node.args[0]
+    )
+
+
+def _mean_over(state: State, names: list[str], of: sp.Expr) -> Number:
+    """A shock whose law is left open gets a two-point law with the declared moments."""
+    if not names:
+        return state.value(of)
+    shock = state.model.shocks[names[0]]
+    assert shock.distribution is not None
+    if shock.distribution.outcomes:
+        found = _outcomes(state, shock.name)
+        return total(_mean_over(state.moved({shock.name: x}), names[1:], of) * p for x, p in found)
+    if (exact := _normal_mean(state, names, of)) is not None:
+        return exact
+    law, centre = shock.distribution, state.value(shock.distribution.mean)
+    deviation = None if law.deviation is None else state.value(law.deviation)
+
+    def given(x: Number) -> State:
+        return state.moved({shock.name: x})
+
+    if law.normal and deviation is not None:
+        scale: Curve = lambda z: centre + deviation * z  # noqa: E731
+        places = [Fraction(n) for n in range(-12, 13)]
+        breaks = breaks_of(state, of, shock.symbol, places, scale)
+        return calculus.normal_mean(lambda z: _mean_over(given(scale(z)), names[1:], of), breaks)
+    for outcomes in _two_point_laws(centre, deviation, shock.range):
+        if all(given(x).is_inside(frozenset({shock.name})) for x, _ in outcomes):
+            return total(_mean_over(given(x), names[1:], of) * p for x, p in outcomes)
+    raise CannotTell(f"no law was found for {shock.name}")
+
+
+def _outcomes(state: State, name: str) -> list[tuple[Number, Number]]:
     """Those of a discrete shock, with their chances. They have to fit all that is declared."""
     law = _law(state, name)
     found = [(state.value(x), state.value(p)) for x, p in law.outcomes]
@@ -49,7 +88,7 @@ def outcomes(state: State, name: str) -> list[tuple[Number, Number]]:
     return found
 
 
-def normal_mean(state: State, names: Sequence[str], of: sp.Expr) -> Number | None:
+def _normal_mean(state: State, names: Sequence[str], of: sp.Expr) -> Number | None:
     """Without nested integrals, for a cubic in normal shocks or a linear inequality in them."""
     if not all(_law(state, name).normal for name in names):
         return None
@@ -91,7 +130,7 @@ def conditional_mean(state: State, node: ConditionalMean) -> Number:
 
     def mean(term: sp.Expr, place: Vector, rest: list[Vector]) -> Number:
         if not rest or _degree(state, term, frozenset(normal)) <= _CUBIC:
-            return _of_cubic(lambda z: _at(state, normal, z).mean_over(others, term), place, rest)
+            return _of_cubic(lambda z: _mean_over(_at(state, normal, z), others, term), place, rest)
         return calculus.normal_mean(lambda z: mean(term, _plus(place, z, rest[0]), rest[1:]), [])
 
     if signals and not state.model.is_smooth(of * weight):
@@ -132,7 +171,7 @@ def _shocks(state: State, *parts: sp.Basic) -> list[str]:
 def _all_outcomes(state: State, names: Sequence[str]) -> Iterator[tuple[State, Number]]:
     if not names:
         yield state, ONE
-    for x, p in outcomes(state, names[0]) if names else ():
+    for x, p in _outcomes(state, names[0]) if names else ():
         for there, q in _all_outcomes(state.moved({names[0]: x}), names[1:]):
             yield there, p * q
 
@@ -221,3 +260,22 @@ def _dot(one: Vector, other: Vector) -> Number:
 
 def _plus(vector: Vector, times: Number, other: Vector) -> Vector:
     return [a + times * b for a, b in zip(vector, other, strict=True)]
+
+
+def _two_point_laws(
+    mean: Number, deviation: Number | None, bounds: Range
+) -> Iterator[list[tuple[Number, Number]]]:
+    """Outcomes with their chances. The first law is skewed, so that odd moments show."""
+    spreads = (
+        [ONE, HALF * HALF, Number.of(Fraction(1, 1000)), ZERO] if deviation is None else [deviation]
+    )
+    for spread in spreads:
+        if not sign(spread):
+            yield [(mean, ONE)]
+            return
+        drops = [spread * Number.of(Fraction(n, 12)) for n in (8, 12, 18, 2, 72)]
+        if bounds.low.is_finite:
+            drops.append(mean - constant(bounds.low.p, bounds.low.q))
+        for drop in (drop for drop in drops if not drop.seems_zero):
+            rise = spread * spread / drop
+            yield [(mean - drop, rise / (rise + drop)), (mean + rise, drop / (rise + drop))]

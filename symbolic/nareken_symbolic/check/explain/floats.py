@@ -7,7 +7,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from nareken_symbolic.audit.arithmetic import Number, effort
-from nareken_symbolic.audit.interpreter import State
+from nareken_symbolic.audit.state import State
 from nareken_symbolic.check.explain.probe import NO_ANSWER
 from nareken_symbolic.core.trees import layers
 from nareken_symbolic.elaborate.defined_functions import without_bodies

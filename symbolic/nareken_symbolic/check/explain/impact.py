@@ -8,7 +8,7 @@ from sympy.core.function import AppliedUndef
 
 from nareken_symbolic.audit import statements
 from nareken_symbolic.audit.arithmetic import Number
-from nareken_symbolic.audit.interpreter import State
+from nareken_symbolic.audit.state import State
 from nareken_symbolic.check.explain import round_values
 from nareken_symbolic.check.explain.nearest_witness import on_equations
 from nareken_symbolic.check.explain.probe import Probe, value_of, within

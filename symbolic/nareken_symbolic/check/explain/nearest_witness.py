@@ -15,8 +15,8 @@ import sympy as sp
 from nareken_symbolic.audit.arithmetic import CannotTell
 from nareken_symbolic.audit.auditor import Answer, Auditor
 from nareken_symbolic.audit.dependencies import dependencies
-from nareken_symbolic.audit.interpreter import State
-from nareken_symbolic.audit.points import state_at
+from nareken_symbolic.audit.interpreter import state_at
+from nareken_symbolic.audit.state import State
 from nareken_symbolic.check.explain import round_values
 from nareken_symbolic.check.explain.probe import NO_ANSWER, Probe, value_of, within
 from nareken_symbolic.check.results import Distance, Witness

@@ -10,8 +10,8 @@ import sympy as sp
 from nareken_symbolic.audit import statements
 from nareken_symbolic.audit.arithmetic import CannotTell, NoValue, OutOfSteps, working
 from nareken_symbolic.audit.dependencies import dependencies
-from nareken_symbolic.audit.interpreter import State
 from nareken_symbolic.audit.points import Search
+from nareken_symbolic.audit.state import State
 from nareken_symbolic.core import claims
 from nareken_symbolic.core.system import System
 from nareken_symbolic.core.valuations import Valuation

@@ -6,7 +6,7 @@ from itertools import islice
 import sympy as sp
 
 from nareken_symbolic.audit.arithmetic import OutOfSteps, effort
-from nareken_symbolic.audit.interpreter import State
+from nareken_symbolic.audit.state import State
 from nareken_symbolic.check.explain.floats import Floats
 from nareken_symbolic.check.explain.probe import NO_ANSWER, Probe, within
 from nareken_symbolic.core import limits
