@@ -75,7 +75,7 @@ def _sections(results: Results, keys: Mapping[str, str]) -> Iterator[Block]:
             yield from _claims(group, model.notation, keys, firsts)
         if solution is not None and part.system.dynamics is None:
             yield from _maps(checked, solution, model.notation, mapped)
-        elif not is_large(part.system):
+        elif solution is None and not is_large(part.system):
             continue  # drawing would wait for the closed forms again
         if part.exhibits:
             yield Heading(2, words("Drawn from the model"))

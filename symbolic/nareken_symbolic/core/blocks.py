@@ -1,7 +1,8 @@
 """The smallest blocks of equations that can be solved one after another."""
 
 from collections import deque
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
+from typing import TypeVar
 
 import sympy as sp
 from sympy.utilities.iterables import strongly_connected_components
@@ -10,12 +11,15 @@ from nareken_symbolic.core.errors import ModelError, listed
 
 Block = tuple[tuple[str, ...], tuple[sp.Symbol, ...]]
 Uses = Mapping[str, Sequence[sp.Symbol]]
+Key = TypeVar("Key", bound=Hashable)
+Partner = TypeVar("Partner", bound=Hashable)
 
 
 def blocks(uses: Uses, unknowns: Sequence[sp.Symbol]) -> list[Block]:
     """`uses` gives the unknowns of each named equation."""
-    source: dict[sp.Symbol, str] = {}  # the equation that is matched with each unknown
-    spare = [name for name in uses if not _matched(name, uses, source)]
+    matched = matching(uses)
+    source = {unknown: name for name, unknown in matched.items()}
+    spare = [name for name in uses if name not in matched]
     _check_count(uses, unknowns, source, spare)
     edges = [(name, source[u]) for name, used in uses.items() for u in used if source[u] != name]
     row = {name: position for position, name in enumerate(uses)}
@@ -28,20 +32,22 @@ def blocks(uses: Uses, unknowns: Sequence[sp.Symbol]) -> list[Block]:
     return found
 
 
-def _matched(name: str, uses: Uses, source: dict[sp.Symbol, str]) -> bool:
-    """Give the equation an unknown of its own, moving earlier ones along where needed."""
-    reached_from: dict[sp.Symbol, tuple[str, sp.Symbol | None]] = {}
-    waiting: deque[tuple[str, sp.Symbol | None]] = deque([(name, None)])
-    while waiting:
-        equation, held = waiting.popleft()
-        for unknown in (u for u in uses[equation] if u not in reached_from):
-            reached_from[unknown] = (equation, held)
-            if unknown not in source:
-                while unknown is not None:
-                    source[unknown], unknown = reached_from[unknown]
-                return True
-            waiting.append((source[unknown], unknown))
-    return False
+def matching(options: Mapping[Key, Sequence[Partner]]) -> dict[Key, Partner]:
+    """A partner of its own for as many keys as can have one. Earlier keys come first."""
+    owner: dict[Partner, Key] = {}
+    for key in options:
+        before: dict[Partner, Partner | None] = dict.fromkeys(options[key])
+        waiting = deque(before)
+        while waiting and waiting[0] in owner:
+            taken = waiting.popleft()
+            new = [partner for partner in options[owner[taken]] if partner not in before]
+            before.update(dict.fromkeys(new, taken))
+            waiting += new
+        partner = waiting[0] if waiting else None
+        while partner is not None:
+            previous = before[partner]
+            owner[partner], partner = (key if previous is None else owner[previous]), previous
+    return {key: partner for partner, key in owner.items()}
 
 
 def _check_count(

@@ -1,9 +1,9 @@
 """What a paper says, as immutable data: one class for each kind of statement."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import sympy as sp
 
@@ -241,3 +241,24 @@ def varied(statement: Statement) -> list[sp.Symbol]:
     if isinstance(statement, Limit | Extremum):
         return [statement.parameter if isinstance(statement, Limit) else statement.over]
     return []
+
+
+def _with_formulas(statement: Statement, change: Callable[[sp.Basic], sp.Basic]) -> Statement:
+    """With each quantity and relation changed. What the statement moves stays."""
+    kept = ("by", "parameter", "over", "small", "box")
+    changes: dict[str, Any] = {}
+    for name, part in vars(statement).items():
+        if name not in kept and isinstance(part, sp.Basic):
+            changes[name] = change(part)
+        elif name == "printed" and isinstance(part, tuple):
+            changes[name] = tuple(map(change, part))
+    return replace(statement, **changes)
+
+
+def mapped(claim: Claim, change: Callable[[sp.Basic], sp.Basic]) -> Claim:
+    given = None if claim.given is None else change(claim.given)
+    return replace(claim, statement=_with_formulas(claim.statement, change), given=given)
+
+
+def formulas_in(claim: Claim) -> list[sp.Basic]:
+    return [*formulas(claim.statement), *([] if claim.given is None else [claim.given])]

@@ -9,6 +9,7 @@ AUDIT_STEPS = 2_000  # after which no further point is tried
 AUDIT_STEPS_AT_MOST = 120_000
 AUDIT_STEPS_FOR_FUNCTIONS = 150_000
 LARGEST_BLOCK_SOLVED_AGAIN = 20  # unknowns; of more, a given solution is put into the equations
+AUDIT_DATES, AUDIT_LATEST_DATE = 3, 30  # of a claim on paths
 AUDIT_POINTS = 8  # ordinary ones, after the special ones
 
 # Explaining a refutation, in the audit's steps

@@ -192,6 +192,22 @@ class Calendar:
         earliest = dict(sorted(seen, key=lambda value: -value[1]))
         return {path.name: earliest.get(path.name, 0) for path in self.unknowns}
 
+    def without_paths(self) -> System:
+        """All that is declared apart from the paths, their laws, and what is defined by them."""
+        system = self.system
+        variables = (
+            v for v in system.variables if v.value is None or not self.values(self.opened(v.symbol))
+        )
+        functions = (
+            f
+            for f in system.functions
+            if not isinstance(f, Path)
+            and (f.body is None or not self.values(self.opened(f.body.expr)))
+        )
+        return replace(
+            system, variables=tuple(variables), functions=tuple(functions), dynamics=None
+        )
+
     def first_date(self, formula: sp.Basic) -> int:
         """From which date on all values in it exist."""
         if self.is_continuous:

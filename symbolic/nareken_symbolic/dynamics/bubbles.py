@@ -8,6 +8,7 @@ import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.normal import factored, is_zero, tidy
+from nareken_symbolic.core.blocks import matching
 from nareken_symbolic.core.calls import Call, without_calls
 from nareken_symbolic.core.errors import UnsupportedError
 from nareken_symbolic.core.paths import Forecast, without_forecasts
@@ -20,7 +21,6 @@ from nareken_symbolic.dynamics.recursions import Recursion, can_jump, recursion_
 from nareken_symbolic.dynamics.root_counts import Polynomial
 from nareken_symbolic.dynamics.stability import Roots, jacobian, reached
 from nareken_symbolic.dynamics.timeline import Timeline, timeline_of
-from nareken_symbolic.dynamics.unrolling import matching
 
 NO_PATH = "without bubbles, most initial values have no path at all"
 

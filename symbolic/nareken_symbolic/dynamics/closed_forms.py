@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from operator import mul
 
 import sympy as sp
 from sympy.utilities.iterables import strongly_connected_components
@@ -10,7 +11,7 @@ from sympy.utilities.iterables import strongly_connected_components
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import derivative
 from nareken_symbolic.algebra.intervals import Interval
-from nareken_symbolic.algebra.normal import factored, factors, is_zero, tidy
+from nareken_symbolic.algebra.normal import factored, factors, is_zero, normal_forms, tidy
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.errors import UnsupportedError
 from nareken_symbolic.core.paths import Forecast
@@ -34,6 +35,7 @@ Solver = Callable[[sp.Matrix, sp.Matrix], list[sp.Expr]]
 """Gives v from A and b in some other way than at a date, such as in the long run."""
 
 _MOST_FUNCTIONS = 10
+_MOST_STEPS, _MOST_TERMS = 1000, 3000
 _NO_FORM = "its paths have no closed form"
 
 
@@ -61,6 +63,24 @@ class LinearSystem:
             for row, value in zip(block, own, strict=True):
                 found[row] = value
         return list(found)
+
+    def iterated(
+        self, matrix: sp.Matrix, forcing: sp.Matrix, start: sp.Matrix, steps: int
+    ) -> list[sp.Expr]:
+        """The entries of v after a few steps, as polynomials in the entries of A and b."""
+        if steps > _MOST_STEPS or self.timeline.time in symbols(sp.Tuple(*matrix, *forcing)):
+            raise UnsupportedError(_NO_FORM)
+        count = len(start)
+        ring, flat = normal_forms([*start, *forcing, *matrix], self.domain)
+        state, pushes = flat[:count], flat[count : 2 * count]
+        rows = [flat[(2 + n) * count :][:count] for n in range(count)]
+        for _ in range(steps):
+            state = [
+                sum(map(mul, row, state), push) for row, push in zip(rows, pushes, strict=True)
+            ]
+            if sum(len(entry.top) for entry in state) > _MOST_TERMS:
+                raise UnsupportedError(_NO_FORM)
+        return [ring.expression(entry.top) / ring.expression(entry.bottom) for entry in state]
 
     @cached_property
     def _steps(self) -> sp.Symbol:
@@ -367,7 +387,12 @@ class ClosedPaths:
             if self.solver:
                 return self.solver(matrix, forcing)
             system = LinearSystem(self.timeline, domain, origin)
-            found = system.solved(matrix, forcing, sp.Matrix(start))
+            try:
+                found = system.solved(matrix, forcing, sp.Matrix(start))
+            except UnsupportedError:
+                if not steps.is_Integer or self.timeline.is_continuous:
+                    raise
+                return system.iterated(matrix, forcing, sp.Matrix(start), int(steps))
             return [substituted(x, {steps_symbol(self.timeline): steps}) for x in found]
 
         return functions, later

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 
 import sympy as sp
 
@@ -52,6 +53,7 @@ def with_plan(
         if leads[1:] or (calendar.is_continuous and leads[-1]):
             stock = calendar.value(choice, 0 if calendar.is_continuous else leads[-1])
             vanishing.append((-discount * slopes[leads[-1]], stock))
+    added = _by_the_envelope(calendar, added)
     plan = Plan(
         name, discount, reward, tuple(c.name for c in choices), tuple(kept), tuple(vanishing)
     )
@@ -159,8 +161,28 @@ def _condition(
     later = sp.Add(*(term for term, news in zip(terms, is_news, strict=True) if news))
     now = [term for term, news in zip(terms, is_news, strict=True) if not news]
     costs = [term for term in now if term.could_extract_minus_sign()]
-    expected = Forecast(later, calendar.time + known) if later != 0 else later
+    news = [v for v in calendar.values(later) if (calendar.lead(v) or 0) > known]
+    scale, rest = later.as_independent(*news, as_Add=False)
+    if rest.could_extract_minus_sign():
+        scale, rest = -scale, -rest
+    expected = scale * Forecast(rest, calendar.time + known) if later != 0 else later
     return sp.Add(*now) - sp.Add(*costs) + expected, -sp.Add(*costs)
+
+
+def _by_the_envelope(calendar: Calendar, conditions: list[Law]) -> list[Law]:
+    """A forecast in the condition for a stock may be the one that tomorrow's condition gives."""
+    tomorrow = [calendar.advanced(law.residual, 1) for law in conditions if law.last is sp.oo]
+
+    def shorter(law: Law) -> Law:
+        for mean, other in product(law.left.atoms(Forecast), tomorrow):
+            if (slope := other.coeff(mean)) != 0:
+                ratio = law.left.coeff(mean) / slope
+                if sp.denom(ratio).is_number:
+                    rest = law.left.xreplace({mean: 0}) - ratio * other.xreplace({mean: 0})
+                    return replace(law, left=rest)
+        return law
+
+    return list(map(shorter, conditions))
 
 
 def _merged_powers(slope: sp.Expr) -> sp.Expr:

@@ -117,10 +117,11 @@ def can_jump(timeline: Timeline) -> bool:
         return True
 
 
-def with_surprises(timeline: Timeline, scale: sp.Expr) -> Timeline:
+def with_surprises(timeline: Timeline, scale: sp.Expr, is_relative: bool = False) -> Timeline:
     """Some of the paths: those on which each forecast error is this multiple of the latest shock.
 
-    A law a + b E_t[x] = 0 becomes a + b x = scale * shock, of which it is the forecast.
+    A law a + b E_t[x] = 0 becomes a + b x = scale * shock, of which it is the forecast. A relative
+    error is a bounded share of a, which has mean zero for a normal shock.
     """
     if not any(contains(Forecast, law.residual) for law in timeline.laws):
         return timeline
@@ -141,6 +142,10 @@ def with_surprises(timeline: Timeline, scale: sp.Expr) -> Timeline:
             raise UnsupportedError("its forecasts enter in a way that no path was built for")
         inside = sp.Tuple(*(mean.args[0] for mean in back.values()))
         news = Call.of(shock.name, date + 1) - timeline.written(shock.distribution.mean)
+        if is_relative:
+            if not shock.distribution.normal:  # type: ignore[union-attr]
+                raise UnsupportedError("its first shock is not normal")
+            news = substituted(plain, dict.fromkeys(back, sp.S.Zero)) * sp.erf(news)
         is_exogenous = all(map(_is_driven(timeline), timeline.values(inside)))
         if is_exogenous:
             known = _forecast_of_drivers(timeline, law.residual)

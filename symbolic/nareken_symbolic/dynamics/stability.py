@@ -8,7 +8,7 @@ from itertools import product
 import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
-from nareken_symbolic.algebra.calculus import derivative, with_calls
+from nareken_symbolic.algebra.calculus import derivative
 from nareken_symbolic.algebra.normal import factors, is_zero, normal_forms, tidy
 from nareken_symbolic.algebra.ratios import Ratio, coefficients
 from nareken_symbolic.core.calls import Call, without_calls
@@ -207,16 +207,16 @@ def certain(timeline: Timeline) -> Timeline:
     """With each shock at its mean, and perfect foresight."""
     if not timeline.is_random:
         return timeline
-    paths = timeline.system.paths
-
-    def calm(side: sp.Expr) -> sp.Expr:
-        shocks = (value for value in timeline.values(side) if timeline.is_shock(value))
-        means = {value: with_calls(paths[value.name].distribution.mean) for value in shocks}  # type: ignore[union-attr]
-        return substituted(without_forecasts(side), means)
-
     return timeline.with_laws(
-        replace(law, left=calm(law.left), right=calm(law.right)) for law in timeline.laws
+        replace(x, left=at_the_mean(timeline, x.left), right=at_the_mean(timeline, x.right))
+        for x in timeline.laws
     )
+
+
+def at_the_mean(timeline: Timeline, formula: sp.Basic) -> sp.Basic:
+    laws = ((v, timeline.system.paths[v.name].distribution) for v in timeline.values(formula))
+    means = {value: timeline.written(law.mean) for value, law in laws if law is not None}
+    return substituted(without_forecasts(formula), means)
 
 
 def jacobian(formulas: Sequence[sp.Expr], values: Sequence[Call], domain: Domain) -> sp.Matrix:

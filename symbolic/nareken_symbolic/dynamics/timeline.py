@@ -95,30 +95,19 @@ class Timeline:
     def static(self) -> System:
         """The time is a parameter here, and the initial values lie in their ranges."""
         calendar, system = self.calendar, self.system
-        variables = [
+        static = calendar.without_paths()
+        variables = (
             replace(v, role=Role.PARAMETER) if v.symbol in self.tied else v
-            for v in system.variables
-            if v.value is None or not calendar.values(calendar.opened(v.symbol))
-        ]
-        functions = [
-            f
-            for f in system.functions
-            if not isinstance(f, Path)
-            and (f.body is None or not calendar.values(calendar.opened(f.body.expr)))
-        ]
+            for v in static.variables
+        )
         inside = [
             Assumption(relation, f"{name} starts in its range")
             for (name, lead), value in calendar.given.items()
             for relation in system.paths[name].range.relations(value)
             if symbols(value) and not (self.is_continuous and lead)
         ]
-        return replace(
-            system,
-            variables=tuple(variables),
-            functions=tuple(functions),
-            assumptions=(*system.assumptions, *dict.fromkeys(inside)),
-            dynamics=None,
-        )
+        assumptions = (*system.assumptions, *dict.fromkeys(inside))
+        return replace(static, variables=tuple(variables), assumptions=assumptions)
 
     @cached_property
     def domain(self) -> Domain:

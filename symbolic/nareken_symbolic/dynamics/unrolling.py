@@ -1,12 +1,12 @@
 """The laws up to a fixed date as an ordinary model, with an unknown for each value."""
 
 from collections import deque
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
 
 import sympy as sp
 
+from nareken_symbolic.core.blocks import matching
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.errors import UnsupportedError
 from nareken_symbolic.core.operators import At, Expectation, Total
@@ -18,9 +18,6 @@ from nareken_symbolic.dynamics.timeline import START, Timeline
 LATEST_DATE = 5000
 RANDOM = (Expectation,)
 """The operators that are about the law of a quantity."""
-
-Key = TypeVar("Key", bound=Hashable)
-Partner = TypeVar("Partner", bound=Hashable)
 
 
 @dataclass(frozen=True)
@@ -78,24 +75,6 @@ def unrolled(timeline: Timeline, stated: Sequence[sp.Basic]) -> Explicit:
     free = [value for value in values if value not in source and not timeline.is_shock(value)]
     covers = not free or not contains((Total, At, *RANDOM), *formulas)
     return Explicit(timeline.with_tied(system), list(map(timeline.undated, formulas)), free, covers)
-
-
-def matching(options: Mapping[Key, Sequence[Partner]]) -> dict[Key, Partner]:
-    """A partner of its own for as many keys as can have one. Earlier keys come first."""
-    owner: dict[Partner, Key] = {}
-    for key in options:
-        before: dict[Partner, Partner | None] = dict.fromkeys(options[key])
-        waiting = deque(before)
-        while waiting and waiting[0] in owner:
-            taken = waiting.popleft()
-            new = [partner for partner in options[owner[taken]] if partner not in before]
-            before.update(dict.fromkeys(new, taken))
-            waiting += new
-        partner = waiting[0] if waiting else None
-        while partner is not None:
-            previous = before[partner]
-            owner[partner], partner = (key if previous is None else owner[previous]), previous
-    return {key: partner for partner, key in owner.items()}
 
 
 def with_short_sums_expanded(timeline: Timeline, formula: sp.Basic) -> sp.Basic:

@@ -32,7 +32,7 @@ from nareken_symbolic.dynamics.timeline import START, Timeline
 from nareken_symbolic.syntax.sentences import equal
 
 _LONG = 40  # a formula beyond this is simplified
-_TOO_LONG = 3000
+_LONGEST_ISOLATED, _TOO_LONG = 70, 3000
 _MOST_DATES = 200
 _OPAQUE = (Forecast, sp.Eq, Expectation, At, Total)
 
@@ -221,7 +221,10 @@ class Window:
         if timeline.is_random:  # a value may only be put in terms of what is known with it
             values = [v for v in values if self.knowledge.is_known(residual, v.arguments[0])]
         newest = [value for value in values if timeline.lead(value) == latest]
-        own_ways = [self._by_dividing, *([] if back else [self._by_isolating])]
+        own_ways = [
+            self._by_dividing,
+            *([] if back or size(plain) > _LONGEST_ISOLATED else [self._by_isolating]),
+        ]
         ways = [(v, way) for way in own_ways for v in newest]
         ways += [(v, self._by_dividing) for v in values if v not in newest and not self.divides]
         for may_vanish in dict.fromkeys([False, self.divides]):

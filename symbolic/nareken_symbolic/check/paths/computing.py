@@ -7,10 +7,10 @@ import sympy as sp
 
 from nareken_symbolic.check.paths.numerical import Computed, converging
 from nareken_symbolic.check.paths.points import numbers_at
-from nareken_symbolic.check.paths.questions import Question, formulas_in
+from nareken_symbolic.check.paths.questions import Question
 from nareken_symbolic.check.paths.stable_claims import in_conditions
 from nareken_symbolic.check.paths.steady_states import determinacy_at
-from nareken_symbolic.core.claims import Claim, Identity
+from nareken_symbolic.core.claims import Claim, Identity, formulas_in
 from nareken_symbolic.core.errors import ModelError, UnsupportedError, listed
 from nareken_symbolic.core.paths import Stable
 from nareken_symbolic.core.system import Assumption, Setting, System

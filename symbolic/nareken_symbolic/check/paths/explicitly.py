@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import sympy as sp
 
-from nareken_symbolic.check.paths.questions import Question, formulas_in, is_decided, mapped
+from nareken_symbolic.check.paths.questions import Question, is_decided
 from nareken_symbolic.check.paths.witnesses import goes_on
 from nareken_symbolic.check.results import Result, Verdict
 from nareken_symbolic.core import claims
+from nareken_symbolic.core.claims import formulas_in, mapped
 from nareken_symbolic.core.errors import UnsupportedError
 from nareken_symbolic.core.signs import Sign
 from nareken_symbolic.core.trees import size, symbols

@@ -7,11 +7,12 @@ import sympy as sp
 from nareken_symbolic.algebra.points import ImpreciseError, NoValueError
 from nareken_symbolic.check import judge as ordinary
 from nareken_symbolic.check.auditing import FAULT
+from nareken_symbolic.check.paths.auditing import audited
 from nareken_symbolic.check.paths.methods import on_paths
-from nareken_symbolic.check.paths.questions import Judge, Question, formulas_in, mapped
+from nareken_symbolic.check.paths.questions import Judge, Question
 from nareken_symbolic.check.paths.stable_claims import stables_in, with_stability
 from nareken_symbolic.check.results import Result, Verdict
-from nareken_symbolic.core.claims import Claim
+from nareken_symbolic.core.claims import Claim, formulas_in, mapped
 from nareken_symbolic.core.errors import NarekenError, UnsupportedError
 from nareken_symbolic.core.paths import NoBubbles, Stable, without_forecasts
 from nareken_symbolic.core.system import System
@@ -71,7 +72,7 @@ def _judged(system: System, claim: Claim, tell: ordinary.Tell, judge: Judge) -> 
         is_kept = symbols(stated) <= timeline.static.by_symbol.keys()
         plain = mapped(claim, without_forecasts if is_kept else timeline.calendar.opened)
         return judge(solve(timeline.static), plain, tell)
-    result = on_paths(Question.of(system, claim, tell=tell, judge=judge))
+    result = audited(system, claim, on_paths(Question.of(system, claim, tell=tell, judge=judge)))
     if result.verdict is not Verdict.PROVED and all(law.last is sp.oo for law in timeline.laws):
         require_square(system)  # what follows from too few laws is true all the same
     return result

@@ -11,20 +11,15 @@ import sympy as sp
 from nareken_symbolic.check.inquiry import negated
 from nareken_symbolic.check.paths import long_run
 from nareken_symbolic.check.paths.explicitly import explicitly
-from nareken_symbolic.check.paths.numerical import numerically
+from nareken_symbolic.check.paths.numerical import numerically, with_small_shocks
 from nareken_symbolic.check.paths.optimality import by_concavity
 from nareken_symbolic.check.paths.points import points
 from nareken_symbolic.check.paths.proofs import Goal
-from nareken_symbolic.check.paths.questions import (
-    BRIEF,
-    PATIENT,
-    Question,
-    formulas_in,
-    is_decided,
-)
+from nareken_symbolic.check.paths.questions import BRIEF, PATIENT, Question, is_decided
 from nareken_symbolic.check.paths.witnesses import at_early_dates
 from nareken_symbolic.check.results import Result, Verdict
 from nareken_symbolic.core import claims
+from nareken_symbolic.core.claims import formulas_in
 from nareken_symbolic.core.errors import UnsupportedError
 from nareken_symbolic.core.trees import symbols
 from nareken_symbolic.dynamics.bubbles import SaddlePath
@@ -140,7 +135,7 @@ class _Search:
 
     def _methods(self, question: Question) -> Iterator[Method]:
         timeline, relation = question.timeline, question.relation
-        yield partial(numerically, question)
+        yield partial(with_small_shocks if timeline.is_random else numerically, question)
         if (
             timeline.is_random
             or timeline.dynamics.no_bubbles

@@ -2,29 +2,35 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import sympy as sp
 
-from nareken_symbolic.check.paths.points import numbers_at
+from nareken_symbolic.check.paths.points import is_inside, numbers_at
 from nareken_symbolic.check.paths.questions import Question
 from nareken_symbolic.check.paths.steady_states import determinacy_at
 from nareken_symbolic.check.paths.witnesses import starts
 from nareken_symbolic.check.results import Result, Verdict, Witness
 from nareken_symbolic.core import claims
 from nareken_symbolic.core.calls import Call
+from nareken_symbolic.core.claims import formulas_in, mapped
 from nareken_symbolic.core.errors import ModelError, UnsupportedError
 from nareken_symbolic.core.paths import Stable
-from nareken_symbolic.core.trees import nodes, substituted, symbols
+from nareken_symbolic.core.primitives import JUMPS
+from nareken_symbolic.core.system import Input
+from nareken_symbolic.core.trees import contains, nodes, substituted, symbols
 from nareken_symbolic.dynamics.auxiliary import Extension
 from nareken_symbolic.dynamics.recursions import can_jump
-from nareken_symbolic.dynamics.timeline import Timeline
+from nareken_symbolic.dynamics.stability import at_the_mean, certain
+from nareken_symbolic.dynamics.timeline import Timeline, timeline_of
 from nareken_symbolic.dynamics.trajectories import Numerical, Trajectory
 from nareken_symbolic.syntax.sentences import Sentence, say
 
 _DATES = (0, 1, 2, 3, 5, 10, 20, 50)
 _CLEAR_GAP = 1e-6  # relative to the terms; the paths are right to about 1e-9
 _SHOWN_DIGITS = 9
+_SMALL_SHOCK = sp.Rational(1, 10**12)
 
 
 @dataclass(frozen=True)
@@ -108,8 +114,52 @@ def numerically(question: Question) -> Result | None:
                     result = _outcome(question, path, relation, date if dates[1:] else None)
                     if result.verdict is Verdict.REFUTED:
                         return result if question.is_exact else None
-                    supported = supported or result
+                    if not contains((sp.Gt, sp.Lt, sp.Ne), relation) or path.truth(relation):
+                        supported = supported or result
     return supported
+
+
+def with_small_shocks(question: Question) -> Result | None:
+    """At a point: it fails without shocks on the path that converges, and so with small ones.
+
+    A saddle point keeps a path near that one if the shocks are bounded, which normal ones are not.
+    """
+    system, claim = question.declared
+    laws = [shock.distribution for shock in question.timeline.calendar.shocks]
+    own = [x for law in laws if law and (x := law.deviation) is not None]
+    is_free = all(x in system.parameters and system.by_symbol[x].range.low <= 0 for x in own)
+    stated = sp.Tuple(*formulas_in(question.claim), *(x.residual for x in question.timeline.laws))
+    if claim.at is not None or not isinstance(claim.statement, claims.Holds | claims.Identity):
+        return None
+    if (
+        not laws
+        or any(law and law.normal for law in laws)
+        or not is_free
+        or contains(JUMPS, stated)
+    ):
+        return None
+    try:
+        numbers = {x.name: Input(v) for x, v in (question.fixed or {}).items() if x.is_Symbol}
+        settings = {**numbers, **question.settings, **{x.name: Input(_SMALL_SHOCK) for x in own}}
+        if not is_inside(Question.of(system, claim), settings):
+            return None
+        small = question.pinned(settings)
+    except ModelError:
+        return None
+    calm = certain(small.timeline)
+    system = replace(
+        calm.system,
+        functions=tuple(f for f in calm.system.functions if not getattr(f, "distribution", None)),
+    )
+    calm = timeline_of(replace(system, dynamics=replace(calm.dynamics, no_bubbles=True)))
+    if not can_jump(calm):
+        return None
+    there = replace(small.on(calm), claim=mapped(small.claim, partial(at_the_mean, small.timeline)))
+    result = numerically(there)
+    if result is None or result.verdict is not Verdict.REFUTED:
+        return None
+    note = say("Shocks that take two values this close together keep a path near it.")
+    return replace(result, argument=(*result.argument, note))
 
 
 def _outcome(question: Question, path: Computed, relation: sp.Basic, date: int | None) -> Result:

@@ -7,10 +7,11 @@ from itertools import islice
 
 import sympy as sp
 
-from nareken_symbolic.check.paths.questions import GLANCE, Point, Question, formulas_in
+from nareken_symbolic.check.paths.questions import GLANCE, Point, Question
 from nareken_symbolic.check.results import Verdict
 from nareken_symbolic.core import claims
 from nareken_symbolic.core.calls import Call
+from nareken_symbolic.core.claims import formulas_in
 from nareken_symbolic.core.errors import ModelError, UnsupportedError
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.system import Input, Role, Setting, System, Variable
@@ -51,7 +52,7 @@ def points(question: Question) -> Iterator[Question]:
             for k, v in settings.items()
             if k not in {x.name for x in claims.varied(question.statement)}
         }
-        if settings not in seen and _is_inside(question, settings):
+        if settings not in seen and is_inside(question, settings):
             seen.append(settings)
             with suppress(UnsupportedError):
                 yield question.pinned(settings)
@@ -90,7 +91,7 @@ def _ordinary(variable: Variable, number: int) -> sp.Expr:
     return bounds.high - size if bounds.high.is_finite else max(bounds.low, 0) + size
 
 
-def _is_inside(question: Question, settings: Settings) -> bool:
+def is_inside(question: Question, settings: Settings) -> bool:
     at = tuple({**dict(question.claim.at or ()), **settings}.items())
     asking = replace(question, claim=replace(question.claim, at=at))
     found = asking.ask(question.timeline.static, claims.Holds(sp.true), patience=GLANCE)

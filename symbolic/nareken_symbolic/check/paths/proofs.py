@@ -176,9 +176,8 @@ class Goal:
     def _by_barrier(self, patience: int) -> Result | None:
         """It holds at the start, and where its sides meet, the laws do not take a path across."""
         parts: list[Result | Sentence] = []
-        goal = self
         for relation in sp.And.make_args(self.relation):
-            if (proof := goal._barrier(relation, patience)) is None:
+            if (proof := self._barrier(relation, patience)) is None:
                 return None
             parts.append(proof)
         return joined(self.question, "differentiating in time", parts)
@@ -201,30 +200,34 @@ class Goal:
             rate, steps = recursion.step(level), sp.Tuple(*map(recursion.step, state))
         except UnsupportedError:
             return None
-        if recursion.pivots or not recursion.window.is_smooth(sp.Tuple(level, steps)):
-            return None
-        # Only then are paths unique, and is the border a surface that they cannot leave.
-        slopes = sp.Or(*(sp.Ne(derivative(level, value), 0, evaluate=False) for value in state))
-        on_border = equal(level, sp.S.Zero)
-        stays = (
-            sp.Ge(rate, 0, evaluate=False) if hasattr(relation, "gts") else equal(rate, sp.S.Zero)
-        )
         at_start = tuple(timeline.at(date, 0) for date in self.dates)
         base = self._in_window(timeline.at(relation, 0), at_start, patience=patience)
-        if base is None or not self._is_unconditional(base, time):
+        if recursion.pivots or base is None or not self._is_unconditional(base, time):
             return None
         still = replace(self, timeline=timeline.with_laws([]), known=())
-        steps_shown: list[Result | Sentence] = [say("At {}:", equal(time, sp.S.Zero)), base]
-        for part in (stays, slopes):
-            proof = still._in_window(part, [*self.dates, on_border], patience=patience)
-            if proof is None or not self._is_unconditional(proof, time):
-                return None
-            if part is stays:
-                steps_shown += [
-                    say("Where {}, the laws give {}:", equal(gap, sp.S.Zero), stays),
-                    proof,
-                ]
-        return joined(self.question, "", [*steps_shown, say("So no path crosses that border.")])
+
+        def proof_of(part: sp.Basic, *where: sp.Basic) -> Result | None:
+            found = still._in_window(part, [*self.dates, *where], patience=patience)
+            return found if found and self._is_unconditional(found, time) else None
+
+        stays = (sp.Ge if hasattr(relation, "gts") else sp.Eq)(rate, 0, evaluate=False)
+        start: list[Result | Sentence] = [say("At {}:", equal(time, sp.S.Zero)), base]
+        if proof := proof_of(stays):
+            why = say("The laws give {} as the derivative of {}:", rate, gap)
+            return joined(self.question, "", [*start, why, proof])
+        # Only smooth laws have unique paths, and only a regular border is one that they keep to.
+        slopes = sp.Or(*(sp.Ne(derivative(level, value), 0, evaluate=False) for value in state))
+        on_border = equal(level, sp.S.Zero)
+        if not recursion.window.is_smooth(sp.Tuple(level, steps)) or not proof_of(
+            slopes, on_border
+        ):
+            return None
+        if (proof := proof_of(stays, on_border)) is None:
+            return None
+        why = say("Where {}, the laws give {}:", equal(gap, sp.S.Zero), stays)
+        return joined(
+            self.question, "", [*start, why, proof, say("So no path crosses that border.")]
+        )
 
 
 def _substitutions(window: Window, relation: sp.Basic) -> Iterator[Sentence]:

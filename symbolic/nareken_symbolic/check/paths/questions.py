@@ -12,7 +12,7 @@ from nareken_symbolic.check import judge
 from nareken_symbolic.check.at_calibration import is_about_one_point, is_large, judge_at_calibration
 from nareken_symbolic.check.results import Result, Verdict, Witness
 from nareken_symbolic.core import claims
-from nareken_symbolic.core.claims import Claim, Statement
+from nareken_symbolic.core.claims import Claim, Statement, formulas_in, mapped
 from nareken_symbolic.core.errors import ModelError, UnsupportedError
 from nareken_symbolic.core.operators import At, Total
 from nareken_symbolic.core.paths import calendar_of
@@ -207,6 +207,7 @@ class Question:
         return replace(
             result,
             claim=self.declared[1],
+            reason="" if result.reason == judge.TRIVIAL else result.reason,
             argument=tuple(step.mapped(dated) for step in (*first, *result.argument)),
             conditions=tuple(map(dated, result.conditions)),
             witnesses=tuple(map(shown, result.witnesses)),
@@ -245,27 +246,6 @@ def is_proof(result: Result) -> bool:
     return result.verdict is Verdict.PROVED and result.method != "rounded inputs"
 
 
-def with_formulas(statement: Statement, change: Callable[[sp.Basic], sp.Basic]) -> Statement:
-    """With each quantity and relation changed. What the statement moves stays."""
-    kept = ("by", "parameter", "over", "small", "box")
-    changes: dict[str, Any] = {}
-    for name, part in vars(statement).items():
-        if name not in kept and isinstance(part, sp.Basic):
-            changes[name] = change(part)
-        elif name == "printed" and isinstance(part, tuple):
-            changes[name] = tuple(map(change, part))
-    return replace(statement, **changes)
-
-
-def mapped(claim: Claim, change: Callable[[sp.Basic], sp.Basic]) -> Claim:
-    given = None if claim.given is None else change(claim.given)
-    return replace(claim, statement=with_formulas(claim.statement, change), given=given)
-
-
-def formulas_in(claim: Claim) -> list[sp.Basic]:
-    return [*claims.formulas(claim.statement), *([] if claim.given is None else [claim.given])]
-
-
 def joined(question: Question, method: str, parts: Sequence[Result | Sentence]) -> Result:
     """One proof from several, in reading order."""
     proofs = [part for part in parts if isinstance(part, Result)]
@@ -276,6 +256,7 @@ def joined(question: Question, method: str, parts: Sequence[Result | Sentence]) 
         method,
         tuple(steps),
         conditions=tuple(dict.fromkeys(c for proof in proofs for c in proof.conditions)),
+        audit=min((p.audit for p in proofs if p.audit), key=lambda a: a.points, default=None),
         certificates=tuple(dict.fromkeys(c for proof in proofs for c in proof.certificates)),
     )
 

@@ -10,11 +10,11 @@ from sympy.core.function import AppliedUndef
 from nareken_symbolic.algebra.normal import is_zero
 from nareken_symbolic.check.judge import Tell
 from nareken_symbolic.check.paths.points import settings_of
-from nareken_symbolic.check.paths.questions import BRIEF, Question, formulas_in, is_decided, mapped
+from nareken_symbolic.check.paths.questions import BRIEF, Question, is_decided
 from nareken_symbolic.check.paths.steady_states import determinacy_at
 from nareken_symbolic.check.results import Distance, Result, Verdict, Witness
 from nareken_symbolic.core import claims
-from nareken_symbolic.core.claims import Claim
+from nareken_symbolic.core.claims import Claim, formulas_in, mapped
 from nareken_symbolic.core.errors import ModelError, UnsupportedError
 from nareken_symbolic.core.paths import Stable
 from nareken_symbolic.core.ranges import Range

@@ -53,7 +53,10 @@ def families(timeline: Timeline) -> Iterator[Timeline]:
     if timeline.conditions or timeline.dynamics.no_bubbles:
         return
     with suppress(UnsupportedError):
-        yield from dict.fromkeys(with_surprises(timeline, scale) for scale in (sp.S.Zero, sp.S.One))
+        yield (calm := with_surprises(timeline, sp.S.Zero))
+        if calm is not timeline:
+            yield with_surprises(timeline, sp.S.One)
+            yield with_surprises(timeline, sp.S.Half, is_relative=True)
 
 
 def goes_on(question: Question, point: Point) -> Sentence | None:
