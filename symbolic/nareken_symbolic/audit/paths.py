@@ -15,7 +15,7 @@ from nareken_symbolic.core import claims
 from nareken_symbolic.core.blocks import matching
 from nareken_symbolic.core.claims import Claim
 from nareken_symbolic.core.limits import AUDIT_DATES, AUDIT_LATEST_DATE
-from nareken_symbolic.core.operators import Expectation
+from nareken_symbolic.core.operators import Expectation, Statistic
 from nareken_symbolic.core.paths import Forecast, Stable, calendar_of
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.system import Assumption, Equation, Role, System, Variable
@@ -103,11 +103,12 @@ class WrittenOut:
         calendar = self._calendar
 
         def rule(node: sp.Basic) -> sp.Basic | None:
-            if isinstance(node, Forecast | Expectation) and calendar.values(node):
-                if branch is not None:
-                    raise CannotTell("it has a mean of a mean")
-                known = node.args[1] if isinstance(node, Forecast) else -sp.oo
-                return Expectation(self._written(node.args[0], known))
+            if isinstance(node, Forecast | Statistic) and calendar.values(node):
+                if branch is not None or any(v.distribution for v in calendar.system.variables):
+                    raise CannotTell("it has a mean of a mean, or shocks of two kinds")
+                if isinstance(node, Forecast):
+                    return Expectation(self._written(*node.args))
+                return node.func(*(self._written(part, -sp.oo) for part in node.args))
             if isinstance(node, sp.Sum | sp.Product) and calendar.values(node):
                 term, index, first, last = layers(node)
                 if not (last - first).is_Integer:
@@ -156,6 +157,7 @@ class WrittenOut:
         ]
         shocks = {shock.name: shock.distribution for shock in calendar.shocks}
         values = sorted(self._values.values(), key=lambda value: -value.date)
+        assumed += [r for v in values if (law := shocks.get(v.name)) for r in law.support(v.symbol)]
         holding = [(e.name, symbols(e.left) | symbols(e.right)) for e in equations]
         uses = {
             v: [n for n, own in holding if v.symbol in own] for v in values if v.name not in shocks

@@ -257,6 +257,36 @@ class ClosedPaths:
             raise UnsupportedError(_NO_FORM)
         return self._from_one_origin(inner, date, ahead)
 
+    def as_normal(self, value: Call, draw: sp.Symbol) -> sp.Expr:
+        """A value in terms of one standard normal draw, if it or its logarithm is linear in shocks."""
+        timeline, recursion = self.timeline, self.recursion
+        formula = recursion.of(
+            timeline.value(value.name, timeline.time, timeline.calendar.starts.get(value.name, 0))
+        )
+        is_positive = self.knowledge.domain.signs(value) == logic.POSITIVE
+        for change, back in [(sp.Id, sp.Id), *[(sp.log, sp.exp)] * is_positive]:
+            if self._is_linear_in_normal_shocks(change(formula)):
+                mean, square = (self.forecast(change(value) ** n, START) for n in (1, 2))
+                return back(mean + sp.sqrt(tidy(square - mean**2, self.knowledge.domain)) * draw)
+        raise UnsupportedError("its law at that date has no closed form")
+
+    def _is_linear_in_normal_shocks(self, formula: sp.Expr) -> bool:
+        waiting, seen = [formula], set[sp.Expr]()
+        while waiting and len(seen) <= _MOST_FUNCTIONS:
+            for part in self.knowledge.terms(waiting.pop(), self._is_random).keys() - seen - {1}:
+                path = self.timeline.system.paths.get(getattr(part, "name", ""))
+                if path and path.distribution:
+                    if not path.distribution.normal:
+                        return False
+                elif not _is_simple(part) or any(
+                    map(self.timeline.is_shock, self.timeline.values(part))
+                ):
+                    return False
+                else:
+                    seen.add(part)
+                    waiting.append(self.recursion.step(part))
+        return not waiting
+
     def _inside(self, index: sp.Symbol, first: sp.Expr) -> "ClosedPaths":
         domain = self.knowledge.domain.with_variable(index, Interval.of(Range()))
         return ClosedPaths(self.recursion, domain.given(logic.as_fact(index >= first)))

@@ -237,7 +237,11 @@ class Timeline:
         equations: Sequence[Equation] = (),
     ) -> System:
         """The static model with more in it."""
-        static = self.static
+        static, variables, assumptions = self.static, list(variables), list(assumptions)
+        for variable in variables:  # a discrete shock takes only its own values
+            path = self.system.paths.get(variable.name.rpartition("__")[0])
+            law = variable.distribution or (path and path.distribution)
+            assumptions += law.support(variable.symbol) if law else ()
         added = (Assumption(r) for r in dict.fromkeys(assumptions) if r != sp.true)
         return replace(
             static,

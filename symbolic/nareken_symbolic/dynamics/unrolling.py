@@ -9,15 +9,13 @@ import sympy as sp
 from nareken_symbolic.core.blocks import matching
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.errors import UnsupportedError
-from nareken_symbolic.core.operators import At, Expectation, Total
+from nareken_symbolic.core.operators import At, Expectation, Statistic, Total
 from nareken_symbolic.core.paths import Forecast
 from nareken_symbolic.core.system import Equation, Role, System
 from nareken_symbolic.core.trees import contains, layers, rewritten, substituted, symbols
 from nareken_symbolic.dynamics.timeline import START, Timeline
 
 LATEST_DATE = 5000
-RANDOM = (Expectation,)
-"""The operators that are about the law of a quantity."""
 
 
 @dataclass(frozen=True)
@@ -73,7 +71,7 @@ def unrolled(timeline: Timeline, stated: Sequence[sp.Basic]) -> Explicit:
         [Equation(name, *map(timeline.undated, sides)) for name, sides in kept.items()],
     )
     free = [value for value in values if value not in source and not timeline.is_shock(value)]
-    covers = not free or not contains((Total, At, *RANDOM), *formulas)
+    covers = not free or not contains((Total, At, Statistic), *formulas)
     return Explicit(timeline.with_tied(system), list(map(timeline.undated, formulas)), free, covers)
 
 

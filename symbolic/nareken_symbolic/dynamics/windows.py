@@ -14,7 +14,7 @@ from nareken_symbolic.algebra.points import NoValueError
 from nareken_symbolic.analysis.isolating import isolate
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.errors import UnsupportedError
-from nareken_symbolic.core.operators import At, Expectation, Total
+from nareken_symbolic.core.operators import At, Statistic, Total
 from nareken_symbolic.core.paths import Forecast
 from nareken_symbolic.core.system import Role, System, Variable
 from nareken_symbolic.core.trees import (
@@ -34,7 +34,7 @@ from nareken_symbolic.syntax.sentences import equal
 _LONG = 40  # a formula beyond this is simplified
 _LONGEST_ISOLATED, _TOO_LONG = 70, 3000
 _MOST_DATES = 200
-_OPAQUE = (Forecast, sp.Eq, Expectation, At, Total)
+_OPAQUE = (Forecast, sp.Eq, Statistic, At, Total)
 
 
 @dataclass(frozen=True)
@@ -99,7 +99,7 @@ class Window:
         """As an ordinary model. Unless it is `whole`, only with what is about the same values."""
         timeline = self.timeline
         for part in nodes(*stated):
-            if isinstance(part, At | Total | Expectation) and timeline.values(part):
+            if isinstance(part, At | Total | Statistic) and timeline.values(part):
                 raise UnsupportedError("it compares paths at different parameters")
         if not all(map(timeline.is_plain, stated)):
             raise UnsupportedError("it has a sum or an integral over a path")

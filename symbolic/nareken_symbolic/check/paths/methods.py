@@ -76,9 +76,9 @@ def _methods(question: Question) -> Iterator[Method]:
         yield partial(search.further, _MOST_POINTS)
         return
     yield partial(at_early_dates, question, relation)
-    yield lambda: Goal.of(question, relation).directly(ahead=1)
     if can_jump(timeline):
         yield partial(search.further, 1)
+    yield lambda: Goal.of(question, relation).directly(ahead=1)
     if timeline.dynamics.no_bubbles:
         yield partial(by_concavity, question, relation)
     yield lambda: Goal.of(question, relation).by_induction(BRIEF - 2)

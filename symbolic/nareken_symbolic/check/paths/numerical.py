@@ -133,7 +133,7 @@ def with_small_shocks(question: Question) -> Result | None:
         return None
     if (
         not laws
-        or any(law and law.normal for law in laws)
+        or any(law and (law.normal or law.outcomes) for law in laws)
         or not is_free
         or contains(JUMPS, stated)
     ):

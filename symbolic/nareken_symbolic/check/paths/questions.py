@@ -149,7 +149,11 @@ class Question:
     ) -> Result:
         """The verdict on an ordinary claim. A side question ends as soon as it has one."""
         claim = Claim(self.claim.id, statement, None if given == sp.true else given, self.claim.at)
-        claim = replace(claim, has_rounding=self.claim.has_rounding)
+        claim = replace(
+            claim,
+            has_rounding=self.claim.has_rounding,
+            is_explained=self.claim.is_explained and not is_side,
+        )
         heard, rounds = [self.undecided("no method of proof applies")], count(1)
 
         def listen(result: Result) -> None:

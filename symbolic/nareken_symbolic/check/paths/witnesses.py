@@ -4,12 +4,13 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, islice, product
+from operator import attrgetter
 
 import sympy as sp
 
 from nareken_symbolic.check.paths.points import numbers_at, settings_of
 from nareken_symbolic.check.paths.questions import BRIEF, GLANCE, Point, Question, is_proof
-from nareken_symbolic.check.results import Result, Verdict
+from nareken_symbolic.check.results import Distance, Result, Verdict
 from nareken_symbolic.core import claims
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.errors import UnsupportedError
@@ -35,16 +36,23 @@ def at_early_dates(question: Question, relation: sp.Basic) -> Result | None:
     first, time = question.timeline.first_date(whole), question.timeline.time
     whole = extension.plain(whole)
     count = EARLY_DATES if time in symbols(whole) and time.is_integer else 1
-    for timeline in families(extension.timeline):
+    is_general = question.claim.at is None and question.timeline.system.calibration
+    calibrated = [replace(question, claim=replace(question.claim, at=()))] if is_general else []
+    for timeline, own in product(
+        families(extension.timeline), [*filter(attrgetter("is_exact"), calibrated), question]
+    ):
         for date in range(first, first + count):
-            with suppress(UnsupportedError):
-                result = _at_date(question.on(timeline), timeline.at(whole, date))
-                if result is None:
-                    continue
-                if lasting := goes_on(question.on(timeline), result.witnesses[0].point):
-                    result = question.restated(result, lasting)
-                    return _dated(result, time, date) if time in symbols(whole) else result
+            try:
+                result = _at_date(own.on(timeline), timeline.at(whole, date))
+            except UnsupportedError:
                 break
+            if result is None:
+                continue
+            if lasting := goes_on(own.on(timeline), result.witnesses[0].point):
+                place = Distance.AT if own.claim.at is not None and own.fixed is None else None
+                result = question.restated(replace(result, fails=place), lasting)
+                return _dated(result, time, date) if time in symbols(whole) else result
+            break
     return None
 
 
