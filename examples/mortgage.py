@@ -7,9 +7,11 @@ import nareken as nk
 model = nk.Model("A level-payment loan")
 i = model.parameter("i", "(0, inf)", about="interest rate")
 n = model.parameter("n", "[1, inf)", integer=True, about="number of payments")
-t = model.index("t")
 P = model.unknown("P", about="payment")
-model.equation("repayment", sp.Eq(1, sp.Sum(P / (1 + i) ** t, (t, 1, n))))
+model.time("t")
+model.path("B", initial=1, about="balance")
+model.equation("balance", "B_{t+1} = (1 + i) B_t - P")
+model.equation("repayment", "B_n = 0")
 
 paper = nk.Paper("A mortgage")
 claims = paper.section("The payment", model)

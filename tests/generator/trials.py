@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 from generator.models import Draft, drafted, z
+from generator.paths import on_a_path
 from hypothesis import HealthCheck, Phase, given, seed, settings
 from hypothesis import strategies as st
 
@@ -129,6 +130,7 @@ def approximation(trial, of):
 
 KINDS = [inequality, assumed_or_given, defined_or_inline, extremum, approximation, on_data]
 KINDS += [formula, effect, number, limit] * 2
+KINDS += [on_a_path]
 
 
 @st.composite
@@ -234,7 +236,7 @@ def _disagreements(trial, results):
     decided = {id: result for id, result in results.items() if result.verdict in DECIDED}
     yield from ((result.reason, result) for result in results.values() if result.is_fault)
     for result in decided.values():
-        if result.verdict == "proved" and not result.witnesses:
+        if result.verdict == "proved" and not result.witnesses and not result.system.dynamics:
             audit = Auditor(result.system, result.claim).everywhere(
                 result.conditions, THOROUGH_STEPS
             )

@@ -76,15 +76,15 @@ v = year.define(
 
 # (8) and (9): follow the claim that is due in n years, whatever the bonuses turn out to be.
 path = pool.extend("One claim through the years")
-m = path.parameter("m", "[1, inf)", integer=True, about="years that have passed")
+m = path.time("m", about="years that have passed")
 bonus = path.function("bonus", tex=r"\alpha_{t+\cdot}", about="bonus in a later year")
-claim = path.function("claim", tex="c", about="size of the claim after so many years")
+claim = path.path("claim", initial=A(n), tex="c", about="size of the claim after so many years")
 survives = path.define(
     "survives", P(k) / P(k - 1), of=k, tex="s", about="chance of surviving year k, once in it"
 )
-path.assume(sp.Eq(P(0), 1), sp.Eq(claim(0), A(n)))
-path.assume(
-    sp.Eq(claim(k + 1), adjusted(claim(k), survives(k + 1), q(n - k), bonus(k + 1))), about="(2)"
+path.assume(sp.Eq(P(0), 1))
+path.equation(
+    "(2)", sp.Eq(claim(m + 1), adjusted(claim(m), survives(m + 1), q(n - m), bonus(m + 1)))
 )
 
 

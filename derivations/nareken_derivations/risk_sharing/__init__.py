@@ -15,4 +15,4 @@ __all__ = ["Comparison", "Ser", "Wvp", "fit_rate", "paper"]
 
 paper.offer("allocation", equal_effect, ["x", "V_new"])
 paper.offer("smoothing", smoothing, ["g"])
-paper.offer("reserve", reserve, ["tax", "S_next"])
+paper.offer("reserve", reserve, {"tax": "tax(0)", "S_next": "K_1"})

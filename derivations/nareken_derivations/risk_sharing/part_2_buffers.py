@@ -1,6 +1,6 @@
 """Risk sharing with future members: the funding ratio and the solidarity reserve."""
 
-from .contracts import F, R, S, S_next, g, reserve, smoothing
+from .contracts import F, K, R, S, g, reserve, smoothing
 from .title import paper
 
 claims = paper.section(
@@ -56,41 +56,38 @@ claims = paper.section("Contract (6): the solidarity reserve", reserve)
 
 claims.holds(
     "RS13",
-    "tax <= 10%",
+    "tax(t) <= 10%",
     given="tau = 10%",
     place="sharing with future members",
     about="The net tax is at most the levy.",
 )
 claims.sign(
     "RS14/returns",
-    S_next,
+    K(1),
     R,
     "+",
     given="tau > 0",
     place="sharing with future members",
     about="Good returns raise the reserve.",
 )
-claims.sign("RS14/reserve", "tax", S, "-", place="sharing with future members")
+claims.sign("RS14/reserve", "tax(t)", S, "-", place="sharing with future members")
 claims.iff(
     "RS14",
-    "tax < 0",
-    "S > tau B/delta",
+    "tax(t) < 0",
+    "K_t > tau B/delta",
     place="sharing with future members",
     reconstructed=True,
     about="A large reserve gives a net subsidy, and a small one a net tax.",
 )
 
 
-level = reserve.extend()
-level.assume("tau > 0", "(1 - delta) R < 1")
-growth = level.define("growth", S_next - S, about="yearly change in the reserve")
-steady = level.reclose("The reserve at a constant return", fix=growth, free=S)
-steady.redefine(growth, 0)
+steady = reserve.steady_state()
+steady.assume("tau > 0", "(1 - delta) R < 1")
 claims = paper.section("The steady state of the reserve", steady)
 
 claims.formula(
     "RS15",
-    S,
+    K,
     "R tau B/(1 - (1 - delta) R)",
     place="implied by contract (6)",
     reconstructed=True,

@@ -101,7 +101,7 @@ def run(
     factor = nk.lambdify(contracts.smoothing, contracts.g)
     open_factor = nk.lambdify(contracts.smoothing, contracts.g_open)
     allocate = nk.lambdify(contracts.equal_effect, contracts.V_new)
-    share = nk.lambdify(contracts.reserve, [contracts.credited, contracts.S_next])
+    share = nk.lambdify(contracts.reserve, [contracts.credited(0), contracts.K(1)])
     W, annuity = world.working, world.annuity[:, None]
     contributions, year = W * world.contribution, start
 

@@ -15,7 +15,7 @@ from nareken_symbolic.core import claims
 from nareken_symbolic.core.blocks import matching
 from nareken_symbolic.core.claims import Claim
 from nareken_symbolic.core.limits import AUDIT_DATES, AUDIT_LATEST_DATE
-from nareken_symbolic.core.operators import Expectation, Statistic
+from nareken_symbolic.core.operators import ConditionalMean, Expectation, Statistic
 from nareken_symbolic.core.paths import Forecast, Stable, calendar_of
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.system import Assumption, Equation, Role, System, Variable
@@ -106,6 +106,8 @@ class WrittenOut:
             if isinstance(node, Forecast | Statistic) and calendar.values(node):
                 if branch is not None or any(v.distribution for v in calendar.system.variables):
                     raise CannotTell("it has a mean of a mean, or shocks of two kinds")
+                if isinstance(node, ConditionalMean):
+                    raise CannotTell("it has a mean given a value of a path")
                 if isinstance(node, Forecast):
                     return Expectation(self._written(*node.args))
                 return node.func(*(self._written(part, -sp.oo) for part in node.args))

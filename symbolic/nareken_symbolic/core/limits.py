@@ -28,6 +28,8 @@ MOST_OUTCOMES_RANKED = 64  # for a quantile
 
 # Simulating a number
 DRAWS, BATCHES = 1_000_000, 20
+DRAWS_ON_PATHS = 10_000_000  # paths times dates
+MOST_EXACT_DRAWS = (2, 8)  # normal or discrete; a number over more of them is simulated
 
 # Large models. Beyond these a closed form is slow to find, and its terms cancel.
 LONGEST_CLOSED_CHAIN = 12  # formulas that build on each other

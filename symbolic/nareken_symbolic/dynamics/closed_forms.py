@@ -258,7 +258,7 @@ class ClosedPaths:
         return self._from_one_origin(inner, date, ahead)
 
     def as_normal(self, value: Call, draw: sp.Symbol) -> sp.Expr:
-        """A value in terms of one standard normal draw, if it or its logarithm is linear in shocks."""
+        """In terms of one standard normal draw, if it or its logarithm is linear in shocks."""
         timeline, recursion = self.timeline, self.recursion
         formula = recursion.of(
             timeline.value(value.name, timeline.time, timeline.calendar.starts.get(value.name, 0))

@@ -20,13 +20,13 @@ from nareken_symbolic.core.system import (
     System,
     Variable,
 )
-from nareken_symbolic.core.trees import contains, rewritten, substituted, symbols
+from nareken_symbolic.core.trees import contains, nodes, rewritten, substituted, symbols
 from nareken_symbolic.dynamics.closed_forms import ClosedPaths
 from nareken_symbolic.dynamics.recursions import recursion_of
 from nareken_symbolic.dynamics.timeline import START, Timeline
 from nareken_symbolic.dynamics.unrolling import Explicit, unrolled, with_short_sums_expanded
 
-_SHORT = 12  # up to this date, unrolling reads better than a closed form
+_SHORT = (12, 3)  # without and with shocks: up to this date, unrolling comes first
 _DRAW = sp.Symbol("standard__normal", real=True)
 _STANDARD = Distribution(sp.S.Zero, sp.S.One, normal=True)
 
@@ -34,8 +34,9 @@ _STANDARD = Distribution(sp.S.Zero, sp.S.One, normal=True)
 def explicit(timeline: Timeline, formulas: Sequence[sp.Basic]) -> Explicit:
     """By closed forms, or else by following the laws up to a fixed date."""
     dates = [value.arguments[0] for value in timeline.values(*formulas)]
-    is_short = all(date.is_Integer and date <= _SHORT for date in dates)
-    is_short &= not contains((Forecast, Statistic), *formulas)
+    is_short = all(date.is_Integer and date <= _SHORT[timeline.is_random] for date in dates)
+    means = (node for node in nodes(*formulas) if isinstance(node, Forecast))
+    is_short &= all(contains(NOT_SMOOTH, mean) for mean in means)
     first, second = (unrolled, in_closed_form) if is_short else (in_closed_form, unrolled)
     try:
         return first(timeline, formulas)

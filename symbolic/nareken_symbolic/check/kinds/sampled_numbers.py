@@ -82,9 +82,9 @@ def _simulated(inquiry: Inquiry, number: Number) -> Result | None:
         random, size = np.random.default_rng(1), count // limits.BATCHES
         batches = []
         for _ in range(limits.BATCHES):
-            draws = {x: _drawn(law, size, random) for x, law in known.items()}
+            draws = {x: drawn(law, size, random) for x, law in known.items()}
             value = partial(_evaluated, draws=draws)
-            batches.append(_evaluated(outer, {x: _estimate(value, *s) for x, s in inner.items()}))
+            batches.append(_evaluated(outer, {x: estimate(value, *s) for x, s in inner.items()}))
         error = np.std(batches, ddof=1) / np.sqrt(limits.BATCHES)
         return Estimate(float(np.mean(batches)), float(error), count)
 
@@ -94,7 +94,7 @@ def _simulated(inquiry: Inquiry, number: Number) -> Result | None:
         )
 
 
-def _drawn(law: Distribution, size: int, random: np.random.Generator) -> Any:
+def drawn(law: Distribution, size: int, random: np.random.Generator) -> Any:
     if law.normal:
         return float(law.mean) + float(sp.S(law.deviation)) * random.standard_normal(size)
     values, chances = np.array(law.outcomes, dtype=float).T
@@ -110,7 +110,7 @@ def _compiled(arguments: tuple[sp.Symbol, ...], formula: sp.Basic) -> Any:
     return sp.lambdify(arguments, formula, ["scipy", "numpy"], cse=True, dummify=True)
 
 
-def _estimate(value: Callable[[sp.Basic], Any], kind: type, of: sp.Expr, *rest: sp.Basic) -> Any:
+def estimate(value: Callable[[sp.Basic], Any], kind: type, of: sp.Expr, *rest: sp.Basic) -> Any:
     if kind is Quantile:
         return np.quantile(value(of), float(rest[0]), method="inverted_cdf")
     weight = indicator(sp.And(*rest)) if rest else sp.S.One

@@ -16,6 +16,7 @@ from nareken_symbolic.check.paths.optimality import by_concavity
 from nareken_symbolic.check.paths.points import points
 from nareken_symbolic.check.paths.proofs import Goal
 from nareken_symbolic.check.paths.questions import BRIEF, PATIENT, Question, is_decided
+from nareken_symbolic.check.paths.simulation import needs_simulation, simulated
 from nareken_symbolic.check.paths.witnesses import at_early_dates
 from nareken_symbolic.check.results import Result, Verdict
 from nareken_symbolic.core import claims
@@ -59,6 +60,9 @@ def _methods(question: Question) -> Iterator[Method]:
     runs = bool(symbols(stated) & symbols(sp.Tuple(timeline.time, *timeline.values(stated))))
     is_whole = not runs or relation is None or isinstance(statement, claims.Effect)
     search = _Search(question)
+    if isinstance(statement, claims.Number) and needs_simulation(question):
+        yield partial(simulated, question, statement)
+        return
     if relation is not None and runs:
         yield lambda: Goal.of(question, relation).directly()
     if timeline.dynamics.no_bubbles:
