@@ -6,7 +6,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from nareken_symbolic.audit.equations import Block, Names, Uses, in_blocks
-from nareken_symbolic.core.operators import ConditionalMean, Statistic
+from nareken_symbolic.core.operators import ConditionalMean, Solvable, Statistic
 from nareken_symbolic.core.primitives import PRIMITIVES
 from nareken_symbolic.core.system import Assumption, Equation, Function, Role, System
 from nareken_symbolic.core.trees import BINDERS, nodes
@@ -90,6 +90,8 @@ class Dependencies:
         return 1 if node.is_Symbol and node.name in unknowns else 2
 
     def _behind(self, node: sp.Basic, solved: bool) -> list[sp.Basic]:
+        if isinstance(node, Solvable):
+            return [*node.system.parameters, *(s for e in node.system.equations for s in _sides(e))]
         if isinstance(node, Statistic):
             laws = (shock.distribution for shock in self.shocks.values())
             return [m for law in laws if law for m in law.parts]

@@ -28,8 +28,9 @@ from nareken_symbolic.audit.arithmetic import (
 )
 from nareken_symbolic.audit.dependencies import Dependencies
 from nareken_symbolic.audit.equations import Block, Names
+from nareken_symbolic.audit.existence import is_solvable
 from nareken_symbolic.core.limits import LARGEST_BLOCK_SOLVED_AGAIN
-from nareken_symbolic.core.operators import At, Statistic, Total
+from nareken_symbolic.core.operators import At, Solvable, Statistic, Total
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.system import Role, Variable
 from nareken_symbolic.core.trees import BINDERS
@@ -91,6 +92,8 @@ class State:
 
     def truth(self, relation: sp.Basic) -> bool:
         """A part needs no value where the other parts decide."""
+        if isinstance(relation, Solvable):
+            return is_solvable(self, relation)
         if relation.is_Relational:
             left, right = relation.args
             if left.is_infinite or right.is_infinite:

@@ -11,6 +11,11 @@ from nareken_symbolic.check.auditing import FAULT, audited
 from nareken_symbolic.check.explain.explaining import explained
 from nareken_symbolic.check.inquiry import Inquiry
 from nareken_symbolic.check.kinds.approximations import check_approximation
+from nareken_symbolic.check.kinds.existence import (
+    check_existence,
+    given_a_solution,
+    solvables,
+)
 from nareken_symbolic.check.kinds.extrema import check_extremum
 from nareken_symbolic.check.kinds.formulas import check_identity
 from nareken_symbolic.check.kinds.limits import check_limit
@@ -52,7 +57,16 @@ CHECKS: dict[type, Callable[[Inquiry, Any], Result]] = {
 
 def judge(solution: Solution, claim: Claim, tell: Tell) -> Result:
     """The verdict on a claim."""
+    if solvables(claim) and solution.system.unknowns:
+        return _given_a_solution(solution, claim, tell)
     return _guarded(solution, claim, tell, _judged)
+
+
+def _given_a_solution(solution: Solution, claim: Claim, tell: Tell) -> Result:
+    try:
+        return judge(solution, given_a_solution(claim, solution.system), tell)
+    except UnsupportedError as error:
+        return Result(claim, Verdict.UNDECIDED, reason=str(error))
 
 
 def derive(solution: Solution, claim: Claim, tell: Tell) -> Result:
@@ -162,6 +176,8 @@ def _is_trivial(statement: claims.Statement) -> bool:
 def _judged(inquiry: Inquiry) -> Result:
     statement = inquiry.claim.statement
     inexact = [] if isinstance(statement, claims.Number) else _inexact_inputs(inquiry)
+    if solvables(inquiry.claim):
+        return check_existence(inquiry)
     result = CHECKS[type(statement)](inquiry.quietly if inexact else inquiry, statement)
     if not inexact or result.verdict is not Verdict.REFUTED:
         return result

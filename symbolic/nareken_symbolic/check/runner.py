@@ -11,6 +11,7 @@ import sympy as sp
 
 from nareken_symbolic.check.at_calibration import is_about_one_point, is_large, judge_at_calibration
 from nareken_symbolic.check.explain.impact import with_numbers_traced
+from nareken_symbolic.check.kinds.existence import setting
 from nareken_symbolic.check.kinds.simulations import check_simulated
 from nareken_symbolic.check.local.judging import local_judge, with_little_effort
 from nareken_symbolic.check.paths.judging import derive, judge, solved
@@ -41,11 +42,12 @@ def check(
     progress: Callable[[int, int], None] | None = None,
 ) -> Results:
     """A result for each claim."""
-    work: _Work = {part.system: [] for part in document.parts}
+    work: _Work = {part.system: [] for part in document.parts if not part.claims}
     stated = [(part.system, claim) for part in document.parts for claim in part.claims]
     for system, claim in stated:
+        own = work.setdefault(setting(system, claim), [])
         if not isinstance(claim.statement, Simulated | Uncheckable):
-            work[system].append(claim)
+            own.append(claim)
     solutions: dict[System, Solution] = {}
 
     def all_results() -> Generator[Result, None, None]:

@@ -67,10 +67,10 @@ def trial_functions(problem: Problem) -> Iterator[Bodies]:
     if not calls or not (is_endless or realisable(theory, problem.domain.calls) == logic.FALSE):
         return
     calls += [call for universal in theory.universals for call in universal.calls]
-    yield from _fitting(calls, problem)
+    yield from fitting(calls, problem)
 
 
-def _fitting(calls: list[Call], problem: Problem) -> Iterator[Bodies]:
+def fitting(calls: list[Call], problem: Problem) -> Iterator[Bodies]:
     if any(len(call.arguments) > 1 for call in calls):
         return
     names = sorted({call.name for call in calls})
@@ -107,7 +107,7 @@ def functions_exist(problem: Problem) -> bool:
         shapes.given(realisable(theory, shapes.calls))
     ):
         return True
-    return any(True for _ in _fitting(calls, problem))
+    return any(True for _ in fitting(calls, problem))
 
 
 def _curves(name: str, domain: Domain) -> Iterator[sp.Lambda]:

@@ -42,6 +42,7 @@ MOST_BOXES = 400  # in the proof that a root is the only one
 MOST_INTERVALS = 300_000  # for parts of formulas, in all those boxes together
 
 # Solving
+POINTS_COUNTED = 24  # at which the solutions are counted, in search of a witness
 MOST_BALLS_FOR_ROOTS = 3000
 SAME_ROOT = Fraction(1, 10**12)  # roots this close, for their size, count as one
 

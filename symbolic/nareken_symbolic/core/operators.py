@@ -5,6 +5,8 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from nareken_symbolic.core.system import System
+
 
 class Total(sp.Expr):
     """Total(y, x): the change in y as parameter x rises and the unknowns adjust."""
@@ -93,6 +95,35 @@ class Approximately(Boolean):
 
     def _latex(self, printer: Any) -> str:
         return r" \approx ".join(map(printer._print, self.args))
+
+
+class Solvable(sp.Atom, Boolean):
+    """The system has a solution in its unknowns' ranges; if `unique`, exactly one."""
+
+    __slots__ = ("system", "unique")
+    system: System
+    unique: bool
+
+    def __new__(cls, system: System, unique: bool = False) -> "Solvable":
+        solvable: Solvable = super().__new__(cls)
+        solvable.system, solvable.unique = system, unique
+        return solvable
+
+    def __getnewargs__(self) -> tuple[Any, ...]:
+        return self._hashable_content()
+
+    def _hashable_content(self) -> tuple[Any, ...]:
+        return self.system, self.unique
+
+    def compare(self, other: sp.Basic) -> int:
+        keys = self.sort_key(), other.sort_key()
+        return int(keys[0] > keys[1]) - int(keys[0] < keys[1])
+
+    def _sympystr(self, printer: Any) -> str:
+        return "uniquely solvable" if self.unique else "solvable"
+
+    def _latex(self, printer: Any) -> str:
+        return rf"\text{{{self._sympystr(printer)}}}"
 
 
 class At(sp.Expr):

@@ -12,7 +12,15 @@ from nareken_symbolic.core.calls import without_calls
 from nareken_symbolic.core.errors import ModelError, NarekenError, listed
 from nareken_symbolic.core.exact import has_rounding
 from nareken_symbolic.core.files import FileName, located
-from nareken_symbolic.core.operators import At, Expectation, Quantile, Total, indicator, mean_of
+from nareken_symbolic.core.operators import (
+    At,
+    Expectation,
+    Quantile,
+    Solvable,
+    Total,
+    indicator,
+    mean_of,
+)
 from nareken_symbolic.core.paths import Forecast, NoBubbles, Stable
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.system import (
@@ -343,6 +351,20 @@ class Model:
         if chance.is_number and not 0 < chance < 1:
             raise ModelError(f"{level} is no level of a quantile.\nGive a chance, such as 0.975.")
         return Quantile(as_expression(of, self.system), chance)
+
+    def solvable(self, unique: bool = False) -> sp.Basic:
+        """That the equations have a solution in the unknowns' ranges; if `unique`, exactly one.
+
+        It is a relation in the parameters, and a claim that holds it is about all their values.
+        """
+        if not self.system.equations:
+            hint = (
+                "Use model.steady_state().solvable()."
+                if self.system.paths
+                else "Declare them first."
+            )
+            raise ModelError(f"{self.title!r} has no equations to solve for unknowns.\n{hint}")
+        return Solvable(self.system, bool(unique))
 
     def steady_state(self) -> "Model":
         """An ordinary model: each path is an unknown of that name, and each shock at its mean."""

@@ -187,7 +187,8 @@ def _answer(script: str, effort: Effort) -> tuple[str, dict[str, sp.Expr]]:
 
     # In a context of its own, the answer does not depend on what was asked before.
     context = z3.Context()
-    solver = z3.Solver(ctx=context) if "is_int" in script else z3.SolverFor("QF_NRA", ctx=context)
+    theory = "NRA" if "(forall" in script else "QF_NRA"
+    solver = z3.Solver(ctx=context) if "is_int" in script else z3.SolverFor(theory, ctx=context)
     solver.set(rlimit=effort.steps, timeout=int(effort.seconds * 1000), ctrl_c=False)
     solver.from_string(script)
     answer = str(solver.check())

@@ -50,11 +50,11 @@ def _comparisons(domain: Domain, goal: Signed) -> Iterator[_Comparison]:
         slope = derivative(value, x)
         if x not in symbols(slope) and domain.signs(slope) in (POSITIVE, NEGATIVE):
             for root in isolate(value, x, domain) or ():
-                for form in _forms(residual, x, domain):
+                for form in same_roots(residual, x, domain):
                     yield _Comparison(form, x, root.value, min(domain.signs(slope)))
 
 
-def _forms(residual: sp.Expr, x: sp.Symbol, domain: Domain) -> list[sp.Expr]:
+def same_roots(residual: sp.Expr, x: sp.Symbol, domain: Domain) -> list[sp.Expr]:
     """The residual, and others with the same roots that may be monotone where it is not."""
     numerator = core(domain, residual).expression
     growing = (node for node in parts(sp.exp, numerator) if x in symbols(node))
