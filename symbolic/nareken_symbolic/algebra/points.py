@@ -121,18 +121,34 @@ class Point:
 
     def last_index(self, node: sp.Expr, known: _Known | None = None) -> int:
         """Where an infinite sum ends because its data, such as survivors, are used up."""
-        term, index, _, _ = layers(node)
-        ends = {}
-        for call in parts(Call, term):
-            table, shift = self.data.get(call.name), call.arguments[-1] - index
-            fixed = sp.Tuple(*call.arguments[:-1], shift)
-            if table and table.after == 0 and index not in symbols(fixed):
-                offset = balls.whole(self._value(shift, known or {}))
-                ends[call] = table.end - offset
-        beyond = substituted(term, dict.fromkeys(ends, sp.S.Zero))
-        if not ends or not isinstance(node, sp.Sum) or sp.expand(beyond) != 0:
+        last, beyond = self.past_the_data(node, known)
+        if sp.expand(beyond) != 0:
             raise UnsupportedError("an infinite sum or product has no closed form")
-        return max(ends.values())
+        return last
+
+    def past_the_data(self, node: sp.Expr, known: _Known | None = None) -> tuple[int, sp.Expr]:
+        """An index of an infinite sum at which its data have ended, and the term from there on."""
+        term, index, _, _ = layers(node)
+        ends, after = [], {}
+        for call in parts(Call, term):
+            table, place = self.data.get(call.name), call.arguments[-1]
+            # Rounding down takes off less than 1, and the end of the data is a whole number.
+            rounded = [part for part in sp.Add.make_args(place) if isinstance(part, sp.floor)]
+            line = place + sp.Add(*(part.args[0] - part for part in rounded))
+            pace = line.coeff(index)
+            shift = line - pace * index
+            is_steady = (
+                pace.is_Rational
+                and pace > 0
+                and not sp.Tuple(*call.arguments[:-1], shift).has(index)
+            )
+            if table and table.after is not None and is_steady:
+                offset = balls.whole(self._value(sp.floor(shift), known or {}))
+                ends.append(int(sp.ceiling((table.end + len(rounded) - offset) / pace)))
+                after[call] = table.after
+        if not ends or not isinstance(node, sp.Sum):
+            raise UnsupportedError("an infinite sum or product has no closed form")
+        return max(ends), substituted(term, after)
 
     def _sign(self, expression: sp.Expr) -> int | None:
         for precision in PRECISIONS:
@@ -214,9 +230,17 @@ class Point:
                 total = arb(total)
         return total
 
-    def _endless(self, term: sp.Expr, index: sp.Symbol, start: int, known: _Known) -> arb:
+    def _endless(self, term: sp.Expr, index: sp.Symbol, start: int, known: _Known) -> Number:
         """Term by term, until the rest is too small to matter or the work runs out."""
         outer = {part: value for part, value in known.items() if index not in symbols(part)}
+        exact = {x: self._value(x, known) for x in symbols(term) - {index}}
+        if all(isinstance(x, fmpq) for x in exact.values()):
+            numbers = {x: sp.Rational(int(v.p), int(v.q)) for x, v in exact.items()}
+            if (
+                substituted(term, numbers) == 0
+                and self._value(term, {**outer, index: fmpq(start)}) == 0
+            ):
+                return fmpq(0)
         total, rest = arb(0), None
         for position in range(start, start + MOST_TERMS_OF_A_TAIL + 1):
             here: _Known = {**outer, index: fmpq(position)}

@@ -43,7 +43,8 @@ class Integrator:
 
     def integral(self, integrand: sp.Expr) -> sp.Expr | None:
         if kinks := [kink for kink in parts(BY_CASES, integrand) if self.x in symbols(kink)]:
-            return self._around(kinks[0], integrand)
+            value = self._around(kinks[0], integrand)
+            return self._either_way(integrand) if value is None and not self._is_forwards else value
         split = terms(integrand, frozenset({self.x}), self._path) if integrand != 0 else {}
         split = {basic: scale for basic, scale in split.items() if not is_zero(scale, self.domain)}
         total, doubtful = sp.S.Zero, {}
@@ -70,6 +71,20 @@ class Integrator:
     @cached_property
     def _path(self) -> Domain:
         return self.domain.between(self.x, self.low, self.high)
+
+    def _either_way(self, integrand: sp.Expr) -> sp.Expr | None:
+        """Ends in the wrong order change the sign."""
+        pieces = []
+        for low, high, side in ((self.high, self.low, -1), (self.low, self.high, 1)):
+            order = in_order(low, high, NONNEGATIVE)
+            way = replace(self, domain=self.domain.given(order), low=low, high=high, convergence=[])
+            value = way.integral(integrand) if way._is_forwards else None
+            if value is None or way.convergence or value.has(sp.Integral):
+                return None
+            if self.domain.knows(order):
+                return side * value
+            pieces.append((side * value, logic.as_relation(order)))
+        return sp.Piecewise(pieces[0], (pieces[1][0], True))
 
     def _around(self, kink: sp.Expr, integrand: sp.Expr) -> sp.Expr | None:
         """Split where the kink's first edge crosses zero, if it does so just once."""

@@ -1,5 +1,6 @@
 """Limits and orders of smallness, from the leading term as a variable T grows without bound."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import reduce
@@ -9,7 +10,15 @@ import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import derivative
-from nareken_symbolic.algebra.facts import NEGATIVE, NONZERO, POSITIVE, ZERO, Fact, Signed
+from nareken_symbolic.algebra.facts import (
+    NEGATIVE,
+    NONNEGATIVE,
+    NONZERO,
+    POSITIVE,
+    ZERO,
+    Fact,
+    Signed,
+)
 from nareken_symbolic.algebra.intervals import Interval
 from nareken_symbolic.algebra.kinks import cases
 from nareken_symbolic.algebra.normal import factored, is_zero, normal_forms
@@ -76,10 +85,14 @@ class Lead:
 
 @dataclass
 class Asymptotics:
-    """`generic` collects the coefficients that were taken to be nonzero."""
+    """`generic` collects the coefficients that were taken to be nonzero.
+
+    `values` are those that functions are known to have at some places.
+    """
 
     domain: Domain
     far: sp.Symbol
+    values: Mapping[sp.Expr, sp.Expr] = field(default_factory=dict)
     generic: list[sp.Expr] = field(default_factory=list)
     _cancellations: int = 0
     _leads: dict[sp.Expr, Lead] = field(default_factory=dict)
@@ -129,6 +142,8 @@ class Asymptotics:
             return self._of_logarithm(node.args[0])
         if isinstance(node, BY_CASES):
             return self.lead(self._final_piece(node))
+        if isinstance(node, sp.floor | sp.ceiling):
+            return self._of_rounded(node)
         if isinstance(node, sp.Sum) and (lead := self._termwise(node)) is not None:
             return lead
         return self._of_continuous(node)
@@ -140,6 +155,15 @@ class Asymptotics:
 
     def _final_piece(self, kink: sp.Expr) -> sp.Expr:
         return next(value for value, when in cases(kink) if self.eventually(when))
+
+    def _of_rounded(self, node: sp.Expr) -> Lead:
+        """Rounding is small beside what grows. At a jump, the side decides."""
+        (inside,), down = node.args, isinstance(node, sp.floor)
+        if (end := self.limit(inside)).is_infinite:
+            return self.lead(inside)
+        rounded = node.func(end)
+        off = self._sign(end - rounded) or self._sign(self.lead(inside - end).coefficient)
+        return self.lead(rounded + off if off == (-1 if down else 1) else rounded)
 
     def _of_sum(self, node: sp.Expr) -> Lead:
         leads = [lead for lead in map(self.lead, node.args) if lead.coefficient != 0]
@@ -160,6 +184,10 @@ class Asymptotics:
         self._cancellations += 1
         if self._cancellations > MOST_CANCELLATIONS:
             raise UnsupportedError("too many terms of the limit cancel")
+        for part in (p for p in parts((sp.floor, sp.ceiling), node) if self.far in symbols(p)):
+            if (end := self.limit(part)).is_infinite:
+                raise UnsupportedError("the limit rests on what rounding leaves over")
+            return self.lead(substituted(node, {part: end}))
         if kinks := [kink for kink in parts(BY_CASES, node) if self.far in symbols(kink)]:
             return self.lead(substituted(node, {kinks[0]: self._final_piece(kinks[0])}))
         if (lead := self._of_quotient(node)) is not None:
@@ -268,8 +296,19 @@ class Asymptotics:
         if len(series.limits) > 1 or any(self.far in symbols(e) or not e.is_finite for e in limits):
             return None
         inner = Asymptotics(self.domain.inside(*limits), self.far)
+        index, first, last = limits
+        if first == 0 and self.domain.signs(last) <= NONNEGATIVE:  # k = 0 often goes its own way
+            opening = substituted(series.function, {index: first})
+            if self.far not in symbols(opening):
+                return self.lead(opening + sp.Sum(series.function, (index, 1, last)))
         term = inner.limit(series.function)
-        if term.is_finite is False or term == 0 or inner.generic:
+        if term.is_finite is False or term == 0:  # terms of one sign and one size cannot cancel
+            size = inner.lead(series.function)
+            is_alike = not sp.Tuple(*size.scale).has(index) and not size.coefficient.has(self.far)
+            if inner.generic or not is_alike or len(inner.domain.signs(size.coefficient)) > 1:
+                return None
+            return Lead(sp.Sum(size.coefficient, limits), size.scale)
+        if inner.generic:
             return None
         return Lead(sp.Sum(term, limits))
 
@@ -277,7 +316,7 @@ class Asymptotics:
         if type(node) not in (Call, *SMOOTH_EVERYWHERE):
             raise UnsupportedError(f"the limit of {type(node).__name__} is not supported")
         ends = [self.limit(a) if self.far in symbols(a) else a for a in node.args]
-        value = rebuilt(node, ends)
+        value = substituted(rebuilt(node, ends), self.values)
         if value.has(sp.oo, -sp.oo, sp.AccumBounds):
             raise UnsupportedError("the limit needs a function's value at infinity")
         is_new = isinstance(value, Call) and value not in self.domain.box

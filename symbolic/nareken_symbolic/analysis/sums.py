@@ -177,6 +177,10 @@ class ClosedForms:
 
     def _infinite_sum(self, term: sp.Expr, limits: Limits, inside: Domain) -> sp.Expr:
         index, first, _ = limits
+        weights = (f.args for f in sp.Mul.make_args(term) if isinstance(f, sp.binomial))
+        for top in (n for n, k in weights if k == index and n.is_integer and not n.has(index)):
+            if self._is_length(top) and self._is_length(top - first + 1):  # beyond it, all is zero
+                return ClosedForms(self.domain).closed(sp.Sum(term, (index, first, top)))
         joined = factored(term, inside) if _may_telescope(term) else term
         split = terms(joined, frozenset({index}), inside)
         geometric = [

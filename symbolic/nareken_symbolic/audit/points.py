@@ -145,6 +145,11 @@ class Search:
         calls = {p.name: p for p in parts if isinstance(p, AppliedUndef)}
         declared = (f for f in self.system.functions if f.body is None and f.name in calls)
         wanted = tuple(calls[f.name] for f in declared if f.name not in self.fixed.functions)
+        for hint in (
+            h.functions for h in self.hints if h.functions and self._has_moving_universals
+        ):
+            if hint.keys() >= {call.name for call in wanted}:
+                return [{name: f for name, f in hint.items() if isinstance(f, sp.Lambda)}]
         shapes = tuple(call.func(*sp.symbols(f"x:{len(call.args)}")) for call in wanted)
         if not (found := _fitting(self.system, shapes, tuple(self.fixed.functions.items()))):
             raise NoFunction("no function was found that meets the assumptions")

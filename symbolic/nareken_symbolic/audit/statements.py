@@ -78,6 +78,8 @@ def _limit(state: State, claim: claims.Limit, given: sp.Basic | None) -> bool:
     paths: list[Callable[[State, Number], Numbers]] = []
     if claim.to.is_infinite:
         paths.append(lambda _, far: {x.name: far if claim.to > 0 else -far})
+        if x.is_integer:  # odd numbers too
+            paths.append(lambda _, far: {x.name: (far if claim.to > 0 else -far) + ONE})
     for side in () if claim.to.is_infinite else (ONE, -ONE):
         if roots.is_within(state.value(claim.to) + side / Number(_FAR[0]), bounds):
             paths.append(lambda s, far, side=side: {x.name: s.value(claim.to) + side / far})  # type: ignore[misc]

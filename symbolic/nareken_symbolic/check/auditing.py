@@ -58,6 +58,8 @@ def _audit(system: System, result: Result, hints: Sequence[Valuation]) -> Audit:
             return _together(
                 [stating(replace(said, sign=s)).confirms(p, Answer.TRUE) for s, p in sides]
             )
+        case claims.Effect() if result.link is not None:  # a step across a jump
+            return stating(claims.Holds(result.link)).confirms(points[0], Answer.FALSE)
         case claims.Effect(sign=Sign.BOTH) if result.sign:
             return stating(replace(said, sign=result.sign)).everywhere(result.conditions)
     is_own = all(result.value in witness.values.values() for witness in result.witnesses)

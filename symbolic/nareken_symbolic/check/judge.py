@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import sympy as sp
@@ -23,14 +24,16 @@ from nareken_symbolic.check.kinds.numbers import check_number
 from nareken_symbolic.check.kinds.relations import check_holds, check_possible, check_threshold
 from nareken_symbolic.check.kinds.signs import check_effect, derive_sign
 from nareken_symbolic.check.results import Result, Verdict, Witness
-from nareken_symbolic.check.trial_functions import functions_exist
+from nareken_symbolic.check.trial_functions import functions_exist, solving
 from nareken_symbolic.core import claims
 from nareken_symbolic.core.claims import Claim
 from nareken_symbolic.core.errors import NarekenError, UnsupportedError, listed
 from nareken_symbolic.core.operators import Total
 from nareken_symbolic.core.system import Input, System
+from nareken_symbolic.core.valuations import Valuation
 from nareken_symbolic.elaborate.calibrated_functions import require_fit
 from nareken_symbolic.elaborate.calibration import Calibration, with_calibrated_functions
+from nareken_symbolic.elaborate.definitions import definitions_of
 from nareken_symbolic.solve.solution import Solution
 from nareken_symbolic.solve.solver import solve
 from nareken_symbolic.syntax.sentences import say
@@ -154,7 +157,8 @@ def _inquiry(solution: Solution, claim: Claim, tell: Tell) -> Inquiry:
 
 
 def _with_audit(system: System, inquiry: Inquiry, result: Result) -> Result:
-    result = audited(system, result, inquiry.samples() if result.verdict is Verdict.PROVED else ())
+    hints = [*inquiry.samples(), *_functions(inquiry)] if result.verdict is Verdict.PROVED else []
+    result = audited(system, result, hints)
     if (
         result.audit
         and result.audit.lacks_functions
@@ -164,6 +168,17 @@ def _with_audit(system: System, inquiry: Inquiry, result: Result) -> Result:
     if not result.is_fault and _is_trivial(result.claim.statement):
         return replace(result, reason=TRIVIAL)
     return result
+
+
+def _functions(inquiry: Inquiry) -> list[Valuation]:
+    """Functions that solve the assumed differential equations, which no search would find."""
+    if not any(
+        u.is_equation and u.order for u in definitions_of(inquiry.solution.system).universals
+    ):
+        return []
+    return [
+        Valuation({}, bodies) for bodies in islice(solving(inquiry.cases(sp.true)[0].problem), 1)
+    ]
 
 
 def _is_trivial(statement: claims.Statement) -> bool:

@@ -14,6 +14,7 @@ from nareken_symbolic.algebra.calculus import with_functions
 from nareken_symbolic.algebra.facts import Fact
 from nareken_symbolic.algebra.points import NoValueError
 from nareken_symbolic.analysis.decay import converges
+from nareken_symbolic.check.solved_functions import solved_functions
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.errors import UnsupportedError
 from nareken_symbolic.core.limits import MOST_TRIAL_FUNCTIONS
@@ -76,12 +77,20 @@ def fitting(calls: list[Call], problem: Problem) -> Iterator[Bodies]:
     names = sorted({call.name for call in calls})
     if any(name in problem.calibration.settings for name in names):
         return
+    yield from (bodies for bodies in solving(problem) if bodies.keys() >= {*names})
     smooth = {c.name for c in calls if c.order or not c.arguments[0].is_integer}
     options = [list((_curves if n in smooth else _sequences)(n, problem.outer)) for n in names]
     for chosen in islice(product(*options), MOST_TRIAL_FUNCTIONS):
         bodies = dict(zip(names, chosen, strict=True))
         if len(bodies) == 1 or _fits(bodies, problem.outer):
             yield bodies
+
+
+def solving(problem: Problem) -> Iterator[Bodies]:
+    """Formulas that are proved to solve the differential equations that are assumed."""
+    if any(u.is_equation and u.order for u in problem.outer.theory.universals):
+        solved = islice(solved_functions(problem.outer, _CURVES, _X), MOST_TRIAL_FUNCTIONS)
+        yield from (bodies for bodies in solved if _fits(bodies, problem.outer))
 
 
 def functions_exist(problem: Problem) -> bool:

@@ -57,7 +57,8 @@ class Theory:
             for one, other in combinations(points, 2):
                 found += shape.between(one, other)
             for point in points:
-                found += shape.at_the_ends(point, self.bounds(shape.call, shape.running))
+                bounds = self.bounds(shape.call, shape.running)
+                found += [*shape.at_the_ends(point, bounds), *shape.far_out(point, bounds)]
         return logic.informative(found)
 
     def local_facts(self, calls: Sequence[Call]) -> list[Fact]:

@@ -152,7 +152,7 @@ class Sampler:
         taken = set(sorted_symbols(*reduced.calls))
         for equation in sorted(reduced.equations, key=lambda e: len(symbols(e))):
             options = [s for s in sorted_symbols(equation) if not s.is_integer and s not in taken]
-            if options:
+            if options and not contains(sp.floor, equation):  # no search finds a whole number
                 symbol = min(options, key=lambda option: option not in reduced.implicit)
                 chosen[symbol] = equation
                 taken.add(symbol)

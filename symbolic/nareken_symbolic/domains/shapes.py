@@ -63,6 +63,13 @@ class Shape:
             if end.is_infinite and all(other.call.orders != slope.orders for other in others):
                 yield signed(-self.side * sp.sign(end) * slope.at(*point), logic.POSITIVE)
 
+    def far_out(self, point: Arguments, others: Sequence["Shape"]) -> Iterator[Fact]:
+        """That as a fact: strict only if the curvature is."""
+        for fact in self.at_infinity(point, others):
+            yield implies(
+                self._inside(point), logic.with_boundary(fact) if 0 in self.signs else fact
+            )
+
     def with_room(self, calls: Sequence[Call], others: Sequence["Shape"]) -> Iterator[Fact]:
         """What values need beyond the facts above, for a function to pass through them."""
         order = self.call.order

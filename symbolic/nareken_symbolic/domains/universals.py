@@ -159,7 +159,19 @@ class Universal:
             for slot, argument in self.matches(calls)
             if symbol in symbols(slot) and symbols(slot - symbol).isdisjoint(self.running)
         )
+        found = found or dict.fromkeys(self._scales(symbol, calls))
         return [value for value in found if value.is_integer or not symbol.is_integer]
+
+    def _scales(self, symbol: sp.Symbol, calls: Sequence[Call]) -> Iterator[sp.Expr]:
+        """For s in F(s K, s L): 1, and each factor between the arguments of two calls."""
+        slots = (slot for call in self.calls for slot in call.arguments)
+        if any(slot != symbol and slot / symbol in self.running for slot in slots):
+            yield sp.S.One
+            for one, other in permutations(calls, 2):
+                pairs = zip(one.arguments, other.arguments, strict=False)
+                ratios = {a / b if b != 0 else sp.nan for a, b in pairs}
+                if one.name == other.name and len(ratios) == 1 and sp.nan not in ratios:
+                    yield from ratios
 
     def _leading_up_to(self, indices: list[sp.Expr]) -> list[sp.Expr]:
         """A recurrence ties a numbered value to all those before it. Empty if none is numbered."""

@@ -9,11 +9,13 @@ from nareken_symbolic.algebra.calculus import derivative
 from nareken_symbolic.algebra.facts import Fact
 from nareken_symbolic.algebra.obligations import Binder, Kind, Obligation, needs, without_fractions
 from nareken_symbolic.analysis.convergence import at_an_end
+from nareken_symbolic.analysis.isolating import isolate
 from nareken_symbolic.core.errors import UnsupportedError
 from nareken_symbolic.core.trees import fresh, layers, parts, substituted, symbols
 from nareken_symbolic.domains.constraints import in_order
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.prove.prover import Prover
+from nareken_symbolic.prove.search import is_false_somewhere
 
 
 def inside(domain: Domain, binders: Sequence[Binder]) -> Domain:
@@ -54,7 +56,11 @@ def convergence(integral: sp.Integral, domain: Domain) -> Iterator[tuple[Domain,
     term, path = substituted(term, {x: own}), domain.between(own, low, high)
     found = needs(term)
     moving = [fact for fact in found.both if own in logic.mentioned(fact)]
-    if not all(path.knows(fact) for fact in moving if fact in found.regular):
+    poles = [fact for fact in moving if fact in found.regular and not path.knows(fact)]
+    if poles and (beside := _beside_a_pole(term, own, poles, low, high, domain)) is not None:
+        yield domain, Kind.REAL, beside
+        return
+    if poles:
         raise UnsupportedError("an integrand may have a pole between the ends")
     for end, side in ((low, 1), (high, -1)):
         if end.is_infinite:
@@ -68,3 +74,16 @@ def convergence(integral: sp.Integral, domain: Domain) -> Iterator[tuple[Domain,
             yield from ((domain, kind, condition) for kind in (Kind.REAL, Kind.REGULAR))
     for inner in parts(sp.Integral, term):
         yield from convergence(inner, path)
+
+
+def _beside_a_pole(
+    term: sp.Expr, x: sp.Symbol, poles: list[Fact], low: sp.Expr, high: sp.Expr, domain: Domain
+) -> Fact | None:
+    """That the ends lie on one side of a pole at which it diverges, if somewhere they do not."""
+    for value in logic.values(*poles) if low.is_finite and high.is_finite else ():
+        for root in isolate(value, x, domain.about(x)) or ():
+            if root.value.is_number and at_an_end(term, x, root.value, 1, domain) == logic.FALSE:
+                beside = logic.signed((root.value - low) * (root.value - high), logic.NONNEGATIVE)
+                if is_false_somewhere(domain, beside):
+                    return beside
+    return None

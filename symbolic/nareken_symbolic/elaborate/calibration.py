@@ -13,7 +13,7 @@ from nareken_symbolic.algebra.calculus import with_calls, with_functions
 from nareken_symbolic.algebra.intervals import Interval
 from nareken_symbolic.algebra.obligations import Obligation
 from nareken_symbolic.algebra.points import Point
-from nareken_symbolic.analysis.sums import written_out
+from nareken_symbolic.analysis.sums import ClosedForms, written_out
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.claims import Settings
 from nareken_symbolic.core.errors import UnsupportedError
@@ -137,7 +137,14 @@ class Calibration:
         if not isinstance(node, sp.Sum) or node.limits[-1][2] is not sp.oo:
             return None
         term, index, first, _ = layers(node)
-        return sp.Sum(term, (index, first, self.point.last_index(node)))
+        last, beyond = self.point.past_the_data(node)
+        if sp.expand(beyond) == 0:
+            return sp.Sum(term, (index, first, last))
+        last, forms = max(last, self.point.shown(first)), ClosedForms(Domain({}))
+        rest = forms.closed(sp.Sum(rewritten(beyond, self._looked_up), (index, last + 1, sp.oo)))
+        if not all(map(self.point.holds, forms.convergence)):
+            raise UnsupportedError("a sum diverges where its data have ended")
+        return sp.Sum(term, (index, first, last)) + rest
 
     def _looked_up(self, node: sp.Basic) -> sp.Basic | None:
         if not isinstance(node, Call) or node.name not in self.tables:

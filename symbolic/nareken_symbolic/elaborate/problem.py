@@ -162,6 +162,8 @@ class Problem:
         for inside, kind, need in self._quantified:
             if kind is Kind.REAL:
                 yield inside, logic.with_boundary(need)
+            elif kind is Kind.REGULAR and _is_in_indices(need, self.domain):
+                yield inside, need
             elif kind is Kind.DOMAIN and Prover(1)(inside, need) is None:
                 raise UnsupportedError("a total or a mean may run outside the domain of the model")
 
@@ -285,3 +287,10 @@ class Problem:
     def _used(self, limitations: Sequence[Limitation]) -> list[Limitation]:
         used = set(self.elaborator.sources(self.elaborator.definitions.written(self.relation)))
         return [x for x in limitations if not x.unknowns or used & set(x.unknowns)]
+
+
+def _is_in_indices(pole: Fact, outer: Domain) -> bool:
+    """Whether it lies at a fixed whole index, so that every sum that reaches it has no value."""
+    indices = logic.mentioned(pole)
+    is_plain = bool(indices) and not contains(Call, *logic.values(pole))
+    return is_plain and all(x.is_integer and x not in outer.box for x in indices)

@@ -24,6 +24,7 @@ from nareken_symbolic.prove.methods.logarithms import (
 from nareken_symbolic.prove.methods.mean_value import by_two_rates, by_whole_step
 from nareken_symbolic.prove.methods.means import by_means
 from nareken_symbolic.prove.methods.monotonicity import by_monotonicity
+from nareken_symbolic.prove.methods.powers import by_powers_of_sums
 from nareken_symbolic.prove.methods.several_sums import by_end_terms, by_leaving_out, by_pairs
 from nareken_symbolic.prove.methods.solver import by_solver, by_solver_with_tangents
 from nareken_symbolic.prove.methods.steffensen import by_steffensen
@@ -63,6 +64,7 @@ QUICK: tuple[Method, ...] = (
 
 DEEP: tuple[Method, ...] = (
     by_whole_step,
+    by_powers_of_sums,
     by_logarithms,
     by_uniqueness,
     by_monotonicity,

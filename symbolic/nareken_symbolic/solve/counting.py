@@ -140,7 +140,7 @@ class Solutions:
                 replace(whole, facts=(*whole.facts, logic.negation(p))) for p in self.poles if whole
             )
             yield [*self.branches, *lost]
-        if whole:
+        if whole and (self.branches is None or any(each.unknowns for each in self.branches)):
             yield [whole]
 
     def _at_most_one(self, domain: Domain, cover: list[Roots]) -> Iterator[Proof | None]:

@@ -82,7 +82,15 @@ def _at(inquiry: Inquiry, extremum: Extremum, place: sp.Expr) -> Result:
     if inside.verdict is Verdict.REFUTED:
         inside = _apart_from_poles(inquiry, inside, x, place)
         return replace(inside, truth=say("There {} lies outside the domain.", equal(x, place)))
-    result = inquiry.holds(_no_better(extremum, of, At(of, sp.Tuple(x, place))))
+    bounds, best = inquiry.solution.system.by_symbol[x].range, At(of, sp.Tuple(x, place))
+    rivals = [of]
+    if x.is_integer and inquiry.calibration.tables and (bounds.high - bounds.low).is_finite:
+        rivals = [
+            At(of, sp.Tuple(x, n)) for n in range(bounds.low, bounds.high + 1)
+        ]  # data need numbers
+    if rivals[1:] and x in logic.mentioned(*domain.facts, _given(inquiry)):
+        raise UnsupportedError("a maximum over data takes only a range")
+    result = inquiry.holds(sp.And(*(_no_better(extremum, rival, best) for rival in rivals)))
     if result.verdict is not Verdict.PROVED:
         return result
     if inside.verdict is not Verdict.PROVED:

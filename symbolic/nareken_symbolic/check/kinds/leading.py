@@ -133,7 +133,7 @@ class Quantity:
             raise UnsupportedError(f"a condition holds {moving} fixed")
         if known and set(reduced.equations) - set(self.domain.equations):
             raise UnsupportedError("the limit has a special case that cannot be worked out")
-        asymptotics = Asymptotics(reduced, self.far)
+        asymptotics = Asymptotics(reduced, self.far, changes)
         try:
             if not asymptotics.eventually(logic.mapped(logic.replaced(self.real, changes), path)):
                 raise UnsupportedError("it has no real value near the limit")

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 from functools import partial
+from itertools import product
+from typing import Any
 
 import sympy as sp
 
@@ -16,7 +18,7 @@ from nareken_symbolic.check.kinds.limit_paths import require_valid_along
 from nareken_symbolic.check.results import Result, Verdict, Witness
 from nareken_symbolic.core.claims import Limit
 from nareken_symbolic.core.errors import UnsupportedError
-from nareken_symbolic.core.trees import substituted, symbols
+from nareken_symbolic.core.trees import parts, substituted, symbols
 from nareken_symbolic.domains.constraints import within
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.prove.samples import sample_of
@@ -36,8 +38,8 @@ def check_limit(inquiry: Inquiry, limit: Limit) -> Result:
     if asking.needing.real and (real := asking.quietly.holds(sp.true)).lacks_value:
         return real
     sides = [1] if to.is_infinite else sorted(domain.signs(x - to) & NONZERO)
-    for side in sides:
-        path = partial(approach, symbol=x, to=to, side=side, far=quantity.far)
+    for side, signs in product(sides, _by_parity(quantity, x, to)):
+        path = partial(_along, signs=signs, symbol=x, to=to, side=side, far=quantity.far)
         explicit = settled(quantity, limit, path, known) if quantity.is_implicit else quantity
         require_valid_along(inquiry, explicit, path, known)
         for part in explicit.along(path, Asymptotics.limit, known, x):
@@ -52,7 +54,22 @@ def check_limit(inquiry: Inquiry, limit: Limit) -> Result:
                 say(" as {} nears {} from {}{}", x, to, _FROM[side], where) if sides[1:] else where
             )
             results.append(_explained(inquiry, limit, result, part, there))
+            if result.verdict is Verdict.REFUTED:
+                return results[-1]
     return weakest(results)
+
+
+def _by_parity(quantity: Quantity, x: sp.Symbol, to: sp.Expr) -> list[dict[sp.Expr, sp.Expr]]:
+    """The values of (-1)^x on the even numbers, and on the odd ones."""
+    own = (power for power in parts(sp.Pow, quantity.closed) if power.base == -1)
+    signs = [power for power in own if (power.exp - x).is_Integer]
+    if not (signs and x.is_integer and to.is_infinite):
+        return [{}]
+    return [{power: substituted(power, {x: sp.Integer(n)}) for power in signs} for n in (0, 1)]
+
+
+def _along(value: sp.Expr, signs: dict[sp.Expr, sp.Expr], **way: Any) -> sp.Expr:
+    return approach(substituted(value, signs), **way)
 
 
 def _approachable(domain: Domain, x: sp.Symbol, to: sp.Expr) -> tuple[Fact, ...]:

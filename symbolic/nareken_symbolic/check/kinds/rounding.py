@@ -35,7 +35,10 @@ def with_rounding(
     shown, calibration = mismatch.truth, levels[0].calibration
     reason = f"the model gives {shown}, and the rounding of {listed(rounded)} may explain that"
     doubt = replace(mismatch, verdict=Verdict.UNDECIDED, witnesses=(), truth=None, reason=reason)
-    is_shared = all(len({v.calibration.spans.get(s) for v in levels}) == 1 for s in rounded)
+    spans = ((s, v.calibration.spans.get(s)) for s in rounded for v in levels)
+    is_shared = all(
+        s in calibration.spans and span in (None, calibration.spans[s]) for s, span in spans
+    )
     if not is_shared or not all(level.is_explicit for level in levels):
         return doubt
     forms = [replace(level.calibration, loose=True).applied(level.formula) for level in levels]
@@ -56,7 +59,8 @@ def with_rounding(
 
 
 def _is_in_domain(inquiry: Inquiry, calibration: Calibration, inputs: Point) -> bool:
-    point = Point({**calibration.numbers, **inputs.values}, calibration.tables)
+    own = {s: value for s, value in inputs.values.items() if s in calibration.spans}
+    point = Point({**calibration.numbers, **own}, calibration.tables)
     return all(point.holds(x.fact) for x in inquiry.solution.branches[0].region.limitations)
 
 

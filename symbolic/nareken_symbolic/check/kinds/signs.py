@@ -32,7 +32,7 @@ def check_effect(inquiry: Inquiry, effect: Effect) -> Result:
     result = _has_sign(inquiry, value, effect.sign)
     inquiry.tell(result)
     result = replace(result, derived=inquiry.shown(value))
-    if not _has_counterexample(result):
+    if not _has_counterexample(result) or result.link is not None:
         return result
     inquiry.tell(result)
     found = derive_sign(inquiry.quietly, value)
@@ -47,7 +47,7 @@ def derive_sign(inquiry: Inquiry, value: Total) -> Result:
     seen = _signs_at_a_glance(inquiry, value)
     if not seen:
         result = _has_sign(inquiry, value, Sign.ZERO)
-        if not _has_counterexample(result):
+        if not _has_counterexample(result) or result.link is not None:
             return _derived(inquiry, value, result, Sign.ZERO)
         seen = {1 if inquiry.example(Sign.POSITIVE.relation(value), 2) else -1}
     side = max(seen)
@@ -55,7 +55,7 @@ def derive_sign(inquiry: Inquiry, value: Total) -> Result:
     if against is None:
         for sign in (_STRICT[side], _WEAK[side]):
             result = _has_sign(inquiry, value, sign)
-            if not _has_counterexample(result):
+            if not _has_counterexample(result) or result.link is not None:
                 return _derived(inquiry, value, result, sign)
         against = result.witnesses[0]
     along = inquiry.example(_STRICT[side].relation(value), 2)
@@ -85,12 +85,15 @@ def _has_sign(inquiry: Inquiry, value: Total, sign: Sign) -> Result:
     if by.is_integer or not _may_jump(system, of, by):
         return replace(result, sign=sign)
     step = fresh("h", system.by_symbol)
-    moves = (sp.Tuple(x, x + by.coeff(x) * step) for x in sorted_symbols(by))
+    moves = [sp.Tuple(x, x + by.coeff(x) * step) for x in sorted_symbols(by)]
     with suppress(UnsupportedError):
         across = inquiry.quietly.holds(sign.relation(At(of, *moves) - of), step > 0)
         if across.verdict is Verdict.PROVED:
             argument = (*result.argument, say("No jump goes the other way."))
             return replace(result, sign=sign, argument=argument)
+        if _has_counterexample(across):
+            truth = say("The derivative has that sign, but a jump goes the other way.")
+            return replace(across, link=sign.relation(At(of, *moves) - of), truth=truth)
     reason = f"the derivative is {sign.word} where it exists, but a jump may go the other way"
     return inquiry.result(Verdict.UNDECIDED, reason=reason, conditions=result.conditions)
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from nareken_symbolic.algebra.facts import Fact, Signed
+from nareken_symbolic.algebra.facts import ZERO, Fact, Signed
 from nareken_symbolic.algebra.normal import is_zero
-from nareken_symbolic.core.trees import is_rational_function, nodes
+from nareken_symbolic.core.trees import is_arithmetic, is_rational_function, nodes, rewritten
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.domains.smt import numeral
 from nareken_symbolic.prove.proof import Proof, Prove
@@ -18,13 +18,29 @@ _ONE = "1.0"
 
 
 def by_normal_form(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
-    if not isinstance(goal, Signed) or 0 not in goal.signs or not is_zero(goal.value, domain):
+    if not isinstance(goal, Signed) or 0 not in goal.signs:
+        return None
+    if not is_zero(goal.value, domain) and not (goal.signs == ZERO and _cancels(goal.value)):
         return None
     if is_rational_function(goal.value):
         step = say("Over a common denominator, the two sides have the same numerator.")
         return Proof("normal form", (step,), (lambda: _certificate(goal.value),))
     step = say("By the laws of powers and logarithms, both sides have the same normal form.")
     return Proof("normal form", (step,))
+
+
+def _cancels(value: sp.Expr) -> bool:
+    """Whatever its powers come to. The normal form splits them, not always in the same way."""
+    names: dict[sp.Basic, sp.Symbol] = {}
+
+    def named(node: sp.Basic) -> sp.Basic | None:
+        if is_arithmetic(node) or node.is_Symbol:
+            return None
+        return names.setdefault(node, sp.Symbol(f"part {len(names)}", real=True))
+
+    plain = rewritten(value, named)
+    is_nested = any(part.is_Pow and not is_rational_function(part.base) for part in names)
+    return is_nested and is_zero(plain, Domain({}).about(plain))
 
 
 class _Quotient(NamedTuple):
