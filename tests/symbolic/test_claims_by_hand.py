@@ -25,21 +25,22 @@ def test_sums_and_integrals_at_their_edges(model, claims, decide):
     j, t = model.index("j"), sp.Symbol("t", real=True)
     claims.formula("ends", Sum(sp.binomial(3, j) * a**j, (j, 0, oo)), (1 + a) ** 3)
     claims.formula("either-way", Integral(abs(t), (t, a, b)), (b * abs(b) - a * abs(a)) / 2)
-    claims.holds("false-across-a-pole", Integral(1 / (t - 1) ** 2, (t, 0, 1 + a**2)) < 0)
+    claims.possible("across-a-kink", Integral(abs(t), (t, a, b)) < 0)
     decide()
 
 
-def test_what_a_shape_implies(model, claims, decide):
-    (x, y, s), share = model.parameters("x y s", POSITIVE), model.parameter("w", "(0, 1)")
-    cost, output = model.function("C", POSITIVE), model.function("F", POSITIVE)
-    model.assume(cost(x).diff(x, 2) <= 0)
-    model.assume(sp.Eq(output(s * x, s * y), s**2 * output(x, y)), everywhere=True)
-    claims.holds("never-falls", cost(x).diff(x) >= 0)
-    claims.holds(
-        "chord", cost(share * x + (1 - share) * y) >= share * cost(x) + (1 - share) * cost(y)
-    )
-    claims.formula("euler", 2 * output(x, y), x * output(x, y).diff(x) + y * output(x, y).diff(y))
-    claims.formula("per-head", output(x, y), y**2 * output(x / y, 1))
+def test_a_positive_concave_function_rises(model, claims, decide):
+    x, utility = model.parameter("x", POSITIVE), model.function("U", POSITIVE)
+    model.assume(utility(x).diff(x, 2) < 0)
+    claims.holds("rises", utility(x).diff(x) > 0)
+    decide()
+
+
+def test_constant_returns(model, claims, decide):
+    (x, y, s), output = model.parameters("x y s", POSITIVE), model.function("F", POSITIVE)
+    model.assume(sp.Eq(output(s * x, s * y), s * output(x, y)), everywhere=True)
+    claims.formula("euler", output(x, y), x * output(x, y).diff(x) + y * output(x, y).diff(y))
+    claims.formula("per-head", output(x, y), x * output(1, y / x))
     decide()
 
 

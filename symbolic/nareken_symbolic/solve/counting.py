@@ -129,7 +129,13 @@ class Solutions:
 
     @property
     def ways(self) -> list[Roots]:
-        return [*(self.branches or ()), *filter(None, [self.equations])]
+        return [*(self.branches or ()), *self._as_declared]
+
+    @property
+    def _as_declared(self) -> list[Roots]:
+        """The equations themselves, unless closed forms say it all."""
+        is_closed = self.branches is not None and not any(each.unknowns for each in self.branches)
+        return [] if is_closed or self.equations is None else [self.equations]
 
     @property
     def _covers(self) -> Iterator[list[Roots]]:
@@ -140,8 +146,7 @@ class Solutions:
                 replace(whole, facts=(*whole.facts, logic.negation(p))) for p in self.poles if whole
             )
             yield [*self.branches, *lost]
-        if whole and (self.branches is None or any(each.unknowns for each in self.branches)):
-            yield [whole]
+        yield from ([roots] for roots in self._as_declared)
 
     def _at_most_one(self, domain: Domain, cover: list[Roots]) -> Iterator[Proof | None]:
         live = [roots for roots in cover if not (roots.unknowns and has_none(domain, roots))]
