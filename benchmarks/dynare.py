@@ -1,14 +1,13 @@
 """Dynare files against Dynare: python benchmarks/dynare.py FOLDER REFERENCE.json [PART OF A NAME].
 
 The reference is a list of {"path", "blanchard_kahn", "steady_state": {name: value}}, with paths
-from the folder. Each file is checked by a fresh process with one worker, and its time includes
-starting Python. Without arguments, the script times models of its own, of growing size.
+from the folder. Without arguments, the script checks models of its own, of 40 and 350 equations.
+Times are processor seconds with one worker, and leave out starting Python.
 """
 
 import json
 import math
 import os
-import subprocess
 import sys
 import tempfile
 from collections import Counter
@@ -17,6 +16,9 @@ from pathlib import Path
 from support.measuring import print_header, print_row
 
 import nareken as nk
+from nareken.dynare_files import claims_of
+
+TIME_LIMIT = 60  # seconds; so that a busy machine changes no verdict
 
 REGIONS = """
 parameters beta delta rho spill;
@@ -50,27 +52,21 @@ check;
 
 
 def checked(file):
-    """The verdicts by id, and the processor seconds."""
-    before = sum(os.times()[2:4])
-    command = [sys.executable, "-m", "nareken", "check", str(file), "--json", "--workers", "1"]
-    run = subprocess.run(command, capture_output=True, text=True, check=False)
-    claims = json.loads(run.stdout)["papers"][0]["claims"] if run.returncode < 2 else []
-    return {claim["id"]: claim for claim in claims}, sum(os.times()[2:4]) - before
+    """The verdicts on the steady state, the result on determinacy, and the seconds."""
+    before = sum(os.times()[:4])
+    *resting, last = nk.check(claims_of(file), workers=1, time_limit=TIME_LIMIT).values()
+    counts = sorted(Counter(result.verdict for result in resting).items())
+    return ", ".join(f"{n} {verdict}" for verdict, n in counts), last, sum(os.times()[:4]) - before
 
 
 def has_steady_state(file, expected):
     try:
         model = nk.Model.read(file).steady_state()
-        values = nk.lambdify(model, [model[name] for name in expected], time_limit=120)()
+        values = nk.lambdify(model, [model[name] for name in expected])()
     except nk.NarekenError:
         return False
     pairs = zip(values, expected.values(), strict=True)
     return all(math.isclose(x, y, rel_tol=1e-4, abs_tol=1e-6) for x, y in pairs)
-
-
-def tally(claims):
-    counts = Counter(claim["verdict"] for id, claim in claims.items() if id != "determinate")
-    return ", ".join(f"{count} {verdict}" for verdict, count in sorted(counts.items()))
 
 
 def against_dynare(folder, reference, part=""):
@@ -79,17 +75,16 @@ def against_dynare(folder, reference, part=""):
     totals = Counter()
     for entry in entries:
         file = Path(folder) / entry["path"]
-        claims, seconds = checked(file)
-        last = claims.get("determinate", {"verdict": "undecided", "reason": "it was not read"})
-        verdict, is_determinate = last["verdict"], entry["blanchard_kahn"] == "determinate"
-        is_open = verdict == "undecided"
-        is_right = not is_open and (verdict != "refuted") == is_determinate
-        is_same = "MATLAB" not in (last["reason"] or "") and has_steady_state(
-            file, entry["steady_state"]
+        tally, last, seconds = checked(file)
+        is_determinate, is_open = (
+            entry["blanchard_kahn"] == "determinate",
+            last.verdict == "undecided",
         )
+        is_right = not is_open and (last.verdict != "refuted") == is_determinate
+        is_same = last.kind != "uncheckable" and has_steady_state(file, entry["steady_state"])
         totals.update(match=is_right and is_same, wrong=not (is_right or is_open))
-        cells = tally(claims), is_same, verdict, entry["blanchard_kahn"], f"{seconds:.1f}"
-        print_row(file.name, *cells, (last["reason"] or "")[:70])
+        cells = tally, is_same, last.verdict, entry["blanchard_kahn"], f"{seconds:.1f}"
+        print_row(file.name, *cells, last.reason[:70])
     print(f"\n{totals['match']} of {len(entries)} match; {totals['wrong']} wrong verdicts.")
 
 
@@ -102,9 +97,8 @@ def by_size():
                 file.write_text(
                     f"@#define n = {size // 5}\n@#define formulas = {formulas}{REGIONS}"
                 )
-                claims, seconds = checked(file)
-                verdict = claims["determinate"]["verdict"]
-                print_row(size, name, tally(claims), verdict, f"{seconds:.1f}")
+                tally, last, seconds = checked(file)
+                print_row(size, name, tally, last.verdict, f"{seconds:.1f}")
 
 
 if __name__ == "__main__":

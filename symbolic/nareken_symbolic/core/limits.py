@@ -164,7 +164,7 @@ STANDARD_ERRORS = 3
 
 # Dynare files
 MACRO_LINES, MACRO_STEPS = 200_000, 2_000_000
-MANY_EQUATIONS = 50  # beyond which determinacy gets a second for each five
+MANY_EQUATIONS = 50  # beyond which determinacy gets a second for each
 LONGEST_LEAD = 1000
 NEAR = Fraction(1, 10**6)  # of a parameter's size: the box in which a steady state is proved
 NO_RESIDUAL = Fraction(1, 10**30)  # of the size of an equation's sides

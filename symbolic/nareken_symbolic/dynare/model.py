@@ -88,7 +88,7 @@ class DynareModel:
         stable = Stable(
             system, tuple((x.name, level) for x, level in self._levels.items()), file.radius
         )
-        limit = len(self.equations) / 5 if len(self.equations) > limits.MANY_EQUATIONS else None
+        limit = len(self.equations) if len(self.equations) > limits.MANY_EQUATIONS else None
         claim = Claim("determinate", Holds(stable), at=(), location=file.command, time_limit=limit)
         return system, claim
 

@@ -1,5 +1,6 @@
 """Whether a steady state meets an equation for all parameter values near the calibration."""
 
+from collections.abc import Container
 from dataclasses import replace
 from functools import lru_cache
 
@@ -35,8 +36,10 @@ def judge_at_rest(system: System, claim: Claim, tell: Tell) -> Result:
     reason = "no proof was found; it holds to 30 digits at the calibration and beside it"
     supported = Result(claim, Verdict.SUPPORTED, method="evaluation", reason=reason)
     tell(supported)
-    identity = replace(claim, statement=Identity(said.of, said.printed))
-    result = judge(solve(nearby(system)), identity, lambda _: None)
+    identity = replace(claim, statement=Identity(said.of, said.printed), is_explained=False)
+    result = judge(
+        solve(_only(nearby(system), residuals.used_by(*sides))), identity, lambda _: None
+    )
     if result.verdict is Verdict.PROVED:
         return replace(result, claim=claim, reason="", derived=None)
     if result.verdict is Verdict.REFUTED and not result.lacks_value:
@@ -53,6 +56,13 @@ def nearby(system: System) -> System:
     ranges = {x: Range(moved_by(v, -step), moved_by(v, step)) for x, v in values.items()}
     variables = (replace(v, range=ranges.get(v.symbol, v.range)) for v in system.variables)
     return replace(system, variables=tuple(variables), has_ranges=True)
+
+
+def _only(system: System, used: Container[sp.Symbol]) -> System:
+    """So that the work on one equation does not grow with the model."""
+    variables = tuple(v for v in system.variables if v.symbol in used)
+    calibration = tuple(s for s in system.calibration if system.lookup(s[0]).symbol in used)
+    return replace(system, variables=variables, calibration=calibration)
 
 
 def _failing(system: System, claim: Claim, sides: Sides, gap: float) -> Result:
