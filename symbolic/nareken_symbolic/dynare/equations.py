@@ -10,7 +10,7 @@ from sympy.core.function import AppliedUndef
 from nareken_symbolic.core import limits
 from nareken_symbolic.core.errors import suggestion
 from nareken_symbolic.core.files import Location
-from nareken_symbolic.core.trees import contains, nodes, substituted
+from nareken_symbolic.core.trees import contains, nodes, substituted, symbols
 from nareken_symbolic.dynare.expressions import FUNCTIONS, Expressions
 from nareken_symbolic.dynare.scanner import Scanner
 from nareken_symbolic.dynare.workspace import symbol
@@ -158,6 +158,8 @@ class ModelBlock:
         """What was expected at another date is a variable of its own, dated then."""
         name = self.unused(f"expectation_{len(self.auxiliary) + 1}")
         self._kinds[name] = "var"
+        while symbols(formula) & self.constants.keys():
+            formula = substituted(formula, self.constants)
         ahead = shifted(formula, -date)
         self.auxiliary[name] = Equation(self.value(name), ahead, self._scanner.location, name)
         return self.value(name, date)

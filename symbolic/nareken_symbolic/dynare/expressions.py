@@ -94,7 +94,7 @@ class Expressions:
         while sign := self.scanner.accept("*", "/"):
             factor = self._signed(self._power)
             factors.append(factor if sign == "*" else self._finite(sp.Pow(factor, -1)))
-        return sp.Mul(*factors)
+        return self._finite(shortened(sp.Mul(*factors)))
 
     def _signed(self, operand: Callable[[], sp.Expr]) -> sp.Expr:
         if sign := self.scanner.accept("+", "-"):
@@ -134,11 +134,23 @@ class Expressions:
 def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     """A number such as 1.0123^0.3612345 is rounded: sympy would need millions of digits."""
     number, _ = base.as_coeff_Mul()
-    if exponent.is_Rational and abs(number) not in (0, 1):
-        bits = max(number.p.bit_length(), number.q.bit_length())
-        if bits * max(exponent.q, abs(exponent.p)) > _LONGEST_POWER:
-            size = abs(number).evalf(_DIGITS) ** exponent.evalf(_DIGITS)
-            if not 1e-308 < size < 1e308:
-                return sp.nan
-            return sp.Rational(size) * (base / abs(number)) ** exponent
+    is_worked_out = exponent.is_Rational and abs(number) not in (0, 1)
+    if is_worked_out and _bits(number) * max(exponent.q, abs(exponent.p)) > _LONGEST_POWER:
+        size = abs(number).evalf(_DIGITS) ** exponent.evalf(_DIGITS)
+        return _rounded(size) * (base / abs(number)) ** exponent
     return base**exponent
+
+
+def shortened(value: sp.Expr) -> sp.Expr:
+    """A fraction is rounded once it has thousands of digits, as after many steps of a loop."""
+    is_long = value.is_Rational and _bits(value) > _LONGEST_POWER
+    return _rounded(value.evalf(_DIGITS)) if is_long else value
+
+
+def _bits(number: sp.Rational) -> int:
+    return int(max(number.p.bit_length(), number.q.bit_length()))
+
+
+def _rounded(number: sp.Float) -> sp.Expr:
+    """Beyond floating point it has no value, as in MATLAB."""
+    return sp.Rational(number) if 1e-308 < abs(number) < 1e308 else sp.nan

@@ -36,13 +36,18 @@ class DynareModel:
     @classmethod
     def read(cls, path: File) -> "DynareModel":
         allow_deep_nesting()
-        file = read_statements(path)
-        equations = dict(_all_equations(file))
-        static = file.model.static
-        resting = {
-            name: static.get(n, e).at_rest() for n, (name, e) in enumerate(equations.items())
-        }
-        return cls(file, equations, steady_state_of(file, resting))
+        try:
+            file = read_statements(path)
+            equations = dict(_all_equations(file))
+            static = file.model.static
+            resting = {
+                name: static.get(n, e).at_rest() for n, (name, e) in enumerate(equations.items())
+            }
+            return cls(file, equations, steady_state_of(file, resting))
+        except RecursionError:
+            raise ReadError(
+                f"{path.name} has a formula that is nested too deeply.\nSplit it."
+            ) from None
 
     @property
     def variables(self) -> list[str]:
@@ -73,7 +78,9 @@ class DynareModel:
 
     def determinacy_claim(self) -> tuple[System, Claim]:
         file, state = self.file, self.steady_state
-        reason = state.lacking(*state.sides, *self._constants)
+        reason = state.lacking(*state.sides, self._sides)
+        if not reason and residuals_of(state.system).used_by(self._sides) & self._levels.keys():
+            reason = self._reliable[1]  # STEADY_STATE would stand for a wrong value
         if file.discretion:
             reason = f"policy under discretion, at {file.discretion}, is not supported"
         system = state.system if reason else self._in_time(with_roots(state.system)[0])
@@ -133,10 +140,10 @@ class DynareModel:
         return replace(system, variables=variables, calibration=calibration), ""
 
     @property
-    def _constants(self) -> list[sp.Expr]:
-        """What the model needs, though it may drop out at rest."""
+    def _sides(self) -> sp.Basic:
+        """Of the equations in time, which may need what drops out at rest."""
         sides = (side for e in self.equations.values() for side in (e.left, e.right))
-        return [sp.Tuple(*sides)]
+        return sp.Tuple(*sides)
 
     @cached_property
     def _levels(self) -> dict[sp.Symbol, sp.Symbol]:
@@ -209,7 +216,7 @@ class DynareModel:
 
     @cached_property
     def _earliest(self) -> dict[str, int]:
-        values = sorted(dated(*self._constants), key=lead, reverse=True)
+        values = sorted(dated(self._sides), key=lead, reverse=True)
         return {value.name: lead(value) for value in values}
 
 

@@ -74,10 +74,7 @@ class ModFile:
 
 def read_statements(path: Path) -> ModFile:
     reader = _Reader(path)
-    try:
-        reader.read()
-    except RecursionError:
-        raise reader.scanner.error("a formula is nested too deeply", "Split it") from None
+    reader.read()
     if not reader.file.model.equations:
         raise ReadError(
             f"{path.name} has no model block before its first computing command.\n"

@@ -74,9 +74,7 @@ def steady_state_of(file: ModFile, equations: Mapping[str, Equation]) -> SteadyS
     if file.steady_state is None and (place := file.steady_state_in_matlab):
         return _unknown(file, equations, f"the MATLAB statement at {place} sets the steady state")
     given = _as_given(file, equations)
-    is_complete = (
-        file.steady_state is not None and file.discount is None and not file.model.auxiliary
-    )
+    is_complete = file.steady_state is not None and file.discount is None
     if obstacle := next(
         (why for x, why in given.gaps.items() if file.kinds.get(x.name) == "var"), ""
     ):
@@ -124,6 +122,8 @@ def _unknown(file: ModFile, equations: Mapping[str, Equation], cause: str) -> St
 def _as_given(file: ModFile, equations: Mapping[str, Equation]) -> SteadyState:
     """With each variable defined by its last assignment."""
     workspace, shocks = file.workspace, file.named("varexo")
+    for name, equation in file.model.auxiliary.items():
+        workspace.values[symbol(name)] = equation.at_rest().right
     workspace.values |= {_mean(name): symbol(name) for name in shocks}
     for x in (*map(symbol, shocks), *file.model.constants, symbol(file.model.time.name)):
         if x in workspace.values:

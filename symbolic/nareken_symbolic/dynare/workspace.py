@@ -8,7 +8,7 @@ import sympy as sp
 
 from nareken_symbolic.core.files import Location
 from nareken_symbolic.core.trees import rebuilt, sorted_symbols, substituted, symbols
-from nareken_symbolic.dynare.expressions import power
+from nareken_symbolic.dynare.expressions import power, shortened
 
 
 def symbol(name: str) -> sp.Symbol:
@@ -61,6 +61,6 @@ class Workspace:
 
 def _filled(formula: sp.Expr, values: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
     def build(node: sp.Basic, arguments: list[sp.Basic]) -> sp.Basic:
-        return power(*arguments) if node.is_Pow else rebuilt(node, arguments)
+        return shortened(power(*arguments) if node.is_Pow else rebuilt(node, arguments))
 
     return substituted(formula, values, build) if values else formula

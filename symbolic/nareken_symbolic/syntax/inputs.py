@@ -143,6 +143,12 @@ def variable(key: sp.Symbol | str, system: System) -> Variable:
 def parameter(key: sp.Symbol | str, system: System) -> sp.Symbol:
     """The parameter with this symbol or name."""
     found = variable(key, system)
+    if found.role is Role.DEFINITION and not system.has_ranges:
+        raise ModelError(
+            f"{key} cannot be moved in {system.title!r}: its file computes it, or gives a steady "
+            "state that holds only at its value.\nChange it in the file; `nareken check` shows "
+            "which equations rely on a value."
+        )
     if found.role is not Role.PARAMETER:
         raise ModelError(
             f"{key} is not a parameter of {system.title!r}: the model determines it.\n"

@@ -57,6 +57,11 @@ def test_a_computed_parameter_follows_until_its_source_is_set_anew(read):
     assert levels(read(AR.format("a = 0.25; b = 4*a; a = 0.5;", "")), a=0.75) == [4]
 
 
+def test_a_loop_of_assignments_does_not_grow_without_bound(read):
+    loop = "a = 0; b = 1;\n@#for i in 1:60\nb = (b + 2/b)/2;\n@#endfor"
+    assert levels(read(AR.format(loop, ""))) == [math.sqrt(2)]
+
+
 def test_the_model_is_that_at_the_first_computing_command(read):
     text = AR.format("a = 0.5; b = 1;", "resid; b = 2; steady; b = 3; stoch_simul x;\nplot(x')")
     assert levels(read(text)) == [4]

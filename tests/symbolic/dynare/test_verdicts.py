@@ -83,10 +83,11 @@ def test_no_steady_state_is_no_refutation(file):
         ("var x; model; x = 1.5*x(-1) - 0.6*x(-2); end;", "proved", "0.774597"),
         ("var x; model; x = max(x(-1), 0)/2; end;", "undecided", ""),
         ("var x; model; x = max(x(-1), -1)/2; end;", "proved", "0.5"),
+        ("var x; model; x = 2*EXPECTATION(-1)(x) + x(-1)/2; end;", "proved", "0.5"),
         ("var x y; model; x = x(-1)/2; x = 0; end;", "undecided", ""),
         ("var x y; varexo e; model; x = x(-1)/2; x = e*y; end;", "undecided", ""),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_determinacy(file, text, verdict, words):
     result = check(file(text))["determinate"]
