@@ -97,4 +97,4 @@ def test_the_recipe_for_a_life_table_of_ones_own(tmp_path, monkeypatch):
 
 def test_nobody_outlives_the_last_age_says_nothing_of_earlier_ages():
     quantified = {symbol for fact in level.system.assumptions for symbol in fact.for_all}
-    assert quantified == {level["x"]}
+    assert quantified == {level["whole_age"]}

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import nareken as nk
+import nareken_actuarial
 import nareken_reports
 import nareken_symbolic
 from nareken_reports.language import catalogue, localised, phrase, translated
@@ -40,7 +41,7 @@ def worded(node):
 
 
 def sources():
-    for package in (nareken_symbolic, nareken_reports):
+    for package in (nareken_symbolic, nareken_reports, nareken_actuarial):
         for file in sorted(Path(package.__file__).parent.rglob("*.py")):
             yield file, ast.parse(file.read_text("utf-8"))
 

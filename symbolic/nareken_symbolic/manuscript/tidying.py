@@ -2,6 +2,8 @@
 
 import re
 
+from nareken_symbolic.syntax.reading.grammar.decorations import ANGLE, BAR
+
 GIVEN = "¦"
 """The bar of a condition, as in P(A | B), told apart from that of an absolute value."""
 
@@ -116,4 +118,5 @@ def as_typed(text: str) -> str:
     text = re.sub(
         rf"\\matrix\{{((?:[^{{}}]|\{{{_BRACED}\}})*)\}}", r"\\begin{pmatrix}\1\\end{pmatrix}", text
     )
-    return text.replace(GIVEN, "|")
+    text = re.sub(rf"{ANGLE}\s*(\{{[^{{}}]*\}})", r"\\overline\1|", text)
+    return text.replace(GIVEN, "|").replace(BAR, "|")

@@ -91,7 +91,9 @@ class Floats:
         for position in range(int(first), int(last) + 1):
             value = self._value(term, (*indices, (index, position)))
             before, total = total, total + value if is_sum else total * value
-            has_settled = position > first + 3 and math.isclose(before, total, rel_tol=_CLOSE / 100)
+            # Finer while terms are left, as 1 - d a may cancel most digits of a sum.
+            tolerance = _CLOSE / (100 if position == last else 10**6)
+            has_settled = position > first + 3 and math.isclose(before, total, rel_tol=tolerance)
             if math.isnan(total) or (ends[1] is sp.oo and has_settled):
                 return total
         return math.nan if ends[1] is sp.oo else total
