@@ -11,7 +11,7 @@ from nareken_reports.findings import changes
 from nareken_reports.language import own, phrase, translated, with_mark, words
 from nareken_reports.mathtex import parse, width
 from nareken_symbolic.check.explain.impact import wrong_formula
-from nareken_symbolic.check.results import Result, Verdict, Witness
+from nareken_symbolic.check.results import Distance, Result, Verdict, Witness
 from nareken_symbolic.core import claims
 from nareken_symbolic.core.claims import Origin
 from nareken_symbolic.core.operators import At, Total
@@ -273,14 +273,11 @@ def _repeats_derived(result: Result) -> bool:
 
 
 def _witness(witness: Witness, result: Result, notation: Notation) -> Text:
-    point, values = notation.point(witness.point), values_at(witness, result, notation)
-    if result.fails is not None:
-        moved = notation.point(changes(result, witness))
-        point = (
-            phrase("{}, with {}", words("the calibration"), moved)
-            if moved
-            else phrase("the calibration")
-        )
+    moved = changes(result, witness)  # a calibrated table is not printed again
+    point = notation.point({x: v for x, v in witness.point.items() if x.is_Symbol or x in moved})
+    if result.fails is Distance.AT and not moved:
+        point = (*point, f" ({words('the calibration')})")
+    values = values_at(witness, result, notation)
     return phrase("{}, where {}", point, values) if point and values else point or values
 
 
