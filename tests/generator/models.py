@@ -139,7 +139,13 @@ def _mean(draft, depth):
     if not draft.shocks:
         return draft.quantity(depth)
     e, y = draft.pick(draft.shocks), draft.quantity(depth) if depth else draft.leaf()
-    return draft.model.expectation(draft.pick([y, y * e, (y + e) ** 2, y * sp.exp(e)]))
+    model, mean = draft.model, draft.pick([y, y * e, (y + e) ** 2, y * sp.exp(e)])
+    others = [
+        lambda: model.probability(sp.Lt(e, draft.leaf(), evaluate=False)),
+        lambda: model.quantile(e + y, sp.Rational(3, 4)),
+        lambda: model.expectation(mean, given=draft.pick([sum(draft.shocks), e > 0])),
+    ]
+    return draft.pick([*[lambda: model.expectation(mean)] * 4, *others])()
 
 
 def _combined(draft, depth):
@@ -251,7 +257,9 @@ def calibrated_function(draft):
 
 def shock(draft):
     mean, is_normal = draft.pick([0, *draft.reals]), draft.pick([True, False])
-    e = draft.model.shock(f"e{len(draft.features)}", mean=mean, deviation=1, normal=is_normal)
+    moments = {"mean": mean, "deviation": 1, "normal": is_normal}
+    law = draft.pick([moments, moments, {"values": {0: "1/2", 1: "1/3", -2: "1/6"}}])
+    e = draft.model.shock(f"e{len(draft.features)}", **law)
     draft.model.calibrate({e: 0})
     draft.shocks.append(e)
     draft.leaves.append(e)

@@ -14,12 +14,12 @@ from hypothesis import strategies as st
 
 import nareken as nk
 from nareken_symbolic.audit.auditor import Auditor
-from nareken_symbolic.core.operators import At, Expectation, Total
+from nareken_symbolic.core.operators import At, Statistic, Total
 from nareken_symbolic.syntax.statements import as_printed
 
 DECIDED = ("proved", "refuted")
 REFUSALS = (nk.NarekenError, TypeError, ValueError)  # the last two are sympy's, as it builds
-OTHER_POINTS = (At, Expectation, Total)  # an assumption holds there too, and `given` does not
+OTHER_POINTS = (At, Statistic, Total)  # an assumption holds there too, and `given` does not
 THOROUGH_STEPS = 8_000
 
 

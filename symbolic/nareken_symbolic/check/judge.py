@@ -20,6 +20,7 @@ from nareken_symbolic.check.kinds.existence import (
 from nareken_symbolic.check.kinds.extrema import check_extremum
 from nareken_symbolic.check.kinds.formulas import check_identity
 from nareken_symbolic.check.kinds.limits import check_limit
+from nareken_symbolic.check.kinds.matrices import check_matrices, is_on_matrices
 from nareken_symbolic.check.kinds.numbers import check_number
 from nareken_symbolic.check.kinds.relations import check_holds, check_possible, check_threshold
 from nareken_symbolic.check.kinds.signs import check_effect, derive_sign
@@ -60,16 +61,14 @@ CHECKS: dict[type, Callable[[Inquiry, Any], Result]] = {
 
 def judge(solution: Solution, claim: Claim, tell: Tell) -> Result:
     """The verdict on a claim."""
-    if solvables(claim) and solution.system.unknowns:
-        return _given_a_solution(solution, claim, tell)
-    return _guarded(solution, claim, tell, _judged)
-
-
-def _given_a_solution(solution: Solution, claim: Claim, tell: Tell) -> Result:
     try:
-        return judge(solution, given_a_solution(claim, solution.system), tell)
+        if is_on_matrices(claim):
+            return check_matrices(solution.system, claim, tell)
+        if solvables(claim) and solution.system.unknowns:
+            return judge(solution, given_a_solution(claim, solution.system), tell)
     except UnsupportedError as error:
         return Result(claim, Verdict.UNDECIDED, reason=str(error))
+    return _guarded(solution, claim, tell, _judged)
 
 
 def derive(solution: Solution, claim: Claim, tell: Tell) -> Result:

@@ -41,6 +41,9 @@ POINT_BITS = (192, 1024, 8192, 32768)  # a ball may widen with each step of a re
 MOST_BOXES = 400  # in the proof that a root is the only one
 MOST_INTERVALS = 300_000  # for parts of formulas, in all those boxes together
 
+# Matrices of any size
+LONGEST_MATRIX_PRODUCT, MOST_MATRIX_RULES = 8, 120  # factors, and rules drawn from equations
+
 # Solving
 POINTS_COUNTED = 24  # at which the solutions are counted, in search of a witness
 MOST_BALLS_FOR_ROOTS = 3000

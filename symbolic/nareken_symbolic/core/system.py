@@ -333,6 +333,8 @@ class System:
     families: tuple[Family, ...] = ()
     special: tuple[sp.Symbol, ...] = ()
     tried: tuple[sp.Symbol, ...] = ()
+    matrices: tuple[tuple[str, sp.Expr], ...] = ()
+    matrix_assumptions: tuple[sp.Basic, ...] = ()  # on those of any size
     has_ranges: bool = True
 
     def __hash__(self) -> int:

@@ -12,6 +12,7 @@ from nareken_symbolic.core.calls import without_calls
 from nareken_symbolic.core.errors import ModelError, NarekenError, listed
 from nareken_symbolic.core.exact import has_rounding
 from nareken_symbolic.core.files import FileName, located
+from nareken_symbolic.core.matrices import by_entries, has_matrices, sizes_in
 from nareken_symbolic.core.operators import (
     At,
     Expectation,
@@ -71,7 +72,8 @@ class Model:
 
     def __getitem__(self, name: str) -> Any:
         """The symbol or function that was declared with this name."""
-        return self.system.lookup(name).symbol
+        matrices = dict(self.system.matrices)
+        return matrices[name] if name in matrices else self.system.lookup(name).symbol
 
     def __repr__(self) -> str:
         return f"Model({self.title!r})"
@@ -117,6 +119,24 @@ class Model:
     ) -> sp.Symbol:
         """A whole number for sums, products, arguments and assumptions on a whole sequence."""
         return self._declare(name, Role.INDEX, range, about, tex, integer=True)
+
+    def matrix(self, name: str, shape: tuple[Formula, Formula], *, about: str = "") -> Any:
+        """A matrix of parameters. A size is a number, or a whole parameter: then it is any size."""
+        self._check_new(name)
+        sizes = [as_expression(size, self.system) for size in several(shape)]
+        if len(sizes) != 2 or not all(n.is_integer and n.is_positive is not False for n in sizes):
+            raise ModelError(
+                f"{shape} is not the size of a matrix.\nGive its rows and columns, each a number "
+                'or a model.parameter("n", "[1, inf)", integer=True).'
+            )
+        matrix = sp.MatrixSymbol(name, *sizes)
+        for entry in () if sizes_in(matrix) else by_entries(matrix):
+            self.parameter(entry.name, about=about)
+        return self._with_matrix(name, matrix)
+
+    def _with_matrix(self, name: str, matrix: sp.Expr) -> Any:
+        self.system = replace(self.system, matrices=(*self.system.matrices, (name, matrix)))
+        return matrix
 
     def time(self, name: str = "t", *, continuous: bool = False, about: str = "") -> sp.Symbol:
         """The date: 0, 1, 2, ..., or with `continuous` any number from 0 on."""
@@ -222,7 +242,13 @@ class Model:
         arguments = several(of)
         if isinstance(value, str | Excerpt) and not arguments:
             value = self._other_side(name, value, tex)
+        if not arguments and (matrix := inputs.as_matrix(value, self.system)) is not None:
+            self._check_new(name)
+            return self._with_matrix(name, matrix)
         formula = as_expression(self._noted(value), self.system, free=arguments)
+        if has_matrices(formula):
+            self._check_new(name)
+            return self._with_matrix(name, formula)
         if arguments:
             return self._declare_function(name, None, about, tex, sp.Lambda(arguments, formula))
         # sympy takes milliseconds to find that arithmetic on real symbols need not be whole.
@@ -238,6 +264,12 @@ class Model:
         ):
             raise ModelError(f"There is already an equation {name!r}.\nGive this one another name.")
         equality = as_relation(self._noted(relation), self.system)
+        if has_matrices(equality):
+            raise ModelError(f"{name!r} has a matrix of any size.\nState it with model.assume.")
+        if isinstance(equality, sp.And) and inputs.may_hold_matrices(relation, self.system):
+            for number, row in enumerate(equality.args, 1):
+                self.equation(f"{name}: {number}", row, about=about)
+            return
         if equality in (sp.true, sp.false):
             raise ModelError(
                 f"The equation {name!r} is always {str(equality).lower()}, so it determines "
@@ -292,6 +324,10 @@ class Model:
         for formula in relations:
             free = running_symbols(formula, self.system)
             relation = as_relation(self._noted(formula), self.system, free=free)
+            if has_matrices(relation):
+                known = (*self.system.matrix_assumptions, *sp.And.make_args(relation))
+                self.system = replace(self.system, matrix_assumptions=known)
+                continue
             parts = [p for p in sp.And.make_args(relation) if not self._assumed_in_time(p, about)]
             is_general = everywhere is None and is_for_all(formula)
             reach = True if is_general else everywhere
@@ -516,7 +552,7 @@ class Model:
                 f"{name!r} is not a name.\nUse letters, digits and _, and give the printed form "
                 'as tex=; for several at once use the plural, such as parameters("a b").'
             )
-        if name in self.system.declared:
+        if name in self.system.declared or name in dict(self.system.matrices):
             raise ModelError(f"{name} is already declared in {self.title!r}.\nUse another name.")
 
     def _change(self, symbol: sp.Symbol, **changes: Any) -> None:

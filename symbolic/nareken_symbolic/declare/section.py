@@ -20,6 +20,7 @@ from nareken_symbolic.core.exhibits import (
     ValueTable,
 )
 from nareken_symbolic.core.files import FileName
+from nareken_symbolic.core.matrices import is_matrix
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.signs import Sign
 from nareken_symbolic.declare.ledger import Entry, Ledger, Values, location_of
@@ -39,6 +40,11 @@ class Section(Ledger):
 
     def formula(self, id: str, of: Formula, printed: Formula, **options: Unpack[Options]) -> None:
         """`of` equals the printed formula; for a chain a = b = c, each of its sides."""
+        if (matrix := inputs.as_matrix(of, self.model.system, self._decimal)) is not None:
+            other = self._read(printed)
+            relation = sp.Eq(matrix, other, evaluate=False) if is_matrix(other) else other
+            self._add(id, claims.Holds(self._relation(relation)), options, location_of(printed))
+            return
         quantity = self._expression(of)
         value = self._read(printed)
         sides = [value] if isinstance(value, sp.Expr) else inputs.sides(value, quantity)

@@ -1,8 +1,9 @@
 """Checks on what a user declares, shared by models and claims."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any, TypeAlias
 
 import sympy as sp
@@ -13,6 +14,7 @@ from sympy.utilities.iterables import connected_components
 
 from nareken_symbolic.core.errors import ModelError
 from nareken_symbolic.core.exact import exact
+from nareken_symbolic.core.matrices import by_entries, has_matrices, is_matrix, sizes_in
 from nareken_symbolic.core.operators import Approximately, Total
 from nareken_symbolic.core.system import Function, Input, Role, Setting, System, Variable
 from nareken_symbolic.core.trees import substituted
@@ -34,9 +36,15 @@ def as_sympy(
     elif isinstance(formula, UndefinedFunction):
         value = _at_any_date(formula.name, system)
     else:
-        value = exact(formula)
-    if value.has(sp.MatrixBase, sp.MatrixExpr) or getattr(value, "is_Matrix", False):
-        raise ModelError(f"{value} holds a matrix, where a number is needed.\nGive its entries.")
+        value = exact(formula.as_immutable() if isinstance(formula, sp.MatrixBase) else formula)
+    if has_matrices(value):
+        for matrix in sorted(
+            value.atoms(sp.MatrixSymbol) - set(dict(system.matrices).values()), key=str
+        ):
+            raise ModelError(f"The matrix {matrix} is not declared.\nDeclare it with model.matrix.")
+        if sizes_in(value):
+            return value
+        value = by_entries(value)
     if value.has(sp.nan, sp.zoo, sp.I):
         raise ModelError(f"{value} is not a real formula.\nLook for a division by zero or a root.")
     if value.has(Approximately):
@@ -66,9 +74,25 @@ def as_expression(
     formula: Formula, system: System, decimal: str | None = None, free: tuple[sp.Symbol, ...] = ()
 ) -> sp.Expr:
     value = as_sympy(formula, system, decimal, free)
+    if is_matrix(value) and value.shape == (1, 1):
+        value = sp.Trace(value) if sizes_in(value) else value[0]
+    if is_matrix(value):
+        raise ModelError(f"{value} holds a matrix, where a number is needed.\nGive its entries.")
     if not isinstance(value, sp.Expr):
         raise ModelError(f"{value} is a relation, where a quantity is needed.\nGive one side only.")
     return value
+
+
+def may_hold_matrices(formula: Formula, system: System) -> bool:
+    if isinstance(formula, str | Excerpt):
+        return bool(system.matrices) or "matrix}" in getattr(formula, "text", formula)
+    return is_matrix(formula) or (isinstance(formula, sp.Basic) and has_matrices(formula))
+
+
+def as_matrix(formula: Formula, system: System, decimal: str | None = None) -> sp.Expr | None:
+    """None if it is anything else."""
+    value = as_sympy(formula, system, decimal) if may_hold_matrices(formula, system) else None
+    return value if is_matrix(value) else None
 
 
 def as_approximation(formula: Formula, system: System, decimal: str | None = None) -> sp.Expr:
@@ -177,7 +201,7 @@ def settings(
     if not isinstance(values, Mapping):
         raise ModelError(f"{values!r} is not a dict of values.\nWrite one such as {{t: 2}}.")
     checked: dict[str, Setting] = {}
-    for key, value in values.items():
+    for key, value in _by_entries(values, system):
         declared = system.lookup(str(key))
         if declared.name in system.paths:
             raise ModelError(
@@ -190,6 +214,22 @@ def settings(
             parameter(key, system)
             checked[declared.name] = _number_setting(declared, value, decimal)
     return checked
+
+
+def _by_entries(values: Mapping[Any, Any], system: System) -> Iterator[tuple[Any, object]]:
+    """The rows that are given for a matrix, as a value for each of its entries."""
+    for key, value in values.items():
+        if (matrix := dict(system.matrices).get(str(key))) is None:
+            yield key, value
+            continue
+        rows = [
+            several(row) for row in several(value.tolist() if hasattr(value, "tolist") else value)
+        ]
+        if [len(row) for row in rows] != [matrix.cols] * len(rows) or len(rows) != matrix.rows:
+            raise ModelError(
+                f"{key} has the size {matrix.shape}.\nGive it so many rows of numbers."
+            )
+        yield from zip(by_entries(matrix), chain(*rows), strict=True)
 
 
 def rounded(printed: str, *, nearest: float | None = None, decimal: str | None = None) -> Input:

@@ -1,6 +1,8 @@
 """Formulas as papers print them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 
 import sympy as sp
 
@@ -12,6 +14,7 @@ from nareken_symbolic.syntax.reading.grammar.source import Source
 from nareken_symbolic.syntax.reading.grammar.tokens import Token
 from nareken_symbolic.syntax.reading.grammar.trees import parse
 from nareken_symbolic.syntax.reading.manuscript import Excerpt
+from nareken_symbolic.syntax.reading.matrices import MatrixReader
 from nareken_symbolic.syntax.reading.numbers import check_decimal
 
 
@@ -22,6 +25,13 @@ def read_formula(text: str | Excerpt, system: System, decimal: str | None = None
         raise ReadError(f"{text!r} is not text.\nGive the formula as a string.")
     source = Source(text.text if isinstance(text, Excerpt) else text, decimal)
     source.check()
+    numbers = partial(
+        read_formula,
+        system=replace(system, matrices=()) if system.matrices else system,
+        decimal=decimal,
+    )
+    if (found := MatrixReader(system, numbers).read(source.text)) is not None:
+        return found
     try:
         return Builder(source, system).build(parse(source, lexemes_of(source, system)))
     except RecursionError:
