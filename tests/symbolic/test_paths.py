@@ -162,3 +162,32 @@ def test_no_error_advises_declaring_the_notation_of_time(model, text):
     model.parameter("c")
     with pytest.raises(nk.NarekenError, match=r"model\.time"):
         model.parse(text)
+
+
+def test_nothing_is_proved_of_a_date_after_the_horizon(model, claims, check):
+    beta, t = model.parameter("beta", "(0, 1)"), model.time("t")
+    W, c = model.path("W", initial=1), model.path("c", "(0, inf)")
+    utility = sp.Sum(beta**t * sp.log(c(t)), (t, 0, 3))
+    model.maximise("plan", utility, [c, W], ["W_{t+1} = W_t - c_t", "W_4 = 0"])
+    claims.holds("last", r"c_3 = \beta c_2")
+    claims.holds("after", r"c_4 = \beta c_3")
+    assert [result.verdict for result in check().values()] == ["proved", "undecided"]
+
+
+def test_a_law_that_is_not_smooth_may_have_several_paths(model, claims, check):
+    model.time("t", continuous=True)
+    model.path("x", "[0, inf)", initial=0)
+    model.equation("Peano", r"\dot x = \sqrt{x}")
+    claims.holds("leaves", "x = t^2 / 4")
+    claims.holds("stays", "x = 0")
+    assert "proved" not in [result.verdict for result in check().values()]
+
+
+def test_a_free_end_has_its_own_condition(model, claims, decide):
+    beta, t = model.parameter("beta", "(0, 1)"), model.time("t")
+    x = model.path("x", initial={-1: 0})
+    model.maximise("plan", sp.Sum(beta**t * (x(t) - (x(t) - x(t - 1)) ** 2 / 2), (t, 0, 2)), [x])
+    claims.holds("last", "x_2 - x_1 = 1")
+    claims.holds("before", r"x_1 - x_0 = 1 + \beta")
+    claims.holds("false-first", "x_0 = 1")
+    decide()

@@ -158,7 +158,8 @@ def _in_time(exhibit: ImpulseResponse | Region, caption: Text, notation: Notatio
     system = notation.system
     if isinstance(exhibit, Region):
         found = optional("a map of a region", partial(paths.regions, exhibit, system))
-        return Plot(caption, found, *(axis_label(symbol, notation) for symbol, _ in exhibit.axes))
+        across, up = (axis_label(symbol, notation) for symbol, _ in exhibit.axes)
+        return Plot(caption, found, across, up)
     labels = _labels(exhibit.curves, notation)
     curves = optional(
         "an impulse response", partial(paths.response_curves, exhibit, system, labels)

@@ -15,7 +15,7 @@ from nareken_reports.language import (
     translated,
     words,
 )
-from nareken_symbolic.core.paths import NoBubbles
+from nareken_symbolic.core.paths import NoBubbles, calendar_of
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.system import (
     Assumption,
@@ -180,7 +180,11 @@ def _items(system: System) -> dict[Hashable, None]:
         in_time += [
             *dynamics.bounds,
             *[Assumption(NoBubbles())] * dynamics.no_bubbles,
-            *dynamics.laws,
+            *(
+                x
+                for x in dynamics.laws
+                if x.free_end is None or x in calendar_of(system).conditions
+            ),
         ]
     return dict.fromkeys([*symbols, *system.assumptions, *system.equations, *in_time])
 

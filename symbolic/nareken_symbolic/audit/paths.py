@@ -142,7 +142,7 @@ class WrittenOut:
 
     def _model(self, system: System, bounds: list[sp.Basic], horizon: int, further: int) -> System:
         calendar = self._calendar
-        branches = {value.branch for value in self._values.values()} - {None}
+        branches = {value.branch for value in self._values.values() if value.branch is not None}
         equations = [*self._equations(horizon + further * (not calendar.is_continuous), None)]
         equations += [e for own in sorted(branches) for e in self._equations(horizon, own)]
         dates = range(1 if calendar.is_continuous else horizon + 1)

@@ -173,3 +173,33 @@ NEAR = Fraction(1, 10**6)  # of a parameter's size: the box in which a steady st
 NO_RESIDUAL = Fraction(1, 10**30)  # of the size of an equation's sides
 ACCEPTED_RESIDUAL = 6e-6  # about Dynare's own tolerance
 LOCAL_SIGN_SECONDS, MOST_SIGNS_ON_RANGES = 2, 100  # for each cell of a table, and cells
+
+# Paths
+MOST_LINEAR_FUNCTIONS = 10
+MOST_STEPS_ITERATED, MOST_TERMS_ITERATED = 1000, 3000
+LATEST_DATE_UNROLLED_FIRST = (
+    12,
+    3,
+)  # without and with shocks: up to this date, unrolling comes first
+HIGHEST_POWER_FORECAST = 8
+DATES_AFTER_A_RESPONSE = 1000  # after which the paths are taken to be back at rest
+ON_THE_CIRCLE = 1e-9
+SINGULAR_RANK = 1e-9
+HIGHEST_DEGREE_COUNTED = 4
+HIGHEST_DEGREE_ON_ONE_SIDE = 6
+MOST_PATHS = 25
+LONGEST_CONSTANT = 200  # a longer closed form keeps its name
+MOST_CONSTANTS_SOLVED = 30
+DATES_FOLLOWED, DATES_OF_A_TAIL = 3000, 40
+SETTLED_GROWTH = 1e-9
+CONVERGENCE_HORIZONS = (200, 2000)
+LATEST_DATE = 5000
+LONGEST_LAW_AS_WRITTEN = 40  # a formula beyond this is simplified
+LONGEST_LAW_ISOLATED, LONGEST_LAW = 70, 3000
+MOST_DATES_IN_A_WINDOW = 200
+MOST_POINTS_FOR_PATHS = 6
+DATES_TRIED = (0, 1, 2, 3, 5, 10, 20, 50)
+CLEAR_GAP = 1e-6  # relative to the terms; the paths are right to about 1e-9
+DEEPEST_INDUCTION = 4
+EARLY_DATES = 3
+MOST_STARTS = 9

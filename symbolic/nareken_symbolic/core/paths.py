@@ -176,7 +176,9 @@ class Calendar:
     @cached_property
     def conditions(self) -> list[Law]:
         """The equations that hold once, such as a terminal condition."""
-        return [x for x in self._laws if self.time not in symbols(x.left) | symbols(x.right)]
+        once = [x for x in self._laws if self.time not in symbols(x.left) | symbols(x.right)]
+        fixed = self.values(*(law.residual for law in once if law.free_end is None))
+        return [law for law in once if law.free_end not in fixed]
 
     @cached_property
     def given(self) -> Mapping[tuple[str, int], sp.Expr]:

@@ -148,7 +148,10 @@ class Assumption:
 
 @dataclass(frozen=True)
 class Law:
-    """An equation on paths. With the time in it, it holds at each date from `first` to `last`."""
+    """An equation on paths. With the time in it, it holds at each date from `first` to `last`.
+
+    The condition for a `free_end` lapses if another condition has that value.
+    """
 
     name: str
     left: sp.Expr
@@ -156,6 +159,7 @@ class Law:
     about: str = ""
     first: int = 0
     last: sp.Expr = sp.oo
+    free_end: sp.Expr | None = None
 
     @property
     def residual(self) -> sp.Expr:

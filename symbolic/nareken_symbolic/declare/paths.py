@@ -5,11 +5,13 @@ from dataclasses import replace
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from nareken_symbolic.core.errors import ModelError, listed
 from nareken_symbolic.core.paths import NoBubbles, Stable, calendar_of
 from nareken_symbolic.core.system import Assumption, Dynamics, Law, Path, System
 from nareken_symbolic.core.trees import contains, symbols
+from nareken_symbolic.declare.quantifiers import running_symbols
 from nareken_symbolic.dynamics.steady_state import steady_state
 from nareken_symbolic.solve.solver import solve
 from nareken_symbolic.syntax.inputs import Formula, as_expression, several
@@ -75,7 +77,7 @@ def with_law(system: System, name: str, relation: sp.Basic, about: str) -> Syste
         )
     law = Law(name, equality.lhs, equality.rhs, about)
     for bound in () if bounds == sp.true else sp.And.make_args(bounds):
-        ends = (bound.lts, bound.gts) if hasattr(bound, "lts") else (None, None)
+        ends: tuple[Any, Any] = (bound.lts, bound.gts) if hasattr(bound, "lts") else (None, None)
         strict = int(isinstance(bound, sp.Lt | sp.Gt) and not dynamics.is_continuous)
         if ends[1] == dynamics.time and ends[0].is_Integer and not dynamics.is_continuous:
             law = replace(law, first=max(0, int(ends[0]) + strict))
@@ -96,7 +98,12 @@ def with_assumption(system: System, relation: sp.Basic, about: str) -> System | 
     if contains(NoBubbles, relation):
         raise ModelError(f"{relation} cannot be assumed.\nAssume model.no_bubbles() on its own.")
     if not is_on_paths(relation, system) and not contains(Stable, relation):
-        return None
+        time = system.dynamics.time if system.dynamics else None
+        if time is None or not any(call.has(time) for call in relation.atoms(AppliedUndef)):
+            return None
+        running = {time, *symbols(relation) & set(running_symbols(relation, system))}
+        at_each_date = Assumption(relation, about, tuple(sorted(running, key=str)))
+        return replace(system, assumptions=(*system.assumptions, at_each_date))
     dynamics = dynamics_of(system, "an assumption of stability")
     is_general = dynamics.time in symbols(calendar_of(system).opened(relation))
     added = Assumption(relation, about, (dynamics.time,) * is_general)
@@ -127,7 +134,8 @@ def guesses(near: Mapping[Any, Formula] | None, system: System) -> tuple[tuple[s
     if not near:
         steady_state(system)
         return tuple((path.name, path.level) for path in system.paths.values() if path.level)
-    paths = chosen_paths(list(near), system) or [system.lookup(str(key)) for key in near]
+    if not (paths := chosen_paths(list(near), system)):
+        raise ModelError(f"near= names no path of {system.title!r}.\nGive one such as {{k: 3}}.")
     return tuple(
         (path.name, as_expression(value, system))
         for path, value in zip(paths, near.values(), strict=True)

@@ -14,6 +14,11 @@ from nareken_symbolic.algebra.intervals import Interval
 from nareken_symbolic.algebra.normal import factored, factors, is_zero, normal_forms, tidy
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.limits import (
+    MOST_LINEAR_FUNCTIONS,
+    MOST_STEPS_ITERATED,
+    MOST_TERMS_ITERATED,
+)
 from nareken_symbolic.core.paths import Forecast
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.trees import (
@@ -34,8 +39,6 @@ from nareken_symbolic.dynamics.timeline import START, Timeline
 Solver = Callable[[sp.Matrix, sp.Matrix], list[sp.Expr]]
 """Gives v from A and b in some other way than at a date, such as in the long run."""
 
-_MOST_FUNCTIONS = 10
-_MOST_STEPS, _MOST_TERMS = 1000, 3000
 _NO_FORM = "its paths have no closed form"
 
 
@@ -68,7 +71,9 @@ class LinearSystem:
         self, matrix: sp.Matrix, forcing: sp.Matrix, start: sp.Matrix, steps: int
     ) -> list[sp.Expr]:
         """The entries of v after a few steps, as polynomials in the entries of A and b."""
-        if steps > _MOST_STEPS or self.timeline.time in symbols(sp.Tuple(*matrix, *forcing)):
+        if steps > MOST_STEPS_ITERATED or self.timeline.time in symbols(
+            sp.Tuple(*matrix, *forcing)
+        ):
             raise UnsupportedError(_NO_FORM)
         count = len(start)
         ring, flat = normal_forms([*start, *forcing, *matrix], self.domain)
@@ -78,7 +83,7 @@ class LinearSystem:
             state = [
                 sum(map(mul, row, state), push) for row, push in zip(rows, pushes, strict=True)
             ]
-            if sum(len(entry.top) for entry in state) > _MOST_TERMS:
+            if sum(len(entry.top) for entry in state) > MOST_TERMS_ITERATED:
                 raise UnsupportedError(_NO_FORM)
         return [ring.expression(entry.top) / ring.expression(entry.bottom) for entry in state]
 
@@ -150,7 +155,13 @@ class LinearSystem:
     def _scalar(self, rate: sp.Expr, forcing: sp.Expr, start: sp.Expr) -> sp.Expr:
         n, is_continuous = self._steps, self.timeline.is_continuous
         j = fresh("j", [rate, forcing, start, *self.timeline.system.by_symbol], not is_continuous)
-        total = (lambda x: sp.Integral(x, (j, 0, n))) if is_continuous else _sum_up_to(j, n)
+
+        def total(term: sp.Expr) -> sp.Expr:
+            return sp.Integral(term, (j, 0, n)) if is_continuous else sp.Sum(term, (j, 0, n - 1))
+
+        def power(steps: sp.Expr) -> sp.Expr:
+            return sp.exp(rate * steps) if is_continuous else rate**steps
+
         if rate.has(n):
             i = fresh("i", [rate, forcing, start, *self.timeline.system.by_symbol], j.is_integer)
 
@@ -164,7 +175,6 @@ class LinearSystem:
             return growth(sp.S.Zero) * start + (total(pushed) if forcing != 0 else 0)
         if rate == 0 and not is_continuous:
             return sp.Piecewise((start, sp.Eq(n, 0)), (substituted(forcing, {n: n - 1}), True))
-        power = (lambda x: sp.exp(rate * x)) if is_continuous else (lambda x: rate**x)
         lasting = sp.S.Zero
         for shape, scale in terms(forcing, lambda part: n in symbols(part)).items():
             own = growth_rate(shape, n) if scale != 0 else rate
@@ -202,10 +212,6 @@ def growth_rate(shape: sp.Expr, time: sp.Symbol) -> sp.Expr | None:
 
 def steps_symbol(timeline: Timeline) -> sp.Symbol:
     return sp.Symbol("steps'", **timeline.time.assumptions0)
-
-
-def _sum_up_to(index: sp.Symbol, count: sp.Expr) -> Callable[[sp.Expr], sp.Expr]:
-    return lambda term: sp.Sum(term, (index, 0, count - 1))
 
 
 class ClosedPaths:
@@ -272,7 +278,7 @@ class ClosedPaths:
 
     def _is_linear_in_normal_shocks(self, formula: sp.Expr) -> bool:
         waiting, seen = [formula], set[sp.Expr]()
-        while waiting and len(seen) <= _MOST_FUNCTIONS:
+        while waiting and len(seen) <= MOST_LINEAR_FUNCTIONS:
             for part in self.knowledge.terms(waiting.pop(), self._is_random).keys() - seen - {1}:
                 path = self.timeline.system.paths.get(getattr(part, "name", ""))
                 if path and path.distribution:
@@ -404,7 +410,7 @@ class ClosedPaths:
             row = self.knowledge.terms(step(function), moves)
             rows.append({x: own for x, c in row.items() if (own := tidy(c, domain)) != 0})
             functions += [x for x in rows[-1] if x != 1 and x not in functions]
-            if len(functions) > _MOST_FUNCTIONS or not all(
+            if len(functions) > MOST_LINEAR_FUNCTIONS or not all(
                 map(_is_simple, functions[len(seeds) :])
             ):
                 raise UnsupportedError(_NO_FORM)

@@ -7,6 +7,7 @@ import sympy as sp
 
 from nareken_symbolic.core.calls import without_calls
 from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.limits import LATEST_DATE_UNROLLED_FIRST
 from nareken_symbolic.core.operators import At, Expectation, Quantile, Statistic, Total
 from nareken_symbolic.core.paths import Forecast
 from nareken_symbolic.core.primitives import NOT_SMOOTH
@@ -26,7 +27,6 @@ from nareken_symbolic.dynamics.recursions import recursion_of
 from nareken_symbolic.dynamics.timeline import START, Timeline
 from nareken_symbolic.dynamics.unrolling import Explicit, unrolled, with_short_sums_expanded
 
-_SHORT = (12, 3)  # without and with shocks: up to this date, unrolling comes first
 _DRAW = sp.Symbol("standard__normal", real=True)
 _STANDARD = Distribution(sp.S.Zero, sp.S.One, normal=True)
 
@@ -34,7 +34,9 @@ _STANDARD = Distribution(sp.S.Zero, sp.S.One, normal=True)
 def explicit(timeline: Timeline, formulas: Sequence[sp.Basic]) -> Explicit:
     """By closed forms, or else by following the laws up to a fixed date."""
     dates = [value.arguments[0] for value in timeline.values(*formulas)]
-    is_short = all(date.is_Integer and date <= _SHORT[timeline.is_random] for date in dates)
+    is_short = all(
+        date.is_Integer and date <= LATEST_DATE_UNROLLED_FIRST[timeline.is_random] for date in dates
+    )
     means = (node for node in nodes(*formulas) if isinstance(node, Forecast))
     is_short &= all(contains(NOT_SMOOTH, mean) for mean in means)
     first, second = (unrolled, in_closed_form) if is_short else (in_closed_form, unrolled)

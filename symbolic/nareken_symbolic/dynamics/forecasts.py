@@ -12,6 +12,7 @@ from nareken_symbolic.algebra.calculus import with_calls
 from nareken_symbolic.algebra.normal import split_powers
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.errors import ModelError
+from nareken_symbolic.core.limits import HIGHEST_POWER_FORECAST
 from nareken_symbolic.core.operators import Expectation
 from nareken_symbolic.core.paths import Forecast
 from nareken_symbolic.core.ranges import Range
@@ -31,8 +32,6 @@ from nareken_symbolic.solve.solution import Branch
 
 Terms = dict[sp.Expr, sp.Expr]
 """A sum, as the coefficient of each product of the parts that move."""
-
-_HIGHEST_POWER = 8
 
 
 def terms(formula: sp.Expr, moves: Callable[[sp.Expr], bool]) -> Terms:
@@ -205,7 +204,7 @@ def _factors(formula: sp.Expr) -> list[sp.Expr]:
     if formula.is_Mul:
         return list(formula.args)
     base, exponent = formula.as_base_exp()
-    if base.is_Add and exponent.is_Integer and 1 < exponent <= _HIGHEST_POWER:
+    if base.is_Add and exponent.is_Integer and 1 < exponent <= HIGHEST_POWER_FORECAST:
         return [base] * int(exponent)
     if base is sp.E and (spread := sp.expand_mul(exponent, deep=False)).is_Add:
         return [rebuilt(formula, [term]) for term in spread.args]

@@ -6,12 +6,11 @@ import numpy as np
 import sympy as sp
 
 from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.limits import DATES_AFTER_A_RESPONSE
 from nareken_symbolic.core.paths import Forecast, without_forecasts
 from nareken_symbolic.dynamics.determinacy import Linearisation
 from nareken_symbolic.dynamics.pencils import Matrix
 from nareken_symbolic.dynamics.steady_state import slopes
-
-_FURTHER_DATES = 1000  # after which the paths are taken to be back at rest
 
 
 def responses(
@@ -25,7 +24,7 @@ def responses(
     from scipy import sparse
     from scipy.sparse.linalg import spsolve
 
-    calendar, horizon = model.calendar, count + _FURTHER_DATES
+    calendar, horizon = model.calendar, count + DATES_AFTER_A_RESPONSE
     columns = {name: n for n, name in enumerate(model.levels)}
 
     def linear(formula: sp.Expr, first: int) -> tuple[sparse.sparray, Matrix]:

@@ -1,6 +1,6 @@
 """The first-order conditions of a discounted objective and its laws of motion."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 
@@ -37,7 +37,7 @@ def with_plan(
     lagrangian = without_forecasts(reward + sp.Add(*(factor * gap for factor, gap in kept)))
     _refuse_kinks(calendar, lagrangian, choices)
     first = max([0, *(law.first for law in laws)])
-    added, vanishing = [], []
+    added, ends, vanishing = [], list[Law](), []
     for choice in choices:
         leads = sorted({lead for x, lead in calendar.leads(lagrangian) if x == choice.name})
         if not leads:
@@ -50,6 +50,7 @@ def with_plan(
         is_given = not calendar.is_continuous and (choice.name, first + leads[-1]) in calendar.given
         span = 0 if calendar.is_continuous else leads[-1] - leads[0]
         added.append(Law(f"{name}: {choice.name}", left, right, "", first + is_given, last - span))
+        ends += _free_ends(calendar, name, choice, discount, slopes, known, last)
         if leads[1:] or (calendar.is_continuous and leads[-1]):
             stock = calendar.value(choice, 0 if calendar.is_continuous else leads[-1])
             vanishing.append((-discount * slopes[leads[-1]], stock))
@@ -60,7 +61,7 @@ def with_plan(
     names = {law.name for law in laws}
     declared = [replace(x, last=last) if x.name in names else x for x in calendar.dynamics.laws]
     dynamics = replace(
-        calendar.dynamics, laws=(*declared, *added), plans=(*calendar.dynamics.plans, plan)
+        calendar.dynamics, laws=(*declared, *added, *ends), plans=(*calendar.dynamics.plans, plan)
     )
     return replace(system, dynamics=dynamics)
 
@@ -167,6 +168,32 @@ def _condition(
         scale, rest = -scale, -rest
     expected = scale * Forecast(rest, calendar.time + known) if later != 0 else later
     return sp.Add(*now) - sp.Add(*costs) + expected, -sp.Add(*costs)
+
+
+def _free_ends(
+    calendar: Calendar,
+    name: str,
+    choice: Path,
+    discount: sp.Expr,
+    slopes: dict[int, sp.Expr],
+    known: int,
+    last: sp.Expr,
+) -> Iterator[Law]:
+    """The last choices before a horizon, which have fewer dates left to affect."""
+    if last is sp.oo:
+        return
+    top = max(slopes)
+    for back in range(top - (0 if calendar.is_continuous else min(slopes))):
+        if calendar.is_continuous:
+            own = {lead - top + back: x for lead, x in slopes.items() if lead >= top - back}
+            date, value = last, calendar.value(choice, top - back - 1)
+        else:
+            own = {lead: slope for lead, slope in slopes.items() if lead >= top - back}
+            date, value = last - back, calendar.value(choice, top)
+        left, right, end = (
+            calendar.at(x, date) for x in (*_condition(calendar, discount, own, known), value)
+        )
+        yield Law(f"{name}: {end}", left, right, free_end=end)
 
 
 def _by_the_envelope(calendar: Calendar, conditions: list[Law]) -> list[Law]:

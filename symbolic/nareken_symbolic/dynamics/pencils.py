@@ -6,16 +6,17 @@ Bounds on every rounding error then show that what is left cannot move a root ac
 
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Matrix = NDArray[np.float64]
+from nareken_symbolic.core.limits import ON_THE_CIRCLE, SINGULAR_RANK
+
+Matrix = NDArray[np.floating[Any]]
 
 _ROUNDING = 2.0**-52  # twice the unit roundoff, which also covers the rounding of the bounds
 _UNDERFLOW = 1e-300
-_ON_THE_CIRCLE = 1e-9
-_SINGULAR = 1e-9
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ def spectrum(later: Ball, now: Ball, predetermined: int) -> Spectrum:
         moduli = np.sort(tops / bottoms)
     inside = int(np.sum(moduli < 1))
     found = tuple(map(float, moduli))
-    if np.any(np.maximum(tops, bottoms) < 1e-12) or np.any(np.abs(moduli - 1) < _ON_THE_CIRCLE):
+    if np.any(np.maximum(tops, bottoms) < 1e-12) or np.any(np.abs(moduli - 1) < ON_THE_CIRCLE):
         return Spectrum(found, inside, None, False)
     try:
         stable = linalg.ordqz(now.middle, later.middle, sort=_is_inside)[-1][:, :inside]
@@ -86,7 +87,7 @@ def spectrum(later: Ball, now: Ball, predetermined: int) -> Spectrum:
     except (ValueError, linalg.LinAlgError):
         return Spectrum(found, inside, False if inside != predetermined else None, False)
     verdict: bool | None = inside == predetermined
-    if verdict and inside and linalg.svdvals(stable[:inside])[-1] < _SINGULAR:
+    if verdict and inside and linalg.svdvals(stable[:inside])[-1] < SINGULAR_RANK:
         verdict = None
     with suppress(ValueError, linalg.LinAlgError):
         if verdict is not None and _is_proved(later, now, stable, unstable, verdict):

@@ -49,6 +49,8 @@ class Recursion:
 
     def step(self, formula: sp.Expr) -> sp.Expr:
         """A formula in the state, one date later."""
+        if self.timeline.is_continuous and not self.window.is_smooth(formula):
+            raise UnsupportedError("its paths may reach a point where the laws are not smooth")
         return self.of(self.timeline.advanced(formula))
 
     def state(self, *formulas: sp.Expr) -> list[Call]:
@@ -126,7 +128,8 @@ def with_surprises(timeline: Timeline, scale: sp.Expr, is_relative: bool = False
     if not any(contains(Forecast, law.residual) for law in timeline.laws):
         return timeline
     shock = timeline.calendar.shocks[0]
-    assert shock.distribution is not None
+    drawn = shock.distribution
+    assert drawn is not None
 
     def realised(law: Law) -> Law:
         plain, back = masked(law.residual)
@@ -141,9 +144,9 @@ def with_surprises(timeline: Timeline, scale: sp.Expr, is_relative: bool = False
         if dates or not is_linear or max(timeline.leads(plain), default=0) > date - timeline.time:
             raise UnsupportedError("its forecasts enter in a way that no path was built for")
         inside = sp.Tuple(*(mean.args[0] for mean in back.values()))
-        news = Call.of(shock.name, date + 1) - timeline.written(shock.distribution.mean)
+        news = Call.of(shock.name, date + 1) - timeline.written(drawn.mean)
         if is_relative:
-            if not shock.distribution.normal:  # type: ignore[union-attr]
+            if not drawn.normal:
                 raise UnsupportedError("its first shock is not normal")
             news = substituted(plain, dict.fromkeys(back, sp.S.Zero)) * sp.erf(news)
         is_exogenous = all(map(_is_driven(timeline), timeline.values(inside)))

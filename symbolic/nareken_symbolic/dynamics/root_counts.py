@@ -10,13 +10,11 @@ from math import comb
 import sympy as sp
 
 from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.limits import HIGHEST_DEGREE_COUNTED, HIGHEST_DEGREE_ON_ONE_SIDE
 
 Polynomial = Sequence[sp.Expr]
 Sign = Callable[[sp.Expr, type], sp.Basic]
 """Compares a formula with zero, by a kind of relation such as sp.Gt."""
-
-HIGHEST_DEGREE = 4
-_HIGHEST_FOR_ONE_SIDE = 6
 
 
 def to_half_plane(polynomial: Polynomial) -> list[sp.Expr]:
@@ -36,7 +34,7 @@ def on_the_left(polynomial: Polynomial, count: int, sign: Sign) -> sp.Basic:
         return sp.false
     if 2 * count < n:
         return on_the_left([c * (-1) ** k for k, c in enumerate(polynomial)], n - count, sign)
-    if n > (_HIGHEST_FOR_ONE_SIDE if count == n else HIGHEST_DEGREE):
+    if n > (HIGHEST_DEGREE_ON_ONE_SIDE if count == n else HIGHEST_DEGREE_COUNTED):
         raise UnsupportedError(
             f"its roots are those of a polynomial of degree {n}; state the claim at={{}}"
         )

@@ -13,6 +13,7 @@ from nareken_symbolic.algebra.normal import factors, is_zero, normal_forms, tidy
 from nareken_symbolic.algebra.ratios import Ratio, coefficients
 from nareken_symbolic.core.calls import Call, without_calls
 from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.limits import MOST_PATHS
 from nareken_symbolic.core.paths import without_forecasts
 from nareken_symbolic.core.trees import contains, substituted, symbols
 from nareken_symbolic.domains.domain import Domain
@@ -22,7 +23,6 @@ from nareken_symbolic.dynamics.root_counts import Polynomial, on_the_left, to_ha
 from nareken_symbolic.dynamics.timeline import Timeline
 
 ROOT = sp.Symbol("z'", real=True)
-MOST_PATHS = 25
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Roots:
         if determinant.is_zero:
             raise UnsupportedError("its laws do not determine the paths")
         place = next(n for n in range(len(ring.generators)) if ring.atom(n) == ROOT)
-        found = []
+        found: list[tuple[Polynomial, int]] = []
         for side, part in ((1, determinant.top), (-1, determinant.bottom)):
             for factor, power in part.factor()[1]:
                 split = coefficients(factor, [place])

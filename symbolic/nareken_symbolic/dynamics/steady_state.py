@@ -63,11 +63,10 @@ def steady_state(system: System) -> System:
         for p in calendar.unknowns
         if p.level is None
     ]
-    functions, own = [], []
-    for item in (*system.variables, *system.functions):
-        resting = _resting(calendar, item, levels)
-        (functions if isinstance(resting, Function) else own).append(resting)
-    variables = [v for v in (*added, *own) if isinstance(v, Variable)]
+    declared: tuple[Variable | Function, ...] = (*system.variables, *system.functions)
+    resting = [_resting(calendar, item, levels) for item in declared]
+    functions = [item for item in resting if isinstance(item, Function)]
+    variables = [*added, *(item for item in resting if isinstance(item, Variable))]
     variables.sort(key=lambda variable: variable.role is not Role.PARAMETER)
     bounds = [at_rest(calendar, a.relation, levels) for a in calendar.dynamics.bounds]
     rest = replace(

@@ -12,6 +12,7 @@ from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import derivative, with_calls
 from nareken_symbolic.core.calls import Call, without_calls
 from nareken_symbolic.core.errors import ModelError, UnsupportedError
+from nareken_symbolic.core.limits import LONGEST_CONSTANT, MOST_CONSTANTS_SOLVED
 from nareken_symbolic.core.operators import At, Expectation, Total
 from nareken_symbolic.core.paths import Forecast, Stable, calendar_of, without_forecasts
 from nareken_symbolic.core.ranges import Range
@@ -34,8 +35,6 @@ from nareken_symbolic.syntax.inputs import default_tex
 START = -sp.oo
 """The date of a plain mean, at which only the initial values are known."""
 
-_LONGEST_CONSTANT = 200  # a longer closed form keeps its name
-_FEW_UNKNOWNS = 30
 _MEANINGS: dict[sp.Symbol, sp.Expr] = {}  # a value has the same symbol in each model
 
 
@@ -298,10 +297,10 @@ class Timeline:
         """Closed forms, so that the algebra sees that R and 1/beta are one number."""
         static, found = self.static, {}
         named = (*static.definitions, *static.unknowns)
-        for symbol in named if len(static.unknowns) <= _FEW_UNKNOWNS else ():
+        for symbol in named if len(static.unknowns) <= MOST_CONSTANTS_SOLVED else ():
             with suppress(ModelError):
                 closed = solve(static).closed(symbol)
-                if size(closed) <= _LONGEST_CONSTANT and not contains(sp.Piecewise, closed):
+                if size(closed) <= LONGEST_CONSTANT and not contains(sp.Piecewise, closed):
                     found[symbol] = with_calls(closed)
         for assumption in static.assumptions:
             if isinstance(assumption.relation, sp.Eq) and not assumption.for_all:

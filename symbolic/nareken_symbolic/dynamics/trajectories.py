@@ -13,6 +13,12 @@ import sympy as sp
 from nareken_symbolic.algebra.calculus import derivative
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.errors import UnsupportedError, listed
+from nareken_symbolic.core.limits import (
+    CONVERGENCE_HORIZONS,
+    DATES_FOLLOWED,
+    DATES_OF_A_TAIL,
+    SETTLED_GROWTH,
+)
 from nareken_symbolic.core.system import Law
 from nareken_symbolic.core.trees import substituted, symbols
 from nareken_symbolic.dynamics.recursions import Recursion, recursion_of
@@ -22,10 +28,7 @@ Array = Any
 Trajectory = Callable[[Call], float]
 """Gives a value at a date that is a number."""
 
-_STEPS, _TAIL = 3000, 40
 _HUGE, _TINY = 1e80, 1e-80
-_SETTLED = 1e-9
-_HORIZONS = (200, 2000)
 _NEWTON_STEPS, _HALVINGS = 50, 25
 _NOT_FOUND = "no path was found that converges"
 
@@ -91,18 +94,22 @@ class Numerical:
         with _quietly():
             dates, states = self._long_run(start)
             seen = np.array(np.broadcast_arrays(dates, *margins(dates, *states.T))[1:])
-            if len(dates) < _TAIL or not np.all(np.isfinite(states)) or not np.all(seen > 0):
+            if (
+                len(dates) < DATES_OF_A_TAIL
+                or not np.all(np.isfinite(states))
+                or not np.all(seen > 0)
+            ):
                 return False
-            growth = np.diff(np.log(seen[:, -_TAIL:]))
+            growth = np.diff(np.log(seen[:, -DATES_OF_A_TAIL:]))
         # On a straight course to a bound, the logarithm of the margin bends by growth squared.
         bend, rate = np.diff(growth), growth[:, 1:]
         allowed = np.where(rate > 0, 1.5, 1e-3) * rate**2
-        return bool(np.all((np.abs(rate) < _SETTLED) | (bend >= -allowed - 1e-12)))
+        return bool(np.all((np.abs(rate) < SETTLED_GROWTH) | (bend >= -allowed - 1e-12)))
 
     def converging(self, levels: Mapping[str, float]) -> Trajectory:
         """Towards a steady state that is a saddle of the right shape, or attracts."""
         with _quietly():
-            for horizon in _HORIZONS:
+            for horizon in CONVERGENCE_HORIZONS:
                 solve = self._by_collocation if self.timeline.is_continuous else self._by_stacking
                 if path := solve(levels, horizon):
                     return path
@@ -136,24 +143,28 @@ class Numerical:
 
         if not self.timeline.is_continuous:
             states = [start]
-            while len(states) < _STEPS and not is_extreme(states[-1]):
+            while len(states) < DATES_FOLLOWED and not is_extreme(states[-1]):
                 states.append(np.array(self.step(len(states) - 1, *states[-1]), float))
             return np.arange(len(states)), np.array(states)
         from scipy.integrate import LSODA
 
-        solver = LSODA(self._rate, 0, start, _STEPS, rtol=1e-10, atol=_TINY * 1e-10)
+        solver = LSODA(self._rate, 0, start, DATES_FOLLOWED, rtol=1e-10, atol=_TINY * 1e-10)
         ends, pieces = [0.0], []
-        while solver.status == "running" and not is_extreme(solver.y) and len(ends) < 10 * _STEPS:
+        while (
+            solver.status == "running"
+            and not is_extreme(solver.y)
+            and len(ends) < 10 * DATES_FOLLOWED
+        ):
             if solver.step() is not None:
                 return np.zeros(1), np.array([start])
             ends.append(solver.t)
             pieces.append(solver.dense_output())
-        dates = np.linspace(0, ends[-1], _STEPS // 10)
+        dates = np.linspace(0, ends[-1], DATES_FOLLOWED // 10)
         places = np.clip(np.searchsorted(ends, dates) - 1, 0, len(pieces) - 1)
-        states = np.array([pieces[n](date) for n, date in zip(places, dates, strict=True)])
+        seen = np.array([pieces[n](date) for n, date in zip(places, dates, strict=True)])
         speeds = np.abs(self._rate(ends[-1], solver.y)) / (1 + np.abs(solver.y))
         is_exploding = speeds.max() * ends[-1] > 1e4  # it reaches infinity at a finite date
-        return (dates[:1], states[:1]) if is_exploding else (dates, states)
+        return (dates[:1], seen[:1]) if is_exploding else (dates, seen)
 
     def _reading(self, state_at: Callable[[float], Array]) -> Trajectory:
         timeline, recursion = self.timeline, self.recursion

@@ -9,13 +9,12 @@ import sympy as sp
 from nareken_symbolic.core.blocks import matching
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.limits import LATEST_DATE
 from nareken_symbolic.core.operators import At, Expectation, Statistic, Total
 from nareken_symbolic.core.paths import Forecast
 from nareken_symbolic.core.system import Equation, Role, System
 from nareken_symbolic.core.trees import contains, layers, rewritten, substituted, symbols
 from nareken_symbolic.dynamics.timeline import START, Timeline
-
-LATEST_DATE = 5000
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,12 @@ from nareken_symbolic.algebra.points import NoValueError
 from nareken_symbolic.analysis.isolating import isolate
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.limits import (
+    LONGEST_LAW,
+    LONGEST_LAW_AS_WRITTEN,
+    LONGEST_LAW_ISOLATED,
+    MOST_DATES_IN_A_WINDOW,
+)
 from nareken_symbolic.core.operators import At, Statistic, Total
 from nareken_symbolic.core.paths import Forecast
 from nareken_symbolic.core.system import Role, System, Variable
@@ -31,9 +37,6 @@ from nareken_symbolic.dynamics.forecasts import Knowledge, masked
 from nareken_symbolic.dynamics.timeline import START, Timeline
 from nareken_symbolic.syntax.sentences import equal
 
-_LONG = 40  # a formula beyond this is simplified
-_LONGEST_ISOLATED, _TOO_LONG = 70, 3000
-_MOST_DATES = 200
 _OPAQUE = (Forecast, sp.Eq, Statistic, At, Total)
 
 
@@ -151,8 +154,8 @@ class Window:
 
     def _instances(self, span: Span) -> Iterator[tuple[str, sp.Expr]]:
         timeline = self.timeline
-        if span.high - span.low > _MOST_DATES:
-            raise UnsupportedError(f"it spans more than {_MOST_DATES} dates")
+        if span.high - span.low > MOST_DATES_IN_A_WINDOW:
+            raise UnsupportedError(f"it spans more than {MOST_DATES_IN_A_WINDOW} dates")
         for law in timeline.laws:
             leads = timeline.leads(law.left, law.right) or [0]
             low = 0 if timeline.is_continuous else span.low - min(leads)
@@ -204,11 +207,11 @@ class Window:
 
     def _solve(self, name: str, residual: sp.Expr) -> bool:
         timeline, residual = self.timeline, self.of(residual)
-        if size(residual) > _TOO_LONG:
+        if size(residual) > LONGEST_LAW:
             raise UnsupportedError("the formulas grow too long from date to date")
         plain, back = masked(residual)
         with suppress(NoValueError):
-            if size(plain) > _LONG or len(timeline.values(plain)) > 1:
+            if size(plain) > LONGEST_LAW_AS_WRITTEN or len(timeline.values(plain)) > 1:
                 short = factored(plain, self.domain)
                 is_simpler = len(timeline.values(short)) < len(timeline.values(plain))
                 plain = short if is_simpler or size(short) * 2 < size(plain) else plain
@@ -223,7 +226,7 @@ class Window:
         newest = [value for value in values if timeline.lead(value) == latest]
         own_ways = [
             self._by_dividing,
-            *([] if back or size(plain) > _LONGEST_ISOLATED else [self._by_isolating]),
+            *([] if back or size(plain) > LONGEST_LAW_ISOLATED else [self._by_isolating]),
         ]
         ways = [(v, way) for way in own_ways for v in newest]
         ways += [(v, self._by_dividing) for v in values if v not in newest and not self.divides]
@@ -337,7 +340,9 @@ def spans_of(
     return [
         Span(origin, beginning, max(0, *own) + ahead)
         if origin == 0
-        else Span(origin, min(own) - back, max(own) + ahead, earliest.get(origin, -_MOST_DATES))
+        else Span(
+            origin, min(own) - back, max(own) + ahead, earliest.get(origin, -MOST_DATES_IN_A_WINDOW)
+        )
         for origin, own in leads.items()
     ]
 

@@ -1,6 +1,7 @@
 """From a claim on a model in time to its result."""
 
 from dataclasses import replace
+from functools import partial
 
 import sympy as sp
 
@@ -58,7 +59,7 @@ def _guarded(solution: Solution, claim: Claim, tell: ordinary.Tell, judge: Judge
 
 def _judged(system: System, claim: Claim, tell: ordinary.Tell, judge: Judge) -> Result:
     if stables_in(system, claim):
-        return with_stability(system, claim, tell, lambda *plain: _judged(*plain, judge))
+        return with_stability(system, claim, tell, partial(_judged, judge=judge))
     if system.dynamics is None:
         return judge(solve(system), claim, tell)
     if claim.given is not None and NoBubbles() in sp.And.make_args(claim.given):
@@ -71,8 +72,15 @@ def _judged(system: System, claim: Claim, tell: ordinary.Tell, judge: Judge) -> 
     if not timeline.calendar.values(opened) and not symbols(opened) & set(timeline.tied):
         is_kept = symbols(stated) <= timeline.static.by_symbol.keys()
         plain = mapped(claim, without_forecasts if is_kept else timeline.calendar.opened)
-        return judge(solve(timeline.static), plain, tell)
+        result = judge(solve(timeline.static), plain, tell)
+        return result if timeline.time in symbols(opened) else _undated(result, timeline.time)
     result = audited(system, claim, on_paths(Question.of(system, claim, tell=tell, judge=judge)))
     if result.verdict is not Verdict.PROVED and all(law.last is sp.oo for law in timeline.laws):
         require_square(system)  # what follows from too few laws is true all the same
     return result
+
+
+def _undated(result: Result, time: sp.Symbol) -> Result:
+    points = ({k: v for k, v in witness.point.items() if k != time} for witness in result.witnesses)
+    own = (replace(w, point=point) for w, point in zip(result.witnesses, points, strict=True))
+    return replace(result, witnesses=tuple(own))

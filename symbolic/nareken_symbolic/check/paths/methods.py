@@ -22,6 +22,7 @@ from nareken_symbolic.check.results import Result, Verdict
 from nareken_symbolic.core import claims
 from nareken_symbolic.core.claims import formulas_in
 from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.limits import MOST_POINTS_FOR_PATHS
 from nareken_symbolic.core.trees import symbols
 from nareken_symbolic.dynamics.bubbles import SaddlePath
 from nareken_symbolic.dynamics.recursions import can_jump
@@ -30,13 +31,14 @@ from nareken_symbolic.syntax.sentences import say
 Method = Callable[[], Result | None]
 
 _NO_METHOD = "no method of proof applies"
-_MOST_POINTS = 6
 
 
 def on_paths(question: Question) -> Result:
     """By the first method that decides it; else the best that any found."""
     if isinstance(question.statement, claims.Possible):
         return _possible(question, question.statement)
+    if sp.false in question.timeline.existence(sp.Tuple(*formulas_in(question.claim))):
+        return question.undecided("it has a path at a date before its start or after its end")
     best = question.undecided(_NO_METHOD)
     for method in _methods(question):
         try:
@@ -77,7 +79,7 @@ def _methods(question: Question) -> Iterator[Method]:
         )  # each root is known
         return
     if relation is None:
-        yield partial(search.further, _MOST_POINTS)
+        yield partial(search.further, MOST_POINTS_FOR_PATHS)
         return
     yield partial(at_early_dates, question, relation)
     if can_jump(timeline):
@@ -87,7 +89,7 @@ def _methods(question: Question) -> Iterator[Method]:
         yield partial(by_concavity, question, relation)
     yield lambda: Goal.of(question, relation).by_induction(BRIEF - 2)
     yield lambda: long_run.by_monotony(Goal.of(question, relation))
-    yield partial(search.further, _MOST_POINTS)
+    yield partial(search.further, MOST_POINTS_FOR_PATHS)
     if not is_whole and not timeline.conditions:
         yield partial(explicitly, question, PATIENT)
     yield lambda: Goal.of(question, relation).directly(ahead=2, patience=PATIENT)

@@ -16,6 +16,7 @@ from nareken_symbolic.core import claims
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.claims import formulas_in, mapped
 from nareken_symbolic.core.errors import ModelError, UnsupportedError
+from nareken_symbolic.core.limits import CLEAR_GAP, DATES_TRIED
 from nareken_symbolic.core.paths import Stable
 from nareken_symbolic.core.primitives import JUMPS
 from nareken_symbolic.core.system import Input
@@ -27,8 +28,6 @@ from nareken_symbolic.dynamics.timeline import Timeline, timeline_of
 from nareken_symbolic.dynamics.trajectories import Numerical, Trajectory
 from nareken_symbolic.syntax.sentences import Sentence, say
 
-_DATES = (0, 1, 2, 3, 5, 10, 20, 50)
-_CLEAR_GAP = 1e-6  # relative to the terms; the paths are right to about 1e-9
 _SHOWN_DIGITS = 9
 _SMALL_SHOCK = sp.Rational(1, 10**12)
 
@@ -51,10 +50,10 @@ class Computed:
     def value(self, formula: sp.Expr) -> tuple[float, float]:
         """The number, and by how much an error in the paths could change it."""
         values = {value: self.read(value) for value in self.model.timeline.values(formula)}
-        nudged = ({v: x + _CLEAR_GAP * (abs(x) + 1e-3)} for v, x in values.items())
+        nudged = ({v: x + CLEAR_GAP * (abs(x) + 1e-3)} for v, x in values.items())
         middle = self.number(formula)
         moves = (abs(self.number(formula, changed) - middle) for changed in nudged)
-        return middle, sum(moves) + _CLEAR_GAP * abs(middle) / 1000
+        return middle, sum(moves) + CLEAR_GAP * abs(middle) / 1000
 
     def truth(self, relation: sp.Basic) -> bool | None:
         """None where the sides are too close to tell."""
@@ -102,7 +101,7 @@ def numerically(question: Question) -> Result | None:
     stated = sp.Tuple(question.relation, question.given)
     first = question.timeline.first_date(stated)
     stated, timeline, supported = extension.plain(stated), extension.timeline, None
-    dates = [first + date for date in _DATES] if timeline.time in symbols(stated) else [0]
+    dates = [first + date for date in DATES_TRIED] if timeline.time in symbols(stated) else [0]
     latest = [v.arguments[0] for v in timeline.values(timeline.at(stated, dates[-1]))]
     if not all(date.is_number for date in latest):
         return None

@@ -45,7 +45,8 @@ def points(question: Question) -> Iterator[Question]:
     example = question.ask(timeline.static, claims.Possible(sp.true), patience=GLANCE).witnesses
     examples = [settings_of(timeline, witness.point) for witness in example]
     functions = _functions(question)
-    for chosen in (calibration, *hints[:1], *ordinary, *hints[1:], *examples):
+    tries: list[Mapping[str, Setting]] = [calibration, *hints[:1], *ordinary, *hints[1:], *examples]
+    for chosen in tries:
         settings = {**ordinary[0], **functions, **chosen, **question.settings}
         settings = {
             k: v

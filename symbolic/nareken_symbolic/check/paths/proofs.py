@@ -12,6 +12,7 @@ from nareken_symbolic.check.paths.questions import BRIEF, PATIENT, Question, is_
 from nareken_symbolic.check.results import Result
 from nareken_symbolic.core import claims
 from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.limits import DEEPEST_INDUCTION
 from nareken_symbolic.core.paths import Forecast
 from nareken_symbolic.core.trees import nodes, size, substituted, symbols
 from nareken_symbolic.dynamics.auxiliary import Extension
@@ -21,7 +22,6 @@ from nareken_symbolic.dynamics.windows import Window, spans_of
 from nareken_symbolic.syntax.sentences import Sentence, equal, say
 
 _SHOWN_VALUES, _SHOWN_SIZE = 4, 60
-_DEEPEST_INDUCTION = 4
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class Goal:
         spans = (
             max(own) - min(own) for law in timeline.laws if (own := timeline.leads(law.residual))
         )
-        depths = dict.fromkeys([1, min(max(spans, default=1), _DEEPEST_INDUCTION), 2])
+        depths = dict.fromkeys([1, min(max(spans, default=1), DEEPEST_INDUCTION), 2])
         for counter in self._counters():
             for depth in filter(None, depths):
                 if proof := self._induction(counter, depth, patience):
@@ -117,7 +117,7 @@ class Goal:
         """The whole numbers in its dates, on which the model itself does not depend."""
         timeline, static = self.timeline, self.timeline.static
         fixed = sp.Tuple(
-            *(a.relation for a in static.assumptions),
+            *(a.relation for a in static.assumptions if not a.for_all),
             *(e.left - e.right for e in static.equations),
             *(x for name, x in static.definitions.items() if name in symbols(self.relation)),
             *self.known,

@@ -305,7 +305,9 @@ def _ending_at(system: System, dates: Mapping[sp.Basic, sp.Expr]) -> System:
     if not own:
         return system
     conditions = [
-        replace(law, left=substituted(law.left, own), right=substituted(law.right, own))
+        replace(
+            law, left=substituted(law.left, own), right=substituted(law.right, own), free_end=None
+        )
         for law in calendar.conditions
     ]
     laws = [replace(law, last=substituted(law.last, own)) for law in calendar.laws]

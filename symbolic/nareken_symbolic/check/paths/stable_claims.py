@@ -16,12 +16,13 @@ from nareken_symbolic.check.results import Distance, Result, Verdict, Witness
 from nareken_symbolic.core import claims
 from nareken_symbolic.core.claims import Claim, formulas_in, mapped
 from nareken_symbolic.core.errors import ModelError, UnsupportedError
+from nareken_symbolic.core.limits import MOST_PATHS
 from nareken_symbolic.core.paths import Stable
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.system import Assumption, Input, Role, Setting, System, Variable
 from nareken_symbolic.core.trees import contains, nodes, size, substituted, symbols
 from nareken_symbolic.dynamics.determinacy import Determinacy, Linearisation
-from nareken_symbolic.dynamics.stability import MOST_PATHS, Stability
+from nareken_symbolic.dynamics.stability import Stability
 from nareken_symbolic.dynamics.steady_state import linearised, steady_state
 from nareken_symbolic.dynamics.timeline import timeline_of
 from nareken_symbolic.solve.solver import solve
@@ -76,9 +77,12 @@ def with_stability(system: System, claim: Claim, tell: Tell, judge: Judge) -> Re
         found = found if found.reason else question.undecided(str(error))
         candidates = [dict(system.settings)] if claim.at is None else []
     else:
+        is_on_parameters = contains(Stable, *claims.formulas(claim.statement))
 
         def explained(result: Result) -> Result:
             reason = "" if is_decided(result) else result.reason
+            if result.verdict is Verdict.REFUTED and is_on_parameters:
+                result = replace(result, truth=spelled.argument[-1], repair=None)
             return replace(result, argument=(*spelled.argument, *result.argument), reason=reason)
 
         heard: Tell = (lambda x: tell(explained(x))) if spelled.is_exact else (lambda _: None)
@@ -123,7 +127,9 @@ def _at_point(
     system, plain = _with_relations(system, claim, meanings)
     if plain.statement == claims.Holds(sp.true):
         result = Result(claim, Verdict.PROVED, "eigenvalues", tuple(argument))
-    elif plain.statement == claims.Holds(sp.false) and plain.given is None:
+    elif (
+        plain.statement == claims.Holds(sp.false) and plain.given is None and not system.assumptions
+    ):
         inputs = ((x, settings.get(x.name)) for x in system.parameters)
         witness = Witness({x: own.value for x, own in inputs if isinstance(own, Input)})
         result = Result(claim, Verdict.REFUTED, "eigenvalues", tuple(argument[1:]))

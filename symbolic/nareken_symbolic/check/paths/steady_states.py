@@ -10,12 +10,12 @@ from nareken_symbolic.check.paths.questions import BRIEF, Question
 from nareken_symbolic.check.results import Verdict
 from nareken_symbolic.core import claims
 from nareken_symbolic.core.errors import ModelError, UnsupportedError, listed
+from nareken_symbolic.core.limits import MOST_PATHS
 from nareken_symbolic.core.paths import Stable
 from nareken_symbolic.core.system import Input
 from nareken_symbolic.dynamics.determinacy import AtParameters, Determinacy, Linearisation
 from nareken_symbolic.dynamics.explicit import with_bodies
 from nareken_symbolic.dynamics.residuals import residuals_of, with_roots
-from nareken_symbolic.dynamics.stability import MOST_PATHS
 from nareken_symbolic.dynamics.steady_state import steady_state
 from nareken_symbolic.dynamics.timeline import timeline_of
 from nareken_symbolic.elaborate.calibration import specialised

@@ -14,6 +14,7 @@ from nareken_symbolic.check.results import Distance, Result, Verdict
 from nareken_symbolic.core import claims
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.errors import UnsupportedError
+from nareken_symbolic.core.limits import EARLY_DATES, MOST_STARTS
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.trees import symbols
 from nareken_symbolic.dynamics.auxiliary import Extension
@@ -24,9 +25,7 @@ from nareken_symbolic.dynamics.trajectories import Numerical
 from nareken_symbolic.dynamics.windows import Window, needs
 from nareken_symbolic.syntax.sentences import Sentence, say
 
-EARLY_DATES = 3
 _STARTS = (sp.Rational(1, 20), sp.S.One, sp.Rational(1, 1000), sp.Rational(1, 4), sp.Integer(1000))
-_MOST_STARTS = 9
 
 
 def at_early_dates(question: Question, relation: sp.Basic) -> Result | None:
@@ -132,7 +131,7 @@ def starts(timeline: Timeline, point: Point) -> Iterator[Mapping[Call, sp.Expr]]
         else _tries(timeline.range_of(value))
         for value in free
     ]
-    return (dict(zip(free, own, strict=True)) for own in islice(product(*options), _MOST_STARTS))
+    return (dict(zip(free, own, strict=True)) for own in islice(product(*options), MOST_STARTS))
 
 
 def _tries(bounds: Range) -> list[sp.Expr]:
