@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
-from nareken_symbolic.manuscript.tidying import GIVEN
+from nareken_symbolic.manuscript.tidying import GIVEN, LETTERS
 from nareken_symbolic.syntax.reading.grammar.notation import ACCENTS, GREEK
 from nareken_symbolic.syntax.reading.grammar.scripts import brackets
 from nareken_symbolic.syntax.reading.grammar.tokens import Kind, Token, at, joined, key, split
@@ -15,7 +15,7 @@ Tokens = Sequence[Token]
 TRANSPOSES = ("\\top", "\\intercal", "⊤")
 SEPARATORS = (",", ";", GIVEN)
 _TWO_ARGUMENTS = ("\\frac", "\\binom")
-_GREEK_NAMES = {letter: name for name, letter in GREEK.items()}
+_GREEK_NAMES = {letter: name for name, letter in (GREEK | LETTERS).items()}
 _COMMANDS = {accent: command for command, accent in reversed(ACCENTS.items()) if command[0] == "\\"}
 _MARK_NAMES = {"*": "star", "'": "prime", "+": "plus", "-": "minus", "∞": "inf", "\\dagger": "dag"}
 _MARK_COMMANDS = {"∞": r"\infty ", GIVEN: "|", "⌝": r"\rceil ", "×": r"\bullet ", "…": r"\dots "}

@@ -115,7 +115,7 @@ class Notation:
         text, siblings = key(name.upper), self._superscripts[name.head]
         if told := self._told.get((name.head, text)):
             return told is Meaning.LABEL, False
-        if re.fullmatch(r"[*+\-†]+|\\dagger|\\circ|\(\w+\)|\d,\d|\D.*,.*", text):
+        if re.fullmatch(r"[*+\-†×]+|\\dagger|\\circ|\(\w+\)|\d,\d|\D.*,.*", text):
             return True, False
         if text.isdecimal():
             is_counted = bool(siblings & {"1", "11"} and siblings & {"0", "2", "12", "3"})

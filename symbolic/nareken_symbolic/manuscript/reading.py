@@ -21,7 +21,7 @@ from nareken_symbolic.manuscript.names import Tokens
 from nareken_symbolic.manuscript.notation import Meaning, Notation
 from nareken_symbolic.manuscript.passages import Kind, Passage, Tag, Text
 from nareken_symbolic.manuscript.prose import Context, Cue
-from nareken_symbolic.manuscript.sides import Side, read_part, read_side
+from nareken_symbolic.manuscript.sides import Side, is_one_name, read_part, read_side
 from nareken_symbolic.manuscript.statements import Display, Place, Reading, Role, Statement
 from nareken_symbolic.manuscript.symbols import Symbols
 from nareken_symbolic.syntax.reading.grammar.tokens import Kind as TokenKind
@@ -133,52 +133,40 @@ class _Reader:
                 self._explains = words.strip(" ,:").lower() in ("where", "waarbij")
                 self._formulas += 1
                 where = replace(place, order=number, formula=self._formulas)
-                reasons.append(self._formula(number, formula, where, context, comments))
+                reasons.append(self._formula(formula, where, context))
         return next(filter(None, reasons), "")
 
-    def _formula(
-        self,
-        number: int,
-        formula: Formula,
-        place: Place,
-        context: Context,
-        comments: dict[str, str],
-    ) -> str:
-        layout = self._layouts[number]
-        sides, reason = self._sides(number, formula)
-        place = replace(place, variable=self._variable)
-        conditions = list(self._conditions(number, formula))
+    def _formula(self, formula: Formula, place: Place, context: Context) -> str:
+        """Note each link of a chain. A side that cannot be read is stepped over."""
+        layout, comments = self._layouts[place.order], self._corrections.on.get(place.order, {})
+        sides, reason = self._sides(place.order, formula)
+        conditions = list(self._conditions(place.order, formula))
         cited = tuple(n for label in context.references for n in self._labels.get(label, ()))
-        links = [(a, b) for a, b in pairwise(sides)] if formula.signs else [(a, a) for a in sides]
-        for link, (first, last) in enumerate(links):
-            signs = formula.signs[first:last]
-            sign = _joined([sign.text for sign in signs])
-            if sign is None:
+        start = len(self._statements)
+        for first, last in pairwise(sides) if formula.signs else zip(sides, sides, strict=True):
+            signs, link = formula.signs[first:last], len(self._statements) - start
+            if (sign := _joined([sign.text for sign in signs])) is None:
                 other = next((s.text for s in signs if s.text in OTHER_RELATIONS), "")
                 reason = reason or _OTHER_RELATION.get(other, "It is about sets.")
+                start = len(self._statements)
                 continue
             line = layout.line(formula.sides[last][0])
             tag = next((tag for tag in layout.passage.tags if tag.last_line >= line), None)
-            is_defining = any(_DEFINING.match(layout.source.text, s.start) for s in signs)
-            role = (
-                Role.PREMISE
-                if is_defining or not sign
-                else self._role(layout, formula, first, last)
-            )
+            role = self._role(layout, formula, sides[first], sides[last], link)
+            if any(_DEFINING.match(layout.source.text, s.start) for s in signs):
+                role = Role.PREMISE
+            if "step" in comments or "premise" in comments or not sign:
+                role = Role.STEP if "step" in comments and sign else Role.PREMISE
             statement = Statement(
                 len(self._statements),
                 sides[first],
                 sign,
                 sides[last],
-                Role.PREMISE
-                if "premise" in comments
-                else Role.STEP
-                if "step" in comments and sign
-                else role,
+                role,
                 _cited_as(layout.passage, tag, line, self._text.path),
                 layout.passage.at(line),
-                place,
-                context,
+                replace(place, variable=self._variable),
+                replace(context, sentence="") if "step" in comments else context,
                 layout.passage.kind is Kind.DISPLAY,
                 link,
                 tuple(condition for condition in conditions if condition is not None),
@@ -187,7 +175,7 @@ class _Reader:
                 accepted=comments.get("accept"),
             )
             self._statements.append(statement)
-            for label in (*tag.labels, tag.number) if tag else ():
+            for label in filter(None, (*tag.labels, tag.number)) if tag else ():
                 self._labels[label] = [*self._same_display(label, place), statement.number]
         return reason
 
@@ -195,22 +183,19 @@ class _Reader:
         known = self._labels.get(label, [])
         return [n for n in known if self._statements[n].place.passage == place.passage]
 
-    def _role(self, layout: Layout, formula: Formula, first: int, last: int) -> Role:
-        signs = {sign.text for sign in formula.signs}
-        follows = self._last_cue is Cue.FOLLOWS
-        has_sums = re.search(r"\d.*[-+×/^]|\\(?:frac|sqrt)\d", key(formula.sides[first]))
-        if first and signs & {"=", "≈"}:
-            is_condition = key(formula.sides[last]) in ("0", "1") and not follows
-            return Role.UNMARKED if is_condition else Role.STEP
-        if has_sums and not re.search(
-            r"[^\W\d_]", re.sub(r"\\[a-z]+", "", key(formula.sides[first]))
-        ):
+    def _role(self, layout: Layout, formula: Formula, left: Side, right: Side, link: int) -> Role:
+        is_equation = not {"=", "≈"}.isdisjoint(sign.text for sign in formula.signs)
+        follows, is_name = self._last_cue is Cue.FOLLOWS, is_one_name(left.value)
+        if left.value.is_number and right.value.is_number and not left.number:
             return Role.STEP
-        is_inline = layout.passage.kind is Kind.INLINE
-        if is_inline and not (follows and signs <= {"=", "≈"}):
-            is_computed = len(formula.sides[first]) > 3 or "≈" in signs
-            return Role.UNMARKED if is_computed and signs <= {"=", "≈"} else Role.PREMISE
-        is_explaining = not is_inline and self._last_cue is Cue.STATED and self._explains
+        if link and is_equation:
+            is_value = is_name and (right.number or is_one_name(right.value))
+            is_condition = right.value in (0, 1) and not follows
+            return Role.UNMARKED if is_value or is_condition else Role.STEP
+        if layout.passage.kind is Kind.INLINE and not (follows and is_equation):
+            is_computed = is_equation and (not is_name or formula.signs[0].text == "≈")
+            return Role.UNMARKED if is_computed else Role.PREMISE
+        is_explaining = self._last_cue is Cue.STATED and self._explains
         return Role.UNMARKED if is_explaining else _ROLES[self._last_cue]
 
     def _sides(self, number: int, formula: Formula) -> tuple[dict[int, Side], str]:

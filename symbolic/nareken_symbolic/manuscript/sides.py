@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from nareken_symbolic.core.errors import ReadError
 from nareken_symbolic.core.printed_numbers import PrintedNumber
@@ -65,6 +66,10 @@ def read_part(tokens: Tokens, rewrite: Rewriter) -> sp.Basic:
     except (RecursionError, IndexError, Refused, TypeError, ValueError):
         raise ReadError("Its parts do not fit together.") from None
     return value.replace(lambda part: isinstance(part, BINDERS), _with_own_index)
+
+
+def is_one_name(formula: sp.Basic) -> bool:
+    return bool(formula.is_Symbol) or isinstance(formula, AppliedUndef)
 
 
 def may_be_rounded(number: PrintedNumber) -> bool:

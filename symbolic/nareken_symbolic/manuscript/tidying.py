@@ -9,6 +9,12 @@ GIVEN = "¦"
 
 MATRIX = "\\matrix"
 
+LETTERS = {
+    **{"aleph": "א", "beth": "ב", "gimel": "ג", "mho": "ʊ", "wp": "ƿ", "digamma": "ϝ"},
+    **{"thorn": "þ", "Thorn": "Þ", "TH": "Ϸ", "eth": "ð", "imath": "ı", "jmath": "ȷ"},
+}
+"""Letters from outside the Latin and Greek alphabets, each with a character to stand for it."""
+
 _BRACED = r"(?:[^{}]|\{[^{}]*\})*"
 _REWRITES = [
     (re.compile(pattern), replacement)
@@ -19,10 +25,11 @@ _REWRITES = [
         (r"\\Pi(?=\s*_\s*\{\s*\w\s*=)", r"\\prod"),
         (r"\\Sigma(?=\s*_\s*\{\s*\w\s*=)", r"\\sum"),
         (r"\\sim(?=\s*-?[\d.])", r"\\approx"),
-        (r"\\wp(?![A-Za-z])", r"\\mathfrak{p}"),
         (r"\\left\s*\.((?:[^|()]|\\ ){1,40}?)\\right\s*\|(?!\s*[_^])", r"\1|"),
         (r"\\left\s*\|((?:[^|()]|\\ ){1,40}?)\\right\s*\.", r"|\1"),
-        (r"\\digamma(?![A-Za-z])", r"\\mathfrak{F}"),
+        (r"\\text\{(?=\\(?:pmb|[tT]horn|TH))", "{"),
+        (r"\\ensuremath\s*\{(\\[A-Za-z]+|[A-Za-z])\}", r"{\1}"),
+        (r"\\ensuremath(?![A-Za-z])|[_^]\{\\null\}", ""),
         (r"\\hyperlink\s*\{[^{}]*\}", ""),
         (r"\\(?:operatorname\*?|mathop|mathrm)\s*(?=\{\s*\\math)", ""),
         (r"\{\s*\\(?:rm|tt|it|sf|sc)\s+([A-Za-z][A-Za-z ]*)[~\s]*\}", r"\\text{\1}"),
@@ -74,6 +81,7 @@ def tidied(text: str) -> str:
     text = _MATRIX.sub(_as_matrix, _CASES.sub(r"\\begin{cases}\1\\end{cases}", text))
     for pattern, replacement in _REWRITES:
         text = pattern.sub(lambda found, new=replacement: _in_place(found, found.expand(new)), text)  # type: ignore[misc]
+    text = re.sub(r"\\([A-Za-z]+)", lambda found: LETTERS.get(found[1], found[0]), text)
     return _with_given_bars(_TEXT.sub(_as_words, text))
 
 
@@ -119,4 +127,5 @@ def as_typed(text: str) -> str:
         rf"\\matrix\{{((?:[^{{}}]|\{{{_BRACED}\}})*)\}}", r"\\begin{pmatrix}\1\\end{pmatrix}", text
     )
     text = re.sub(rf"{ANGLE}\s*(\{{[^{{}}]*\}})", r"\\overline\1|", text)
-    return text.replace(GIVEN, "|").replace(BAR, "|")
+    commands = {ord(letter): f"\\{name} " for name, letter in LETTERS.items()}
+    return text.replace(GIVEN, "|").replace(BAR, "|").translate(commands)

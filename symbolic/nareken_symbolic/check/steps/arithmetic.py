@@ -16,7 +16,7 @@ from nareken_symbolic.core import claims
 from nareken_symbolic.core.printed_numbers import PrintedNumber
 from nareken_symbolic.core.system import Input
 from nareken_symbolic.core.trees import symbols
-from nareken_symbolic.manuscript.sides import Side
+from nareken_symbolic.manuscript.sides import Side, is_one_name
 from nareken_symbolic.manuscript.statements import Role, Statement
 from nareken_symbolic.syntax.sentences import say
 
@@ -151,7 +151,8 @@ def _is_computed(inquiry: StepInquiry, trial: Trial, true: float) -> bool:
     step, statements = inquiry.step, inquiry.reading.statements
     places = [statements[number].place for number in trial.sources]
     is_near = all(place.paragraph >= step.place.paragraph - 2 for place in places)
-    is_new_value = len(trial.facts) == 1 and trial.goal[0] in trial.facts[0].sides and not step.link
+    formulas = [*trial.goal, *(side for fact in trial.facts for side in fact.sides)]
+    is_new_value = all(side.is_number or is_one_name(side) for side in formulas)
     is_special = trial.goal[1] in (0, 1) or min(true, abs(true - 1)) < 1e-9
     return bool(places) and (step.role is Role.STEP or is_near) and not (is_new_value or is_special)
 

@@ -183,6 +183,8 @@ def _series(series: sp.Expr) -> Evaluator:
 
     def value(point: Point) -> float:
         start, end = _count(first(point)), last(point)
+        if end < start - 1:
+            raise ValueError("it runs backwards")
         if end != math.inf:
             return (sum if is_sum else math.prod)(terms(point, start, _count(end) + 1))
         endless = terms(point, start, start + _MOST_TERMS)

@@ -55,7 +55,14 @@ def groups(results: ManuscriptResults) -> list[Group]:
             found.append(group := Group(title, system))
         quote = printed * bool(asked)
         group.claims.append(
-            replace(claim, id=id, place=str(step.location), quote=quote, erratum=result.erratum)
+            replace(
+                claim,
+                is_explained=True,
+                id=id,
+                place=str(step.location),
+                quote=quote,
+                erratum=result.erratum,
+            )
         )
     return found
 

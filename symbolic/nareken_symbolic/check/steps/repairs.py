@@ -10,6 +10,7 @@ from itertools import combinations
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from nareken_symbolic.check.steps.facts import calls_in
 from nareken_symbolic.check.steps.floats import FAILURES, Point, compiled, value_of
 from nareken_symbolic.check.steps.inquiry import StepInquiry
 from nareken_symbolic.check.steps.matrices import has_matrices, is_written_out
@@ -67,7 +68,17 @@ def repairs(suspect: Suspect) -> Iterator[tuple[Side, Side]]:
                 whole = sides if edit.gap is Gap.NONE else _edited(suspect, which, text)
                 if whole and all(holds_at(whole, point) for point in suspect.points):
                     side = reading.side(step, text)
-                    yield (step.left, side) if which else (side, step.right)
+                    if not _cancels(edit, (step.left, step.right)[which].value, side.value):
+                        yield (step.left, side) if which else (side, step.right)
+
+
+def _cancels(edit: Edit, printed: sp.Expr, edited: sp.Expr) -> bool:
+    """Whether the edit works by making something fall away. That mends a true step as easily."""
+    if edited.is_number and not printed.is_number:
+        return True
+    running = [{call for call, held in calls_in(side) if held} for side in (printed, edited)]
+    is_smaller = size(edited) < size(printed) - (edit.gap is Gap.NUMBER)
+    return edit.gap is not Gap.NONE and (is_smaller or len(running[1]) < len(running[0]))
 
 
 def derived(suspect: Suspect) -> Iterator[tuple[Side, Side]]:
@@ -177,7 +188,7 @@ def _options(gap: Gap, fillings: list[sp.Expr], numbers: list[sp.Expr]) -> list[
     if gap is Gap.NUMBER:
         return [*map(sp.Integer, range(5)), *numbers]
     if gap is Gap.NAME:
-        return [*names, sp.S.One, sp.Integer(2)]
+        return names
     if gap is Gap.FACTOR:
         simple = [number for number in numbers if 1 in (number.p, number.q)]
         return [f**power for f in fillings for power in (1, -1)] + simple

@@ -24,6 +24,7 @@ from nareken_symbolic.core.operators import Total
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.trees import BINDERS, contains, nodes, rewritten, size, symbols
 from nareken_symbolic.manuscript.operators import LINEAR, MEAN, Operator
+from nareken_symbolic.manuscript.sides import is_one_name
 from nareken_symbolic.manuscript.symbols import IMAGINARY_UNIT, Name, Symbols
 
 _MOST_FACTS = 16
@@ -270,7 +271,7 @@ def _single_names(fact: Fact) -> set[str]:
     """The names that stand in it once. One that stands twice may cancel, as may dates."""
     whole = sp.Tuple(*fact.sides)
     calls = [call for call, _ in calls_in(whole)]
-    names = Counter(n.name for n in sp.preorder_traversal(whole) if _is_name(n))
+    names = Counter(n.name for n in sp.preorder_traversal(whole) if is_one_name(n))
     counted = {call.name for call in calls} if calls else names.keys()
     return {name for name in counted if names[name] == 1}
 
@@ -289,7 +290,7 @@ def _collapses(trial: Trial, before: Trial | None) -> bool:
         return False
     last = trial.equations[-1]
     stated = [side for pair in trial.equations for side in pair]
-    if any(map(_is_name, last)) and any(side.is_number for side in (*last, *stated[:-2])):
+    if any(map(is_one_name, last)) and any(side.is_number for side in (*last, *stated[:-2])):
         return False  # it gives a name a value, or passes one on
     return any(
         _is_special(part, trial.point) and not (before and _is_special(part, before.point))
@@ -301,17 +302,13 @@ def _parts(trial: Trial) -> list[sp.Expr]:
     """The names and sums inside its formulas."""
     whole = [*trial.sides, *(side for pair in trial.equations for side in pair)]
     inside = nodes(*whole, skip=(*BINDERS, sp.Limit, sp.Piecewise))
-    return [part for part in inside if (part.is_Add or _is_name(part)) and part not in whole]
-
-
-def _is_name(part: sp.Basic) -> bool:
-    return bool(part.is_Symbol) or isinstance(part, AppliedUndef)
+    return [part for part in inside if (part.is_Add or is_one_name(part)) and part not in whole]
 
 
 def _is_special(part: sp.Expr, point: Point) -> bool:
     value = value_of(part, point)
     return value is not None and (
-        abs(value) < 1e-5 or abs(value) > 1e8 or (_is_name(part) and abs(value - 1) < 1e-5)
+        abs(value) < 1e-5 or abs(value) > 1e8 or (is_one_name(part) and abs(value - 1) < 1e-5)
     )
 
 

@@ -54,9 +54,9 @@ class Question:
     conditions: tuple[sp.Basic, ...]
     stands_for: Mapping[sp.Expr, sp.Expr]
 
-    def claim(self, statement: claims.Statement, is_calibrated: bool = False) -> Claim:
+    def claim(self, statement: claims.Statement) -> Claim:
         given = sp.And(*self.given) if self.given else None
-        return Claim("step", statement, given, () if is_calibrated else None)
+        return Claim("step", statement, given, is_explained=False)
 
     def holds(self, kind: type = sp.Eq) -> Claim:
         for limit, value in (self.sides, self.sides[::-1]):
@@ -66,28 +66,23 @@ class Question:
         return self.claim(claims.Holds(kind(*self.sides, evaluate=False)))
 
 
-class _Refuted(BaseException):
-    """Passes the engine's guards, to spare it the search for a repair in our stand-in symbols."""
+class _Enough(BaseException):
+    """Ends a search from within. As it is no Exception, the engine does not take it for a fault."""
 
 
 def verdict(system: System, claim: Claim) -> Result:
+    """The engine's verdict, without its deepest searches: a manuscript has many steps."""
     doubts = count(1)
 
     def tell(result: Result) -> None:
-        is_refuted = result.verdict is Verdict.REFUTED and not isinstance(
-            claim.statement, claims.Number
-        )
         is_open = result.verdict in (Verdict.SUPPORTED, Verdict.UNDECIDED)
-        if is_refuted or (is_open and next(doubts) > _MOST_DOUBTS):
-            raise _Refuted(result)
+        if is_open and next(doubts) > _MOST_DOUBTS:
+            raise _Enough
 
     try:
         return judge(solve(system), claim, tell)
-    except _Refuted as refuted:
-        found: Result = refuted.args[0]
-        return found
-    except (NarekenError, UnsupportedError) as error:
-        return Result(claim, Verdict.UNDECIDED, reason=str(error).partition("\n")[0])
+    except (_Enough, NarekenError, UnsupportedError):
+        return Result(claim, Verdict.UNDECIDED)
 
 
 def questions(trial: Trial, inputs: Mapping[str, Input]) -> Iterator[Question]:

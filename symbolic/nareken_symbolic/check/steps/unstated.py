@@ -33,8 +33,10 @@ def may_be_meant(inquiry: StepInquiry, repaired: tuple[Side, Side], mended: Tria
     if _is_tautology(step, repaired) or (is_small and not premises and not step.link):
         return True
     only = premises[0] if len(premises) == 1 else None
-    if only and not step.link and only.right.value == repaired[1].value != 0:
-        return printed != edited or only.number not in step.cited  # it may restate it on purpose
+    for earlier in inquiry.candidates if not step.link else ():
+        is_same = earlier.left.value == step.left.value or earlier is only
+        if is_same and earlier.right.value == repaired[1].value != 0:
+            return printed != edited or earlier.number not in step.cited  # a variant, on purpose
     is_elsewhere = any(premise.place.setting != step.place.setting for premise in premises)
     if step.role is not Role.STEP:
         is_variant = only is not None and not only.link
