@@ -1,6 +1,6 @@
 """By how much a steady state in formulas misses an equation, at the calibration and beside it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, lru_cache
@@ -25,7 +25,7 @@ _STEPS = tuple(sp.Rational(side, 10**digits) for digits in (2, 4, 7) for side in
 
 
 class Residuals:
-    """The system's definitions have to come after those that they use."""
+    """Values of a system without unknowns, at its calibration with some `changes`."""
 
     def __init__(self, system: System) -> None:
         self.system = system
@@ -83,9 +83,11 @@ class Residuals:
 
     @lru_cache(maxsize=8)  # noqa: B019
     def used_by(self, *formulas: sp.Expr) -> frozenset[sp.Symbol]:
-        found = set(sorted_symbols(*formulas))
-        for x, formula in reversed(list(self.system.definitions.items())):
-            found.update(sorted_symbols(formula) if x in found else ())
+        found, pending = set[sp.Symbol](), sorted_symbols(*formulas)
+        while pending:
+            if (x := pending.pop()) not in found:
+                found.add(x)
+                pending += sorted_symbols(self.system.definitions.get(x, x))
         return frozenset(found)
 
     @cached_property
@@ -135,6 +137,22 @@ def with_roots(system: System) -> tuple[System, bool]:
     calibration = (*system.calibration, *((x.name, Input(value)) for x, value in found.items()))
     fixed = replace(system, variables=tuple(variables), equations=(), calibration=calibration)
     return fixed, is_enclosed
+
+
+def pinned_at_root(system: System, spare: Sequence[tuple[sp.Expr, sp.Expr]]) -> set[sp.Symbol]:
+    """The parameters whose change makes the root miss an equation that it need not solve."""
+    calibration = residuals_of(system).calibration
+
+    def is_missed(moved: Sequence[sp.Symbol]) -> bool:
+        steps = {x: sp.Rational(1, 1000 + 37 * n) for n, x in enumerate(moved)}
+        values = (
+            (x.name, Input(moved_by(v, steps[x]) if x in steps else v))
+            for x, v in calibration.items()
+        )
+        fixed, _ = with_roots(replace(system, calibration=tuple(values)))
+        return any(abs(residuals_of(fixed).gap(*sides) or 0) > 1e-11 for sides in spare)
+
+    return {x for x in calibration if is_missed([x])} if is_missed(list(calibration)) else set()
 
 
 def _middle(value: Number) -> sp.Rational:

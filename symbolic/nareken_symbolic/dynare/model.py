@@ -14,7 +14,7 @@ from nareken_symbolic.core.paths import Forecast, Stable
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.system import Dynamics, Law, Path, Role, System, Variable
 from nareken_symbolic.core.trees import allow_deep_nesting, substituted
-from nareken_symbolic.dynamics.residuals import residuals_of, with_roots
+from nareken_symbolic.dynamics.residuals import pinned_at_root, residuals_of, with_roots
 from nareken_symbolic.dynamics.steady_state import require_square
 from nareken_symbolic.dynare.equations import Equation, dated, lead, shifted
 from nareken_symbolic.dynare.ramsey import first_order_conditions
@@ -128,6 +128,10 @@ class DynareModel:
                     reason = f"its formulas do not solve equation {name}, at {e.location}"
                     return state.bare(list(self._levels)), reason
                 pinned |= residuals.pinned(e.left, e.right).keys()
+        if not (state.is_given or state.obstacle):
+            solved = {e.name for e in system.equations}
+            spare = [(e.left, e.right) for name, e in state.equations.items() if name not in solved]
+            pinned = pinned_at_root(system, spare) if spare else pinned
 
         def fixed(v: Variable) -> Variable:
             about = "; ".join(filter(None, (v.about, "the steady state holds only at this value")))

@@ -140,7 +140,7 @@ class SteadyStateFile:
         """For `x = fsolve(@(x) formula, start)`: x is the root at that start."""
         workspace, (name, argument, rest) = self.workspace, call.groups()
         parts = statements(Scanner([Line(rest, location)]))
-        formula, start, *_ = *(self._matlab.arithmetic(part, location) for part in parts), None
+        formula, start = (self._matlab.arithmetic(x, location) for x in [*parts, "", ""][:2])
         if formula is None or start is None or self._matlab.control:
             return False
         root = symbol(self._file.model.unused(f"{name}_root{len(self.roots) or ''}"))

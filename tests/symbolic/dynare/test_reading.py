@@ -161,6 +161,13 @@ def test_a_unit_root_stays_at_initval(read):
     assert levels(read(text), a=8) == [8, 0, 8]
 
 
+def test_a_parameter_that_a_unit_root_needs_cannot_be_moved(read):
+    model = read("""var p y; parameters drift a; drift = 0; a = 4;
+        model; p = p(-1) + drift; y^2 = a; end; initval; p = 1; y = 1; end;""")
+    assert levels(model, a=9) == [1, 3]
+    assert [x.name for x in model.usable_steady_state().parameters] == ["a"]
+
+
 def test_locals_leads_tags_and_steady_state(read):
     model = read("""var x y (long_name='100% of y'); varexo e; parameters a; a = 3;
         model; # half = a/6; # ahead = x(+2);
