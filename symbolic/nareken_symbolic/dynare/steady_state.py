@@ -237,9 +237,9 @@ def _solved(
             return replace(variable, role=Role.DEFINITION, value=found[variable.symbol])
         return replace(variable, start=found.get(variable.symbol))
 
-    equations = tuple(e for n, e in enumerate(system.equations) if n not in root.spare)
+    square = tuple(e for n, e in enumerate(system.equations) if n not in root.spare)
     variables = tuple(map(settled, system.variables))
-    return replace(state, system=replace(system, variables=variables, equations=equations))
+    return replace(state, system=replace(system, variables=variables, equations=square))
 
 
 def _tidied(values: Sequence[float], start: Sequence[sp.Rational | None]) -> Iterator[sp.Rational]:
