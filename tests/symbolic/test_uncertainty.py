@@ -73,6 +73,12 @@ def test_a_claim_covers_every_law(model, claims, decide):
     assert min(law) > 0
 
 
+def test_a_probability_may_jump(model, claims, check):
+    a, u = model.parameter("a", "(0, inf)"), model.shock("u", mean=1)
+    claims.limit("atom", model.probability(u < 1 + a), a, 0, model.probability(u < 1))
+    assert "may jump" in check()["atom"].reason
+
+
 def test_a_number_with_no_closed_form_is_simulated(model, claims, check):
     for name in "eh":
         model.shock(name, deviation=1, normal=True)

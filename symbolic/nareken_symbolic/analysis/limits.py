@@ -29,7 +29,7 @@ from nareken_symbolic.analysis.taylor import first_term
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.errors import UnsupportedError
 from nareken_symbolic.core.limits import MOST_CANCELLATIONS, MOST_PARTS_OF_A_LIMIT
-from nareken_symbolic.core.primitives import BY_CASES, NOT_SMOOTH, SMOOTH_EVERYWHERE
+from nareken_symbolic.core.primitives import BY_CASES, JUMPS, NOT_SMOOTH, SMOOTH_EVERYWHERE
 from nareken_symbolic.core.trees import (
     BINDERS,
     contains,
@@ -315,6 +315,8 @@ class Asymptotics:
     def _of_continuous(self, node: sp.Expr) -> Lead:
         if type(node) not in (Call, *SMOOTH_EVERYWHERE):
             raise UnsupportedError(f"the limit of {type(node).__name__} is not supported")
+        if isinstance(node, Call) and contains(JUMPS, node.args[0]):
+            raise UnsupportedError("a probability may jump, as its law is left open")
         ends = [self.limit(a) if self.far in symbols(a) else a for a in node.args]
         value = substituted(rebuilt(node, ends), self.values)
         if value.has(sp.oo, -sp.oo, sp.AccumBounds):

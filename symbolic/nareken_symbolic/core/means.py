@@ -7,8 +7,9 @@ import sympy as sp
 from sympy.core.symbol import Str
 
 from nareken_symbolic.core.operators import At, Expectation, Total
+from nareken_symbolic.core.primitives import JUMPS
 from nareken_symbolic.core.system import Distribution
-from nareken_symbolic.core.trees import sorted_symbols, substituted, symbols
+from nareken_symbolic.core.trees import contains, sorted_symbols, substituted, symbols
 
 Laws = dict[sp.Symbol, Distribution]
 
@@ -62,6 +63,11 @@ class MeanName(Str):
         name: MeanName = super().__new__(cls, f"E[{mean.body}]")
         name.mean = mean
         return name
+
+    @property
+    def hidden_types(self) -> list[type]:
+        """The mean of what jumps may jump too, and nothing may take it to be continuous."""
+        return [kind for kind in JUMPS if contains(kind, self.mean.body)]
 
     def __getnewargs__(self) -> tuple[Any, ...]:
         return (self.mean,)

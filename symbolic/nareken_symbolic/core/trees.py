@@ -54,7 +54,8 @@ def contains(kind: Kind, *roots: sp.Basic) -> bool:
 
 @lru_cache(maxsize=50_000)
 def _types(root: sp.Basic) -> frozenset[type]:
-    return frozenset({type(root)}).union(*map(_types, root.args))
+    own = frozenset({type(root), *getattr(root, "hidden_types", ())})
+    return own.union(*map(_types, root.args))
 
 
 @lru_cache(maxsize=50_000)
