@@ -53,6 +53,16 @@ def written_out(expression: sp.Expr) -> sp.Expr:
     return rewritten(expression, rule)
 
 
+def terms_written_out(expression: sp.Basic) -> int:
+    """How many terms `written_out` would give at least, as sums within sums multiply."""
+    if not isinstance(expression, Series):
+        return max(sum(map(terms_written_out, parts(Series, expression))), 1)
+    term, _, first, last = layers(expression)
+    count = last - first + 1
+    is_short = count.is_Integer and 0 < count <= MOST_TERMS_WRITTEN_OUT
+    return (int(count) if is_short else 1) * terms_written_out(term)
+
+
 @dataclass
 class ClosedForms:
     """Closes what it can, and takes fixed factors out of the rest.

@@ -10,9 +10,10 @@ import sympy as sp
 
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import with_calls
-from nareken_symbolic.analysis.sums import ClosedForms
+from nareken_symbolic.analysis.sums import ClosedForms, terms_written_out
 from nareken_symbolic.core.calls import Call, without_calls
 from nareken_symbolic.core.errors import ModelError, UnsupportedError, listed
+from nareken_symbolic.core.limits import MOST_BASIC_TERMS
 from nareken_symbolic.core.steps import Step
 from nareken_symbolic.core.system import System
 from nareken_symbolic.core.trees import Series, contains, is_rational_function, nodes, size, symbols
@@ -138,7 +139,8 @@ class Solution(Mapping[sp.Symbol, sp.Expr]):
     def _with_sums_closed(self, form: sp.Expr) -> sp.Expr:
         """Sums that remain get one index, so that those which are the same can cancel."""
         domain = definitions_of(self.system).loose.near(form)
-        form = ClosedForms(domain, finite=not contains(Call, form)).closed(form)
+        is_long = terms_written_out(form) > MOST_BASIC_TERMS
+        form = ClosedForms(domain, finite=not (is_long or contains(Call, form))).closed(form)
         sums = [s for s in nodes(form) if isinstance(s, sp.Sum) and len(s.limits) == 1]
         if not sums or any(contains(Series, s.function) for s in sums):
             return form
