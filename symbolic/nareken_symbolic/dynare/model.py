@@ -3,22 +3,21 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path as File
+from pathlib import Path
 
 import sympy as sp
 
 from nareken_symbolic.core import limits
 from nareken_symbolic.core.claims import AtRest, Claim, Holds, Statement, Uncheckable
 from nareken_symbolic.core.errors import ModelError, ReadError
-from nareken_symbolic.core.paths import Forecast, Stable
-from nareken_symbolic.core.ranges import Range
-from nareken_symbolic.core.system import Dynamics, Law, Path, Role, System, Variable
-from nareken_symbolic.core.trees import allow_deep_nesting, substituted
+from nareken_symbolic.core.paths import Stable
+from nareken_symbolic.core.system import Role, System, Variable
+from nareken_symbolic.core.trees import allow_deep_nesting
 from nareken_symbolic.dynamics.residuals import pinned_at_root, residuals_of, with_roots
 from nareken_symbolic.dynamics.steady_state import require_square
-from nareken_symbolic.dynare.equations import Equation, dated, lead, shifted
+from nareken_symbolic.dynare.equations import Equation, shifted
+from nareken_symbolic.dynare.paths import Paths
 from nareken_symbolic.dynare.ramsey import first_order_conditions
-from nareken_symbolic.dynare.shocks import shocks_of
 from nareken_symbolic.dynare.statements import ModFile, read_statements
 from nareken_symbolic.dynare.steady_state import SteadyState, steady_state_of
 from nareken_symbolic.dynare.workspace import symbol
@@ -34,7 +33,7 @@ class DynareModel:
     steady_state: SteadyState
 
     @classmethod
-    def read(cls, path: File) -> "DynareModel":
+    def read(cls, path: Path) -> "DynareModel":
         allow_deep_nesting()
         try:
             file = read_statements(path)
@@ -78,12 +77,15 @@ class DynareModel:
 
     def determinacy_claim(self) -> tuple[System, Claim]:
         file, state = self.file, self.steady_state
-        reason = state.lacking(*state.sides, self._sides)
-        if not reason and residuals_of(state.system).used_by(self._sides) & self._levels.keys():
+        reason = state.lacking(*state.sides, self._paths.sides)
+        if (
+            not reason
+            and residuals_of(state.system).used_by(self._paths.sides) & self._paths.levels.keys()
+        ):
             reason = self._reliable[1]  # STEADY_STATE would stand for a wrong value
         if file.discretion:
             reason = f"policy under discretion, at {file.discretion}, is not supported"
-        system = state.system if reason else self._in_time(with_roots(state.system)[0])
+        system = state.system if reason else self._paths.around(with_roots(state.system)[0])
         try:
             if not reason:
                 require_square(system)
@@ -93,7 +95,7 @@ class DynareModel:
             statement = Uncheckable("the conditions of Blanchard and Kahn hold", reason)
             return state.system, Claim("determinate", statement, location=file.command)
         stable = Stable(
-            system, tuple((x.name, level) for x, level in self._levels.items()), file.radius
+            system, tuple((x.name, level) for x, level in self._paths.levels.items()), file.radius
         )
         limit = len(self.equations) if len(self.equations) > limits.MANY_EQUATIONS else None
         claim = Claim("determinate", Holds(stable), at=(), location=file.command, time_limit=limit)
@@ -102,12 +104,12 @@ class DynareModel:
     @cached_property
     def system(self) -> System:
         """The model in time, as far as its steady state can be relied on."""
-        return self._in_time(self._reliable[0])
+        return self._paths.around(self._reliable[0])
 
     def usable_steady_state(self) -> System:
         """For computing with; an error if the file gives none."""
         system, reason = self._reliable
-        if reason := reason or self.steady_state.lacking(*self._levels):
+        if reason := reason or self.steady_state.lacking(*self._paths.levels):
             raise ModelError(
                 f"{self.file.path.name} gives no steady state: {reason}.\n"
                 "`nareken check` shows each equation."
@@ -126,7 +128,7 @@ class DynareModel:
             if not residuals.holds_nearby(e.left, e.right) and not state.lacking(e.left, e.right):
                 if not residuals.is_accepted(e.left, e.right):
                     reason = f"its formulas do not solve equation {name}, at {e.location}"
-                    return state.bare(list(self._levels)), reason
+                    return state.bare(list(self._paths.levels)), reason
                 pinned |= residuals.pinned(e.left, e.right).keys()
         if not (state.is_given or state.obstacle):
             solved = {e.name for e in system.equations}
@@ -135,93 +137,16 @@ class DynareModel:
 
         def fixed(v: Variable) -> Variable:
             about = "; ".join(filter(None, (v.about, "the steady state holds only at this value")))
-            return replace(
-                v, role=Role.DEFINITION, value=residuals.calibration[v.symbol], about=about
-            )
+            value = residuals.calibration[v.symbol]
+            return replace(v, role=Role.DEFINITION, former_role=v.role, value=value, about=about)
 
         variables = tuple(fixed(v) if v.symbol in pinned else v for v in system.variables)
         calibration = tuple(pair for pair in system.calibration if symbol(pair[0]) not in pinned)
         return replace(system, variables=variables, calibration=calibration), ""
 
-    @property
-    def _sides(self) -> sp.Basic:
-        """Of the equations in time, which may need what drops out at rest."""
-        sides = (side for e in self.equations.values() for side in (e.left, e.right))
-        return sp.Tuple(*sides)
-
     @cached_property
-    def _levels(self) -> dict[sp.Symbol, sp.Symbol]:
-        return {symbol(name): self._new(f"{name}_ss") for name in self.file.named("var")}
-
-    def _new(self, name: str) -> sp.Symbol:
-        while name in self.steady_state.system.declared or name in self.file.kinds:
-            name += "_"
-        return symbol(name)
-
-    def _in_time(self, resting: System) -> System:
-        """Each variable is a path, whose steady state gets a name of its own."""
-        file, levels, time = self.file, self._levels, self.file.model.time
-        means = {x: substituted(mean, levels) for x, mean in self.steady_state.means.items()}
-        names = {**levels, **means}
-
-        def renamed(v: Variable) -> Variable:
-            value = None if v.value is None else substituted(v.value, levels)
-            tex = rf"\bar{{{v.tex}}}" if v.symbol in levels else v.tex
-            return replace(v, symbol=levels.get(v.symbol, v.symbol), value=value, tex=tex)
-
-        def side(formula: sp.Expr) -> sp.Expr:
-            is_ahead = any(lead(x) > (x.name in file.predetermined) for x in dated(formula))
-            named = substituted(formula, names)
-            return Forecast(named, time) if is_ahead else named
-
-        variables = [*map(renamed, resting.variables)]
-        variables.append(Variable(time, Role.PARAMETER, Range.read("[0, inf)"), "t", "time"))
-        calibration = [(levels.get(symbol(n), symbol(n)).name, s) for n, s in resting.calibration]
-        paths = []
-        for x, level in levels.items():
-            own = resting.by_symbol[x]
-            given = {
-                date: self._new(f"{x}_{'lag' if date else 'start'}{-date or ''}")
-                for date in self._given_dates(x.name)
-            }
-            variables += [
-                Variable(
-                    first,
-                    Role.PARAMETER,
-                    Range(),
-                    f"{{{own.tex}}}_{{{date}}}",
-                    f"{x} at date {date}",
-                )
-                for date, first in given.items()
-            ]
-            paths.append(
-                Path(x.name, Range(), own.tex, own.about, initial=tuple(given.items()), level=level)
-            )
-        return System(
-            file.path.stem,
-            tuple(variables),
-            (*paths, *shocks_of(file, means, levels)),
-            tuple(
-                replace(e, left=substituted(e.left, levels), right=substituted(e.right, levels))
-                for e in resting.equations
-            ),
-            calibration=tuple(calibration),
-            has_ranges=False,
-            dynamics=Dynamics(
-                time,
-                tuple(
-                    Law(n, side(e.left), side(e.right), e.name) for n, e in self.equations.items()
-                ),
-            ),
-        )
-
-    def _given_dates(self, name: str) -> range:
-        return range(self._earliest.get(name, 1), int(name in self.file.predetermined))
-
-    @cached_property
-    def _earliest(self) -> dict[str, int]:
-        values = sorted(dated(self._sides), key=lead, reverse=True)
-        return {value.name: lead(value) for value in values}
+    def _paths(self) -> Paths:
+        return Paths(self.file, self.equations, self.steady_state)
 
 
 def _all_equations(file: ModFile) -> Iterator[tuple[str, Equation]]:

@@ -1,5 +1,6 @@
 """A file's steady state as a system: its own formulas, or else the root near its `initval`."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -19,6 +20,7 @@ from nareken_symbolic.dynare.macros import is_file
 from nareken_symbolic.dynare.statements import ModFile
 from nareken_symbolic.dynare.steady_state_files import SteadyStateFile, UnreadError
 from nareken_symbolic.dynare.workspace import symbol
+from nareken_symbolic.syntax.reading.text import read_text
 
 _NOT_RUN = "and no MATLAB is run"
 
@@ -88,19 +90,26 @@ def _from_script(path: Path, file: ModFile, equations: Mapping[str, Equation]) -
     """What is read of it counts only if it solves the model, so it never gives a finding."""
     cause = f"the steady state is in {path.name}"
     cause += f", which {file.command} calls" if file.command else ""
+
+    def unread(why: str) -> SteadyState:
+        """The parameters that it may set have no known value."""
+        for name in set(re.findall(r"(\w+)\s*=(?!=)", read_text(path))) & {
+            *file.named("parameters")
+        }:
+            file.workspace.lose(symbol(name), Location(path, 1), cause)
+        return _unknown(file, equations, f"{cause}; {why}")
+
     try:
         script = SteadyStateFile(path, file)
     except UnreadError as error:
-        return _unknown(file, equations, f"{cause}; {error} is more than plain assignments")
+        return unread(f"{error} is more than plain assignments")
     read = replace(file, workspace=script.workspace, switches=script.switches)
     given = _as_given(read, equations)
     if lacking := given.lacking(*given.sides, *map(symbol, file.named("var"))):
-        return _unknown(file, equations, f"{cause}; {lacking.removesuffix(f', {_NOT_RUN}')}")
+        return unread(lacking.removesuffix(f", {_NOT_RUN}"))
     residuals = residuals_of(given.system)
     if not all(residuals.is_accepted(e.left, e.right) for e in given.equations.values()):
-        return _unknown(
-            file, equations, f"{cause}; as far as it was read, it does not solve the model"
-        )
+        return unread("as far as it was read, it does not solve the model")
     if given.holds_nearby and not script.roots:
         return replace(given, is_given=True, script=path)
     found = {

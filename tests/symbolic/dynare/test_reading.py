@@ -140,7 +140,9 @@ def test_a_steady_state_file_is_read_as_formulas(read, tmp_path, body, level):
 )
 def test_what_is_not_surely_read_of_it_gives_no_verdict(read, tmp_path, body):
     (tmp_path / "m_steadystate.m").write_text(TEMPLATE.replace("BODY", body))
-    (claim,) = read(AR.format("a = 0.5;", "")).steady_state_claims()
+    model = read(AR.format("a = 0.5; b = 9;", ""))
+    (claim,) = model.steady_state_claims()
+    assert "b" not in model.system.settings
     assert "the steady state is in m_steadystate.m" in claim.statement.reason
 
 

@@ -124,6 +124,15 @@ def test_a_papers_own_claims(file, text):
     assert others == ["refuted", "proved", "refuted", "proved"]
 
 
+def test_a_proof_names_the_pinned_parameters_that_it_needs():
+    paper = nk.Paper("Growth")
+    paper.section("At rest", nk.Model.read(EXAMPLE).steady_state()).formula(
+        "hours", "psi*c/(1 - n)", "(1 + tau)*w"
+    )
+    result = nk.check(paper, workers=1, time_limit=60)["hours"]
+    assert (result.verdict, str(result.conditions)) == ("proved", "(Eq(tau, 0),)")
+
+
 def test_a_sign_table_says_where_its_signs_hold(file):
     text = "steady_state_model; k = (s/delta)^(1/(1 - alpha)); y = k^alpha; end;"
     model = nk.Model.read(file(SOLOW + text)).steady_state()

@@ -16,11 +16,11 @@ from nareken_symbolic.core.claims import Claim
 from nareken_symbolic.core.errors import NarekenError
 from nareken_symbolic.core.paths import Stable
 from nareken_symbolic.core.primitives import NOT_SMOOTH
-from nareken_symbolic.core.system import System
+from nareken_symbolic.core.system import Role, System
 from nareken_symbolic.core.trees import contains
 from nareken_symbolic.dynamics.residuals import residuals_of, with_roots
 from nareken_symbolic.solve.solver import solve
-from nareken_symbolic.syntax.sentences import say
+from nareken_symbolic.syntax.sentences import equal, say
 
 LocalJudge = Callable[[System, Claim, Tell], Result]
 
@@ -65,10 +65,15 @@ def _sides(claim: Claim) -> list[Sides]:
 
 def _identity(system: System, claim: Claim, tell: Tell) -> Result:
     """Two analytic formulas that agree near a point agree as far as they can be continued."""
+    used = residuals_of(system).used_by(*claims.formulas(claim.statement))
+    former = (v for v in system.variables if v.former_role is Role.PARAMETER and v.symbol in used)
+    pinned = [equal(v.symbol, v.value) for v in former if v.value is not None and v.value.is_number]
 
     def worded(result: Result) -> Result:
         reason = "for parameters near the calibration, as the model states no ranges"
-        return replace(result, reason=reason) if result.verdict is Verdict.PROVED else result
+        if result.verdict is not Verdict.PROVED:
+            return result
+        return replace(result, reason=reason, conditions=(*result.conditions, *pinned))
 
     return worded(judge(solve(nearby(system)), claim, lambda result: tell(worded(result))))
 
