@@ -190,7 +190,8 @@ class Asymptotics:
             return self.lead(substituted(node, {part: end}))
         if kinks := [kink for kink in parts(BY_CASES, node) if self.far in symbols(kink)]:
             return self.lead(substituted(node, {kinks[0]: self._final_piece(kinks[0])}))
-        if (lead := self._of_quotient(node)) is not None:
+        has_values = contains(Call, node) and contains(Call, *self.values)  # a series misses those
+        if not has_values and (lead := self._of_quotient(node)) is not None:
             return lead
         lead = self._integrated(node)
         if self._growth(scale) <= 0 or self._growth(lead.scale) > 0:

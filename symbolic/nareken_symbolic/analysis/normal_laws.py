@@ -38,7 +38,7 @@ def linear_weights(quantity: sp.Expr, shocks: Iterable[sp.Symbol]) -> Weights | 
 
 
 def covariance(one: Weights, other: Weights, normals: Normals) -> sp.Expr:
-    return sp.Add(*(w * other.get(x, 0) * normals[x].deviation ** 2 for x, w in one.items()))
+    return sp.Add(*(w * other.get(x, 0) * sp.S(normals[x].deviation) ** 2 for x, w in one.items()))
 
 
 def deviation_of(variance: sp.Expr, domain: Domain) -> sp.Expr:
@@ -91,7 +91,7 @@ def along_one_direction(
     weights, known = found[0], {edges[0]: found[1]}
     variance = covariance(weights, weights, normals)
     surprise = (z - combination(weights)) / variance
-    shifted = {x: x + w * normals[x].deviation ** 2 * surprise for x, w in weights.items()}
+    shifted = {x: x + w * sp.S(normals[x].deviation) ** 2 * surprise for x, w in weights.items()}
     for edge in edges[1:]:
         if not (kinked := contains(NOT_SMOOTH, edge)):
             known[edge] = factored(substituted(edge, shifted), domain)

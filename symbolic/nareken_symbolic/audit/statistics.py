@@ -145,9 +145,10 @@ def quantile(state: State, node: Quantile) -> Number:
     if all(_law(state, name).outcomes for name in names):
         found = [(there.value(of), p) for there, p in _all_outcomes(state, names)]
         reached = ZERO
-        for value, chance in sorted(found, key=cmp_to_key(lambda a, b: compare(a[0], b[0]))):
+        by_value = cmp_to_key(compare)
+        for value, chance in sorted(found, key=lambda pair: by_value(pair[0])):
             if compare(reached := reached + chance, level) >= 0:
-                return value  # type: ignore[no-any-return]
+                return value
     score = arithmetic.applied(lambda p: mp.sqrt(2) * mp.erfinv(2 * p - 1), level)
     if _is_jointly_normal(state, names, of):
         centre, slopes = _linear(state, names, of)
@@ -156,12 +157,14 @@ def quantile(state: State, node: Quantile) -> Number:
         line = [_at(state, names, [Number.of(Fraction(n, 2))]).value(of) for n in range(-16, 17)]
         steps = {compare(b, a) for a, b in pairwise(line)} - {0}
         if len(steps) <= 1:
-            return _at(state, names, [-score if -1 in steps else score]).value(of)  # type: ignore[no-any-return]
+            return _at(state, names, [-score if -1 in steps else score]).value(of)
     raise CannotTell("a quantile is neither discrete nor monotone in one normal quantity")
 
 
 def _law(state: State, name: str) -> Distribution:
-    return state.model.shocks[name].distribution  # type: ignore[no-any-return]
+    law = state.model.shocks[name].distribution
+    assert law is not None
+    return law
 
 
 def _shocks(state: State, *parts: sp.Basic) -> list[str]:

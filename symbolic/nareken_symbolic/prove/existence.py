@@ -191,7 +191,11 @@ def _by_intermediate_values(domain: Domain, roots: Roots) -> Proof | None:
 def _bounds(roots: Roots, x: sp.Symbol, domain: Domain) -> Iterator[tuple[Fact, sp.Expr, int]]:
     """The facts that keep x on one side of a value, with that value and that side."""
     for fact in roots.facts:
-        if isinstance(fact, Signed) and sum(fact.signs) and not contains(NOT_SMOOTH, fact.value):
+        if (
+            isinstance(fact, Signed)
+            and len(fact.signs & NONZERO) == 1
+            and not contains(NOT_SMOOTH, fact.value)
+        ):
             slope = derivative(fact.value, x)
             is_alone = symbols(fact.value).intersection(roots.unknowns) == {x}
             if is_alone and x not in symbols(slope):

@@ -85,7 +85,7 @@ def as_expression(
 
 def may_hold_matrices(formula: Formula, system: System) -> bool:
     if isinstance(formula, str | Excerpt):
-        return bool(system.matrices) or "matrix}" in getattr(formula, "text", formula)
+        return bool(system.matrices) or "matrix}" in str(getattr(formula, "text", formula))
     return is_matrix(formula) or (isinstance(formula, sp.Basic) and has_matrices(formula))
 
 

@@ -22,7 +22,8 @@ def by_powers_of_sums(domain: Domain, goal: Fact, prove: Prove) -> Proof | None:
     powers = [p for p in stated if not p.exp.is_Rational and _has_a_power_in_a_sum(p.base)]
     if not powers or len(powers) + len(facts) > MOST_POWERS_COMPARED:
         return None
-    ranges, names, bounds, proofs = domain.keeping(()), {}, [], []
+    names: dict[sp.Expr, sp.Expr] = {}
+    ranges, bounds, proofs = domain.keeping(()), [], []
     for power in powers:
         names[power] = name = fresh("power", [*domain.box, *names.values()])
         if domain.signs(power.exp) != POSITIVE:
