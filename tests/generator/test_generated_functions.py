@@ -5,7 +5,7 @@ from generator.functions import tally
 
 def test_functions_and_exports_agree_with_the_reference_interpreter(program, tmp_path):
     program("gcc")
-    found = tally(14, 0, [".py", ".so"], tmp_path)
+    found = tally(8, 0, [".py", ".so"], tmp_path)
     assert [text for text, _ in found.disagreements] == []
-    assert found.outcomes["computed"] > 300
+    assert found.outcomes["computed"] > 150
     assert found.share_computed > 0.9

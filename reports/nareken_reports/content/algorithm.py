@@ -40,7 +40,8 @@ def exported(outputs: Mapping[str, Outputs]) -> Iterator[Block]:
         "The export “{}” computes {} by these steps, after checking its inputs.", name, names
     )
     yield Paragraph(text, introduces=True)
-    listed = _typeset(source, name, notation) or _listing(source)
+    is_long = source.count("\n") > 2 * _MOST_LINES  # typesetting all of it would take seconds
+    listed = (None if is_long else _typeset(source, name, notation)) or _listing(source)
     yield Algorithm(listed.lines[:_MOST_LINES], listed.is_code)
     if (more := len(listed.lines) - _MOST_LINES) > 0:
         yield Paragraph(phrase("The export has {} more lines.", more))

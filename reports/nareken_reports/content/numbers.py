@@ -93,7 +93,7 @@ def _formula(result: Result, said: Number, system: System) -> sp.Expr:
 
 def _values(formula: sp.Expr, result: Result, system: System) -> dict[sp.Expr, sp.Expr | float]:
     """Of the formula's symbols and calls, at the claim's calibration."""
-    if formula.has(Total, At, Statistic, sp.Derivative):
+    if formula.is_Symbol or formula.has(Total, At, Statistic, sp.Derivative):
         return {}
     bound = formula.atoms(sp.Symbol) - formula.free_symbols
     calls = (call for call in formula.atoms(AppliedUndef) if not call.free_symbols & bound)

@@ -149,9 +149,7 @@ def _unchecked(results: Results, keys: Mapping[str, str]) -> Iterator[Block]:
 
 def _solved_outputs(results: Results) -> dict[str, Outputs]:
     parts = zip(results.document.parts, results.solutions, strict=True)
-    unsolved = [
-        part.system for part, solution in parts if solution is None and not is_large(part.system)
-    ]
+    unsolved = [part.system for part, solution in parts if solution is None]
     return {n: o for n, o in results.document.outputs.items() if o.system not in unsolved}
 
 

@@ -36,6 +36,7 @@ def tree(tex: str) -> Element:
     return root
 
 
+@lru_cache(maxsize=4096)
 def _element(tex: str) -> str:
     root = tree(tex)
     root.attrib = {"displaystyle": "true"}

@@ -1,6 +1,6 @@
 """What depends on what in a declared model."""
 
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -34,7 +34,7 @@ class Dependencies:
             if (block := self.block_of.get(_name(node))) and node != block.unknowns[0].symbol:
                 return self.names(block.unknowns[0].symbol)
             found = map(self.names, node.args) if is_plain else [self._reached(node)]
-            self._names[node] = frozenset().union(*found)
+            self._names[node] = reduce(_union, found)
         return self._names[node]
 
     def parts(self, *roots: sp.Basic, solved: bool = True) -> list[sp.Basic]:
@@ -154,6 +154,11 @@ class Dependencies:
 @lru_cache(maxsize=256)
 def dependencies(system: System, formulas: tuple[tuple[str, sp.Lambda], ...] = ()) -> Dependencies:
     return Dependencies(system, formulas)
+
+
+def _union(one: Names, other: Names) -> Names:
+    """One of the two if it holds the other, which saves memory in a large model."""
+    return one if one is other or other <= one else other if one <= other else one | other
 
 
 def _name(node: sp.Basic) -> str:
