@@ -6,6 +6,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from nareken_symbolic.audit.equations import Block, Names, Uses, in_blocks
+from nareken_symbolic.core.limits import LARGEST_BLOCK_SOLVED_AGAIN
 from nareken_symbolic.core.operators import ConditionalMean, Solvable, Statistic
 from nareken_symbolic.core.primitives import PRIMITIVES
 from nareken_symbolic.core.system import Assumption, Equation, Function, Role, System
@@ -70,6 +71,15 @@ class Dependencies:
     def is_linear(self, block: Block) -> bool:
         own = frozenset(x.name for x in block.unknowns)
         return all(self.degree(e.left - e.right, own) <= 1 for e in block.equations)
+
+    def is_costly(self, block: Block) -> bool:
+        """Whether a search for its roots would take too long: it is large, or has nested sums."""
+        if len(block.unknowns) > LARGEST_BLOCK_SOLVED_AGAIN:
+            return True
+        stated = self.parts(*(side for e in block.equations for side in _sides(e)), solved=False)
+        sums = [part for part in stated if isinstance(part, sp.Sum)]
+        inner = self.parts(*(part.function for part in sums), solved=False)
+        return any(s.limits[1:] or s in inner for s in sums) and not self.is_linear(block)
 
     @cached_property
     def in_order(self) -> list[sp.Symbol]:

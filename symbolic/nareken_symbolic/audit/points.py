@@ -15,7 +15,7 @@ from nareken_symbolic.audit.arithmetic import CannotTell, NoValue, OutOfSteps, l
 from nareken_symbolic.audit.dependencies import dependencies
 from nareken_symbolic.audit.interpreter import state_at
 from nareken_symbolic.audit.state import State
-from nareken_symbolic.core.limits import AUDIT_STEPS_FOR_FUNCTIONS, LARGEST_BLOCK_SOLVED_AGAIN
+from nareken_symbolic.core.limits import AUDIT_STEPS_FOR_FUNCTIONS
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.system import Function, System
 from nareken_symbolic.core.valuations import Valuation
@@ -103,9 +103,9 @@ class Search:
             yield point.with_numbers({x.name: point.numbers[x.name] + side * h for x, h in steps})
 
     def _large_roots(self, hint: Valuation) -> dict[str, sp.Expr]:
-        """Its values for the unknowns of blocks that are too large to solve again."""
-        blocks = (block.unknowns for block in dependencies(self.system).blocks)
-        large = (x.name for own in blocks if own[LARGEST_BLOCK_SOLVED_AGAIN:] for x in own)
+        """Its values for the unknowns of blocks that are too costly to solve again."""
+        model = dependencies(self.system)
+        large = (x.name for block in model.blocks if model.is_costly(block) for x in block.unknowns)
         return {name: hint.numbers[name] for name in large if name in hint.numbers}
 
     @cached_property
