@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from nareken_symbolic.core.limits import ON_THE_CIRCLE, SINGULAR_RANK
 
-Matrix = NDArray[np.floating[Any]]
+Matrix = NDArray[Any]
 
 _ROUNDING = 2.0**-52  # twice the unit roundoff, which also covers the rounding of the bounds
 _UNDERFLOW = 1e-300

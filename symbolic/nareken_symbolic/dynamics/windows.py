@@ -74,6 +74,7 @@ class Window:
         self.requirements: list[sp.Basic] = []
         self.used: dict[Call, str] = {}
         self.domain = timeline.domain
+        self._is_stuck = False  # once a law is left, those after it rarely have a closed form
         solvable = [h for h in hypotheses if isinstance(h, sp.Eq) and timeline.values(h)]
         self._learn(*(hypothesis for hypothesis in hypotheses if hypothesis not in solvable))
         self.solved |= timeline.given
@@ -224,10 +225,8 @@ class Window:
         if timeline.is_random:  # a value may only be put in terms of what is known with it
             values = [v for v in values if self.knowledge.is_known(residual, v.arguments[0])]
         newest = [value for value in values if timeline.lead(value) == latest]
-        own_ways = [
-            self._by_dividing,
-            *([] if back or size(plain) > LONGEST_LAW_ISOLATED else [self._by_isolating]),
-        ]
+        is_hopeless = self._is_stuck and size(plain) > LONGEST_LAW_ISOLATED
+        own_ways = [self._by_dividing, *([] if back or is_hopeless else [self._by_isolating])]
         ways = [(v, way) for way in own_ways for v in newest]
         ways += [(v, self._by_dividing) for v in values if v not in newest and not self.divides]
         for may_vanish in dict.fromkeys([False, self.divides]):
@@ -235,6 +234,7 @@ class Window:
                 if (root := way(plain, value, may_vanish)) is not None:
                     self.put(value, substituted(root, back), name)
                     return True
+        self._is_stuck = True
         return False
 
     def _preference(self, value: Call) -> tuple[int, bool, bool, bool, str]:

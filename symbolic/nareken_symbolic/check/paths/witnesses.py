@@ -44,7 +44,7 @@ def at_early_dates(question: Question, relation: sp.Basic) -> Result | None:
             try:
                 result = _at_date(own.on(timeline), timeline.at(whole, date))
             except UnsupportedError:
-                break
+                return None  # the other families have the same laws
             if result is None:
                 continue
             if lasting := goes_on(own.on(timeline), result.witnesses[0].point):
