@@ -136,6 +136,7 @@ def test_word_has_the_text_and_real_equations(results, program, tmp_path):
         (r"\frac{a}{b_t}", "f(num(a) den(sSub(e(b) sub(t))))"),
         (r"(1 + r)^{n} x", "sSup(e(d(e(1 + r))) sup(n)) x"),
         (r"\sum_{k=0}^{n} a (b + k) + c", "nary(sub(k = 0) sup(n) e(a d(e(b + k)))) + c"),
+        (r"A_{t,+} x", "sSub(e(A) sub(t , +)) x"),
         (r"\sqrt{0{,}5} \bar{r}", "rad(deg() e(0,5)) acc(e(r))"),
         (r"\begin{cases} 1 & x \\ 0 & y \end{cases}", "d(e(m(mr(e(1) e(x)) mr(e(0) e(y)))))"),
     ],

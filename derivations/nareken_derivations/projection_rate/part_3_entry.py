@@ -17,7 +17,8 @@ claims.formula(
     place="(14)",
     quote="Verder ontwikkelt W̃ₜ⁽ʲ⁾ zich via",
     erratum="Less leaves the pot than (13) pays into the pool, so wealth is created each year. "
-    "The printed index fits the step from age j - 1 to j.",
+    "The printed index fits the step from age j - 1 to j. "
+    "The spreadsheet was not available, so the results may well be right.",
 )
 claims.formula(
     "C-14/repaired",

@@ -78,7 +78,7 @@ def summary(results: Results, keys: Mapping[str, str]) -> Iterator[Block]:
         return
     yield Heading(1, words("Findings"), "findings")
     if not results.counts[Verdict.REFUTED]:
-        yield Paragraph(phrase("No claim is refuted, of {} checked.", len(results)))
+        yield Paragraph(phrase("No claim is refuted."))
     found, kind = findings(results), None
     for number, finding in enumerate(found, 1):
         if finding.kind is not kind:
@@ -194,5 +194,5 @@ def _symbols(shown: Sequence[Result]) -> Text:
         for name, declared in notation.system.declared.items():
             is_index = getattr(declared, "role", None) is Role.INDEX
             if declared.about and formulas.has(declared.symbol) and not is_index:
-                meanings[notation.name(name), f":\xa0{own(declared.about)}"] = None
+                meanings[notation.name(name), f"\N{WORD JOINER}:\xa0{own(declared.about)}"] = None
     return joined(meanings, "; ")

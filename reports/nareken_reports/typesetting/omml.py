@@ -68,8 +68,9 @@ def _in_row(elements: list[Element]) -> Iterator[str]:
             fenced = _fenced(element.text or "", inside, _base(last).text or "")
             yield _scripted(last, fenced) if last.tag in _SCRIPTS else fenced
         else:
-            is_loose = position in (0, len(elements) - 1) or element.text in ("|", *"()[]")
-            yield _element(element, is_loose and element.text not in ("−", "+"))
+            is_first = position == 0 and element.text not in ("−", "+")
+            is_last = position == len(elements) - 1 or elements[end].text == ","
+            yield _element(element, is_first or is_last or element.text in ("|", *"()[]"))
         position = end
 
 
