@@ -194,5 +194,5 @@ def _symbols(shown: Sequence[Result]) -> Text:
         for name, declared in notation.system.declared.items():
             is_index = getattr(declared, "role", None) is Role.INDEX
             if declared.about and formulas.has(declared.symbol) and not is_index:
-                meanings[notation.name(name), f"\N{WORD JOINER}:\xa0{own(declared.about)}"] = None
+                meanings[notation.name(name), f":\xa0{own(declared.about)}"] = None
     return joined(meanings, "; ")
