@@ -233,7 +233,7 @@ def evaluated(edit: sp.Basic) -> sp.Basic:
     """An edit as sympy writes it. Most are thrown away unread, so they are made without that."""
     if edit.is_Relational:
         return edit.func(*map(evaluated, edit.args), evaluate=False)
-    if not (isinstance(edit, sp.Expr | Boolean) and edit.args):
+    if not (edit.args and isinstance(edit, sp.Expr | Boolean)):
         return edit
     return edit.func(*map(evaluated, edit.args))
 

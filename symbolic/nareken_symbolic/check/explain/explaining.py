@@ -73,7 +73,8 @@ def _shown_by(witness: Witness, result: Result) -> claims.Statement | None:
         case claims.Possible(relation):
             return claims.Holds(relation)
         case claims.Effect(of, by, Sign.BOTH):
-            return result.sign and claims.Holds(negated(result.sign.relation(Total(of, by))))
+            true = result.sign
+            return None if true is None else claims.Holds(negated(true.relation(Total(of, by))))
         case claims.Approximation(small=small) if small:
             return None
     return said

@@ -7,6 +7,7 @@ to a round value just past the threshold. Where there is no calibration, modest 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, fields, replace
+from fractions import Fraction
 from functools import cached_property
 from itertools import combinations, product, zip_longest
 
@@ -140,7 +141,7 @@ class _Mover:
             yield from found
             yield from next(steps, ())
             return
-        changes = {x.name: self.found.numbers[x.name] for x in self._movable}
+        changes: Changes = {x.name: self.found.numbers[x.name] for x in self._movable}
         if self._fails(changes):
             yield changes
             for _ in range(2):
@@ -231,9 +232,9 @@ class _Mover:
         return self._fails(changes) and (x.integer or self._fails(nearer))
 
     def _cost(self, changes: Changes) -> tuple[int, float]:
-        start, declared = self._start.numbers, self.probe.system.lookup
+        start, declared = self._start.numbers, {x.name: x for x in self._movable}
         moves = (
-            abs(v - start[n]) / round_values.scale(declared(n), start[n])
+            abs(v - start[n]) / round_values.scale(declared[n], start[n])
             for n, v in changes.items()
         )
         turns = sum(bool(value * start[name] < 0) for name, value in changes.items())
@@ -296,7 +297,8 @@ def _witness(probe: Probe, point: Valuation, state: State, like: Witness) -> Wit
             exact[function.symbol(*given.variables)] = given.expr
         elif isinstance(given, Tabulated) and function.name in probe.used:
             exact |= {
-                function.symbol(n): value for n, value in _entries(probe, point, function.name)
+                function.symbol(*place): value
+                for place, value in _entries(probe, point, function.name).items()
             }
     chosen = [key for key in like.point if key in system.unknowns]
     values = {q: x for q in (*like.values, *chosen) if (x := value_of(state, q)) is not None}
@@ -304,16 +306,19 @@ def _witness(probe: Probe, point: Valuation, state: State, like: Witness) -> Wit
     return Witness(exact, {q: x for q, x in values.items() if q not in exact}, point)
 
 
-def _entries(probe: Probe, point: Valuation, name: str) -> list[tuple[int, sp.Expr]]:
+def _entries(
+    probe: Probe, point: Valuation, name: str
+) -> dict[tuple[int | Fraction, ...], sp.Expr]:
     """Those of a table that the claim reads."""
-    table, read = point.functions[name], {}
+    table = point.functions[name]
     assert isinstance(table, Tabulated)
+    entry, read = table.at, {}
 
     class Watched(Tabulated):
-        def at(self, index: int) -> sp.Rational | None:
-            read[index] = table.at(index)
-            return read[index]
+        def at(self, *arguments: int | Fraction) -> sp.Rational | None:
+            read[arguments] = entry(*arguments)
+            return read[arguments]
 
-    watched = Watched(*(getattr(table, field.name) for field in fields(table)))
+    watched = Watched(*(getattr(table, field.name) for field in fields(Tabulated)))
     probe.failing(replace(point, functions={**point.functions, name: watched}))
-    return sorted((index, value) for index, value in read.items() if value is not None)
+    return {place: read[place] for place in sorted(read) if read[place] is not None}

@@ -19,7 +19,7 @@ def modest(variable: Variable, turn: int) -> sp.Expr:
     bounds = variable.range
     start = bounds.low if bounds.low.is_finite else min(bounds.high - 5, sp.S.Zero)
     if variable.integer:
-        options = [max(start, 0) + 2 + turn % 3, start + 1, bounds.low, bounds.high]
+        options = [sp.Max(start, 0) + 2 + turn % 3, start + 1, bounds.low, bounds.high]
     else:
         is_rate = bounds.low == -1 or _RATE.search(variable.about)
         share = _SHARES[turn % len(_SHARES)]

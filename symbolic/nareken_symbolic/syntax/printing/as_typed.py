@@ -90,9 +90,9 @@ class Typed:
             case "series":
                 kind, index = first_lexeme(node).value
                 first, last = map(self._end, subtrees(parts[0]))
-                sign = r"\sum" if kind is sp.Sum else r"\prod"
+                operator = r"\sum" if kind is sp.Sum else r"\prod"
                 name = latex(sp.Symbol(index), self._system)
-                return f"{sign}_{{{name} = {first}}}^{{{last}}} {self._tex(parts[1])}"
+                return f"{operator}_{{{name} = {first}}}^{{{last}}} {self._tex(parts[1])}"
             case "call" if isinstance(call := self._reader.value(node), AppliedUndef):
                 return self._call(call, subtrees(parts[0]))
             case "constant" if first_lexeme(node).type == "NUMBER":
