@@ -183,6 +183,8 @@ class _Editor:
             if inner:
                 yield self._put(mark.start, mark.end, "^" if mark.text == "_" else "_")
                 yield self._put(mark.start, tokens[after - 1].end)
+                if mark.text == "_" and len(inner) == 1 and inner[0].kind is Kind.DIGIT:
+                    yield from (self._put(inner[0].start, inner[0].end, n) for n in "0123")
                 equals = next((n + 1 for n, token in enumerate(inner[:-1]) if token.text == "="), 0)
                 is_bare = tokens[place + 1].text != "{"
                 yield from self.of(

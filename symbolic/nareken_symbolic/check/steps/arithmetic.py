@@ -138,11 +138,12 @@ def _is_slip(inquiry: StepInquiry, trial: Trial, printed: Side, gap: float, room
     is_approximate = step.sign == "≈" and (gap <= _APPROXIMATELY * true or not number or not shown)
     is_meant = is_arithmetic(step) or _is_computed(inquiry, trial, true)
     is_doubted = step.qualified or step.context.leaves_unstated or _fits_otherwise(step)
+    is_misread = true == 0 and "-" not in step.left.text  # as when two formulas run together
     is_label = step.left.number and step.right.number and not step.link
     return (
         is_meant
         and gap > 2 * room
-        and not (is_rescaled or is_approximate or is_doubted or is_label)
+        and not (is_rescaled or is_approximate or is_doubted or is_label or is_misread)
     )
 
 

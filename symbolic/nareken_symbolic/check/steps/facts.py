@@ -117,7 +117,7 @@ def instances(fact: Fact, wanted: Sequence[sp.Expr], known: Symbols) -> Iterator
 
 def _defines(left: sp.Expr, right: sp.Expr) -> bool:
     """Whether this is f(x, y) = a formula with no f, but for a fixed value such as f(0, 0)."""
-    if not isinstance(left, AppliedUndef):
+    if not isinstance(left, AppliedUndef) or right in left.args:  # B(x) = x is a fixed point
         return False
     is_recursive = any(c.func == left.func and c.free_symbols for c, _ in calls_in(right))
     is_plain = all(a.is_Symbol for a in left.args) and len(set(left.args)) == len(left.args)
@@ -132,7 +132,7 @@ def _general(fact: Fact, known: Symbols) -> set[sp.Symbol]:
         general |= symbols(sp.Tuple(*call.args[:scripted]))
         general |= {s for s in call.free_symbols if s.name == "t"}
     for side, other in (fact.sides, fact.sides[::-1]):
-        if isinstance(side, AppliedUndef):
+        if isinstance(side, AppliedUndef) and other not in side.args:
             plain = (argument.as_coeff_Add()[1] for argument in side.args)
             general |= {symbol for symbol in plain if symbol.is_Symbol and other.has(symbol)}
     ends = (limit[-1] for series in sp.Tuple(*fact.sides).atoms(sp.Sum) for limit in series.limits)

@@ -58,6 +58,9 @@ def repairs(suspect: Suspect) -> Iterator[tuple[Side, Side]]:
     if step.context.is_first_order and step.left.value.has(Total):
         # In a first-order condition, authors drop a common factor such as β^t.
         found = [(which, edit) for which, edit in found if edit.gap is not Gap.FACTOR]
+    if not (step.link or (step.role is Role.STEP and step.context.says_it_follows)):
+        # Many fillings are tried, so one may fit by chance where the text states something new.
+        found = [(which, edit) for which, edit in found if edit.gap in (Gap.NONE, Gap.NUMBER)]
     fillings = _fillings(suspect)
     for which, edit in sorted(found, key=lambda pair: pair[1].gap.value)[:_MOST_EDITS]:
         with suppress(ReadError, *FAILURES):
@@ -74,11 +77,18 @@ def repairs(suspect: Suspect) -> Iterator[tuple[Side, Side]]:
 
 def _cancels(edit: Edit, printed: sp.Expr, edited: sp.Expr) -> bool:
     """Whether the edit works by making something fall away. That mends a true step as easily."""
+    printed, edited = _evaluated(printed), _evaluated(edited)
     if edited.is_number and not printed.is_number:
         return True
     running = [{call for call, held in calls_in(side) if held} for side in (printed, edited)]
     is_smaller = size(edited) < size(printed) - (edit.gap is Gap.NUMBER)
     return edit.gap is not Gap.NONE and (is_smaller or len(running[1]) < len(running[0]))
+
+
+def _evaluated(formula: sp.Expr) -> sp.Expr:
+    """The grammar keeps k/k as it is, for the sake of its pole."""
+    is_arithmetic = formula.is_Add or formula.is_Mul or formula.is_Pow
+    return formula.func(*map(_evaluated, formula.args)) if is_arithmetic else formula
 
 
 def derived(suspect: Suspect) -> Iterator[tuple[Side, Side]]:
