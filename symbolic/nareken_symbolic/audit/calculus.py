@@ -13,6 +13,7 @@ import mpmath as mp
 
 from nareken_symbolic.audit.arithmetic import (
     HALF,
+    ONE,
     ZERO,
     CannotTell,
     NoValue,
@@ -20,7 +21,9 @@ from nareken_symbolic.audit.arithmetic import (
     Undefined,
     bits,
     by_convention,
+    compare,
     magnitude,
+    power,
     precision,
 )
 
@@ -74,6 +77,8 @@ def slope(curve: Curve, scale: float = 0) -> Number:
 
 def endless_sum(term: Callable[[int], Number], is_smooth: bool) -> Number:
     """term(0) + term(1) + ... Only a smooth series is extrapolated."""
+    if is_smooth and (geometric := _geometric(term)) is not None:
+        return geometric
     found, small = ZERO, 0
     for k in count():
         found += (added := term(k))
@@ -87,6 +92,19 @@ def endless_sum(term: Callable[[int], Number], is_smooth: bool) -> Number:
         if k == _FIRST_TERMS and is_smooth and (limit := _accelerated(term)) is not None:
             return limit
     raise AssertionError
+
+
+def _geometric(term: Callable[[int], Number]) -> Number | None:
+    """Its sum, if near and far terms all show one ratio."""
+    first, second = term(0), term(1)
+    if first.seems_zero or second.seems_zero:
+        return None
+    ratio = second / first
+    if not all((term(k) - first * power(ratio, Number.of(k))).seems_zero for k in (2, 3, 7, 40)):
+        return None
+    if compare(ratio * ratio, ONE) >= 0:
+        raise Undefined
+    return first / (ONE - ratio)
 
 
 def _accelerated(term: Callable[[int], Number]) -> Number | None:

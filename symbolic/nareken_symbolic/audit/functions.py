@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
+from functools import lru_cache
 from itertools import islice, product
 
 import sympy as sp
@@ -117,12 +118,19 @@ def broken(state: State, is_thorough: bool, latest: str = "") -> bool:
     """Whether an assumption for all arguments fails; with `latest`, one that it has completed."""
     model = state.model
     missing = {f.name for f in model.system.functions if f.body is None} - state.functions.keys()
-    stated = ((a, model.names(a.relation)) for a in model.system.assumptions if a.for_all)
+    stated = ((a, names_in(model, a)) for a in model.system.assumptions if a.for_all)
     ready = (a for a, names in stated if not names & missing and (not latest or latest in names))
     decaying = (f for f in model.system.functions if f.decays and latest in ("", f.name))
     if not all(_decays(state, function) for function in decaying):
         return True
     return not all(meets_everywhere(state, assumption, is_thorough) for assumption in ready)
+
+
+@lru_cache(maxsize=1000)
+def names_in(model: Dependencies, assumption: Assumption) -> frozenset[str]:
+    """What it depends on. A symbol that runs through all values does not bring its equations."""
+    running = {x: sp.Symbol(f"{x}'", **x.assumptions0) for x in assumption.for_all}
+    return model.names(assumption.relation.xreplace(running))
 
 
 def _decays(state: State, function: Function) -> bool:

@@ -124,14 +124,9 @@ class Search:
     @cached_property
     def _has_moving_universals(self) -> bool:
         """Whether what is assumed of all arguments has to be tried again at each point."""
-        model, universals = (
-            dependencies(self.system),
-            (a for a in self.system.assumptions if a.for_all),
-        )
-        return any(
-            model.parameters & model.names(a.relation) - {x.name for x in a.for_all}
-            for a in universals
-        )
+        model = dependencies(self.system)
+        universals = (a for a in self.system.assumptions if a.for_all)
+        return any(model.parameters & functions.names_in(model, a) for a in universals)
 
     @cached_property
     def _functions(self) -> list[dict[str, sp.Lambda]]:
