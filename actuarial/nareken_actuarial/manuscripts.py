@@ -151,5 +151,8 @@ def _merged(
         solutions=(None,) * len(parts),
         displays=tuple(replace(d, reason="") if d.passage in read else d for d in results.displays),
         steps={**results.steps, **steps},
-        outcomes={**results.outcomes, **{id: Outcome(result) for id, result in decided.items()}},
+        outcomes={
+            **results.outcomes,
+            **{steps[id].number: Outcome(x) for id, x in decided.items()},
+        },
     )

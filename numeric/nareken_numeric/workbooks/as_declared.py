@@ -279,11 +279,12 @@ def _write_terms(book: Book, terms: Terms) -> None:
 def _write_data(book: Book, name: str, about: str, data: Tabulated, names: tuple[str, ...]) -> None:
     """The last argument runs down the page, and a first one across it."""
     page, columns = book.page(name, 8, 16, frozen=_FIRST_ROW - 1), [(x,) for x in data.rows or ()]
+    prefixes: list[tuple[int, ...]] = [*columns] or [()]
     is_closed = data.after is not None
     page.add(about + "; the last row also holds beyond it" * is_closed)
     page.headings("at", *(data.rows or [names[0]]))
     for index in range(data.first, data.end + is_closed):
-        values = (data.at(*column, index) for column in columns or [()])
+        values = (data.at(*column, index) for column in prefixes)
         cells: list[Cell] = [Formula("NA()") if x is None else float(x) for x in values]
         page.add(index, *cells)
     right, bottom, top = column_letters(len(columns) or 1), len(page.rows), _FIRST_ROW - 1

@@ -32,7 +32,8 @@ def _falls_in(term: sp.Expr, running: Running, domain: Domain) -> Running | None
     if isinstance(term, Call):
         return _of_call(term, running, domain)
     if term.is_Pow or isinstance(term, sp.exp):
-        return _of_power(*term.as_base_exp(), running, domain)
+        base, exponent = term.as_base_exp()
+        return _of_power(base, exponent, running, domain)
     if isinstance(term, sp.Piecewise):
         pieces = [value for value, _ in term.args if value != 0]
     elif term.is_Add or term.is_Mul or isinstance(term, sp.Abs | sp.Min | sp.Max):

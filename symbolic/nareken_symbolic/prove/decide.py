@@ -11,13 +11,14 @@ import sympy as sp
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.facts import Fact
 from nareken_symbolic.algebra.points import NoValueError, Point
-from nareken_symbolic.analysis.sums import ClosedForms
+from nareken_symbolic.analysis.sums import ClosedForms, terms_written_out
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.errors import UnsupportedError, listed
 from nareken_symbolic.core.limits import (
     FEW_POINTS,
     FIRST_HORIZONS,
     MANY_POINTS,
+    MOST_BASIC_TERMS,
     MOST_CANDIDATES,
     MOST_VARIABLES_FOR_SOLVER,
 )
@@ -165,6 +166,9 @@ class Decider:
     def _by_linearity(self) -> Proof | None:
         """Before any search, which would write out sums of sums."""
         with suppress(NoValueError, UnsupportedError):
+            is_long = sum(map(terms_written_out, logic.values(self._stated))) > MOST_BASIC_TERMS
+            if is_long and self.domain.knows(self._stated):
+                return Prover()(self.domain, self._stated)
             return by_linearity(self.domain, self._stated, Prover())
         return None
 

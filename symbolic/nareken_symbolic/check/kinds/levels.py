@@ -57,6 +57,15 @@ def level_of(inquiry: Inquiry, quantity: sp.Expr) -> Level:
     raise UnsupportedError("no solution was found at the calibration")
 
 
+def holds_by_numbers(inquiry: Inquiry, relation: sp.Basic) -> bool:
+    """Whether inequalities on data hold clearly at the calibration, with no sum written out."""
+    parts = sp.And.make_args(relation)
+    if not inquiry.calibration.tables or not all(hasattr(part, "gts") for part in parts):
+        return False
+    gaps = (_directly(inquiry, sp.Add(part.gts, -part.lts, evaluate=False)) for part in parts)
+    return all(gap is not None and gap.value > 0 for gap in gaps)
+
+
 def combined(number: Number, values: list[sp.Expr]) -> sp.Expr:
     """The one level, or the change between two."""
     step = number.printed.step

@@ -8,12 +8,16 @@ from nareken_symbolic.check.explain.thresholds import solved_for_bounded
 from nareken_symbolic.check.inquiry import Inquiry, negated
 from nareken_symbolic.check.kinds.conditions import at_calibration, exact_condition
 from nareken_symbolic.check.kinds.formulas import check_identity
+from nareken_symbolic.check.kinds.levels import holds_by_numbers
 from nareken_symbolic.check.results import Result, Verdict
 from nareken_symbolic.core.claims import Holds, Identity, Possible, Threshold
 from nareken_symbolic.syntax.sentences import say
 
 
 def check_holds(inquiry: Inquiry, holds: Holds) -> Result:
+    if holds_by_numbers(inquiry, holds.relation):
+        step = say("With the solution put in, it is true as it stands.")
+        return inquiry.result(Verdict.PROVED, method="interval arithmetic", argument=(step,))
     relation = holds.relation
     if isinstance(relation, sp.Eq):
         return check_identity(inquiry, Identity(relation.lhs, (relation.rhs,)))
