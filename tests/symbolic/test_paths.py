@@ -191,3 +191,20 @@ def test_a_free_end_has_its_own_condition(model, claims, decide):
     claims.holds("before", r"x_1 - x_0 = 1 + \beta")
     claims.holds("false-first", "x_0 = 1")
     decide()
+
+
+def test_a_closed_form_is_not_used_after_its_path_has_exploded(model, claims, check):
+    model.time("t", continuous=True)
+    x = model.path("x", "(0, inf)", initial=2)
+    model.equation("explosive", r"\dot x = x^2 - x")
+    claims.holds("negative", x(5) < 0)
+    assert check()["negative"].verdict != "proved"
+
+
+def test_a_proof_says_so_if_a_path_starts_late(model, claims, decide):
+    t = model.time("t")
+    model.path("x", "(0, inf)", initial=1), model.path("y")
+    model.equation("halving", "x_{t+1} = x_t / 2")
+    model.equation("lag", "y_{t+1} = x_t")
+    claims.holds("positive", "y_t > 0")
+    assert decide()["positive"].conditions == (t >= 1,)

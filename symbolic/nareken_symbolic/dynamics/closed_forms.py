@@ -393,8 +393,17 @@ class ClosedPaths:
         yield sp.log(value), sp.exp
         powers = (n.exp for n in nodes(self.recursion.step(value)) if n.is_Pow and n.base == value)
         for power in dict.fromkeys([-sp.S.One, *(1 - exponent for exponent in powers)]):
-            if not self._is_state(power) and self.knowledge.domain.signs(power) <= logic.NONZERO:
+            is_power = (
+                not self._is_state(power) and self.knowledge.domain.signs(power) <= logic.NONZERO
+            )
+            if is_power and self._stays_positive(value**power):
                 yield value**power, lambda x, power=power: x ** (1 / power)  # type: ignore[misc]
+
+    def _stays_positive(self, function: sp.Expr) -> bool:
+        """Once a power has reached zero, the path has ended, although the formula goes on."""
+        row = self.knowledge.terms(self.recursion.step(function), self._is_state)
+        pushes = (c for x, c in row.items() if x == 1 or not self.timeline.is_continuous)
+        return all(-1 not in self.knowledge.domain.signs(push) for push in pushes)
 
     def _orbit(
         self,

@@ -11,7 +11,7 @@ from nareken_symbolic.algebra.normal import is_zero
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.errors import UnsupportedError
 from nareken_symbolic.core.paths import Forecast, without_forecasts
-from nareken_symbolic.core.system import Law
+from nareken_symbolic.core.system import Law, Plan
 from nareken_symbolic.core.trees import contains, substituted, symbols
 from nareken_symbolic.dynamics.forecasts import masked
 from nareken_symbolic.dynamics.timeline import Timeline
@@ -112,11 +112,20 @@ def recursion_of(timeline: Timeline) -> Recursion:
 
 def can_jump(timeline: Timeline) -> bool:
     """False if the initial values and the shocks plainly fix each path."""
+    plans, names = timeline.dynamics.plans, {law.name for law in timeline.laws}
+    if any(
+        f"{plan.name}: {choice}" in names for plan in plans for choice in _stocks(timeline, plan)
+    ):
+        return True  # the price of a stock is free at the start
     try:
         recursion = recursion_of(timeline)
         return bool(recursion.free)
     except UnsupportedError:
         return True
+
+
+def _stocks(timeline: Timeline, plan: Plan) -> list[str]:
+    return [timeline.calendar.name_of(stock) for _, stock in plan.vanishing]
 
 
 def with_surprises(timeline: Timeline, scale: sp.Expr, is_relative: bool = False) -> Timeline:

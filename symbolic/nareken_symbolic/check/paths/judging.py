@@ -75,6 +75,14 @@ def _judged(system: System, claim: Claim, tell: ordinary.Tell, judge: Judge) -> 
         result = judge(solve(timeline.static), plain, tell)
         return result if timeline.time in symbols(opened) else _undated(result, timeline.time)
     result = audited(system, claim, on_paths(Question.of(system, claim, tell=tell, judge=judge)))
+    calendar = timeline.calendar
+    late = [
+        calendar.starts[x] - lead for x, lead in calendar.leads(opened) if calendar.starts[x] > 0
+    ]
+    if (
+        result.verdict is Verdict.PROVED and max(late, default=0) > 0
+    ):  # no law gives an earlier value
+        return replace(result, conditions=(*result.conditions, timeline.time >= max(late)))
     if result.verdict is not Verdict.PROVED and all(law.last is sp.oo for law in timeline.laws):
         require_square(system)  # what follows from too few laws is true all the same
     return result
