@@ -171,7 +171,9 @@ def test_nothing_is_proved_of_a_date_after_the_horizon(model, claims, check):
     model.maximise("plan", utility, [c, W], ["W_{t+1} = W_t - c_t", "W_4 = 0"])
     claims.holds("last", r"c_3 = \beta c_2")
     claims.holds("after", r"c_4 = \beta c_3")
-    assert [result.verdict for result in check().values()] == ["proved", "undecided"]
+    model.assume(model.no_bubbles())
+    claims.holds("as-if-endless", r"c_0 = (1 - \beta) W_0")
+    assert [result.verdict for result in check().values()] == ["proved", "undecided", "refuted"]
 
 
 def test_a_law_that_is_not_smooth_may_have_several_paths(model, claims, check):

@@ -49,7 +49,8 @@ class SaddlePath:
 
     def fundamental(self) -> Fundamental:
         timeline = self.timeline
-        rules = self._solved(list(self._restrictions())) if can_jump(timeline) else {}
+        has_bubbles = all(law.last is sp.oo for law in timeline.laws) and can_jump(timeline)
+        rules = self._solved(list(self._restrictions())) if has_bubbles else {}
         laws = list(self._laws(rules)) if rules else timeline.laws
         system = timeline.with_laws(laws).system
         assert system.dynamics is not None
