@@ -1,7 +1,7 @@
 """Real numbers that are exact fractions where they can be, and else know their rounding error."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from math import inf
@@ -62,6 +62,18 @@ def working(steps: int, accuracy: int = AUDIT_BITS, strict: bool = False) -> Ite
             yield
     finally:
         effort.steps, effort.strict = before
+
+
+@contextmanager
+def giving_up_after(steps: int) -> Iterator[None]:
+    """For a search that the audit can do without."""
+    reserve = max(effort.steps - steps, 0)
+    effort.steps -= reserve
+    try:
+        with suppress(OutOfSteps):
+            yield
+    finally:
+        effort.steps += reserve
 
 
 @contextmanager

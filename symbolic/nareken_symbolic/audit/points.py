@@ -11,11 +11,18 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from nareken_symbolic.audit import functions, roots
-from nareken_symbolic.audit.arithmetic import CannotTell, NoValue, OutOfSteps, lenient, working
+from nareken_symbolic.audit.arithmetic import (
+    CannotTell,
+    NoValue,
+    OutOfSteps,
+    giving_up_after,
+    lenient,
+    working,
+)
 from nareken_symbolic.audit.dependencies import dependencies
 from nareken_symbolic.audit.interpreter import state_at
 from nareken_symbolic.audit.state import State
-from nareken_symbolic.core.limits import AUDIT_STEPS_FOR_FUNCTIONS
+from nareken_symbolic.core.limits import AUDIT_STEPS, AUDIT_STEPS_FOR_FUNCTIONS
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.system import Function, System
 from nareken_symbolic.core.valuations import Valuation
@@ -185,7 +192,7 @@ class Search:
         return point
 
     def _zero_of(self, switch: sp.Expr, base: Valuation) -> dict[str, sp.Expr]:
-        with suppress(NoValue, CannotTell), lenient():
+        with suppress(NoValue, CannotTell), lenient(), giving_up_after(AUDIT_STEPS):
             state = state_at(self.system, base)
             options = [x for x in self._free if x.name in state.model.names(switch)]
             for x in sorted(options, key=lambda x: not switch.has(x))[:1]:
