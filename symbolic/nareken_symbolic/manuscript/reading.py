@@ -131,9 +131,10 @@ class _Reader:
                 elif formula is layout.formulas[0] and not words.strip():
                     self._last_cue = Cue.NONE
                 self._explains = words.strip(" ,:").lower() in ("where", "waarbij")
+                own = replace(context, sentence=f"{context.sentence} {formula.lead}".strip())
                 self._formulas += 1
                 where = replace(place, order=number, formula=self._formulas)
-                reasons.append(self._formula(formula, where, context))
+                reasons.append(self._formula(formula, where, own))
         return next(filter(None, reasons), "")
 
     def _formula(self, formula: Formula, place: Place, context: Context) -> str:

@@ -32,7 +32,8 @@ def may_be_meant(inquiry: StepInquiry, repaired: tuple[Side, Side], mended: Tria
     is_small = min(size(side.value) for side in repaired) < 3
     if _is_tautology(step, repaired) or (is_small and not premises and not step.link):
         return True
-    if step.role is not Role.STEP and any(fact.note for fact in mended.facts):
+    is_said = step.role is Role.STEP and step.context.says_it_follows
+    if not is_said and any(fact.note for fact in mended.facts):
         return True  # only the text can say that F^* is a value of F
     only = premises[0] if len(premises) == 1 else None
     for earlier in inquiry.candidates if not step.link else ():
