@@ -116,7 +116,7 @@ def _is_determined(trial: Trial) -> bool:
     left, right = trial.sides
     held = {symbol.name: trial.point[symbol.name] for symbol in symbols(right)}
     other = replace(trial, sampler=replace(trial.sampler, fixed=held)).another_point(1)
-    here, there = value_of(left, trial.point), other and value_of(left, other)
+    here, there = value_of(left, trial.point), value_of(left, other) if other else None
     return here is not None and there is not None and math.isclose(here, there, rel_tol=1e-7)
 
 
