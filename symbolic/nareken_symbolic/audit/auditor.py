@@ -1,6 +1,6 @@
 """Trying a claim on points of its declared domain, and confirming a witness."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from enum import Enum
@@ -79,11 +79,13 @@ class Auditor:
     def everywhere(self, conditions: Sequence[sp.Basic] = (), steps: int = AUDIT_STEPS) -> Audit:
         """That the claim is false nowhere, and has a value where the conditions hold."""
         points, reason = 0, "no point of the domain was found"
+
+        def is_enough() -> bool:
+            return points > 0 and AUDIT_STEPS_AT_MOST - effort.steps > steps
+
         with working(AUDIT_STEPS_AT_MOST):
             try:
-                for point, is_on_an_edge in self._points(conditions):
-                    if points and not is_on_an_edge and AUDIT_STEPS_AT_MOST - effort.steps > steps:
-                        break
+                for point, is_on_an_edge in self._points(conditions, is_enough):
                     try:
                         with cancelling(is_on_an_edge):
                             answer = self._answer(point, conditions)
@@ -149,26 +151,37 @@ class Auditor:
         point = replace(point, functions={**point.functions, **self._search.fixed.functions})
         return point.with_numbers({name: _middle(r.low, r.high) for name, r in ranges.items()})
 
-    def _points(self, conditions: Sequence[sp.Basic]) -> Iterator[tuple[Valuation, bool]]:
-        """Each with whether it is on the edge of a condition. Those follow the first one inside.
-
-        Then come special and ordinary ones in turn.
-        """
-        search, found = self._search, []
-        ordinary = search.ordinary()
+    def _points(
+        self, conditions: Sequence[sp.Basic], is_enough: Callable[[], bool]
+    ) -> Iterator[tuple[Valuation, bool]]:
+        """Each with whether it is on the edge of a condition. Those are tried in any case."""
+        ordinary = self._search.ordinary()
         for point in ordinary:
             self._inside.clear()
             yield point, False
             if self._inside:
-                found.append(point)
-                if found[1:]:
-                    break
-                yield from zip(search.on_edges(point, _edges(conditions)), repeat(True))
-        for base in reversed(found):
-            for number, point in enumerate(search.special(base)):
-                yield point, False
-                yield from zip(islice(ordinary, number % 3 == 2), repeat(False))
-        yield from zip(islice(ordinary, AUDIT_POINTS), repeat(False))
+                yield from zip(self._search.on_edges(point, _edges(conditions)), repeat(True))
+                further = self._further_points(point, ordinary)
+                while not is_enough() and (another := next(further, None)):
+                    yield another, False
+                return
+
+    def _further_points(
+        self, first: Valuation, ordinary: Iterator[Valuation]
+    ) -> Iterator[Valuation]:
+        """Ordinary ones until a second lies in the domain; then special and ordinary in turn."""
+        bases = [first]
+        for point in ordinary:
+            self._inside.clear()
+            yield point
+            if self._inside:
+                bases.insert(0, point)
+                break
+        for base in bases:
+            for number, point in enumerate(self._search.special(base)):
+                yield point
+                yield from islice(ordinary, number % 3 == 2)
+        yield from islice(ordinary, AUDIT_POINTS)
 
     @cached_property
     def _inside(self) -> list[State]:
