@@ -94,10 +94,11 @@ def reference(system, quantity, point):
             found = [float(state.value(quantity).real) for state in states] or OUTSIDE
         except NoValue:
             found = NO_VALUE
-        # Its searches miss a root within a hair of an end, and it cannot follow so slow a sum.
-        searches = system.equations or sp.Tuple(quantity, *system.definitions.values()).has(sp.oo)
+        # Its searches miss a root within a hair of an end, and it cannot follow so slow a tail.
+        is_endless = sp.Tuple(quantity, *system.definitions.values()).has(sp.oo)
         has_hair = any(0 < abs(x - round(x)) < 1e-9 for x in point.values())
-        return None if searches and has_hair and not isinstance(found, list) else found
+        is_doubtful = is_endless or (system.equations and not isinstance(found, list))
+        return None if has_hair and is_doubtful else found
     return None
 
 

@@ -24,7 +24,7 @@ from nareken_symbolic.solve.stages import AtPoint, Provided, Stages
 
 LONGEST_SQUARING = 256  # the rounding error of a power by squaring grows with its exponent
 LONGEST_FALLING = 8  # factors of a binomial coefficient that is written out
-LAMBERT_STEPS = 5
+LAMBERT_STEPS, HALLEY_STEPS = 5, 3
 STEEPEST_POWER, NEAR_ONE = 1e9, 1e-6  # such a power of a rounded sum has under 7 digits
 
 
@@ -43,6 +43,18 @@ def _lambert_w(x: Node) -> Node:
     return select(equal(x, 0), 0, select(gap < 0.01, near, w))
 
 
+def _inverse_erf(x: Node) -> Node:
+    """Halley's method, from Winitzki's estimate."""
+    size, log = abs(x), apply("log1p", -x) + apply("log1p", x)
+    middle = 2 / (math.pi * 0.147) + log / 2
+    w = apply("sqrt", abs(apply("sqrt", middle * middle - log / 0.147) - middle))
+    for _ in range(HALLEY_STEPS):
+        excess = select(size < 0.5, apply("erf", w) - size, (1 - size) - apply("erfc", w))
+        step = excess * apply("exp", w * w) * (math.sqrt(math.pi) / 2)
+        w = w - step / (1 + w * step)
+    return select(abs(x) < 1e-9, x * (math.sqrt(math.pi) / 2), select(x < 0, -w, w))
+
+
 def _operation(op: str) -> Callable[..., Node]:
     return lambda *args: apply(op, *args)
 
@@ -58,6 +70,7 @@ FUNCTIONS: Mapping[type, Callable[..., Node]] = {
     sp.gamma: _gamma,
     sp.factorial: lambda n: _gamma(n + 1),
     sp.LambertW: _lambert_w,
+    sp.erfinv: _inverse_erf,
     sp.Abs: abs,
     sp.Min: lambda *args: reduce(_operation("min"), args),
     sp.Max: lambda *args: reduce(_operation("max"), args),
@@ -265,7 +278,7 @@ class Lowering(AtPoint[Node]):
             x, y = self(base), self(exponent)
             value = apply("pow", x, y)
             if not (exponent.is_number or self.bounds.has_value(base)):
-                value = select(equal(x, x), value, NAN)  # C takes nan to the power 0 for 1
+                value = select(abs(x) < INFINITY, value, NAN)  # C takes nan to the power 0 for 1
             if base.is_Add and not self.bounds.is_polynomial(exponent):
                 value = select((abs(y) < STEEPEST_POWER) | (abs(x - 1) > NEAR_ONE), value, NAN)
             if not self.bounds.has_value(exponent):

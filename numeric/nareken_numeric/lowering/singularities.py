@@ -18,7 +18,7 @@ from nareken_numeric.lowering.tails import Guarded, Tail
 from nareken_numeric.lowering.zeros import is_high_power, linear_roots, zeros
 from nareken_symbolic.core.operators import At
 from nareken_symbolic.core.system import System
-from nareken_symbolic.core.trees import contains, nodes, rewritten, symbols
+from nareken_symbolic.core.trees import contains, is_rational_function, nodes, rewritten, symbols
 
 HIGHEST_ORDER = 6
 HUGE = 10**300
@@ -33,7 +33,8 @@ def stabilised(expression: sp.Expr, system: System, for_derivative: bool = False
     if contains(At, expression):  # inside it a parameter has another value
         return expression
     powers = _all(sp.Pow, expression)
-    for zero in zeros((p.base for p in powers if p.exp.is_Integer and p.exp < 0), system):
+    denominators = (p.base for p in powers if p.exp.is_Integer and p.exp < 0)
+    for zero in zeros(denominators, system, near_ends=not is_rational_function(expression)):
         if roots := linear_roots(zero):
             expression = _best_removal(expression, roots, system, for_derivative)
     # A ratio such as (beta*R)**(1/gamma)/R is linear in nothing, so it acts as the variable.

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import sympy as sp
 
-from nareken_numeric.lowering.bounds import is_positive
+from nareken_numeric.lowering.bounds import bounds, is_positive
 from nareken_numeric.lowering.polynomials import exponents
 from nareken_numeric.lowering.probes import ODD_FUNCTIONS
 from nareken_symbolic.core.system import System
@@ -15,12 +15,16 @@ LARGEST_DENOMINATOR = 120  # symbols and numbers
 HIGHEST_DEGREE_TO_FACTOR = 4
 
 
-def zeros(denominators: Iterable[sp.Expr], system: System) -> list[sp.Expr]:
-    """Simple expressions whose zeros may be zeros of the denominators."""
+def zeros(denominators: Iterable[sp.Expr], system: System, near_ends: bool) -> list[sp.Expr]:
+    """Simple expressions whose zeros may be zeros of the denominators.
+
+    With `near_ends`, also a symbol that only comes close to zero.
+    """
     seen: set[sp.Expr] = set()
 
     def of(part: sp.Expr) -> Iterator[sp.Expr]:
-        if part in seen or part.is_number or is_positive(part, system):
+        is_near_zero = near_ends and part.is_Symbol and bounds(system).interval(part).low == 0
+        if part in seen or part.is_number or (is_positive(part, system) and not is_near_zero):
             return
         seen.add(part)
         if part.is_Symbol:

@@ -110,6 +110,16 @@ LARGE = {
         {"x": [-1], "K": 2},
         [0],
     ),
+    "a slope near an open end": (
+        model.derivative((1 - (1 + lam) ** -n) / lam, lam),
+        {"lam": [1e-14], "n": 3},
+        [-6],
+    ),
+    "a normal quantile": (
+        sp.erfinv(x),
+        {"x": [math.erf(w) for w in (-2, 1e-5, 0.3)]},
+        [-2, 1e-5, 0.3],
+    ),
     "a normal tail": (1 - sp.erf(x), {"x": [10]}, [math.erfc(10)]),
     "a limit from the only side": (sp.exp(-1 / t), {"t": [0]}, [0]),
 }
