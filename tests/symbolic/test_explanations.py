@@ -33,6 +33,7 @@ def market():
     claims.holds("links", "x = a - b p and R = t p")
     claims.holds("direction", "p < t")
     claims.holds("hopeless", "p > 4")
+    claims.holds("shifted", "t/(t + 1) - 1/2 > 0")
     claims.iff("threshold", "∂R/∂t > 0", "t < a/b")
     return model, nk.check(paper, workers=1, time_limit=120)
 
@@ -87,6 +88,7 @@ def test_repairs(market, id, repair):
 
 def test_an_inequality_is_not_repaired_by_loosening_it(market):
     assert market[1]["hopeless"].repair is None
+    assert market[1]["shifted"].repair is None
 
 
 def test_a_threshold_is_solved_for_the_parameter_that_is_bounded(model, claims, check):
@@ -106,3 +108,11 @@ def test_a_calibrated_table_is_used_and_a_narrow_window_is_found(model, claims, 
     assert results["table"].witness[l(0)] == 100
     assert results["table"].repair is None  # the only one would be the quantity itself
     assert all(0 < results["real"].witness[rate] < sp.Rational(1, 10) for rate in (r, s))
+
+
+def test_the_witness_of_a_limit_has_no_value_for_what_moves(model, claims, check):
+    i, n = model.parameter("i", "(0, inf)"), model.parameter("n", "[1, inf)", integer=True)
+    claims.limit("perpetuity", (1 - (1 + i) ** -n) / i, n, sp.oo, (1 + i) / i)
+    result = check()["perpetuity"]
+    assert result.witness == {i: Rational(3, 100)}
+    assert sp.cancel(result.repair) == 1 / i

@@ -18,6 +18,7 @@ from nareken_symbolic.core.claims import Effect, Number, Possible
 from nareken_symbolic.core.signs import Sign
 
 _DIGITS = 4
+_LONGEST_FIX = 40  # operations; a longer closed form is left to the full report
 
 
 def rows(result: Result, corrections: Sequence[Result], results: Results) -> Iterator[Row]:
@@ -148,4 +149,10 @@ def _fix(result: Result, corrections: Sequence[Result], notation: Notation) -> T
         return phrase("Print {}.", numbers.styled(said.printed, sp.Rational(rounded), 0))
     if _is_told_by_truth(result):
         return evidence.derived(result, notation) if result.lacks_value else ()
+    if result.kind in ("formula", "relation") and _is_long(result.derived):
+        return ()
     return evidence.truth(result, notation) or evidence.derived(result, notation)
+
+
+def _is_long(formula: sp.Basic | None) -> bool:
+    return formula is not None and sp.count_ops(formula) > _LONGEST_FIX

@@ -289,6 +289,8 @@ def _witness(probe: Probe, point: Valuation, state: State, like: Witness) -> Wit
         for x in system.parameters
         if x in like.point or x.name in probe.used
     }
+    if isinstance(said := probe.claim.statement, claims.Limit):
+        exact.pop(said.parameter, None)
     for function in (f for f in system.functions if f.name in point.functions):
         given = point.functions[function.name]
         if given == like.valuation.functions.get(function.name):

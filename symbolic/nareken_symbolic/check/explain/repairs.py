@@ -108,7 +108,10 @@ class _Repairer:
 
         def is_sharp(edit: sp.Basic) -> bool:
             new = (r for r in nodes(edit, skip=sp.Expr) if type(r) in _TURNS and not printed.has(r))
-            return is_telling(edit) and (equivalent is not None or any(map(self._is_reached, new)))
+            bounds = (r for r in new if not any(_is_shifted(r, leaf) for leaf in leaves))
+            return is_telling(edit) and (
+                equivalent is not None or any(map(self._is_reached, bounds))
+            )
 
         with within(limits.STEPS_FOR_A_REPAIR):
             sieve = self._sieve(stated(printed))
@@ -221,6 +224,11 @@ def _evaluated(edits: Iterable[sp.Basic]) -> dict[sp.Basic, None]:
         with suppress(ValueError, TypeError):
             found[evaluated(edit)] = None
     return found
+
+
+def _is_shifted(bound: sp.Rel, printed: sp.Rel) -> bool:
+    """Whether it merely has a 1 more or less on one side."""
+    return abs(sp.expand(bound.lhs - bound.rhs - printed.lhs + printed.rhs)) == 1
 
 
 def _with_side(relation: sp.Basic, old: sp.Expr, new: sp.Expr) -> sp.Basic:

@@ -10,6 +10,8 @@ from nareken_symbolic.core.system import Variable
 Q = sp.Rational
 _RATE = re.compile(r"\b(rate|growth|return|interest|inflation|yield|indexation)\b", re.IGNORECASE)
 _RATES = [Q(n, 100) for n in (3, 2, 1, 4, 5)]
+_RATE_NAMES = ("i", "r", "g", "n", "pi", "delta")
+_USUAL = {"R": Q(104, 100), "G": Q(102, 100), "beta": Q(9, 10)}  # gross rates, and patience
 _SHARES = [Q(n, 10) for n in (5, 4, 8, 3, 6, 2, 7)]
 _STEPS = [Q(1, 10), Q(1, 4), Q(1, 2), Q(3, 4), 1, Q(3, 2), 2, 3, 5, 10, 30, 100]
 
@@ -21,9 +23,10 @@ def modest(variable: Variable, turn: int) -> sp.Expr:
     if variable.integer:
         options = [sp.Max(start, 0) + 2 + turn % 3, start + 1, bounds.low, bounds.high]
     else:
-        is_rate = bounds.low == -1 or _RATE.search(variable.about)
+        is_rate = bounds.low == -1 or variable.name in _RATE_NAMES or _RATE.search(variable.about)
         share = _SHARES[turn % len(_SHARES)]
-        options = [_RATES[turn % len(_RATES)]] * bool(is_rate) + [share, start + 2 * share]
+        options = [_USUAL[variable.name]] if variable.name in _USUAL and bounds.low >= 0 else []
+        options += [_RATES[turn % len(_RATES)]] * bool(is_rate) + [share, start + 2 * share]
         options += [bounds.high - share, (bounds.low + bounds.high) / 2]
     return next(value for value in options if value.is_finite and value in bounds)
 
