@@ -14,6 +14,7 @@ from nareken_symbolic.check.explain.probe import NO_ANSWER, Probe, within
 from nareken_symbolic.check.explain.repairs import repair
 from nareken_symbolic.check.explain.side_questions import briefly
 from nareken_symbolic.check.inquiry import Inquiry, negated
+from nareken_symbolic.check.kinds.existence import solvables
 from nareken_symbolic.check.results import Distance, Result, Verdict, Witness
 from nareken_symbolic.core import claims, limits
 from nareken_symbolic.core.operators import Total
@@ -52,6 +53,8 @@ def _with_witness(probe: Probe, result: Result) -> Result:
     if result.lacks_value or len(result.witnesses) != 1:
         return result
     (found,) = result.witnesses
+    if found.valuation.outcomes or solvables(result.claim):
+        return result  # its law, or its number of solutions, belongs to that very point
     if (
         isinstance(said, claims.Limit)
         and result.derived is not None
