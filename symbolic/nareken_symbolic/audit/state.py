@@ -26,9 +26,8 @@ from nareken_symbolic.audit.arithmetic import (
     lenient,
     whole,
 )
-from nareken_symbolic.audit.dependencies import Dependencies
+from nareken_symbolic.audit.dependencies import Dependencies, dependencies
 from nareken_symbolic.audit.equations import Block, Names
-from nareken_symbolic.audit.existence import is_solvable
 from nareken_symbolic.core.limits import LARGEST_BLOCK_SOLVED_AGAIN
 from nareken_symbolic.core.operators import At, Solvable, Statistic, Total
 from nareken_symbolic.core.ranges import Range
@@ -93,7 +92,7 @@ class State:
     def truth(self, relation: sp.Basic) -> bool:
         """A part needs no value where the other parts decide."""
         if isinstance(relation, Solvable):
-            return is_solvable(self, relation)
+            return self._is_solvable(relation)
         if relation.is_Relational:
             left, right = relation.args
             if left.is_infinite or right.is_infinite:
@@ -250,6 +249,15 @@ class State:
             if earlier.name in needed and symbol.name not in self.model.names(earlier):
                 with suppress(NoValue, CannotTell):
                     self.value(earlier)
+
+    def _is_solvable(self, relation: Solvable) -> bool:
+        """A search is sure to miss nothing only in linear equations."""
+        model = dependencies(relation.system)
+        inputs = {name: x for name, x in self.inputs.items() if name in model.parameters}
+        count = len(State(self.rule, model, self.functions, inputs).solutions())
+        if count < 1 + relation.unique and not all(map(model.is_linear, model.blocks)):
+            by_convention("the search may have missed a solution")
+        return count == 1 if relation.unique else count > 0
 
     def _has_objectives(self) -> bool:
         """One that does not settle, as an integral through a pole, has no value either."""

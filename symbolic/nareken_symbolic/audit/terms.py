@@ -1,6 +1,5 @@
 """The rules for arithmetic, cases and the elementary functions."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from functools import reduce
 from math import inf
@@ -25,9 +24,9 @@ from nareken_symbolic.audit.arithmetic import (
 from nareken_symbolic.audit.state import State, constant
 from nareken_symbolic.core.primitives import PRIMITIVES
 
-_BY_CASES: dict[Any, Callable[..., Number]] = {
-    sp.Max: lambda *values: reduce(lambda a, b: _larger(a, b), values),
-    sp.Min: lambda *values: -reduce(lambda a, b: _larger(a, b), (-x for x in values)),
+_BY_CASES: dict[Any, Any] = {
+    sp.Max: lambda *values: reduce(_larger, values),
+    sp.Min: lambda *values: -reduce(_larger, (-x for x in values)),
     sp.sign: lambda x: Number.of(sign(x)),
     sp.Heaviside: lambda x, middle: (ZERO, middle, ONE)[sign(x) + 1],
     sp.KroneckerDelta: lambda x, y: ZERO if compare(x, y) else ONE,
@@ -86,7 +85,8 @@ def piecewise(state: State, node: sp.Piecewise) -> Number:
 def primitive(state: State, node: sp.Function) -> Number:
     arguments = [state.value(argument) for argument in node.args]
     if node.func in _BY_CASES:
-        return _BY_CASES[node.func](*arguments)
+        value: Number = _BY_CASES[node.func](*arguments)
+        return value
     if all(x.is_exact and x.value.denominator == 1 and abs(x.value) < 200 for x in arguments):
         exact = node.func(*(int(x.value) for x in arguments))
         if exact.is_Rational:

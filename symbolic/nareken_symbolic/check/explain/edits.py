@@ -309,7 +309,7 @@ def _narrowed(factor: sp.Expr, rest: sp.Expr) -> Iterator[sp.Expr]:
 
 def _splits(part: sp.Expr, kind: type | None = None) -> list[tuple[sp.Expr, sp.Expr]]:
     """Each term or factor, with all the others."""
-    arguments = part.args if isinstance(part, kind or (sp.Add, sp.Mul)) else ()
+    arguments = part.args if part.func in ((kind,) if kind else (sp.Add, sp.Mul)) else ()
     return [(a, part.func(*arguments[:n], *arguments[n + 1 :])) for n, a in enumerate(arguments)]
 
 
