@@ -233,9 +233,8 @@ def evaluated(edit: sp.Basic) -> sp.Basic:
     """An edit as sympy writes it. Most are thrown away unread, so they are made without that."""
     if edit.is_Relational:
         return edit.func(*map(evaluated, edit.args), evaluate=False)
-    if not (edit.args and isinstance(edit, sp.Expr | Boolean)):
-        return edit
-    return edit.func(*map(evaluated, edit.args))
+    kind, parts = edit.func, edit.args
+    return kind(*map(evaluated, parts)) if parts and isinstance(edit, sp.Expr | Boolean) else edit
 
 
 def places(formula: sp.Expr) -> Iterator[Place]:

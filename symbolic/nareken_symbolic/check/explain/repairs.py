@@ -21,7 +21,7 @@ from nareken_symbolic.core import claims, limits
 from nareken_symbolic.core.errors import NarekenError
 from nareken_symbolic.core.operators import At, Expectation, Total
 from nareken_symbolic.core.system import Role
-from nareken_symbolic.core.trees import BINDERS, nodes, size, sorted_symbols
+from nareken_symbolic.core.trees import BINDERS, contains, nodes, size, sorted_symbols
 from nareken_symbolic.syntax.regrouping import without_leading_minus
 from nareken_symbolic.syntax.sentences import equal
 
@@ -123,6 +123,8 @@ class _Repairer:
             if (found := self._proved(turned, stated, sieve, is_telling)) is not None:
                 return found
             is_exact = all(isinstance(leaf, sp.Eq) for leaf in leaves)
+            if not is_exact and contains(BINDERS, wrong):
+                return None  # closing each edited sum can take minutes, and has no limit
             sides = [
                 (side, other) for leaf in leaves for other, side in (leaf.args, leaf.args[::-1])
             ]
@@ -228,7 +230,7 @@ def _evaluated(edits: Iterable[sp.Basic]) -> dict[sp.Basic, None]:
 
 def _is_shifted(bound: sp.Rel, printed: sp.Rel) -> bool:
     """Whether it merely has a 1 more or less on one side."""
-    return abs(sp.expand(bound.lhs - bound.rhs - printed.lhs + printed.rhs)) == 1
+    return sp.expand(bound.lhs - bound.rhs - printed.lhs + printed.rhs) in (1, -1)
 
 
 def _with_side(relation: sp.Basic, old: sp.Expr, new: sp.Expr) -> sp.Basic:
