@@ -32,9 +32,9 @@ def realisable(theory: Theory, calls: Sequence[Call]) -> Fact:
 def _off_open_ends(theory: Theory, calls: Sequence[Call]) -> Iterator[Fact]:
     """Just outside the range of an assumption, it still binds a smooth function.
 
-    The facts see to that only for a level, and only through a call at another point.
+    The facts see to that only through a call at another point.
     """
-    unbound = [c for c in calls if c.order or len(points_of(c.name, calls)) == 1]
+    unbound = [c for c in calls if len(points_of(c.name, calls)) == 1]
     for universal in (u for u in theory.universals if u.order):
         for assumed, call in product(universal.calls, unbound):
             slots = zip(assumed.arguments, call.arguments, strict=False)
