@@ -4,7 +4,7 @@ import math
 import warnings
 from collections import Counter
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import sympy as sp
 from generator.models import Draft, drafted, z
@@ -207,6 +207,8 @@ def _checked(paper, time_limit):
     for model in dict.fromkeys(section.model for section in paper.sections):
         own = nk.Paper(paper.title)
         own.sections = [section for section in paper.sections if section.model is model]
+        for section in own.sections[1:]:  # a search for repairs costs more than a verdict
+            section.claims[:] = [replace(claim, is_explained=False) for claim in section.claims]
         with suppress(nk.NarekenError):
             results |= nk.check(own, time_limit=time_limit, workers=1)
     return results

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 import z3  # noqa: F401  # loaded once here, rather than in every forked worker
 
@@ -22,10 +24,18 @@ def claims(paper, model):
 
 
 @pytest.fixture
-def check(paper):
+def is_explained():
+    """A module that tests repairs, or where a witness lies, overrides this: they take time."""
+    return False
+
+
+@pytest.fixture
+def check(paper, is_explained):
     """Checks the paper. A crash in the engine gives undecided, and must not pass as that."""
 
     def checked(time_limit=GENEROUS):
+        for section in paper.sections:
+            section.claims[:] = [replace(c, is_explained=is_explained) for c in section.claims]
         results = nk.check(paper, time_limit=time_limit, workers=1)
         assert not [r.reason for r in results.values() if r.is_fault]
         return results

@@ -13,6 +13,11 @@ REVENUE = t * d * (a - b * t) / (b + d)
 
 
 @pytest.fixture
+def is_explained():
+    return True
+
+
+@pytest.fixture
 def market(model):
     model.parameters("a b d", POSITIVE)
     model.parameter("t", "[0, inf)")

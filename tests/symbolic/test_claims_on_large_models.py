@@ -9,6 +9,11 @@ import nareken as nk
 YEARS = 14
 
 
+@pytest.fixture
+def is_explained():
+    return True
+
+
 def carried(r=0.03, assets=10.0):
     for _ in range(YEARS):
         assets = assets * (1 + r) + (1 - assets) / (2 + assets / 50)

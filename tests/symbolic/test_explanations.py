@@ -7,6 +7,11 @@ from sympy import Rational
 import nareken as nk
 
 
+@pytest.fixture
+def is_explained():
+    return True
+
+
 @pytest.fixture(scope="module")
 def market():
     """p = (a + d t)/(b + d) = 13/3, and revenue rises with t if and only if a > 2 b t."""

@@ -6,6 +6,11 @@ import nareken as nk
 from nareken_symbolic.syntax.printing.as_typed import Typed
 
 
+@pytest.fixture
+def is_explained():
+    return True
+
+
 @pytest.fixture(scope="module")
 def names():
     model = nk.Model()
