@@ -43,7 +43,9 @@ def explained(inquiry: Inquiry, result: Result) -> Result:
     if is_far and _holds_nearby(quiet, probe):
         result = replace(result, fails=Distance.FAR)
         inquiry.tell(result)
-    return replace(result, repair=repair(quiet, probe, result))
+    with suppress(*NO_ANSWER):
+        return replace(result, repair=repair(quiet, probe, result))
+    return result
 
 
 def _with_witness(probe: Probe, result: Result) -> Result:
