@@ -2,6 +2,7 @@
 
 import re
 import runpy
+from dataclasses import replace
 from pathlib import Path
 from typing import get_args
 
@@ -31,7 +32,10 @@ def expected(claim):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_each_claim_gets_the_right_verdict(name):
-    results = nk.check(paper(name), time_limit=60)
+    example = paper(name)
+    for section in example.sections:  # only the verdicts matter here, and repairs take seconds
+        section.claims[:] = [replace(claim, is_explained=False) for claim in section.claims]
+    results = nk.check(example, time_limit=60)
     for id, result in results.items():
         assert result.verdict == expected(result.claim), f"{id}: {result.reason}"
     assert {bool(result.erratum) for result in results.values()} == {True, False}
