@@ -44,6 +44,7 @@ def test_each_claim_gets_the_right_verdict(name):
 
 def test_every_kind_of_claim_has_an_example():
     used = {claim.kind for name in NAMES for claim in claims(name)}
+    used |= {result.kind for result in nk.check(nk.Manuscript(GALLERY / "tax.tex")).values()}
     assert used == {statement.kind for statement in get_args(Statement)}
 
 
