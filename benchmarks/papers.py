@@ -58,16 +58,20 @@ def compare_sign_tables() -> None:
 
 
 def check_papers() -> None:
-    print_header("nareken check", "claims", "decided", "clock (s)", "CPU (s)", "peak memory (MB)")
+    costs = ("clock (s)", "CPU (s)", "peak memory (MB)")
+    print_header("nareken check", "claims", "decided", "proofs audited", *costs)
     names = [entry.name for entry in entry_points(group="nareken.papers")]
     for label, chosen in {**{name: [name] for name in names}, "all five": names}.items():
         run = measure("-m", "nareken", "check", "--json", *chosen)
         papers = json.loads(run.output)["papers"]
-        verdicts = Counter(claim["verdict"] for paper in papers for claim in paper["claims"])
+        claims = [claim for paper in papers for claim in paper["claims"]]
+        verdicts = Counter(claim["verdict"] for claim in claims)
+        audits = (claim["audit"] for claim in claims if claim["verdict"] == "proved")
         print_row(
             label,
             verdicts.total(),
             verdicts["proved"] + verdicts["refuted"],
+            f"{sum(bool(audit and audit['points']) for audit in audits)} of {verdicts['proved']}",
             f"{run.seconds:.1f}",
             f"{run.processor_seconds:.1f}",
             f"{run.megabytes:.0f}",
