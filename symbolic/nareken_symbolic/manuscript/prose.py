@@ -61,8 +61,23 @@ _UNSTATED = _any(
     r"""symmetr\w+ similarly likewise analogous\w* approximat\w+ lineari[sz]\w+ taylor neglect\w*
     ignor\w+ normali[sz]\w+ wrong(?:ly)? incorrect(?:ly)? mistake\w* erroneous\w* tempt\w+ naive\w*
     false contradict\w+ not_(?:true|the_case|follow|hold|equal) benader\w+ analoog evenzo
-    verwaarlo\w+ fout\w* onjuist\w* ten_onrechte modulo"""
+    verwaarlo\w+ fout\w* onjuist\w* ten_onrechte modulo dropping (?:we|to)_drop omit\w* discard\w*
+    disregard\w* negligible for_small voor_kleine to_first.order weglat\w+ weggelaten"""
 )
+_ALGEBRA = _any(
+    r"""simplif\w+ rearrang\w+ substitut\w+ insert\w* plug\w* solv\w+ combin\w+ expand\w+ factor\w*
+    collect\w+ cancel\w* summing evaluat\w+ integrating re-?writ\w+ written expressed equivalently
+    invullen ingevuld herschr\w+ oplossen vereenvoudig\w+ uitwerken"""
+)
+_CONNECTIVES = _any(
+    r"""and or so hence thus therefore then consequently we it this that which is have gets? gives?
+    obtains? finds? yields? follows impl(?:y|ies) becomes? reduces? leads? to from by using finally
+    en of dus zodat dan daarom derhalve hieruit waaruit volgt dit dat wat geeft levert krijgen
+    vinden wordt uit oftewel ofwel eqs? equations? vergelijking"""
+)
+_CONSTRAINT = _any(r"subject_to s\.t constraints? budget\w* \w*restrictie \w*voorwaarde")
+_CASE = re.compile(r"\W*(?:for|with|under|in|after|voor|met|bij|onder|na)\b", re.I)
+_ALL_REALS = _any(r"(?:all|any|every|each)_real (?:alle|elke?|iedere?)_re[eë]+le?")
 _SPECIAL = _any(
     r"""if when(?:ever)? set(?:ting)? let(?:ting)? case zero without no limit assum\w+ suppos\w+
     impos\w+ unit\w* als indien wanneer geval nul zonder geen stel"""
@@ -134,6 +149,26 @@ class Context:
     def is_special(self) -> bool:
         """Whether the text may be turning to a special case, in which a symbol drops out."""
         return _SPECIAL.search(self.sentence) is not None
+
+    @property
+    def only_rewrites(self) -> bool:
+        """Whether the sentence names an algebraic operation, or says no more than "hence"."""
+        rest = _CONNECTIVES.sub("", _REFERENCE.sub("", self.sentence))
+        return _ALGEBRA.search(rest) is not None or re.search(r"[^\W\d]", rest) is None
+
+    @property
+    def constrains(self) -> bool:
+        """Whether m = p x + y binds x and y, and does not define m."""
+        return _CONSTRAINT.search(self.sentence) is not None
+
+    @property
+    def names_a_case(self) -> bool:
+        """Whether the sentence opens like "For payments in arrears"."""
+        return _CASE.match(self.sentence) is not None
+
+    @property
+    def is_for_all_reals(self) -> bool:
+        return _ALL_REALS.search(self.sentence) is not None
 
     @property
     def is_first_order(self) -> bool:

@@ -60,6 +60,7 @@ class _Reader:
         self._explains = False
         self._formulas = 0
         self._last_cue = Cue.NONE
+        self._last_sentence = ""
         self._variable: Token | None = None
 
     def reading(self, progress: Callable[[int, int], None] | None) -> Reading:
@@ -121,6 +122,9 @@ class _Reader:
             return "A comment says to skip it."
         reasons = [layout.fault or ("" if layout.formulas else "It has no formula.")]
         words = context.sentence
+        if words.strip(" ,").lower() in ("and", "en"):  # the sentence goes on after a display
+            context = replace(context, sentence=f"{self._last_sentence} □ {words}")
+        self._last_sentence = context.sentence
         for formula in layout.formulas:
             if formula.signs or layout.passage.kind is Kind.DISPLAY:
                 words = (

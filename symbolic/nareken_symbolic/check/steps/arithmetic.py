@@ -140,10 +140,28 @@ def _is_slip(inquiry: StepInquiry, trial: Trial, printed: Side, gap: float, room
     is_doubted = step.qualified or step.context.leaves_unstated or _fits_otherwise(step)
     is_misread = true == 0 and "-" not in step.left.text  # as when two formulas run together
     is_label = step.left.number and step.right.number and not step.link
+    is_whole = last == 1 and gap < 1 - 1e-9  # rounded, perhaps up or down
     return (
         is_meant
+        and not (is_whole or _is_another_root(trial, last))
         and gap > 2 * room
         and not (is_rescaled or is_approximate or is_doubted or is_label or is_misread)
+    )
+
+
+def _is_another_root(trial: Trial, last: float) -> bool:
+    """Whether the printed value, give or take its last digit, solves the premises as well."""
+    name, shown = trial.sides[0], value_of(trial.sides[1], trial.point)
+    gaps = [left - right for left, right in trial.equations if (left - right).has(name)]
+    if not name.is_Symbol or not gaps or shown is None:
+        return False
+    room = last / 2 if 0 < last < 1 else 1e-7
+    ends = [
+        [value_of(gap.xreplace({name: sp.Float(shown + d)}), trial.point) for d in (-room, room)]
+        for gap in gaps
+    ]
+    return all(
+        a is not None and b is not None and (a * b <= 0 or abs(a) + abs(b) < 1e-12) for a, b in ends
     )
 
 

@@ -11,14 +11,18 @@ from nareken_symbolic.check.steps.floats import Point
 from nareken_symbolic.check.steps.inquiry import Outcome, StepInquiry
 from nareken_symbolic.check.steps.moments import names_in
 from nareken_symbolic.check.steps.points import Sides, gap_at
+from nareken_symbolic.check.steps.premises import defined_by, ranges_in
 from nareken_symbolic.check.steps.search import Search, Trial
-from nareken_symbolic.check.steps.systems import question, verdict
+from nareken_symbolic.check.steps.systems import Question, question, verdict
+from nareken_symbolic.core.ranges import Range
+from nareken_symbolic.manuscript.sides import is_one_name
 from nareken_symbolic.manuscript.statements import Role, Statement
 
 KINDS = {"<": sp.Lt, "≤": sp.Le, ">": sp.Gt, "≥": sp.Ge, "≠": sp.Ne}
 
 _POINTS = 30
 _MOST_EARLIER = 2
+_MOST_DEFINITIONS = 3
 _SLACK = sp.Symbol("slack_", real=True)
 
 
@@ -33,16 +37,45 @@ def check_inequality(inquiry: StepInquiry) -> Outcome | None:
     search, own = inquiry.search(), names_in(sp.Tuple(*goal))
     earlier = [s for s in inquiry.candidates if s.sign in ("<", "≤", ">", "≥") and s.is_display]
     earlier = [s for s in earlier if own & names_in(sp.Tuple(s.left.value, s.right.value))]
-    defining = [f for f in inquiry.facts(inquiry.trusted) if getattr(f.left, "name", "") in own][:3]
+    defining = _defining(inquiry, own)
     choices = [[], defining, *([_as_fact(s)] for s in earlier[:_MOST_EARLIER])]
     choices += [[_as_fact(s), *defining] for s in earlier[:1] if defining]
     for number, facts in enumerate(choices):
-        if number == 1 and not defining:
+        if not facts and (number == 1 or is_plain):  # x > 0 is not proved by "if x > 0"
             continue
         trial = _trial(inquiry, search, goal, facts)
         if trial and (is_arithmetic(step) or _appears_true(trial, step.sign)):
-            return _asked(inquiry, trial)
+            outcome = _asked(inquiry, trial)
+            if outcome or not defining or facts[-1:] == defining[-1:]:
+                return outcome
     return None
+
+
+def _defining(inquiry: StepInquiry, names: set[str]) -> list[Fact]:
+    """The definitions of these names, and then those of the names in them."""
+    facts = [fact for fact in inquiry.facts(inquiry.trusted) if is_one_name(fact.left)]
+    first = [fact for fact in facts if fact.left.name in names][:_MOST_DEFINITIONS]
+    inner = names_in(sp.Tuple(*(fact.right for fact in first))) - names
+    return first + [fact for fact in facts if fact.left.name in inner][:_MOST_DEFINITIONS]
+
+
+def _without_assumed_signs(inquiry: StepInquiry, asked: Question) -> Question:
+    """The sign of a defined symbol is for its definition to settle, unless the text states it."""
+    premises = [s for s in inquiry.candidates if s.role is not Role.STEP]
+    stated = ranges_in(premises, inquiry.step)
+    defined = {name.name for name in map(defined_by, inquiry.candidates) if name is not None}
+    variables, dropped = [], set[sp.Basic]()
+    for variable in asked.system.variables:
+        meant = asked.stands_for.get(variable.symbol, variable.symbol)
+        span = stated.get(variable.name, Range())
+        is_assumed = getattr(meant, "name", "") in defined and not variable.integer
+        if is_assumed:
+            dropped |= {*variable.range.relations(variable.symbol)}
+            dropped -= {*span.relations(variable.symbol)}
+        variables.append(replace(variable, range=span) if is_assumed else variable)
+    conditions = tuple(c for c in asked.conditions if c not in dropped)
+    system = replace(asked.system, variables=tuple(variables))
+    return replace(asked, system=system, conditions=conditions)
 
 
 def _as_fact(statement: Statement) -> Fact:
@@ -87,6 +120,7 @@ def _asked(inquiry: StepInquiry, trial: Trial) -> Outcome | None:
     carried = replace(trial, equations=(*rest, *((margin, bound) for bound in bounds)))
     trial.point.values[margin.name] = 1.0
     asked = question(carried, {}, is_narrow=not is_arithmetic(step))
+    asked = _without_assumed_signs(inquiry, asked)
     if stated and stated[0].sign in "≤≥":
         variables = [
             replace(v, range=replace(v.range, low_open=False)) if v.symbol == margin else v

@@ -9,6 +9,7 @@ from sympy.core.function import AppliedUndef
 
 from nareken_symbolic.check.results import Result, Verdict, Witness
 from nareken_symbolic.check.steps import conventions
+from nareken_symbolic.check.steps.dependence import Dependence
 from nareken_symbolic.check.steps.facts import Fact, worked_out
 from nareken_symbolic.check.steps.floats import Budget
 from nareken_symbolic.check.steps.moments import Moments, names_in
@@ -64,7 +65,9 @@ class StepInquiry:
         mended = task.repaired.get(task.number - 1) if self.step.link else None
         if mended and mended[1].text != self.printed.text:  # one slip gives one finding
             self.step = replace(self.step, left=mended[1])
-        self.candidates = [reading.statements[number] for number in task.candidates]
+        earlier = [reading.statements[number] for number in task.candidates]
+        self.dependence = Dependence(earlier, reading.symbols)
+        self.candidates = [s for s in earlier if not self.dependence.doubt(s)]
 
     @property
     def is_definition(self) -> bool:
@@ -93,6 +96,7 @@ class StepInquiry:
             sides = sp.Tuple(statement.left.value, statement.right.value)
             outside = names_in(sides, enters=False) - self.reading.symbols.random
             moments.learn([sides], outside)
+        moments.spread([fact.sides for fact in self.facts(self.trusted)])
         return moments
 
     @cached_property

@@ -42,6 +42,20 @@ class Moments:
                         or names
                     )
 
+    def spread(self, equations: Collection[tuple[sp.Expr, sp.Expr]]) -> None:
+        """A name that equals something random is random. So is some part of what it equals."""
+        pairs = [
+            (name.name, _outside_means(formula), formula)
+            for sides in (equations if self.random else ())
+            for name, formula in (sides, sides[::-1])
+            if name.is_Symbol or isinstance(name, AppliedUndef)
+        ]
+        for _ in pairs:
+            self.random |= {name for name, parts, _ in pairs if parts & self.random}
+        for name, parts, formula in pairs:
+            if name in self.random and not parts & self.random and len(parts) == 1 and formula.args:
+                self.random |= parts & names_in(formula, enters=False)
+
     def plain(self, formula: sp.Expr) -> sp.Expr:
         if not contains(Operator, formula):
             return formula
@@ -141,6 +155,11 @@ class Moments:
 
 
 _WHOLE = (Operator, AppliedUndef, sp.Sum, sp.Product, sp.Integral)
+
+
+def _outside_means(formula: sp.Expr) -> set[str]:
+    found = nodes(formula, skip=(Operator, sp.Integral))
+    return {node.name for node in found if node.is_Symbol or isinstance(node, AppliedUndef)}
 
 
 def _knows_more(inner: Operator, outer: Operator) -> bool:

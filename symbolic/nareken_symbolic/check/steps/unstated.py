@@ -1,11 +1,13 @@
 """Whether a step that fails could still be meant as it is printed."""
 
 import re
+from collections.abc import Sequence
 
 import sympy as sp
 
 from nareken_symbolic.check.steps.inquiry import StepInquiry
 from nareken_symbolic.check.steps.moments import names_in
+from nareken_symbolic.check.steps.premises import defined_by
 from nareken_symbolic.check.steps.search import Trial
 from nareken_symbolic.core.trees import size
 from nareken_symbolic.manuscript.sides import Side
@@ -32,6 +34,8 @@ def may_be_meant(inquiry: StepInquiry, repaired: tuple[Side, Side], mended: Tria
     is_small = min(size(side.value) for side in repaired) < 3
     if _is_tautology(step, repaired) or (is_small and not premises and not step.link):
         return True
+    if _is_given_anew(step, premises):
+        return True
     is_said = step.role is Role.STEP and step.context.says_it_follows
     if not is_said and any(fact.note for fact in mended.facts):
         return True  # only the text can say that F^* is a value of F
@@ -50,6 +54,22 @@ def may_be_meant(inquiry: StepInquiry, repaired: tuple[Side, Side], mended: Tria
     is_extended = is_elsewhere and bool(_names(step.left, step.right) - _names(*repaired))
     is_foreign = bool(printed - known) and bool(edited - printed or not step.link)
     return is_extended or is_foreign or (printed != edited and step.context.is_special)
+
+
+def _is_given_anew(step: Statement, premises: Sequence[Statement]) -> bool:
+    """Whether it may give a defined name another formula, for the case that its words describe."""
+    name = defined_by(step)
+    rivals = {s.place.formula for s in premises if name is not None and defined_by(s) == name}
+    if step.link or not rivals:
+        return False
+    is_listed = step.context.sentence.rpartition("□")[2].strip(" ,") in ("and", "or", "en", "of")
+    last = max(premises, key=lambda s: s.number)
+    is_next = last.number == step.number - 1 and defined_by(last) == name
+    if is_next and is_listed:
+        return True  # as are the roots of an equation
+    if step.context.only_rewrites:
+        return False
+    return step.context.names_a_case or all(s.place.formula in rivals for s in premises)
 
 
 def _names(*sides: Side) -> set[str]:

@@ -88,9 +88,17 @@ def mean(rewrite: Rewriter, tokens: Tokens, name: Written) -> Found | None:
     if kind == operators.MEAN and len(parts) == 1 and mark in ("^", "_"):
         if key(power) == "+":  # E(X - d)_+
             parts, end = [rewrite([grouped(where, of), *tokens[end:after]])], after
-        elif mark == "^" and rewrite.either(group.text == "(" and len(split(of, "+", "-")) > 1):
+        elif mark == "^" and _is_power_inside(rewrite, group.text, of):
             parts, end = [rewrite.raised(parts[0], power)], after  # E(X - m)^2
     return [Unit(applied(*parts, given=given), is_mean=True)], end
+
+
+def _is_power_inside(rewrite: Rewriter, bracket: str, of: Tokens) -> bool:
+    """The brackets of E(X - m)^2 may be those of the power. In E[X]^2 they can only be E's own."""
+    is_sum, first = len(split(of, "+", "-")) > 1, rewrite.written(of)
+    is_name = first is not None and first.end == len(of)
+    is_round = bracket == "("
+    return not is_name and rewrite.either(is_round and is_sum, is_round or is_sum)
 
 
 def indicator(rewrite: Rewriter, name: Written) -> Found | None:

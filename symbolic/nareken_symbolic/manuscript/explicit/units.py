@@ -98,6 +98,8 @@ def _number(rewrite: Rewriter, tokens: Tokens, place: int) -> Found:
     has_points = source.decimal == "." and re.search(r"\d\.\d", source.text)
     if has_points and re.fullmatch(r"\d+,\d{4,}", text):
         text = text.replace(",", "")  # beside decimal points, a comma can only group digits
+    if text.isdecimal() and _is_proper_fraction(tokens[end : end + 3]):
+        raise rewrite.error(where, "A number before a fraction may be a mixed number or a product.")
     number = read_number(text, source.decimal)
     rewrite.numbers.append(number)
     token = number_token(where, number.value)
@@ -105,6 +107,13 @@ def _number(rewrite: Rewriter, tokens: Tokens, place: int) -> Found:
         token = rewrite.name(where, Name("input", lower=number.text))
         rewrite.inputs[token.text] = number
     return [Unit([token], is_number=True)], end
+
+
+def _is_proper_fraction(tokens: Tokens) -> bool:
+    if len(tokens) < 3 or tokens[0].text != "\\frac":
+        return False
+    top, bottom = (key(part.inner if part.text == "{" else (part,)) for part in tokens[1:])
+    return top.isdecimal() and bottom.isdecimal() and int(top) < int(bottom)
 
 
 def _cases(rewrite: Rewriter, group: Token) -> Token:
