@@ -92,3 +92,9 @@ def test_its_true_twin_is_proved(case, tmp_path):
 @pytest.mark.parametrize("case", REFUTED)
 def test_its_false_twin_is_refuted(case, tmp_path):
     assert verdicts(REFUTED[case], tmp_path)[-1] == "refuted"
+
+
+def test_a_sum_inside_a_maximum_costs_no_other_display(tmp_path):
+    text = r"""Let $$v(i) = \max\left\{ w(i), c + b \sum_{1 \leq j \leq n} v(j) q(j) \right\}.$$
+        Hence $$2 + 3 = 5.$$"""
+    assert verdicts(text, tmp_path) == ["proved"]

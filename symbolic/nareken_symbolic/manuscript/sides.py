@@ -63,9 +63,9 @@ def read_part(tokens: Tokens, rewrite: Rewriter) -> sp.Basic:
         raise ReadError("One of its sides is missing.")
     try:
         value = read_tokens(rewrite.source, rewrite(tokens))
+        return value.replace(lambda part: isinstance(part, BINDERS), _with_own_index)
     except (RecursionError, IndexError, Refused, TypeError, ValueError):
         raise ReadError("Its parts do not fit together.") from None
-    return value.replace(lambda part: isinstance(part, BINDERS), _with_own_index)
 
 
 def is_one_name(formula: sp.Basic) -> bool:
