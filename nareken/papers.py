@@ -45,7 +45,7 @@ def find(name: str) -> EntryPoint | Path:
         neighbours = [str(other) for other in path.parent.glob("*.py")]
         raise ReadError(
             f"There is no paper {name!r}.{suggestion(name, [*neighbours, *bundled()])}\n"
-            f"Name a .py or .mod file, or a bundled paper: {listed(bundled(), 'or')}."
+            f"Name a manuscript, a .py or .mod file, or a bundled paper: {listed(bundled(), 'or')}."
         )
     if file.suffix.lower() != ".py" and not is_dynare(file):
         raise ReadError(

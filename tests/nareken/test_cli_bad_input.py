@@ -96,14 +96,14 @@ def test_a_faulty_model_or_paper(nareken, market, line, expected):
         ("check dorsnee", "Did you mean doorsnee?"),
         ("check tax", "Did you mean tax.py?"),
         ("check tax.py absent.py", "no paper 'absent.py'"),
-        ("check notes.tex", "not a Python file"),
+        ("check notes.pdf", "not LaTeX, Markdown"),
         ("check tax.py --time-limit 0", "not a time limit"),
         ("check tax.py --time-limit nan", "not a time limit"),
         ("check tax.py --workers 0", "not a number of workers"),
         ("check --report all.tex", "one paper"),
         ("report tax.py -o tax.odt", ".html"),
         ("export tax.py -o tax.cobol", ".py"),
-        ("export tax.py -o notes.tex/f.py", "Cannot write"),
+        ("export tax.py -o notes.pdf/f.py", "Cannot write"),
         ("eval tax.py --set t", "--set r=3%"),
         ("eval tax.py --set t=high", "high"),
         ("eval tax.py --set tt=1", "Did you mean t?"),
@@ -119,7 +119,7 @@ def test_a_faulty_model_or_paper(nareken, market, line, expected):
 )
 def test_a_wrong_argument(nareken, market, command, expected):
     market()
-    Path("notes.tex").write_text(MANUSCRIPT)
+    Path("notes.pdf").write_bytes(b"%PDF-1.4")
     assert expected in refusal(nareken(*command.split()))
 
 

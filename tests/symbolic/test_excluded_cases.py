@@ -89,3 +89,11 @@ def test_a_number_that_one_solution_does_not_have(model, claims, check):
     model.calibrate({c: 0.5})
     claims.number("share", 1 / x, "2")
     assert is_not_proved(check()["share"])
+
+
+def test_an_endless_sum_that_drops_out_still_has_to_converge(model, claims, decide):
+    b, f, k = model.parameter("b"), model.function("f"), model.index("k")
+    total = Sum(f(k), (k, 0, oo))
+    claims.sign("linear", model.derivative(b * total, b), b, "0")
+    (condition,) = decide()["linear"].conditions
+    assert condition.has(Sum)

@@ -148,7 +148,7 @@ def divergence_goes_unnoticed(b):
 @fault
 def lognormal_mean_without_the_variance(b):
     swap(
-        expectations._normal_moment,
+        expectations.normal_moment,
         lambda right, law, *a: right(replace(law, deviation=sp.S.Zero), *a),
     )
     e = b.model.shock("e", mean=b.z, deviation=b.v, normal=True)
@@ -157,7 +157,10 @@ def lognormal_mean_without_the_variance(b):
 
 @fault
 def mean_of_a_square_as_square_of_the_mean(b):
-    swap(expectations._mean, lambda _, term, shock, laws, __: term.subs(shock, laws[shock].mean))
+    def at_the_mean(_, averaging, term, shock):
+        return term.subs(shock, averaging.laws[shock].mean)
+
+    override(expectations.Averaging, "_of_term", at_the_mean)
     b.claims.formula(
         "x", b.model.expectation(b.model.shock("e", mean=b.z, deviation=1) ** 2), b.z**2
     )

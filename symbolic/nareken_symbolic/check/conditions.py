@@ -7,10 +7,11 @@ import sympy as sp
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.facts import Fact
 from nareken_symbolic.analysis.decay import converges
-from nareken_symbolic.core.calls import without_calls
+from nareken_symbolic.core.calls import Call, without_calls
 from nareken_symbolic.core.limits import MOST_CONDITIONS_COMPARED
-from nareken_symbolic.core.trees import BINDERS, nodes, parts, rewritten
+from nareken_symbolic.core.trees import BINDERS, contains, nodes, parts, rewritten
 from nareken_symbolic.domains.domain import Domain
+from nareken_symbolic.elaborate.definitions import OPERATORS
 from nareken_symbolic.elaborate.problem import Problem
 from nareken_symbolic.prove.prover import Prover
 from nareken_symbolic.prove.search import is_false_somewhere
@@ -59,10 +60,26 @@ def _decided(leaf: logic.Signed, domain: Domain) -> Fact:
 
 def _convergence(problems: Sequence[Problem]) -> list[sp.Basic]:
     """That each infinite sum or integral without a closed form has a value, unless it must."""
-    outer = ((p, n) for p in problems for n in parts(BINDERS, *logic.values(p.goal)))
+    outer = (
+        (p, n) for p in problems for n in parts(BINDERS, *logic.values(p.goal)) or _cancelled(p)
+    )
     stated = nodes(*(n for p, n in outer if not (n.has(sp.oo) and converges(n, p.domain))))
     endless = (n for n in stated if isinstance(n, BINDERS) and n.limits[-1][-1] is sp.oo)
     return [sp.Lt(sp.Abs(node, evaluate=False), sp.oo, evaluate=False) for node in endless]
+
+
+def _cancelled(problem: Problem) -> list[sp.Expr]:
+    """The stated sums over unspecified sequences of which the goal has no trace."""
+    definitions = problem.elaborator.definitions
+    stated = definitions.expanded(definitions.written(problem.relation))
+    left = {call.name for call in nodes(*logic.values(problem.goal)) if isinstance(call, Call)}
+    left |= problem.calibration.settings.keys()
+
+    def is_gone(series: sp.Expr) -> bool:
+        names = {call.name for call in nodes(series) if isinstance(call, Call)}
+        return bool(names) and names.isdisjoint(left) and not contains(OPERATORS, series)
+
+    return [*filter(is_gone, parts(sp.Sum, stated))]
 
 
 def _readable(relation: sp.Basic) -> sp.Basic:

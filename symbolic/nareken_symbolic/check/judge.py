@@ -15,7 +15,6 @@ from nareken_symbolic.check.kinds.approximations import check_approximation
 from nareken_symbolic.check.kinds.existence import (
     check_existence,
     given_a_solution,
-    solvables,
 )
 from nareken_symbolic.check.kinds.extrema import check_extremum
 from nareken_symbolic.check.kinds.formulas import check_identity
@@ -27,7 +26,7 @@ from nareken_symbolic.check.kinds.signs import check_effect, derive_sign
 from nareken_symbolic.check.results import Result, Verdict, Witness
 from nareken_symbolic.check.trial_functions import functions_exist, solving
 from nareken_symbolic.core import claims
-from nareken_symbolic.core.claims import Claim
+from nareken_symbolic.core.claims import Claim, solvables
 from nareken_symbolic.core.errors import NarekenError, UnsupportedError, listed
 from nareken_symbolic.core.operators import Total
 from nareken_symbolic.core.system import Input, System

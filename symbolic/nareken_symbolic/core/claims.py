@@ -8,10 +8,12 @@ from typing import Any, ClassVar
 import sympy as sp
 
 from nareken_symbolic.core.files import Location
+from nareken_symbolic.core.operators import Solvable
 from nareken_symbolic.core.printed_numbers import PrintedNumber
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.signs import Sign
 from nareken_symbolic.core.system import Setting
+from nareken_symbolic.core.trees import nodes
 
 Settings = tuple[tuple[str, Setting], ...]
 
@@ -262,3 +264,7 @@ def mapped(claim: Claim, change: Callable[[sp.Basic], sp.Basic]) -> Claim:
 
 def formulas_in(claim: Claim) -> list[sp.Basic]:
     return [*formulas(claim.statement), *([] if claim.given is None else [claim.given])]
+
+
+def solvables(claim: Claim) -> list[Solvable]:
+    return [node for node in nodes(*formulas_in(claim)) if isinstance(node, Solvable)]

@@ -14,9 +14,9 @@ from nareken_symbolic.check.explain.probe import NO_ANSWER, Probe, within
 from nareken_symbolic.check.explain.repairs import repair
 from nareken_symbolic.check.explain.side_questions import briefly
 from nareken_symbolic.check.inquiry import Inquiry, negated
-from nareken_symbolic.check.kinds.existence import solvables
 from nareken_symbolic.check.results import Distance, Result, Verdict, Witness
 from nareken_symbolic.core import claims, limits
+from nareken_symbolic.core.claims import solvables
 from nareken_symbolic.core.operators import Total
 from nareken_symbolic.core.signs import Sign
 from nareken_symbolic.syntax.regrouping import regrouped

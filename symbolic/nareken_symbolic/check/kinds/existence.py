@@ -15,7 +15,7 @@ from nareken_symbolic.check.trial_functions import fitting
 from nareken_symbolic.check.witnesses import witness
 from nareken_symbolic.core import claims
 from nareken_symbolic.core.calls import Call
-from nareken_symbolic.core.claims import Claim
+from nareken_symbolic.core.claims import Claim, solvables
 from nareken_symbolic.core.errors import UnsupportedError, listed
 from nareken_symbolic.core.operators import Solvable
 from nareken_symbolic.core.ranges import Range
@@ -30,10 +30,6 @@ from nareken_symbolic.solve.counting import Count, Solutions
 from nareken_symbolic.syntax.sentences import Sentence, equal, say
 
 _RELATIONS = (claims.Holds, claims.Threshold, claims.Possible)
-
-
-def solvables(claim: Claim) -> list[Solvable]:
-    return [node for node in nodes(_stated(claim)) if isinstance(node, Solvable)]
 
 
 def setting(system: System, claim: Claim) -> System:
