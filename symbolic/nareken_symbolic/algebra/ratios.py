@@ -100,3 +100,12 @@ def _lowest(top: Polynomial, bottom: Polynomial) -> Ratio:
         return Ratio(top, bottom)
     shared = top.gcd(bottom)
     return Ratio(top / shared, bottom / shared)
+
+
+def factorised(polynomial: Polynomial) -> tuple[Any, list[tuple[Polynomial, int]]]:
+    """A number, and factors with their powers. FLINT may give up on the irreducible ones."""
+    try:
+        number, factors = polynomial.factor()
+    except RuntimeError:
+        number, factors = polynomial.factor_squarefree()
+    return number, factors

@@ -16,7 +16,7 @@ from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx
 
 from nareken_symbolic.algebra.facts import NONNEGATIVE, NONZERO, POSITIVE, Oracle
 from nareken_symbolic.algebra.points import NoValueError
-from nareken_symbolic.algebra.ratios import Polynomial, Ratio, coefficients
+from nareken_symbolic.algebra.ratios import Polynomial, Ratio, coefficients, factorised
 from nareken_symbolic.core.errors import UnsupportedError
 from nareken_symbolic.core.limits import HIGH_POWER, HIGHEST_DEGREE_EXPANDED, LARGEST_PRIME
 from nareken_symbolic.core.trees import is_arithmetic, size
@@ -101,7 +101,7 @@ class Ring:
     def _factorised(self, polynomial: Polynomial) -> tuple[fmpq, Factors]:
         """Remembered, as the unknowns of a block share their denominator."""
         if (key := str(polynomial)) not in self._factorings:
-            number, found = polynomial.factor()
+            number, found = factorised(polynomial)
             self._factorings[key] = number, [(self.expression(f), int(n)) for f, n in found]
         return self._factorings[key]
 

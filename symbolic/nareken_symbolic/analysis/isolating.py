@@ -10,7 +10,14 @@ from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.facts import NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, Fact, signed
 from nareken_symbolic.algebra.normal import factored, normal_forms, positive_factors
 from nareken_symbolic.algebra.points import NoValueError
-from nareken_symbolic.algebra.ratios import Polynomial, Ratio, coefficients, linear_parts, used
+from nareken_symbolic.algebra.ratios import (
+    Polynomial,
+    Ratio,
+    coefficients,
+    factorised,
+    linear_parts,
+    used,
+)
 from nareken_symbolic.algebra.ring import Ring
 from nareken_symbolic.core.errors import UnsupportedError
 from nareken_symbolic.core.limits import DEEPEST_ISOLATION
@@ -55,7 +62,7 @@ def isolate(residual: sp.Expr, x: sp.Symbol, domain: Domain, depth: int = 0) -> 
     moving = [n for n in used(ratio.top) if x in symbols(ring.atom(n))]
     roots: list[Root] = []
     fixed = []
-    for polynomial, _ in ratio.top.factor()[1]:
+    for polynomial, _ in factorised(ratio.top)[1]:
         factor = ring.expression(polynomial)
         if x not in symbols(factor):
             fixed.append(factor)

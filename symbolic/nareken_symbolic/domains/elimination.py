@@ -10,7 +10,7 @@ import sympy as sp
 from nareken_symbolic.algebra.facts import NONZERO, ZERO, Signed, signed
 from nareken_symbolic.algebra.normal import is_zero, normal_forms
 from nareken_symbolic.algebra.points import NoValueError
-from nareken_symbolic.algebra.ratios import Polynomial, Ratio, linear_parts, used
+from nareken_symbolic.algebra.ratios import Polynomial, Ratio, factorised, linear_parts, used
 from nareken_symbolic.algebra.ring import Ring
 from nareken_symbolic.core.calls import Call
 from nareken_symbolic.core.errors import UnsupportedError
@@ -95,7 +95,7 @@ def _easiest_first(equation: sp.Expr, domain: Constraints) -> list[_Linear]:
 def _options(equation: sp.Expr, domain: Constraints) -> Iterator[_Linear]:
     """The ways to read the equation as linear, if just one of its factors can be zero."""
     ring, (ratio,) = normal_forms([equation], domain)
-    _, found = ratio.top.factor()
+    _, found = factorised(ratio.top)
     factors = [factor for factor, _ in found]
     if len(factors) > 1:
         factors = [f for f in factors if 0 in domain.finder.plainly(ring.expression(f))]

@@ -12,7 +12,7 @@ from nareken_symbolic.algebra.facts import NEGATIVE, NONZERO, POSITIVE, Fact, Si
 from nareken_symbolic.algebra.intervals import Interval, enclosure
 from nareken_symbolic.algebra.normal import split_powers
 from nareken_symbolic.algebra.points import NoValueError
-from nareken_symbolic.algebra.ratios import Polynomial, Ratio
+from nareken_symbolic.algebra.ratios import Polynomial, Ratio, factorised
 from nareken_symbolic.algebra.ring import Ring
 from nareken_symbolic.core.errors import UnsupportedError
 from nareken_symbolic.core.limits import (
@@ -141,7 +141,7 @@ class Query:
             or ratio.top.total_degree() > HIGHEST_DEGREE_FOR_SOLVER
         ):
             raise UnsupportedError("the polynomials are too large for the solver")
-        (above, tops), (below, bottoms) = ratio.top.factor(), ratio.bottom.factor()
+        (above, tops), (below, bottoms) = factorised(ratio.top), factorised(ratio.bottom)
         number = above * below
         terms = [self._polynomial(f) for f, times in tops for _ in range(2 - times % 2)]
         for factor in (factor for factor, times in bottoms if times % 2):

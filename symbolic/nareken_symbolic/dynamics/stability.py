@@ -10,7 +10,7 @@ import sympy as sp
 from nareken_symbolic.algebra import facts as logic
 from nareken_symbolic.algebra.calculus import derivative
 from nareken_symbolic.algebra.normal import factors, is_zero, normal_forms, tidy
-from nareken_symbolic.algebra.ratios import Ratio, coefficients
+from nareken_symbolic.algebra.ratios import Ratio, coefficients, factorised
 from nareken_symbolic.core.calls import Call, without_calls
 from nareken_symbolic.core.errors import UnsupportedError
 from nareken_symbolic.core.limits import MOST_PATHS
@@ -43,7 +43,7 @@ class Roots:
         place = next(n for n in range(len(ring.generators)) if ring.atom(n) == ROOT)
         found: list[tuple[Polynomial, int]] = []
         for side, part in ((1, determinant.top), (-1, determinant.bottom)):
-            for factor, power in part.factor()[1]:
+            for factor, power in factorised(part)[1]:
                 split = coefficients(factor, [place])
                 if side > 0 or max(split)[0]:
                     own = [split.get((k,), factor * 0) for k in range(max(split)[0] + 1)]

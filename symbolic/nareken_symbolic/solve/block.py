@@ -12,7 +12,7 @@ from nareken_symbolic.algebra.facts import NONZERO, ZERO, Fact, signed
 from nareken_symbolic.algebra.kinks import cases
 from nareken_symbolic.algebra.normal import normal_forms, product, tidy
 from nareken_symbolic.algebra.points import NoValueError
-from nareken_symbolic.algebra.ratios import Polynomial
+from nareken_symbolic.algebra.ratios import Polynomial, factorised
 from nareken_symbolic.algebra.ring import Ring
 from nareken_symbolic.analysis.isolating import Root
 from nareken_symbolic.core.calls import Call
@@ -141,7 +141,7 @@ class BlockSolver:
         self, numerator: Polynomial, ring: Ring, moving: frozenset[sp.Symbol], domain: Domain
     ) -> dict[sp.Expr, Polynomial]:
         """The factors that the unknowns can make zero."""
-        factors = {ring.expression(factor): factor for factor, _ in numerator.factor()[1]}
+        factors = {ring.expression(factor): factor for factor, _ in factorised(numerator)[1]}
         own = {factor: p for factor, p in factors.items() if symbols(factor) & moving}
         self.nonzero += [factor for factor in factors if factor not in own]
         if len(own) == 1 and linear_row(next(iter(own.values())), ring, moving) is not None:

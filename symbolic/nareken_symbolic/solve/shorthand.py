@@ -8,7 +8,7 @@ import sympy as sp
 
 from nareken_symbolic.algebra.normal import product, tidy
 from nareken_symbolic.algebra.points import NoValueError
-from nareken_symbolic.algebra.ratios import Ratio, coefficients, composed, used
+from nareken_symbolic.algebra.ratios import Ratio, coefficients, composed, factorised, used
 from nareken_symbolic.algebra.ring import Ring
 from nareken_symbolic.core.errors import UnsupportedError
 from nareken_symbolic.core.system import System
@@ -91,7 +91,7 @@ def _skipped(state: _State) -> _State:
 
 def _measured(state: _State) -> tuple[int, _State]:
     """With the number of letters in the factored expression."""
-    factors = [f for part in (state[0].top, state[0].bottom) for f, _ in part.factor()[1]]
+    factors = [f for part in (state[0].top, state[0].bottom) for f, _ in factorised(part)[1]]
     return sum(max(1, sum(map(bool, powers))) for f in factors for powers in f.monoms()), state
 
 
