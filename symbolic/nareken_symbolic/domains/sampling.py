@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
 from random import Random
 from typing import Any
 
@@ -213,10 +213,16 @@ class Sampler:
         """Plain values, then random ones. If few fit: the solver's, or neighbours of a point."""
         if self._tries == TRIES_BEFORE_SOLVER and not self.found:
             model = smt.example(self._reduced, FALSE, smt.NORMAL)
-            return () if model is None else self.completed(model)
+            return () if model is None else chain(self.completed(model), self._as_given(model))
         if self.found and self.free and self._tries > 3 * len(self.found) and self._tries % 3:
             return self.varied(self._random.choice(self.found), self._random)
         return self.completed(self._drawn() if self._tries > 1 else {})
+
+    def _as_given(self, values: Values) -> Iterator[Point]:
+        """Where an equation holds whatever the symbol that it is solved for, no root is found."""
+        with suppress(UnsupportedError):
+            for point in dense.completed(self._reduced, values) if not self.found else ():
+                yield Point({**self.reduction[1], **point.values}, terms=MOST_TERMS_IN_A_SAMPLE)
 
     def _from_hint(self, hint: Point) -> Iterable[Point]:
         domain = self._domain
