@@ -13,7 +13,7 @@ from nareken_symbolic.audit.arithmetic import CannotTell, NoValue, Number, by_co
 from nareken_symbolic.audit.calculus import total
 from nareken_symbolic.audit.dependencies import Dependencies
 from nareken_symbolic.audit.state import State, fits
-from nareken_symbolic.core.operators import At, Statistic, Total
+from nareken_symbolic.core.operators import OPERATORS, At, Total
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.system import Function, Tabulated
 from nareken_symbolic.core.trees import applied, nodes, unevaluated
@@ -116,4 +116,4 @@ def _from_jets(state: State, jets: tuple[Jet, ...], point: list[Number], bounds:
 
 @lru_cache(maxsize=1000)
 def _has_operators(model: Dependencies, body: sp.Lambda) -> bool:
-    return any(isinstance(p, At | Total | Statistic) for p in model.parts(body.expr, solved=False))
+    return any(isinstance(p, OPERATORS) for p in model.parts(body.expr, solved=False))

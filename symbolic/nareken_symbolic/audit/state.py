@@ -29,7 +29,7 @@ from nareken_symbolic.audit.arithmetic import (
 from nareken_symbolic.audit.dependencies import Dependencies, dependencies
 from nareken_symbolic.audit.equations import Block, Names
 from nareken_symbolic.core.limits import LARGEST_BLOCK_SOLVED_AGAIN
-from nareken_symbolic.core.operators import At, Solvable, Statistic, Total
+from nareken_symbolic.core.operators import OPERATORS, Solvable
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.system import Role, Variable
 from nareken_symbolic.core.trees import BINDERS
@@ -341,7 +341,7 @@ def _bounded(model: Dependencies) -> list[Variable]:
 def _objectives(model: Dependencies) -> list[tuple[sp.Expr, sp.Symbol]]:
     """With their choices. One in which other unknowns react or run is left to its condition."""
     found = [(e.objective, e.choice) for e in model.system.equations if e.objective is not None]
-    moving = (At, Total, Statistic, *BINDERS)
+    moving = (*OPERATORS, *BINDERS)
     return [
         (f, x)
         for f, x in found

@@ -15,7 +15,7 @@ from nareken_symbolic.check.results import Distance, Result, Verdict, Witness
 from nareken_symbolic.core import claims
 from nareken_symbolic.core.claims import Claim, Settings
 from nareken_symbolic.core.errors import NarekenError, UnsupportedError, listed
-from nareken_symbolic.core.limits import POINT_BITS, ROUNDING_HALVINGS
+from nareken_symbolic.core.limits import POINT_BITS, ROUNDING_HALVINGS, SHOWN_DIGITS, TIE_DIGITS
 from nareken_symbolic.core.system import Input, Setting, System
 from nareken_symbolic.core.valuations import Valuation
 from nareken_symbolic.elaborate.calibrated_functions import require_fit
@@ -24,8 +24,7 @@ from nareken_symbolic.solve.staging import Staging, staging, with_settings
 from nareken_symbolic.solve.uniqueness import is_only_root
 from nareken_symbolic.syntax.sentences import say
 
-_SHOWN_DIGITS = 20
-_TIE = fmpq(1, 10**90)  # an irrational way to write a tie counts as one
+_TIE = fmpq(1, 10**TIE_DIGITS)
 
 
 @dataclass(frozen=True)
@@ -262,6 +261,6 @@ def _shown(value: Number) -> sp.Expr:
         return sp.Rational(int(value.p), int(value.q))
     if value.contains(0) and value.rad() < _TIE:
         return sp.S.Zero
-    if value.rel_accuracy_bits() < 4 * _SHOWN_DIGITS:
+    if value.rel_accuracy_bits() < 4 * SHOWN_DIGITS:
         raise ImpreciseError
-    return sp.Float(value.str(_SHOWN_DIGITS + 2, radius=False), _SHOWN_DIGITS)
+    return sp.Float(value.str(SHOWN_DIGITS + 2, radius=False), SHOWN_DIGITS)

@@ -9,9 +9,9 @@ from nareken_symbolic.algebra.facts import Fact
 from nareken_symbolic.analysis.decay import converges
 from nareken_symbolic.core.calls import Call, without_calls
 from nareken_symbolic.core.limits import MOST_CONDITIONS_COMPARED
+from nareken_symbolic.core.operators import OPERATORS
 from nareken_symbolic.core.trees import BINDERS, contains, nodes, parts, rewritten
 from nareken_symbolic.domains.domain import Domain
-from nareken_symbolic.elaborate.definitions import OPERATORS
 from nareken_symbolic.elaborate.problem import Problem
 from nareken_symbolic.prove.prover import Prover
 from nareken_symbolic.prove.search import is_false_somewhere

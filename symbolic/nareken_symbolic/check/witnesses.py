@@ -8,12 +8,12 @@ from nareken_symbolic.check.case import Case
 from nareken_symbolic.check.results import Witness
 from nareken_symbolic.check.trial_laws import is_spread
 from nareken_symbolic.core.calls import Call, without_calls
+from nareken_symbolic.core.limits import SHOWN_DIGITS
 from nareken_symbolic.core.operators import Expectation, indicator
 from nareken_symbolic.core.trees import nodes, size, substituted
 from nareken_symbolic.elaborate.problem import Problem
 
 _MOST_UNKNOWNS_SHOWN, _LONG_CHAIN = 12, 50
-_SHOWN_DIGITS = 20
 _LONGEST_FRACTION = 10**12
 _LONGEST_FORMULA = 200
 
@@ -94,4 +94,4 @@ def _value(case: Case, point: Point, quantity: sp.Expr) -> sp.Expr | None:
         value = case.auditor.value(case.valuation(point), without_calls(quantity))
     if value is None or (value.is_Rational and max(abs(value.p), value.q) <= _LONGEST_FRACTION):
         return value
-    return value.evalf(_SHOWN_DIGITS)
+    return value.evalf(SHOWN_DIGITS)

@@ -162,6 +162,8 @@ LONGEST_EQUATION_WRITTEN_OUT = 60
 
 # Verdicts on numbers
 NUMBER_DIGITS = 100
+TIE_DIGITS = NUMBER_DIGITS - 10  # an irrational way to write a tie counts as one
+SHOWN_DIGITS = 20  # of an irrational value in a result
 ROUNDING_HALVINGS = 60
 STANDARD_ERRORS = 3
 

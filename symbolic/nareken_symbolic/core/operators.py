@@ -139,3 +139,7 @@ class At(sp.Expr):
     def _latex(self, printer: Any) -> str:
         settings = ", ".join(f"{printer._print(x)} = {printer._print(a)}" for x, a in self.args[1:])
         return rf"\left. {printer.parenthesize(self.args[0], 50)} \right|_{{{settings}}}"
+
+
+OPERATORS = (At, Statistic, Total)
+"""Those whose value comes from the model at other points."""

@@ -20,7 +20,7 @@ from nareken_symbolic.core.limits import (
     LONGEST_LAW_ISOLATED,
     MOST_DATES_IN_A_WINDOW,
 )
-from nareken_symbolic.core.operators import At, Statistic, Total
+from nareken_symbolic.core.operators import OPERATORS, At, Statistic, Total
 from nareken_symbolic.core.paths import Forecast
 from nareken_symbolic.core.system import Role, System, Variable
 from nareken_symbolic.core.trees import (
@@ -103,7 +103,7 @@ class Window:
         """As an ordinary model. Unless it is `whole`, only with what is about the same values."""
         timeline = self.timeline
         for part in nodes(*stated):
-            if isinstance(part, At | Total | Statistic) and timeline.values(part):
+            if isinstance(part, OPERATORS) and timeline.values(part):
                 raise UnsupportedError("it compares paths at different parameters")
         if not all(map(timeline.is_plain, stated)):
             raise UnsupportedError("it has a sum or an integral over a path")

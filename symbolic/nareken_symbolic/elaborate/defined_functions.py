@@ -6,7 +6,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from nareken_symbolic.algebra.calculus import derivative, with_calls
-from nareken_symbolic.core.operators import At, Statistic, Total
+from nareken_symbolic.core.operators import OPERATORS, At, Statistic, Total
 from nareken_symbolic.core.system import Role, System
 from nareken_symbolic.core.trees import (
     BINDERS,
@@ -45,7 +45,7 @@ def _by_its_arguments(system: System, slope: sp.Derivative) -> sp.Expr:
     """f'(b) is the slope of f at b, also if the formula of f holds b itself."""
     slots = {x: sp.Symbol(f"{x}'", real=True) for x in slope.variables}
     value = with_calls(without_bodies(system, slope.expr.xreplace(slots)))
-    if contains((At, Statistic, Total), value):
+    if contains(OPERATORS, value):
         value = value.diff(*(slots[x] for x in slope.variables))
     else:
         value = reduce(derivative, (slots[x] for x in slope.variables), value)
@@ -66,7 +66,7 @@ def _called(system: System, body: sp.Lambda, values: tuple[sp.Expr, ...], build:
             return name
         return _with_own_index(system, node, arguments) if isinstance(node, BINDERS) else None
 
-    if contains((At, Statistic, Total, *BINDERS), formula):
+    if contains((*OPERATORS, *BINDERS), formula):
         formula = rewritten(formula, guarded, build)
     value = substituted(formula, arguments, build)
     return rewritten(value, held.get, build) if held else value

@@ -11,7 +11,7 @@ from nareken_symbolic.algebra.intervals import Interval, enclosure
 from nareken_symbolic.algebra.points import Point
 from nareken_symbolic.core.errors import UnsupportedError
 from nareken_symbolic.core.limits import HIGHEST_PLAIN_POWER, LONGEST_DEFINITION_BOUNDED
-from nareken_symbolic.core.operators import At, Statistic, Total
+from nareken_symbolic.core.operators import OPERATORS, At, Statistic, Total
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.system import Assumption, Input, Role, System, Variable
 from nareken_symbolic.core.trees import (
@@ -29,8 +29,6 @@ from nareken_symbolic.core.trees import (
 from nareken_symbolic.domains.domain import Domain
 from nareken_symbolic.domains.functions import Theory, Universal
 from nareken_symbolic.elaborate.defined_functions import in_distributions, without_bodies
-
-OPERATORS = (At, Statistic, Total)
 
 
 class Definitions:

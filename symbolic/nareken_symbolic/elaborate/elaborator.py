@@ -27,7 +27,7 @@ from nareken_symbolic.algebra.obligations import (
 from nareken_symbolic.analysis.expectations import averaged_anew
 from nareken_symbolic.analysis.sums import ClosedForms
 from nareken_symbolic.core.errors import UnsupportedError
-from nareken_symbolic.core.operators import At, Expectation, Quantile, Statistic, Total
+from nareken_symbolic.core.operators import OPERATORS, At, Expectation, Quantile, Statistic, Total
 from nareken_symbolic.core.steps import Step
 from nareken_symbolic.core.system import Distribution, System
 from nareken_symbolic.core.trees import (
@@ -46,7 +46,6 @@ from nareken_symbolic.core.trees import (
 from nareken_symbolic.domains.constraints import within
 from nareken_symbolic.elaborate.binders import holds_throughout
 from nareken_symbolic.elaborate.defined_functions import in_distributions, without_bodies
-from nareken_symbolic.elaborate.definitions import OPERATORS
 from nareken_symbolic.elaborate.recurrences import following
 from nareken_symbolic.elaborate.solved_form import Changes
 from nareken_symbolic.elaborate.statistics import law_of, statistic

@@ -18,6 +18,7 @@ from nareken_symbolic.core.limits import (
     LONGEST_CHAIN_AS_TYPED,
     LONGEST_TIDIED,
 )
+from nareken_symbolic.core.operators import OPERATORS
 from nareken_symbolic.core.steps import Step
 from nareken_symbolic.core.system import System
 from nareken_symbolic.core.trees import (
@@ -31,7 +32,6 @@ from nareken_symbolic.core.trees import (
     substituted,
 )
 from nareken_symbolic.domains.domain import Domain
-from nareken_symbolic.elaborate.definitions import OPERATORS
 from nareken_symbolic.elaborate.solved_form import Changes, SolvedForm
 
 

@@ -12,6 +12,7 @@ from nareken_symbolic.algebra.facts import as_fact
 from nareken_symbolic.algebra.kinks import jump_tests, pieces
 from nareken_symbolic.core.errors import ModelError
 from nareken_symbolic.core.operators import (
+    OPERATORS,
     At,
     ConditionalMean,
     Expectation,
@@ -23,7 +24,7 @@ from nareken_symbolic.core.primitives import BY_CASES
 from nareken_symbolic.core.system import System
 from nareken_symbolic.core.trees import BINDERS, contains, fresh, layers, nodes, rewritten, symbols
 from nareken_symbolic.elaborate.defined_functions import in_distributions
-from nareken_symbolic.elaborate.definitions import OPERATORS, definitions_of
+from nareken_symbolic.elaborate.definitions import definitions_of
 from nareken_symbolic.prove.prover import Prover
 from nareken_symbolic.solve.solution import Branch, Solution
 from nareken_symbolic.solve.steps import Sides

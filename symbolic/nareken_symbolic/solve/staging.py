@@ -18,7 +18,7 @@ from nareken_symbolic.core.limits import (
     LARGEST_CLOSED_LINEAR_BLOCK,
     LONGEST_CLOSED_CHAIN,
 )
-from nareken_symbolic.core.operators import At, Statistic, Total
+from nareken_symbolic.core.operators import OPERATORS, At, Total
 from nareken_symbolic.core.ranges import Range
 from nareken_symbolic.core.system import Role, Setting, System, Variable
 from nareken_symbolic.core.trees import (
@@ -36,7 +36,6 @@ from nareken_symbolic.solve.jacobians import Tangents, slope_off_kinks
 from nareken_symbolic.solve.stages import Provided, Stage, Stages, unfolded_size
 from nareken_symbolic.syntax.printing import plain
 
-_OPERATORS = (At, Statistic, Total)
 _TERMS = 10  # a guess at the length of a sum
 _LONG_SUM = 8  # unknowns
 
@@ -57,13 +56,13 @@ class Staging:
         simple, later = [], dict[sp.Symbol, sp.Expr]()
         for stage in self._defined.in_order:
             formula = self._bound(stage.formula)
-            if contains(_OPERATORS, formula) or not later.keys().isdisjoint(symbols(formula)):
+            if contains(OPERATORS, formula) or not later.keys().isdisjoint(symbols(formula)):
                 later[stage.unknowns[0]] = formula
             else:
                 simple.append(Stage(stage.unknowns, formula))
         sides = {name: tuple(map(self._bound, pair)) for name, pair in opened.items()}
         for side in (side for pair in sides.values() for side in pair):
-            if contains(_OPERATORS, side) or not later.keys().isdisjoint(symbols(side)):
+            if contains(OPERATORS, side) or not later.keys().isdisjoint(symbols(side)):
                 raise UnsupportedError("an equation needs the solution at other parameters")
         self.stages.add([*simple, *self._blocks(sides)])
         for symbol, formula in later.items():
@@ -186,7 +185,7 @@ class Staging:
         if (
             (adjusts and defined.rests_on(self._equations, [parameter]))
             or len(behind) > LONGEST_CLOSED_CHAIN
-            or contains(_OPERATORS, term, *(stage.formula for stage in behind))
+            or contains(OPERATORS, term, *(stage.formula for stage in behind))
         ):
             return At(term, sp.Tuple(parameter, value))
         values = {parameter: value}

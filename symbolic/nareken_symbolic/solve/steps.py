@@ -14,12 +14,12 @@ from nareken_symbolic.analysis.sums import ClosedForms, written_out
 from nareken_symbolic.core.calls import without_calls
 from nareken_symbolic.core.errors import ModelError, UnsupportedError, listed
 from nareken_symbolic.core.limits import LONGEST_EQUATION_WRITTEN_OUT
-from nareken_symbolic.core.operators import At, Statistic, Total
+from nareken_symbolic.core.operators import OPERATORS, At, Statistic, Total
 from nareken_symbolic.core.steps import Step
 from nareken_symbolic.core.system import Role, System
 from nareken_symbolic.core.trees import BINDERS, contains, substituted, symbols
 from nareken_symbolic.domains.domain import Domain
-from nareken_symbolic.elaborate.definitions import OPERATORS, definitions_of
+from nareken_symbolic.elaborate.definitions import definitions_of
 from nareken_symbolic.elaborate.elaborator import Elaborators
 from nareken_symbolic.prove.prover import Prover
 from nareken_symbolic.solve.block import BlockSolution, BlockSolver, NotUniqueError

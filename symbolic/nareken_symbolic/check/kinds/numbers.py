@@ -11,13 +11,12 @@ from nareken_symbolic.check.kinds.sampled_numbers import without_closed_form
 from nareken_symbolic.check.results import Result, Verdict, Witness
 from nareken_symbolic.core.claims import Number
 from nareken_symbolic.core.errors import UnsupportedError, listed
-from nareken_symbolic.core.limits import NUMBER_DIGITS
+from nareken_symbolic.core.limits import SHOWN_DIGITS, TIE_DIGITS
 from nareken_symbolic.core.valuations import Valuation
 from nareken_symbolic.elaborate.calibration import Calibration
 from nareken_symbolic.syntax.sentences import say
 
-_SHOWN_DIGITS = 20
-_TIE = sp.Rational(1, 10 ** (NUMBER_DIGITS - 10))  # an irrational way to write a tie counts as one
+_TIE = sp.Rational(1, 10**TIE_DIGITS)
 
 
 def check_number(inquiry: Inquiry, number: Number) -> Result:
@@ -43,7 +42,7 @@ def _computed(inquiry: Inquiry, number: Number) -> Result:
         method="exact arithmetic" if value.is_Rational else "interval arithmetic",
         argument=(say("The model gives {}.", shown),),
         inputs={s: v for level in reversed(levels) for s, v in level.inputs.items()},
-        value=value if value.is_Rational else value.evalf(_SHOWN_DIGITS),
+        value=value if value.is_Rational else value.evalf(SHOWN_DIGITS),
         derived=inquiry.shown(number.of),
     )
     if agrees or number.minus is not None:
